@@ -1,0 +1,31 @@
+PYTHON ?= $(shell command -v python3.11 || echo python3)
+BIN := $(CURDIR)/.venv/bin
+PACKAGES := analysis cli phy scenarios sim
+
+.PHONY: demo test lint types unit bench
+
+demo: .venv/installed
+	"$(BIN)/skygap" run frankfurt-rome
+
+test: lint types unit
+
+lint: .venv/installed
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+
+# The checkout is the package `skygap`, whatever its folder is called, so mypy sees it through a link.
+types: .venv/installed
+	root=$$(mktemp -d) && trap 'rm -r "$$root"' EXIT && ln -s "$(CURDIR)" "$$root/skygap" && \
+	cd "$$root" && "$(BIN)/mypy" --config-file skygap/setup.cfg \
+	  --cache-dir "$(CURDIR)/.mypy_cache" $(addprefix skygap/,$(PACKAGES))
+
+unit: .venv/installed
+	"$(BIN)/pytest" -q
+
+bench: .venv/installed
+	for script in benchmarks/bench_*.py; do "$(BIN)/python" $$script || exit 1; done
+
+.venv/installed: setup.cfg constraints.txt
+	$(PYTHON) -m venv .venv
+	"$(BIN)/pip" install --quiet --constraint constraints.txt --editable ".[test]"
+	touch $@

@@ -1,0 +1,27 @@
+"""Array types, and the decorator for loops that NumPy cannot batch."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.floating[Any]]
+ComplexArray = NDArray[np.complexfloating[Any, Any]]
+IntArray = NDArray[np.integer[Any]]
+BoolArray = NDArray[np.bool_]
+ByteArray = NDArray[np.uint8]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile `function` with numba at its first call, and keep the result on disk.
+
+    Sums may be reordered so that they vectorise; infinities and NaN keep their meaning. numba
+    notices edits to the function's own file only, so a compiled function never calls one in
+    another file.
+    """
+    jit = numba.njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+    return cast(_Function, jit(function))

@@ -1,0 +1,94 @@
+"""What arrives at a receiver: the wanted signal, noise and trains of pulses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import BoolArray, FloatArray, IntArray
+from .pulses import Pulse, band_energy_s
+
+
+@dataclass(frozen=True)
+class Interferer:
+    """A source that sends `pulse` at Poisson times, as it arrives at the receiver."""
+
+    pulse: Pulse
+    peak_w: float
+    rate_per_s: float
+
+
+@dataclass(frozen=True)
+class Link:
+    """One static link. `signal_w` is the sum of the subcarriers' received powers."""
+
+    signal_w: float
+    noise_w_per_hz: float
+    interferers: tuple[Interferer, ...] = ()
+
+
+@dataclass(frozen=True)
+class Links:
+    """A batch of links. A link with fewer sources than the batch is padded with 0 W."""
+
+    signal_w: FloatArray  # [link]
+    noise_w_per_hz: FloatArray  # [link]
+    pulses: tuple[Pulse, ...]
+    pulse_index: IntArray  # [link, source], into `pulses`
+    peak_w: FloatArray  # [link, source]
+    rate_per_s: FloatArray  # [link, source]
+
+    @classmethod
+    def of(cls, links: Sequence[Link]) -> "Links":
+        """Gather single links into a batch."""
+        pulses = sorted({source.pulse for link in links for source in link.interferers})
+        shape = len(links), max((len(link.interferers) for link in links), default=0)
+        index, peak_w, rate_per_s = np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape)
+        for row, link in enumerate(links):
+            for column, source in enumerate(link.interferers):
+                index[row, column] = pulses.index(source.pulse)
+                peak_w[row, column] = source.peak_w
+                rate_per_s[row, column] = source.rate_per_s
+        signal_w = np.array([link.signal_w for link in links], float)
+        noise_w_per_hz = np.array([link.noise_w_per_hz for link in links], float)
+        return cls(signal_w, noise_w_per_hz, tuple(pulses), index, peak_w, rate_per_s)
+
+    def __len__(self) -> int:
+        return len(self.signal_w)
+
+    def take(self, rows: IntArray | BoolArray) -> "Links":
+        """The links in `rows`."""
+        return Links(
+            self.signal_w[rows],
+            self.noise_w_per_hz[rows],
+            self.pulses,
+            self.pulse_index[rows],
+            self.peak_w[rows],
+            self.rate_per_s[rows],
+        )
+
+    def without_pulses(self) -> "Links":
+        """The same links with every interferer switched off."""
+        none = np.zeros((len(self), 0))
+        return Links(self.signal_w, self.noise_w_per_hz, (), none.astype(np.int64), none, none)
+
+    def with_skirts(self) -> "Links":
+        """The same links with the DME pulses of real transmitters."""
+        return replace(self, pulses=tuple(pulse.with_skirts() for pulse in self.pulses))
+
+    def load_w_per_s(self) -> FloatArray:
+        """Peak power times rate, summed over the sources of each pulse: [link, pulse]."""
+        count = len(self.pulses)
+        cell = self.pulse_index + count * np.arange(len(self))[:, None]
+        load = np.bincount(cell.ravel(), (self.peak_w * self.rate_per_s).ravel(), len(self) * count)
+        return load.reshape(len(self), count).astype(float)
+
+    def band_energies_s(self, centres_hz: FloatArray, width_hz: float) -> FloatArray:
+        """`band_energy_s` of every pulse: [pulse, band]."""
+        centres = tuple(centres_hz.tolist())
+        energies_s = [band_energy_s(pulse, centres, width_hz) for pulse in self.pulses]
+        return np.reshape(energies_s, (len(self.pulses), len(centres)))
+
+    def interference_w(self, centres_hz: FloatArray, width_hz: float) -> FloatArray:
+        """The mean power of the pulses in bands around `centres_hz`: [link, band]."""
+        return self.load_w_per_s() @ self.band_energies_s(centres_hz, width_hz)
