@@ -1,0 +1,73 @@
+"""The `ground` block: the stations of our own link."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_serializer, field_validator, model_validator
+
+from .channels import FORWARD_CHANNELS_MHZ
+from .errors import SettingError
+from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name
+from .validation import Settings, require_unique
+
+
+class GroundStation(Settings):
+    """One station of our own link."""
+
+    id: Name
+    lat_deg: LatitudeDeg
+    lon_deg: LongitudeDeg
+    elevation_m: ElevationM = 0.0
+    """The site's height above sea level."""
+    mast_m: MastM | None = None
+    """By default `ground.mast_m`."""
+    forward_mhz: float | None = None
+    """The carrier, anywhere within the band. By default it is assigned."""
+
+
+class Ground(Settings):
+    """Where our stations are, and which channels they use."""
+
+    band: Literal["ldacs-2009", "ldacs-2019"] = "ldacs-2009"
+    """The forward link is at 985.5-1008.5 MHz or at 1110-1156 MHz."""
+    channels: Literal["quietest", "median", "worst"] = "quietest"
+    """Which free channel a station gets, ranked by DME interference in its cell."""
+    stations: Annotated[list[GroundStation], Field(min_length=1)] | None = None
+    """A list, or `auto` to place them at airports along the routes."""
+    mast_m: MastM = 15.0
+    """The antenna's height above its site. Assumed."""
+    cell_radius_nm: Annotated[float, Field(ge=5, le=500)] = 120.0
+    """The radius that placement and channel ranking plan for."""
+    max_range_nm: Annotated[float, Field(gt=0, le=1000)] = 200.0
+    """No link is longer; the guard times of LDACS set this."""
+    hysteresis_db: LossDb = 3.0
+    """How much stronger another station must be for a handover. Assumed."""
+
+    @field_validator("stations", mode="before")
+    @classmethod
+    def _read_auto(cls, given: Any) -> Any:
+        if isinstance(given, str) and given != "auto":
+            raise ValueError(f"is {given!r}, but must be auto or a list of stations.")
+        return None if given == "auto" else given
+
+    @field_serializer("stations")
+    def _write_auto(self, stations: list[GroundStation] | None) -> Any:
+        return [each.model_dump(exclude_none=True) for each in stations] if stations else "auto"
+
+    @field_validator("stations")
+    @classmethod
+    def _unique(cls, stations: list[GroundStation] | None) -> list[GroundStation] | None:
+        require_unique((each.id for each in stations or ()), "id")
+        return stations
+
+    @model_validator(mode="after")
+    def _within_band(self) -> "Ground":
+        channels_mhz = FORWARD_CHANNELS_MHZ[self.band]
+        low_mhz, high_mhz = channels_mhz[0] - 0.5, channels_mhz[-1] + 0.5
+        for n, station in enumerate(self.stations or ()):
+            if station.forward_mhz is not None and not low_mhz <= station.forward_mhz <= high_mhz:
+                raise SettingError(
+                    ("stations", n, "forward_mhz"),
+                    f"is {station.forward_mhz:g}, outside {self.band} ({low_mhz:g} to "
+                    f"{high_mhz:g} MHz). Change it, or set ground.band.",
+                )
+        return self

@@ -1,0 +1,67 @@
+"""A link file: one static link, given by its levels at the receiver."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from ..phy import Interferer, Link, Pulse
+from ..phy.units import dbm_to_w
+from .document import read_yaml
+from .errors import SettingError
+from .quantities import LevelDbm, RatePerS
+from .systems import Systems
+from .validation import Settings, validate
+
+
+class PulseSource(Settings):
+    """One interferer of a link file."""
+
+    pulse: Literal["dme", "rect"] = "dme"
+    offset_khz: Annotated[float, Field(ge=-300e3, le=300e3)]
+    """From our carrier; at most 10 MHz for `rect`."""
+    peak_dbm: LevelDbm
+    rate_per_s: RatePerS = 2700.0
+    spacing_us: Annotated[float, Field(ge=6, le=100)] = 12.0
+    """Between the two pulses of a `dme` pair."""
+    width_us: Annotated[float, Field(ge=0.5, le=100)] = 5.0
+    """Of a `rect` pulse."""
+
+    @model_validator(mode="after")
+    def _fits_pulse(self) -> "PulseSource":
+        foreign = "width_us" if self.pulse == "dme" else "spacing_us"
+        if foreign in self.model_fields_set:
+            raise SettingError((foreign,), f"does not apply to a {self.pulse} pulse. Remove it.")
+        if self.pulse == "rect" and abs(self.offset_khz) > 10e3:
+            raise SettingError(("offset_khz",), "must be within ±10000 for a rect pulse.")
+        return self
+
+    def interferer(self) -> Interferer:
+        offset_hz = self.offset_khz * 1e3
+        if self.pulse == "dme":
+            pulse = Pulse(offset_hz, self.spacing_us / 1e6)
+        else:
+            pulse = Pulse.rectangular(offset_hz, self.width_us / 1e6)
+        return Interferer(pulse, float(dbm_to_w(self.peak_dbm)), self.rate_per_s)
+
+
+class LinkFile(Settings):
+    """The settings of `skygap link`."""
+
+    signal_dbm: LevelDbm
+    """The sum of the subcarriers' received powers."""
+    noise_dbm_per_hz: LevelDbm
+    """kT at 290 K is -173.98."""
+    interferers: list[PulseSource] = []  # noqa: RUF012 (pydantic copies it)
+    systems: Systems
+
+    def link(self) -> Link:
+        """The link in SI units, as `skygap.phy` takes it."""
+        signal_w, noise_w_per_hz = dbm_to_w([self.signal_dbm, self.noise_dbm_per_hz]).tolist()
+        return Link(signal_w, noise_w_per_hz, tuple(each.interferer() for each in self.interferers))
+
+
+def load_link(path: str | os.PathLike[str]) -> LinkFile:
+    """Read and check a link file, in YAML or JSON. Bad input raises `InputError`."""
+    return validate(LinkFile, read_yaml(Path(path)))

@@ -1,0 +1,57 @@
+"""Changing single keys of a document, as `--set` does."""
+
+import re
+from typing import Any
+
+from .document import Document, dotted, parse_yaml
+from .errors import InputError, KeyPath
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """Split KEY=VALUE, reading the value as YAML.
+
+    >>> parse_assignment("flights[0].route=[EDDF, LIRF]")
+    ('flights[0].route', ['EDDF', 'LIRF'])
+    """
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError("There is no KEY=VALUE here. Write it like step_s=5.", f"--set {text}")
+    return key.strip(), parse_yaml(value, f"--set {key}").data
+
+
+def override(document: Document, key: str, value: Any) -> None:
+    """Set the dotted `key`. An entry of a list goes by its position from 0, its name or its id."""
+    place = f"--set {key}"
+    words = re.findall(r"[^.\[\]]+", key) or [key]
+    parent: Any = document.data
+    path: KeyPath = ()
+    for n, word in enumerate(words):
+        if not isinstance(parent, dict | list):
+            raise InputError(f"{dotted(path)} has no keys. Set it as a whole.", place)
+        step = word if isinstance(parent, dict) else _position(parent, word, path, place)
+        path = (*path, step)
+        container: Any = parent
+        if n == len(words) - 1:
+            container[step] = value
+            break
+        if isinstance(container, dict) and container.get(step) is None:
+            container[step] = {}
+            document.places[path] = place
+        elif isinstance(container[step], str) and (path == ("radio",) or path[:-1] == ("systems",)):
+            container[step] = {"base": container[step]}
+        parent = container[step]
+    kept = {old: at for old, at in document.places.items() if old[: len(path)] != path}
+    document.places = kept | {path: place}
+
+
+def _position(entries: list[Any], word: str, path: KeyPath, place: str) -> int:
+    if word.isdecimal() and int(word) < len(entries):
+        return int(word)
+    for n, entry in enumerate(entries):
+        keys = ("name", "id", "ident", "base")
+        names = [entry[key] for key in keys if key in entry] if isinstance(entry, dict) else [entry]
+        if word in names[:1]:
+            return n
+    raise InputError(
+        f"{dotted(path)} has no entry {word}. Use a name, or a number under {len(entries)}.", place
+    )

@@ -1,0 +1,29 @@
+# A Skygap scenario. `skygap check FILE` validates it and `skygap run FILE` flies it.
+# Only `flights` is required. A key that holds a quantity ends in its unit.
+
+flights:
+  - id: DLH230
+    route: [EDDF, LIRF]   # airports, navaids, or [lat, lon]
+    cruise_ft: 35000
+    speed_kt: 450
+
+step_s: 1                 # time between link evaluations
+
+systems:                  # `skygap list` shows the presets
+  - paper-ss-fbmc
+  - paper-ldacs
+  # - {name: ss-k3, base: paper-ss-fbmc, k: 3, allocator: equal-sinr}
+
+ground:
+  band: ldacs-2009        # or ldacs-2019
+  channels: quietest      # or median, or worst
+  stations: auto          # or a list:
+  # stations:
+  #   - {id: G1, lat_deg: 50.5, lon_deg: 8.5, elevation_m: 200, forward_mhz: 995.5}
+
+dme:
+  source: builtin         # or none
+  # stations:             # added to the source
+  #   - {ident: AAA, lat_deg: 50.0, lon_deg: 8.0, elevation_m: 120, channel: 34X}
+
+radio: ldacs              # or paper, or {base: ldacs, ground_eirp_dbm: 50}

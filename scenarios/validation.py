@@ -1,0 +1,101 @@
+"""Checking a document against a schema, with errors that name the place, cause and cure."""
+
+import re
+from collections.abc import Iterable
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from .document import Document
+from .errors import KeyPath, SettingError, did_you_mean
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+_WANTED = {
+    "float_type": "a number, without quotes or a unit",
+    "int_type": "a whole number",
+    "finite_number": "a finite number",
+    "string_type": "text",
+    "bool_type": "true or false",
+    "list_type": "a list, as in [a, b]",
+    "model_type": "a mapping, as in key: value",
+    "dict_type": "a mapping, as in key: value",
+    "greater_than": "more than {gt:g}",
+    "greater_than_equal": "at least {ge:g}",
+    "less_than": "less than {lt:g}",
+    "less_than_equal": "at most {le:g}",
+    "too_short": "a list of {min_length} or more",
+    "string_too_short": "text that is not empty",
+}
+
+
+class Settings(BaseModel):
+    """A block of settings: frozen, strictly typed, and closed to unknown keys."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, strict=True, use_attribute_docstrings=True
+    )
+
+
+def validate(model: type[_Model], document: Document) -> _Model:
+    """Build `model` from `document`, or raise an `InputError` for its first fault."""
+    try:
+        return model.model_validate(document.data)
+    except ValidationError as error:
+        # A misspelt key also makes the right one missing; the misspelling is the cause.
+        fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        raise document.error(*_explain(model, fault)) from None
+
+
+def require_unique(names: Iterable[str | None], key: str) -> None:
+    """Refuse a list in which two entries have the same `key`."""
+    seen = set()
+    for n, name in enumerate(names):
+        if name is not None and name in seen:
+            raise SettingError((n, key), f"repeats {name!r}. Give each entry its own {key}.")
+        seen.add(name)
+
+
+def _explain(model: type[BaseModel], fault: ErrorDetails) -> tuple[KeyPath, str]:
+    path, kind, given, context = fault["loc"], fault["type"], fault["input"], fault.get("ctx", {})
+    if kind == "extra_forbidden":
+        keys = _keys_at(model, path[:-1])
+        cure = did_you_mean(str(path[-1]), keys, f"The keys here are {', '.join(keys)}.")
+        return path, f"is not a known key. {cure}"
+    if kind == "missing":
+        return path, "is missing. Add it."
+    if kind == "value_error":
+        return path + getattr(context["error"], "path", ()), str(context["error"])
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"])
+        wanted = context["expected"].replace("'", "")
+        return (
+            path,
+            f"is {_show(given)}, but must be {wanted}. {did_you_mean(str(given), choices)}".strip(),
+        )
+    if kind in _WANTED:
+        return path, f"is {_show(given)}, but must be {_WANTED[kind].format(**context)}."
+    return path, f"is {_show(given)}. {fault['msg']}."
+
+
+def _show(value: Any) -> str:
+    if value is None or value == [] or value == {}:
+        return "empty"
+    if isinstance(value, list | dict):
+        return f"a list of {len(value)}" if isinstance(value, list) else "a mapping"
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
+    return text if len(text) < 60 else text[:57] + "..."
+
+
+def _keys_at(model: type[BaseModel], path: KeyPath) -> list[str]:
+    for key in path:
+        if key in model.model_fields:
+            model = _model_within(model.model_fields[str(key)].annotation) or model
+    return list(model.model_fields)
+
+
+def _model_within(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_within, get_args(annotation))), None)
