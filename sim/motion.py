@@ -1,0 +1,84 @@
+"""Where the aircraft are at any time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..phy.arrays import FloatArray, IntArray
+from ..phy.units import FOOT_M
+from ..scenarios.flights import Flight
+from ..scenarios.geodesy import WGS84
+
+PHASES = ("airport", "terminal", "en-route")
+_PHASE_CEILINGS_M = (50 * FOOT_M, 10_000 * FOOT_M)  # above the ground; assumed
+
+
+@dataclass(frozen=True)
+class Points:
+    """Antennas above the earth, in the air or on masts. All arrays are [point]."""
+
+    lat_deg: FloatArray
+    lon_deg: FloatArray
+    alt_m: FloatArray  # above sea level
+    ground_m: FloatArray  # the elevation of the ground below
+
+    def __len__(self) -> int:
+        return len(self.lat_deg)
+
+    def take(self, rows: IntArray) -> "Points":
+        return Points(self.lat_deg[rows], self.lon_deg[rows], self.alt_m[rows], self.ground_m[rows])
+
+    @property
+    def phase(self) -> IntArray:
+        """The flight phase of each point, as an index into PHASES."""
+        return np.searchsorted(_PHASE_CEILINGS_M, self.alt_m - self.ground_m)
+
+
+class Trajectories:
+    """The paths of many flights, joined so that one call locates any mix of them."""
+
+    def __init__(self, flights: Sequence[Flight]) -> None:
+        self.departure_s = np.array([flight.time_s[0] for flight in flights])
+        self.arrival_s = np.array([flight.time_s[-1] for flight in flights])
+        self._knots = Points(
+            np.concatenate([flight.lat_deg for flight in flights]),
+            np.concatenate([flight.lon_deg for flight in flights]),
+            np.concatenate([flight.alt_m for flight in flights]),
+            np.concatenate([flight.ground_m for flight in flights]),
+        )
+        self._time_s = np.concatenate([flight.time_s for flight in flights])
+        counts = [len(flight.time_s) for flight in flights]
+        self._last_leg = np.cumsum(counts) - 2
+        # Complex numbers sort by their real part first: by flight, then by time.
+        self._order = np.repeat(np.arange(len(flights)), counts) + 1j * self._time_s
+        lat, lon = self._knots.lat_deg, self._knots.lon_deg
+        self._azimuth_deg, _, self._leg_m = WGS84.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])
+
+    def at(self, flight: IntArray, time_s: FloatArray) -> Points:
+        """Where each `flight` is at its `time_s`. Outside its times it stands at an end."""
+        time_s = np.clip(time_s, self.departure_s[flight], self.arrival_s[flight])
+        leg = np.searchsorted(self._order, flight + 1j * time_s, side="right") - 1
+        leg = np.minimum(leg, self._last_leg[flight])
+        done = (time_s - self._time_s[leg]) / (self._time_s[leg + 1] - self._time_s[leg])
+        start, end = self._knots.take(leg), self._knots.take(leg + 1)
+        lon_deg, lat_deg, _ = WGS84.fwd(
+            start.lon_deg, start.lat_deg, self._azimuth_deg[leg], done * self._leg_m[leg]
+        )
+        alt_m = start.alt_m + done * (end.alt_m - start.alt_m)
+        return Points(
+            lat_deg, lon_deg, alt_m, start.ground_m + done * (end.ground_m - start.ground_m)
+        )
+
+    def sampled(self, spacing_m: float) -> Points:
+        """Points along every flight, at most `spacing_m` apart, with both of its ends."""
+        flown_m = np.concatenate([[0], np.cumsum(self._leg_m)])
+        flights, times_s, first = [], [], 0
+        for flight, last in enumerate(self._last_leg + 2):
+            along_m = flown_m[first:last]
+            count = int((along_m[-1] - along_m[0]) / spacing_m) + 2
+            marks_m = np.linspace(along_m[0], along_m[-1], count)
+            times_s.append(np.interp(marks_m, along_m, self._time_s[first:last]))
+            flights.append(np.full(count, flight))
+            first = last
+        return self.at(np.concatenate(flights), np.concatenate(times_s))

@@ -1,0 +1,105 @@
+"""Output folders that appear whole or not at all."""
+
+import json
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..scenarios import InputError
+
+_MAKER = "skygap"
+
+
+@contextmanager
+def staged_folder(target: Path, manifest: str, facts: dict[str, Any]) -> Iterator[Path]:
+    """A hidden folder to fill, which takes the place of `target` once the block ends well.
+
+    `facts` go into the JSON file `manifest`, with the list of files written. By that file a later
+    call knows a folder as ours: it replaces the files listed and keeps any that users added.
+    Other folders are refused unless they are empty.
+    """
+    target = target.resolve()
+    _our_files(target, manifest)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        work = Path(tempfile.mkdtemp(prefix=f".{target.name[:100]}.", dir=target.parent))
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Choose another folder with -o.", str(target)) from None
+    new, old = work / "new", work / "old"
+    try:
+        new.mkdir()
+        yield new
+        written = sorted(path.relative_to(new).as_posix() for path in _files(new))
+        record = {"made_by": _MAKER, **facts, "files": written}
+        (new / manifest).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+        _keep_additions(target, new, _our_files(target, manifest))
+        with _uninterrupted():
+            if target.exists():
+                target.rename(old)
+            new.rename(target)
+    finally:
+        if old.exists() and not target.exists():
+            old.rename(target)
+        shutil.rmtree(work, ignore_errors=True)
+
+
+def _our_files(target: Path, manifest: str) -> set[str]:
+    """The files in `target` that an earlier call wrote. Refuses a folder that is not ours."""
+    if not os.path.lexists(target):
+        return set()
+    if not target.is_dir():
+        raise InputError("This is a file. Name a new folder with -o.", str(target))
+    if Path.cwd().is_relative_to(target):
+        raise InputError("You are working in this folder. Name another with -o.", str(target))
+    try:
+        record = json.loads((target / manifest).read_text(encoding="utf-8"))
+        if record["made_by"] == _MAKER:
+            return {manifest, *record["files"]}
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    if any(target.iterdir()):
+        raise InputError(
+            "This folder holds files that this command did not make, so it is left alone. "
+            "Name a new or empty folder with -o.",
+            str(target),
+        )
+    return set()
+
+
+def _files(folder: Path) -> list[Path]:
+    return [path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir()]
+
+
+def _keep_additions(old: Path, new: Path, ours: set[str]) -> None:
+    for path in _files(old):
+        name = path.relative_to(old).as_posix()
+        if name not in ours:
+            copy = new / name
+            while os.path.lexists(copy):
+                copy = copy.with_name(f"kept-{copy.name}")
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, copy, follow_symlinks=False)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and termination until the block is done."""
+    in_main = threading.current_thread() is threading.main_thread()
+    caught: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: caught.append(number))
+        for number in ((signal.SIGINT, signal.SIGTERM) if in_main else ())
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for each in caught:
+            signal.raise_signal(each)
