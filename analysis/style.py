@@ -1,0 +1,45 @@
+"""The look of every figure."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..phy import System
+
+# The palette of Okabe and Ito, which colour-blind readers can tell apart.
+WAVEFORM_COLOURS = {"fbmc": "#0072b2", "ofdm": "#009e73", "ldacs": "#d55e00"}
+_SPARE_COLOURS = ("#cc79a7", "#e69f00", "#56b4e9", "#000000")
+INK, MUTED, RULE = "#1c2430", "#5d6877", "#d9dee5"
+
+RC: dict[Any, Any] = {
+    "font.size": 9,
+    "text.color": INK,
+    "text.parse_math": False,  # names from files stay text
+    "axes.formatter.use_mathtext": False,
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "grid.color": RULE,
+    "grid.linewidth": 0.5,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "svg.hashsalt": "skygap",
+}
+
+
+def system_colours(systems: Sequence[System]) -> dict[str, str]:
+    """The first system of each waveform gets that waveform's colour, and further ones a spare."""
+    colours: dict[str, str] = {}
+    spares = 0
+    for system in systems:
+        colour = WAVEFORM_COLOURS[system.waveform]
+        if colour in colours.values():
+            colour, spares = _SPARE_COLOURS[spares % len(_SPARE_COLOURS)], spares + 1
+        colours[system.name] = colour
+    return colours

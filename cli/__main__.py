@@ -1,0 +1,5 @@
+"""`python -m skygap.cli`"""
+
+from .app import main
+
+main()

@@ -1,0 +1,45 @@
+"""The commands, and how they end.
+
+Each command imports the rest of Skygap only when it runs, so that `--help` answers at once.
+"""
+
+import signal
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from . import link, scenario
+from .terminal import warn
+
+app = typer.Typer(
+    help="Fly aircraft among the real DME stations, and compare spectral shaping with LDACS.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(scenario.run)
+app.command()(scenario.new)
+app.command()(scenario.check)
+app.command("list")(scenario.list_bundled)
+app.command()(link.link)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit: 0 on success, 2 on bad input, 1 when the machine fails us."""
+    # Termination unwinds as Ctrl-C does, so that half-written output is cleared away.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(arguments, prog_name="skygap")
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        warn(f"{place}{error.strerror or error}. Nothing was changed. Check space and rights.")
+        sys.exit(1)
+    except ValueError as error:
+        from ..scenarios import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        warn(str(error))
+        sys.exit(2)

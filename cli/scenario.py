@@ -1,0 +1,118 @@
+"""The commands that write, check and run scenarios."""
+
+import itertools
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .terminal import progress_bar, say, show_table
+
+if TYPE_CHECKING:
+    from ..scenarios import LoadedScenario
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A YAML file, or a name from `skygap list`.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in ground.channels=worst."),
+]
+OutputOption = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="DIR", help="By default a new folder in runs/."),
+]
+
+
+def load_scenario(scenario: str, assignments: list[str] | None) -> "LoadedScenario":
+    from ..scenarios import load
+    from ..scenarios.overrides import parse_assignment
+
+    return load(scenario, dict(map(parse_assignment, assignments or ())))
+
+
+def fresh_folder(name: str) -> Path:
+    """A folder in runs/ that does not exist yet, named for `name`."""
+    stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
+    names = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
+    return next(path for each in names if not (path := Path("runs", each)).exists())
+
+
+def run(
+    scenario: ScenarioArgument,
+    output: OutputOption = None,
+    assignments: SetOption = None,
+    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+) -> None:
+    """Fly a scenario, print the comparison and write the run folder."""
+    loaded = load_scenario(scenario, assignments)
+    from .. import analysis, sim
+    from ..analysis.comparison import comparison_notes, comparison_table
+    from ..sim.folder import run_folder, write_tables
+
+    folder = output or fresh_folder(loaded.settings.name)
+    with run_folder(loaded, folder) as staging, progress_bar("Flying") as progress:
+        result = sim.run(loaded, progress)
+        write_tables(result, staging)
+        if report:
+            analysis.write_report(result, staging / "report.html")
+
+    say(_headline(loaded))
+    if loaded.settings.description:
+        say(loaded.settings.description)
+    say()
+    table = comparison_table(result)
+    show_table(table.columns, table.to_numpy())
+    say()
+    for note in comparison_notes(result):
+        say(note)
+    say()
+    say(f"Results: {folder}")
+    if report:
+        say(f"Report: {folder / 'report.html'}")
+
+
+def check(scenario: ScenarioArgument, assignments: SetOption = None) -> None:
+    """Validate a scenario without running it."""
+    loaded = load_scenario(scenario, assignments)
+    say(_headline(loaded))
+    say(f"It is valid, and would log about {loaded.log_rows:,} rows.")
+
+
+def new(name: Annotated[Path, typer.Argument(help="The file to write; .yaml is added.")]) -> None:
+    """Write a commented scenario to start from."""
+    from ..scenarios import InputError
+    from ..scenarios.loading import starter_text
+
+    path = name if name.suffix in (".yaml", ".yml") else Path(f"{name}.yaml")
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(starter_text())
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Choose another name.", str(path)) from None
+    say(f"Wrote {path}. Edit it, then: skygap run {path}")
+
+
+def list_bundled() -> None:
+    """List the bundled scenarios and the system presets."""
+    from ..phy.system import PRESETS
+    from ..scenarios import bundled
+    from ..scenarios.document import read_yaml
+
+    rows = [(name, read_yaml(path).data["description"]) for name, path in bundled().items()]
+    show_table(["Scenario", "What it flies"], rows, text_columns=2)
+    say()
+    say(f"Systems: {', '.join(PRESETS)}")
+
+
+def _headline(loaded: "LoadedScenario") -> str:
+    flights, settings = loaded.flights, loaded.settings
+    what = (
+        f"{flights[0].id}, {flights[0].route}" if len(flights) == 1 else f"{len(flights):,} flights"
+    )
+    minutes = sum(flight.duration_s for flight in flights) / 60
+    ground = settings.ground
+    assigned = not ground.stations or any(each.forward_mhz is None for each in ground.stations)
+    channels = f", {ground.channels} channels" if assigned else ""
+    return f"{settings.name}: {what}, {minutes:,.0f} min, band {ground.band}{channels}"

@@ -1,0 +1,81 @@
+import errno
+import json
+
+import pandas as pd
+import pytest
+
+from skygap import analysis
+from skygap.scenarios import bundled
+
+QUICK = ["run", "frankfurt-rome", "--set", "step_s=120"]
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_runs_own_scenario_reproduces_it(skygap, tmp_path):
+    status, out, _ = skygap(*QUICK, "-o", "first")
+    assert status == 0
+    assert "median" in out
+    written = {"log.parquet", "events.csv", "summary.csv", "routes.csv", "report.html"}
+    assert written < set(json.loads((tmp_path / "first/run.json").read_text())["files"])
+    assert skygap("run", "first/scenario.yaml", "-o", "second", "--no-report")[0] == 0
+    pd.testing.assert_frame_equal(
+        pd.read_parquet("first/log.parquet"),
+        pd.read_parquet("second/log.parquet"),
+        check_exact=True,
+    )
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_bundled_scenarios_are_listed_and_valid(skygap, name):
+    assert name in skygap("list")[1]
+    assert skygap("check", name)[0] == 0
+
+
+def test_the_starter_is_valid_and_never_overwrites(skygap, tmp_path):
+    assert skygap("new", "trip")[0] == 0
+    assert skygap("check", "trip.yaml")[0] == 0
+    (tmp_path / "trip.yaml").write_text("mine")
+    assert skygap("new", "trip")[0] == 2
+    assert (tmp_path / "trip.yaml").read_text() == "mine"
+
+
+def test_without_a_folder_each_run_gets_a_new_one(skygap, tmp_path):
+    for _ in range(2):
+        skygap(*QUICK, "--no-report")
+    assert sorted(path.name for path in (tmp_path / "runs").iterdir()) == [
+        "frankfurt-rome",
+        "frankfurt-rome-2",
+    ]
+
+
+def test_a_foreign_folder_is_left_alone(skygap, tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/run.json").write_text('{"format_version": 1}')
+    before = contents(tmp_path)
+    assert skygap(*QUICK, "-o", "mine")[0] == 2
+    assert contents(tmp_path) == before
+
+
+def test_a_rerun_replaces_our_files_and_keeps_the_users(skygap, tmp_path):
+    skygap(*QUICK, "-o", "out", "--no-report", "--set", "outputs.channels=true")
+    (tmp_path / "out/notes.txt").write_text("mine")
+    assert skygap(*QUICK, "-o", "out", "--no-report")[0] == 0
+    assert (tmp_path / "out/notes.txt").read_text() == "mine"
+    assert not (tmp_path / "out/channels.parquet").exists()
+
+
+@pytest.mark.parametrize("trouble", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left")])
+def test_a_failed_run_leaves_the_earlier_one_whole(skygap, tmp_path, monkeypatch, trouble):
+    skygap(*QUICK, "-o", "out", "--no-report")
+    before = contents(tmp_path)
+
+    def fail(*_, **__):
+        raise trouble
+
+    monkeypatch.setattr(analysis, "write_report", fail)
+    assert skygap(*QUICK, "-o", "out", "--set", "step_s=200")[0] not in (0, 2)
+    assert contents(tmp_path) == before
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]

@@ -1,0 +1,42 @@
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+OUTSIDE = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def outside():
+    """Finds a reference file that is kept outside the project, or skips the test."""
+
+    def find(name):
+        if not (OUTSIDE / name).exists():
+            pytest.skip(f"{name} is other people's data and is not part of the project")
+        return OUTSIDE / name
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def reference_links(outside):
+    return json.loads(outside("reference/links.json").read_text())
+
+
+@pytest.fixture
+def skygap(capsys, tmp_path, monkeypatch):
+    """Runs the command line in an empty folder; gives its exit status, output and errors."""
+    from skygap.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(each) for each in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return call
