@@ -69,9 +69,9 @@ def band_energy_s(pulse: Pulse, centres_hz: tuple[float, ...], width_hz: float) 
 
     Times the peak power and the rate, this is the mean interference power in each band.
 
-    >>> whole, adjacent = band_energy_s(Pulse(0.0), (0.0, 500e3), 500e3)
-    >>> round(float(10 * np.log10(adjacent / whole)))
-    -35
+    >>> whole, adjacent = band_energy_s(Pulse(0.0, spacing_s=0), (0.0, 500e3), 500e3)
+    >>> round(float(10 * np.log10(adjacent / whole)), 1)
+    -33.3
     """
     # Two panels to each ripple of the spectrum make the quadrature exact to six digits.
     panels = int(np.ceil(2 * width_hz * pulse.duration_s))
