@@ -1,17 +1,23 @@
 """The PHY abstraction: from the levels at a receiver to an allocation and its error rates."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .allocation import allocate, capacity_bps
+from .adaptation import decide, settled
+from .allocation import capacity_bps
 from .arrays import BoolArray, FloatArray, IntArray
-from .exposure import expose, survey
-from .links import Links
-from .schemes import SCHEMES
+from .choice import Choice
+from .fading import PHASES, Fading
+from .framing import net_rate_bps
+from .links import Link, Links
+from .model.coded import assess
+from .model.curves import curve
+from .model.exposure import Surroundings, expose, survey
+from .model.uncoded import error_rates, gaussian_ber
 from .system import System
-from .uncoded import error_rates, gaussian_ber
 
 _SHAPED_RATIO = 10**0.1  # powers within 1 dB of each other count as a flat spectrum
 
@@ -20,62 +26,133 @@ _SHAPED_RATIO = 10**0.1  # powers within 1 dB of each other count as a flat spec
 class Prediction:
     """One value for each link. Without an active subcarrier the error rates are NaN."""
 
-    share: FloatArray  # [link, subcarrier]: each usable subcarrier's part of the power
-    scheme: NDArray[np.str_]
+    share: FloatArray  # [link, subcarrier]: each usable subcarrier's part of the power, then zeros
+    scheme: NDArray[np.object_]
+    blanks: BoolArray  # whether `blanking: auto` chose to
+    shaped: BoolArray  # whether a subcarrier was nulled, or power moved by over 1 dB
     capacity_bps: FloatArray
     ber_uncoded: FloatArray
     ber: FloatArray
     per: FloatArray
+    extrapolated: BoolArray  # whether the PER is under the lowest that was simulated for its table
     throughput_bps: FloatArray
+
+    @classmethod
+    def blank(cls, links: int, size: int) -> "Prediction":
+        flags = {name: np.zeros(links, bool) for name in ("blanks", "shaped", "extrapolated")}
+        rates = {name: np.full(links, np.nan) for name in ("ber_uncoded", "ber", "per")}
+        speeds = {name: np.zeros(links) for name in ("capacity_bps", "throughput_bps")}
+        columns: dict[str, Any] = {**flags, **rates, **speeds}
+        return cls(share=np.zeros((links, size)), scheme=np.full(links, None), **columns)
 
     @property
     def active_subcarriers(self) -> IntArray:
         return np.asarray(np.count_nonzero(self.share, axis=1))
 
-    @property
-    def shaped(self) -> BoolArray:
-        """Whether shaping did something: it nulled a subcarrier or moved power by over 1 dB."""
-        return np.asarray(~(self.share.max(axis=1) < _SHAPED_RATIO * self.share.min(axis=1)))
+    def choice(self, system: System, links: Links, row: int = 0) -> Choice:
+        """What was chosen for one link, as the waveform simulation takes it."""
+        system = settled(system.in_phase(PHASES[links.phase[row]]), bool(self.blanks[row]))
+        (scheme,) = (each for each in system.schemes if each.name == self.scheme[row])
+        return Choice(system, scheme, self.share[row, : system.grid.size])
 
 
-def predict(system: System, links: Links) -> Prediction:
-    """Run the allocator on each link, and predict what the receiver delivers.
+def predict(system: System, links: Links, estimate: Links | None = None) -> Prediction:
+    """Let `system` adapt to each link, and predict what its receiver delivers.
 
-    The allocator decides from the mean spectrum. The error rates come from the pulses themselves.
+    The allocation and the scheme rest on `estimate`, by default the truth. The errors come from
+    the pulses of `links`.
     """
-    grid, scheme = system.grid, SCHEMES[system.scheme]
-    noise_w = links.noise_w_per_hz * grid.spacing_hz
-    interference_w = links.interference_w(grid.frequencies_hz, grid.spacing_hz)
-    if system.shapes:
-        power_w = allocate(interference_w, noise_w, links.signal_w, system.k, system.allocator)
-        share = power_w / links.signal_w[:, None]
-    else:
-        share = np.full((len(links), grid.size), 1 / grid.size)
+    result = Prediction.blank(len(links), system.grid.size)
+    for phase in np.unique(links.phase) if system.fading and system.coded else links.phase[:1]:
+        rows = np.flatnonzero((links.phase == phase) | (not (system.fading and system.coded)))
+        sized, fading = system.in_phase(PHASES[phase]), system.fading_in(PHASES[phase])
+        true = as_sent(system, links.take(rows))
+        around = survey(sized, true)
+        if estimate is None:
+            decisions = decide(sized, fading, true, around)
+        else:
+            believed = as_sent(system, estimate.take(rows))
+            decisions = decide(sized, fading, believed, survey(sized, believed))
+        result.blanks[rows] = decisions.blanks
+        result.capacity_bps[rows] = _capacity_bps(sized, true, decisions.share)
+        for blanks in np.unique(decisions.blanks):
+            some = np.flatnonzero(decisions.blanks == blanks)
+            share, scheme = decisions.share[some], decisions.scheme[some]
+            _judge(
+                result, rows[some], settled(sized, blanks), fading, around.take(some), share, scheme
+            )
+    return result
 
-    exposure = expose(system, survey(system, links), share)
-    ber, per = error_rates(exposure, scheme.bits, scheme.packet_symbols, grid.slots)
-    rate_bps = np.count_nonzero(share, axis=1) * scheme.bits / grid.symbol_s
-    power_w = share * links.signal_w[:, None]
-    return Prediction(
-        share=share,
-        scheme=np.full(len(links), scheme.name),
-        capacity_bps=capacity_bps(power_w, interference_w + noise_w[:, None], grid.spacing_hz),
-        ber_uncoded=ber,
-        ber=ber,
-        per=per,
-        throughput_bps=np.nan_to_num(rate_bps * (1 - per)),
+
+def predict_choice(choice: Choice, link: Link) -> Prediction:
+    """Predict what `choice` delivers on `link`, whatever the system would have chosen there."""
+    system, result = choice.system, Prediction.blank(1, len(choice.share))
+    links, share = as_sent(system, Links.of([link])), choice.share[None]
+    scheme = np.array([system.schemes.index(choice.scheme)])
+    result.capacity_bps[:] = _capacity_bps(system, links, share)
+    _judge(
+        result,
+        np.arange(1),
+        system,
+        system.fading_in(link.phase),
+        survey(system, links),
+        share,
+        scheme,
     )
+    return result
 
 
-def mean_sinr_ber(system: System, links: Links, prediction: Prediction) -> FloatArray:
-    """The uncoded BER if pulses were Gaussian noise: the shortcut that `predict` avoids."""
+def as_sent(system: System, links: Links) -> Links:
+    """`links` with the pulse shape that `system` assumes of DME transmitters."""
+    return links.with_skirts() if system.skirts else links
+
+
+def _disturbance_w(system: System, links: Links) -> FloatArray:
     grid = system.grid
     noise_w = links.noise_w_per_hz[:, None] * grid.spacing_hz
-    disturbance_w = links.interference_w(grid.frequencies_hz, grid.spacing_hz) + noise_w
-    sinr = prediction.share * links.signal_w[:, None] / disturbance_w
-    return np.array(
-        [
-            gaussian_ber(row[row > 0], SCHEMES[name].bits).mean() if row.any() else np.nan
-            for row, name in zip(sinr, prediction.scheme, strict=True)
-        ]
-    )
+    return links.interference_w(grid.frequencies_hz, grid.spacing_hz) + noise_w
+
+
+def _capacity_bps(system: System, links: Links, share: FloatArray) -> FloatArray:
+    power_w = share * links.signal_w[:, None]
+    return capacity_bps(power_w, _disturbance_w(system, links), system.grid.spacing_hz)
+
+
+def _judge(
+    result: Prediction,
+    rows: IntArray,
+    system: System,
+    fading: Fading | None,
+    around: Surroundings,
+    share: FloatArray,
+    scheme: IntArray,
+) -> None:
+    """Fill in `rows` of `result` for links whose allocation and scheme are decided."""
+    active = np.count_nonzero(share, axis=1)
+    result.share[rows, : share.shape[1]] = share
+    result.shaped[rows] = share.max(axis=1) >= _SHAPED_RATIO * share.min(axis=1)
+    if system.coded:
+        assessment = assess(system, fading, around, share)
+        exposure, chosen = assessment.exposure, (np.arange(len(rows)), scheme)
+        result.per[rows] = np.where(active, assessment.per[chosen], np.nan)
+        result.ber[rows] = np.where(active, assessment.ber[chosen], np.nan)
+    else:
+        exposure = expose(system, around, share)
+    for n in np.unique(scheme):
+        some, each = np.flatnonzero(scheme == n), system.schemes[n]
+        at, symbols = rows[some], 0 if each.code else each.packet_symbols
+        ber, per = error_rates(exposure.take(some), each.bits, fading, symbols, system.grid.slots)
+        result.scheme[at], result.ber_uncoded[at] = each.name, ber
+        if each.code:
+            result.extrapolated[at] = result.per[at] < curve(each).per[-1]
+        else:
+            result.ber[at], result.per[at] = ber, per
+        rate_bps = net_rate_bps(system, each, active[some])
+        result.throughput_bps[at] = np.nan_to_num(rate_bps * (1 - result.per[at]))
+
+
+def mean_sinr_ber(choice: Choice, link: Link) -> float:
+    """The uncoded BER if pulses were Gaussian noise: the shortcut that `predict` avoids."""
+    disturbance_w = _disturbance_w(choice.system, as_sent(choice.system, Links.of([link])))[0]
+    sinr = choice.share * link.signal_w / disturbance_w
+    return float(gaussian_ber(sinr[sinr > 0], choice.scheme.bits).mean())

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import BoolArray, FloatArray, IntArray
+from .fading import PHASES, Phase
 from .pulses import Pulse, band_energy_s
+from .units import from_db
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Link:
     signal_w: float
     noise_w_per_hz: float
     interferers: tuple[Interferer, ...] = ()
+    phase: Phase = "static"  # decides the fading
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Links:
     pulse_index: IntArray  # [link, source], into `pulses`
     peak_w: FloatArray  # [link, source]
     rate_per_s: FloatArray  # [link, source]
+    phase: IntArray  # [link], into PHASES
 
     @classmethod
     def of(cls, links: Sequence[Link]) -> "Links":
@@ -51,7 +55,18 @@ class Links:
                 rate_per_s[row, column] = source.rate_per_s
         signal_w = np.array([link.signal_w for link in links], float)
         noise_w_per_hz = np.array([link.noise_w_per_hz for link in links], float)
-        return cls(signal_w, noise_w_per_hz, tuple(pulses), index, peak_w, rate_per_s)
+        phase = np.array([PHASES.index(link.phase) for link in links], np.int64)
+        return cls(signal_w, noise_w_per_hz, tuple(pulses), index, peak_w, rate_per_s, phase)
+
+    def __getitem__(self, row: int) -> Link:
+        columns = zip(self.pulse_index[row], self.peak_w[row], self.rate_per_s[row], strict=True)
+        sources = tuple(
+            Interferer(self.pulses[n], float(peak_w), float(rate))
+            for n, peak_w, rate in columns
+            if peak_w > 0
+        )
+        levels = float(self.signal_w[row]), float(self.noise_w_per_hz[row])
+        return Link(*levels, sources, PHASES[self.phase[row]])
 
     def __len__(self) -> int:
         return len(self.signal_w)
@@ -65,12 +80,22 @@ class Links:
             self.pulse_index[rows],
             self.peak_w[rows],
             self.rate_per_s[rows],
+            self.phase[rows],
         )
 
     def without_pulses(self) -> "Links":
         """The same links with every interferer switched off."""
         none = np.zeros((len(self), 0))
-        return Links(self.signal_w, self.noise_w_per_hz, (), none.astype(np.int64), none, none)
+        return replace(
+            self, pulses=(), pulse_index=none.astype(np.int64), peak_w=none, rate_per_s=none
+        )
+
+    def misjudged(self, error_db: FloatArray) -> "Links":
+        """The same links with `error_db` [link, 1 + source] on the signal and on each source."""
+        error = from_db(error_db)
+        return replace(
+            self, signal_w=self.signal_w * error[:, 0], peak_w=self.peak_w * error[:, 1:]
+        )
 
     def with_skirts(self) -> "Links":
         """The same links with the DME pulses of real transmitters."""

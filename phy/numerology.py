@@ -86,13 +86,28 @@ class Numerology:
         shape = sum(gain * np.cos(2 * np.pi * n * cycles) for n, gain in self._harmonics())
         return np.where(np.abs(cycles) < 0.5, shape / self.window_s, 0.0)
 
+    def envelope(self, time_s: FloatArray) -> FloatArray:
+        """The transmitted envelope that carries one symbol."""
+        if self.overlap:
+            return self.useful_s * self.window(time_s)
+        inside = (self.symbol_s / 2 - np.abs(time_s)) / max(self.ramp_s, 1e-12)
+        return np.asarray(0.5 + 0.5 * np.sin(np.pi * np.clip(inside, -0.5, 0.5)))
+
+    @property
+    def neighbour_coupling(self) -> float:
+        """In FBMC, the imaginary amplitude that a slot leaves in the next on its subcarrier."""
+        harmonics = self._harmonics()
+        return float(
+            sum(g**2 * np.cos(np.pi * n / self.overlap) for n, g in harmonics) / self.overlap
+        )
+
     def window_spectrum(self, frequency_hz: FloatArray) -> FloatArray:
         """The Fourier transform of `window`."""
         x = frequency_hz * self.window_s
         return np.asarray(sum(gain * np.sinc(x - n) for n, gain in self._harmonics()))
 
     def symbol_spectrum(self, frequency_hz: FloatArray) -> FloatArray:
-        """The Fourier transform, in seconds, of the envelope that carries one symbol."""
+        """The Fourier transform of `envelope`, in seconds."""
         if self.overlap:
             return self.useful_s * self.window_spectrum(frequency_hz)
         x = frequency_hz * self.ramp_s

@@ -4,9 +4,10 @@ import os
 from pathlib import Path
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field, model_validator
 
-from ..phy import Interferer, Link, Pulse
+from ..phy import Interferer, Link, Links, Pulse, System
 from ..phy.units import dbm_to_w
 from .document import read_yaml
 from .errors import SettingError
@@ -55,11 +56,23 @@ class LinkFile(Settings):
     """kT at 290 K is -173.98."""
     interferers: list[PulseSource] = []  # noqa: RUF012 (pydantic copies it)
     systems: Systems
+    fading: Literal["none", "en-route", "terminal", "airport"] = "none"
+    """The flight phase whose fading the coded systems meet."""
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    """For the waveform simulation, and for any error of a system's estimate."""
 
     def link(self) -> Link:
         """The link in SI units, as `skygap.phy` takes it."""
         signal_w, noise_w_per_hz = dbm_to_w([self.signal_dbm, self.noise_dbm_per_hz]).tolist()
-        return Link(signal_w, noise_w_per_hz, tuple(each.interferer() for each in self.interferers))
+        sources = tuple(each.interferer() for each in self.interferers)
+        return Link(
+            signal_w, noise_w_per_hz, sources, "static" if self.fading == "none" else self.fading
+        )
+
+    def estimate(self, system: System) -> Links:
+        """The link as `system` believes it to be. Nothing moves, so only its error counts."""
+        draws = np.random.default_rng(self.seed).normal(size=(1, 1 + len(self.interferers)))
+        return Links.of([self.link()]).misjudged(draws * system.estimate_error_db)
 
 
 def load_link(path: str | os.PathLike[str]) -> LinkFile:

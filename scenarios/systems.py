@@ -9,7 +9,7 @@ from ..phy.system import PRESETS, System
 from .errors import SettingError, did_you_mean
 from .validation import require_unique
 
-DEFAULT_SYSTEMS = ("paper-ss-fbmc", "paper-ss-ofdm", "paper-ldacs")
+DEFAULT_SYSTEMS = ("ss-fbmc", "ss-ofdm", "ldacs")
 
 
 def _from_preset(entry: Any, check: Handler) -> System:

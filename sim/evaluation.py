@@ -8,13 +8,13 @@ import pandas as pd
 
 from ..phy import Links, System, predict
 from ..phy.arrays import BoolArray, FloatArray, IntArray
+from ..phy.fading import PHASES
 from ..phy.numerology import CHANNEL_WIDTH_HZ
 from ..phy.units import w_to_dbm
 from ..scenarios.channels import FORWARD_CHANNELS_MHZ
 from .budget import aircraft_noise_w_per_hz
 from .handover import NO_CELL
 from .log_format import LOG_COLUMNS
-from .motion import PHASES
 from .world import World
 
 
@@ -45,7 +45,9 @@ def evaluate(world: World, requests: Requests) -> pd.DataFrame:
     cell, signal_w = requests.cell[covered], requests.signal_w[covered]
     heard = world.dme.heard_at(points.take(covered))
     noise_w_per_hz = np.full(len(covered), aircraft_noise_w_per_hz(world.settings.radio))
-    links = world.dme.links(heard, world.carrier_hz[cell], signal_w, noise_w_per_hz)
+    links = world.dme.links(
+        heard, world.carrier_hz[cell], signal_w, noise_w_per_hz, points.phase[covered]
+    )
     levels = {
         "ground_station": np.array(world.cell_names, object)[cell],
         "carrier_mhz": world.carrier_hz[cell] / 1e6,
@@ -105,7 +107,7 @@ def _performance(system: System, links: Links) -> dict[str, Any]:
     return {
         "active_subcarriers": prediction.active_subcarriers,
         "shaped": prediction.shaped,
-        "scheme": np.where(up, prediction.scheme.astype(object), np.array(None)),
+        "scheme": np.where(up, prediction.scheme, np.array(None)),
         "ber_uncoded": prediction.ber_uncoded,
         "ber": prediction.ber,
         "per": prediction.per,

@@ -58,7 +58,12 @@ class DmeField:
         return heard
 
     def links(
-        self, heard: Heard, carrier_hz: FloatArray, signal_w: FloatArray, noise_w_per_hz: FloatArray
+        self,
+        heard: Heard,
+        carrier_hz: FloatArray,
+        signal_w: FloatArray,
+        noise_w_per_hz: FloatArray,
+        phase: IntArray,
     ) -> Links:
         """The links of aircraft tuned to `carrier_hz`, with each station at its true offset."""
         carriers_hz, carrier = np.unique(carrier_hz, return_inverse=True)
@@ -67,7 +72,7 @@ class DmeField:
         distinct, kind = np.unique(kinds, return_inverse=True)
         pulses = tuple(Pulse(each.real, each.imag) for each in distinct.tolist())
         index = kind.reshape(kinds.shape)[carrier[:, None], self._reply[heard.station]]
-        return Links(signal_w, noise_w_per_hz, pulses, index, heard.peak_w, heard.rate_per_s)
+        return Links(signal_w, noise_w_per_hz, pulses, index, heard.peak_w, heard.rate_per_s, phase)
 
     def channel_power_w(self, heard: Heard, channels_hz: FloatArray) -> FloatArray:
         """The mean power in each 500 kHz channel, from real transmitters: [aircraft, channel]."""

@@ -10,7 +10,6 @@ from ..phy.units import FOOT_M
 from ..scenarios.flights import Flight
 from ..scenarios.geodesy import WGS84
 
-PHASES = ("airport", "terminal", "en-route")
 _PHASE_CEILINGS_M = (50 * FOOT_M, 10_000 * FOOT_M)  # above the ground; assumed
 
 

@@ -4,22 +4,23 @@ A footprint depends on the receiver and on the pulse's shape and offset, not on 
 is worked out once and then only shifted in level.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 import scipy.fft
 
-from .arrays import FloatArray, IntArray
-from .filters import Passband
-from .numerology import Numerology
-from .pulses import Pulse
+from ..arrays import FloatArray, IntArray
+from ..filters import Passband
+from ..numerology import Numerology
+from ..pulses import Pulse
 
 BIN_DB = 0.5
 BINS = 200  # hits more than 100 dB under a subcarrier's strongest are dropped
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Footprint:
     """The hits of one kind of pulse. Bin b holds those b·BIN_DB under the strongest."""
 
@@ -29,6 +30,7 @@ class Footprint:
     # Which cells are hit together, for some arrival times within one symbol period:
     arrival_s: FloatArray  # [arrival]: the span of time that each stands for
     pattern: IntArray  # [arrival, slot, subcarrier]: the bin of each hit, or BINS for none
+    noise_like: bool = False  # a hit is Gaussian with this mean power, not of steady amplitude
 
 
 def hit_power(grid: Numerology, pulse: Pulse, passband: Passband | None) -> FloatArray:
@@ -98,3 +100,16 @@ def _typical_arrivals(depth: FloatArray, count: int) -> tuple[IntArray, IntArray
     ends = np.searchsorted(progress, progress[-1] * np.arange(1, count) / count)
     edges = np.unique([0, *ends, len(progress)])
     return (edges[:-1] + edges[1:]) // 2, np.diff(edges)
+
+
+def stacked_patterns(prints: Sequence[Footprint], size: int) -> tuple[FloatArray, IntArray]:
+    """`arrival_s` and `pattern` of several footprints, padded to one shape."""
+    shape = np.max([(1, 1, size), *(each.pattern.shape for each in prints)], axis=0)
+    arrival_s, pattern = (
+        np.zeros((len(prints), shape[0])),
+        np.full((len(prints), *shape), BINS, np.uint8),
+    )
+    for n, each in enumerate(prints):
+        arrivals, slots, _ = each.pattern.shape
+        arrival_s[n, :arrivals], pattern[n, :arrivals, :slots] = each.arrival_s, each.pattern
+    return arrival_s, pattern

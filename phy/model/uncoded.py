@@ -6,14 +6,15 @@ rates. Amplitudes are in units of d, half the distance between constellation poi
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.special import erfc, j0
 
-from .arrays import FloatArray, IntArray, compiled
+from ..arrays import FloatArray, IntArray, compiled
+from ..fading import Fading, amplitudes
 from .exposure import FAINT, Exposure
-from .footprint import BIN_DB, BINS
+from .footprint import BIN_DB, BINS, Footprint, stacked_patterns
 
 # Hits are counted on levels of BIN_DB, from 30 dB under d to 50 dB over it.
 _LOWEST_DB, _LEVELS = -30.0, 161
@@ -25,6 +26,8 @@ _LEAST_VARIANCE = (6.5 / _OMEGA[-1]) ** 2  # under which the series would need m
 _RESOLUTION = 1e-12  # under this rate, rounding swamps the series
 _CHERNOFF_SLOPE = 32.0
 _SIGMA_STEP, _SIGMAS = 0.005, 300
+_LOG_VARIANCE_STEP, _VARIANCES = 0.02, 1200
+_HEADROOM = 20  # bins
 
 
 def boundary_weights(bits: int) -> FloatArray:
@@ -48,44 +51,69 @@ def gaussian_ber(sinr: FloatArray, bits: int) -> FloatArray:
 
 
 def error_rates(
-    exposure: Exposure, bits: int, packet_symbols: int = 0, slots: int = 1
+    exposure: Exposure,
+    bits: int,
+    fading: Fading | None = None,
+    packet_symbols: int = 0,
+    slots: int = 1,
 ) -> tuple[FloatArray, FloatArray]:
     """The BER of each link, and its error rate for packets of `packet_symbols` QAM symbols.
 
     Packets fill subcarriers first and then time. `slots` is as in `Numerology`. With no
-    `packet_symbols`, only the BER is worked out.
+    `packet_symbols`, only the BER is worked out; only the BER allows for `fading`.
     """
     prints, size = exposure.footprints, exposure.signal_w.shape[1]
-    dwell_s = np.reshape([each.dwell_s for each in prints], (len(prints), size, BINS))
-    depth = np.max([(1, 1, size), *(each.pattern.shape for each in prints)], axis=0)
-    arrival_s = np.zeros((len(prints), depth[0]))
-    pattern = np.full((len(prints), *depth), BINS, np.uint8)
-    for n, each in enumerate(prints):
-        arrival_s[n, : len(each.arrival_s)] = each.arrival_s
-        pattern[n, : each.pattern.shape[0], : each.pattern.shape[1]] = each.pattern
+    dwell_s = np.reshape(
+        [_dwell_by_amplitude_s(each) for each in prints], (len(prints), size, BINS)
+    )
+    headroom = np.array([_HEADROOM * each.noise_like for each in prints], np.int64)
     return _error_rates(
         exposure.signal_w * 1.5 / (2**bits - 1),
         exposure.noise_w,
         exposure.footprint_index,
         exposure.strongest_w,
         exposure.rate_per_s,
-        (dwell_s, arrival_s, pattern),
+        (dwell_s, headroom, *stacked_patterns(prints if packet_symbols else (), size)),
         _tables(),
-        boundary_weights(bits),
-        _series(bits),
+        _detection(bits, fading),
+        1 - 2.0 ** (-bits // 2),
         packet_symbols,
         slots,
     )
 
 
+@lru_cache(maxsize=1024)
+def _dwell_by_amplitude_s(footprint: Footprint) -> FloatArray:
+    """`dwell_s`; noise-like hits spread over Rayleigh amplitudes, from _HEADROOM bins higher."""
+    if not footprint.noise_like:
+        return footprint.dwell_s
+    deeper = np.arange(BINS) - np.arange(BINS)[:, None] - _HEADROOM
+    low, high = (10 ** (-(deeper + half) * BIN_DB / 10) for half in (0.5, -0.5))
+    return np.asarray(footprint.dwell_s @ (np.exp(-low) - np.exp(-high)))
+
+
 @cache
-def _series(bits: int) -> FloatArray:
-    """Fourier coefficients of (1/2 - share of wrong bits) and of (|X| < d): [2, term]."""
-    weights = boundary_weights(bits)
-    edges = 2.0 * np.arange(len(weights)) + 1
-    boxes = 4 / _PERIOD * edges[:, None] * np.sinc(edges[:, None] * _OMEGA / np.pi)
+def _detection(bits: int, fading: Fading | None) -> tuple[FloatArray, FloatArray, FloatArray, bool]:
+    """The BER and P(|X| > d), averaged over the fading: as series, and in Gaussian noise alone.
+
+    The series hold the Fourier coefficients of (1/2 - share of wrong bits) and of (|X| < d), and
+    come with a bound on their terms from each one on. Last comes whether d is steady.
+    """
+    weights, (amplitude, chance) = boundary_weights(bits), amplitudes(fading)
+    edges = (2.0 * np.arange(len(weights)) + 1)[:, None, None] * amplitude[:, None]
+    inside = np.minimum(edges, _PERIOD / 2)
+    boxes = chance @ (4 / _PERIOD * inside * np.sinc(inside * _OMEGA / np.pi))
     boxes[:, 0] /= 2
-    return np.array([weights @ boxes / 2, boxes[0]])
+    series = np.array([weights @ boxes / 2, boxes[0]])
+    envelope = np.maximum.accumulate(np.abs(series[0] * _OMEGA)[::-1])[::-1] * _PERIOD / 2
+    variance = np.exp(_LOG_VARIANCE_STEP * (np.arange(_VARIANCES) - _VARIANCES * 0.6))
+    tails = chance @ erfc(edges / np.sqrt(2 * variance))
+    return (
+        series,
+        envelope,
+        np.log(np.array([weights @ tails / 2, tails[0]]) + 1e-300),
+        fading is None,
+    )
 
 
 @cache
@@ -112,20 +140,20 @@ def _error_rates(
     index: IntArray,
     strongest_w: FloatArray,
     rate_per_s: FloatArray,
-    prints: tuple[FloatArray, FloatArray, IntArray],
+    prints: tuple[FloatArray, IntArray, FloatArray, IntArray],
     tables: tuple[FloatArray, FloatArray, FloatArray],
-    weights: FloatArray,
-    series: FloatArray,
+    detection: tuple[FloatArray, FloatArray, FloatArray, bool],
+    inner: float,  # the chance that crossing a boundary leads to a neighbour
     packet_symbols: int,
     slots: int,
 ) -> tuple[FloatArray, FloatArray]:
-    dwell_s, arrival_s, pattern = prints
+    dwell_s, headroom, arrival_s, pattern = prints
     transform, chernoff, crossing = tables
     links, sources, size = strongest_w.shape
     ber, per = np.full(links, np.nan), np.full(links, np.nan)
     hits, harm = np.zeros(_LEVELS), np.zeros((size, _LEVELS))
     top = np.zeros((sources, size), np.int64)
-    inner = len(weights) / (len(weights) + 1)  # the chance that a crossing meets a neighbour
+    levels, exponent = np.empty(_LEVELS, np.int64), np.empty(_BLOCK)
     for link in range(links):
         active = np.flatnonzero(half_distance_w[link] > 0)
         if len(active) == 0:
@@ -135,14 +163,21 @@ def _error_rates(
             unit_w = half_distance_w[link, k]
             noise = noise_w[link, k] / unit_w
             first = max(0, min(_LEVELS - 1, int(_level(FAINT * noise))))
-            hits[:] = 0
+            hits[:], highest = 0, -1
             for s in range(sources):
                 top[s, k] = -1
                 if rate_per_s[link, s] > 0:
                     level, rate = _level(strongest_w[link, s, k] / unit_w), rate_per_s[link, s]
-                    noise += _count_hits(hits, first, level, rate, dwell_s[index[link, s], k])
-                    top[s, k] = round(level)
-            bit, beyond = _invert(hits, noise / 2, weights, series, transform, chernoff)
+                    n, top[s, k] = index[link, s], round(level)
+                    noise += _count_hits(hits, first, level + headroom[n], rate, dwell_s[n, k])
+                    highest = max(highest, top[s, k] + headroom[n] + 1)
+            count = 0
+            for level in range(first, min(highest + 1, _LEVELS)):
+                levels[count] = level
+                count += int(hits[level] > 0)
+            bit, beyond = _invert(
+                hits, levels[:count], noise / 2, detection, transform, chernoff, exponent
+            )
             wrong_bits += bit
             if packet_symbols:
                 steady += 2 * _apportion(harm[k], hits, noise / 2, beyond, inner, crossing)
@@ -184,40 +219,40 @@ def _count_hits(
 
 
 @compiled
-def _gaussian(variance: float, weights: FloatArray) -> tuple[float, float]:
-    scale = 1 / math.sqrt(2 * variance)
-    bit = 0.0
-    for i in range(len(weights)):
-        bit += weights[i] * math.erfc((2 * i + 1) * scale) / 2
-    return bit, math.erfc(scale)
+def _gaussian(variance: float, log_rates: FloatArray) -> tuple[float, float]:
+    at = min(max(math.log(variance) / _LOG_VARIANCE_STEP + _VARIANCES * 0.6, 0), _VARIANCES - 2)
+    n = int(at)
+    bit = log_rates[0, n] + (log_rates[0, n + 1] - log_rates[0, n]) * (at - n)
+    beyond = log_rates[1, n] + (log_rates[1, n + 1] - log_rates[1, n]) * (at - n)
+    return math.exp(bit), math.exp(beyond)
 
 
 @compiled
 def _invert(
     hits: FloatArray,
+    levels: IntArray,
     variance: float,
-    weights: FloatArray,
-    series: FloatArray,
+    detection: tuple[FloatArray, FloatArray, FloatArray, bool],
     transform: FloatArray,
     chernoff: FloatArray,
+    exponent: FloatArray,
 ) -> tuple[float, float]:
     """The BER and P(|X| > d) of one subcarrier."""
+    series, envelope, log_rates, steady = detection
     count, power, bound = 0.0, 0.0, 0.0
-    for level in range(_LEVELS):
+    for level in levels:
         count += hits[level]
         power += hits[level] * _HIT_POWER[level]
         bound += hits[level] * chernoff[level]
     bound += _CHERNOFF_SLOPE * (variance * _CHERNOFF_SLOPE / 2 - 1)
-    if count == 0 or bound < math.log(_RESOLUTION):
-        return _gaussian(variance + power / 2, weights)
+    if count == 0 or (steady and bound < math.log(_RESOLUTION)):
+        return _gaussian(variance + power / 2, log_rates)
 
     # Symbols without a hit have a closed form; the series covers the others.
-    quiet_bit, quiet_beyond = _gaussian(variance, weights)
+    quiet_bit, quiet_beyond = _gaussian(variance, log_rates)
     unhit = math.exp(-count)
     bit, beyond = unhit * quiet_bit + (1 - unhit) / 2, unhit * quiet_beyond + 1 - unhit
     variance = max(variance, _LEAST_VARIANCE)
-    levels = np.flatnonzero(hits)
-    exponent = np.empty(_BLOCK)
     for start in range(0, _TERMS, _BLOCK):
         exponent[:] = -count
         for each in levels:
@@ -230,9 +265,9 @@ def _invert(
             bit -= of_bit[n] * term
             beyond -= of_box[n] * term
         remainder = (1 - unhit) * math.exp(-variance * omega[_BLOCK - 1] ** 2 / 2)
-        if remainder < 0.05 * max(bit, _RESOLUTION):
+        if remainder * envelope[start + _BLOCK - 1] < 0.05 * max(bit, _RESOLUTION):
             break
-    if bit < 100 * _RESOLUTION:
+    if steady and bit < 100 * _RESOLUTION:
         bit, beyond = min(bit, math.exp(bound)), min(beyond, 2 * math.exp(bound))
     return max(bit, quiet_bit), max(beyond, quiet_beyond)
 

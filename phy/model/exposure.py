@@ -4,12 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import FloatArray, IntArray
-from .filters import Passband, response
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..blanker import CONVERTER_HZ
+from ..filters import Passband, response
+from ..framing import data_power_share
+from ..links import Links
+from ..pulses import Pulse
+from ..system import System
+from ..units import from_db, to_db
+from . import calibration
+from .blanked import RATIOS_DB, blanked_footprint, hole_spreading, remains
 from .footprint import Footprint, footprint
-from .links import Links
-from .pulses import Pulse
-from .system import System
 
 # Hits under this share of the noise act as more noise: the BER moves by under 2 % at 1e-7.
 FAINT = 0.02
@@ -26,7 +31,17 @@ class Exposure:
     footprints: tuple[Footprint, ...]
     footprint_index: IntArray  # [link, source]
     strongest_w: FloatArray  # [link, source, subcarrier]
-    rate_per_s: FloatArray  # [link, source]
+    rate_per_s: FloatArray  # [link, source]: those that are present come first
+
+    @property
+    def blanked(self) -> BoolArray:
+        """Which sources trip the blanker: [link, source]."""
+        return np.array([each.noise_like for each in self.footprints] or [False])[
+            self.footprint_index
+        ]
+
+    def take(self, rows: IntArray) -> "Exposure":
+        return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "footprints"})
 
 
 @dataclass(frozen=True)
@@ -48,13 +63,20 @@ def survey(system: System, links: Links) -> Surroundings:
     strongest = np.array([each.strongest.max() for each in prints])
     floor_w = FAINT * links.noise_w_per_hz[:, None] * grid.spacing_hz
     strong = links.peak_w * strongest[links.pulse_index] > floor_w
+    if system.blanking != "off":
+        seen = np.array([abs(pulse.offset_hz) < 0.7 * CONVERTER_HZ for pulse in links.pulses], bool)
+        strong |= seen[links.pulse_index] & (links.peak_w > clean_power_w(links)[:, None])
 
     faint = replace(links, peak_w=np.where(strong, 0.0, links.peak_w))
     mean_s = np.reshape([each.mean_s for each in prints], (len(prints), grid.size))
     columns = np.argsort(~strong, axis=1, kind="stable")[:, : strong.sum(axis=1).max(initial=0)]
+    used, index = np.unique(
+        np.take_along_axis(links.pulse_index, columns, axis=1), return_inverse=True
+    )
     kept = replace(
         links,
-        pulse_index=np.take_along_axis(links.pulse_index, columns, axis=1),
+        pulses=tuple(links.pulses[n] for n in used),
+        pulse_index=index,
         peak_w=np.take_along_axis(links.peak_w * strong, columns, axis=1),
         rate_per_s=np.take_along_axis(links.rate_per_s * strong, columns, axis=1),
     )
@@ -83,7 +105,8 @@ def _bring_near(system: System, links: Links) -> Links:
 def expose(system: System, around: Surroundings, share: FloatArray) -> Exposure:
     """The exposure of links that put `share` [link, subcarrier] of their power on each."""
     grid, links = system.grid, around.strong
-    sent_w = share * links.signal_w[:, None]
+    sent_w = share * (links.signal_w * data_power_share(system))[:, None]
+    thermal_w = links.noise_w_per_hz[:, None] * grid.spacing_hz
     signal_w, noise_w = np.empty_like(sent_w), around.faint_w.copy()
     index = np.zeros_like(links.pulse_index)
     known: dict[tuple[Pulse, Passband | None], int] = {}
@@ -91,18 +114,66 @@ def expose(system: System, around: Surroundings, share: FloatArray) -> Exposure:
     for passband, rows in _by_passband(system, share):
         own = response(grid, passband)
         signal_w[rows] = sent_w[rows] * own.signal_gain
-        thermal_w = links.noise_w_per_hz[rows, None] * grid.spacing_hz
-        noise_w[rows] += thermal_w * own.noise_gain + sent_w[rows] @ own.leakage
+        noise_w[rows] += thermal_w[rows] * own.noise_gain + sent_w[rows] @ own.leakage
         lookup = np.zeros(len(links.pulses), np.int64)
-        for n in np.unique(links.pulse_index[rows]):
+        for n in np.unique(links.pulse_index[rows][links.rate_per_s[rows] > 0]):
             key = links.pulses[n], _facing(system, passband, links.pulses[n])
             lookup[n] = known.setdefault(key, len(known))
         index[rows] = lookup[links.pulse_index[rows]]
 
     prints = tuple(footprint(grid, pulse, passband) for pulse, passband in known)
-    strongest = np.reshape([each.strongest for each in prints], (len(prints), grid.size))
+    strongest = np.array([each.strongest for each in prints] or [np.zeros(grid.size)])
     strongest_w = links.peak_w[:, :, None] * strongest[index]
-    return Exposure(signal_w, noise_w, prints, index, strongest_w, links.rate_per_s)
+    exposure = Exposure(signal_w, noise_w, prints, index, strongest_w, links.rate_per_s)
+    return exposure if system.blanking == "off" else _blank(system, links, exposure, list(known))
+
+
+def clean_power_w(links: Links) -> FloatArray:
+    """Signal and noise at the converter, which the blanker's threshold is measured from."""
+    return links.signal_w + links.noise_w_per_hz * CONVERTER_HZ
+
+
+def _blank(
+    system: System, links: Links, linear: Exposure, kinds: list[tuple[Pulse, Passband | None]]
+) -> Exposure:
+    """Replace the hits of the sources that trip the blanker by their remains."""
+    grid, clean_w = system.grid, clean_power_w(links)
+    ratio_db = to_db(links.peak_w / clean_w[:, None])
+    prints, index = list(linear.footprints), linear.footprint_index.copy()
+    strongest_w, cut_s = linear.strongest_w.copy(), np.zeros_like(ratio_db)
+    for n, (pulse, passband) in enumerate(kinds):
+        left = remains(
+            grid, pulse, passband, system.blanking_threshold_db, system.blanking == "clip"
+        )
+        row, source = np.nonzero((linear.footprint_index == n) & (ratio_db > left.linear_up_to_db))
+        if len(row) == 0:
+            continue
+        cut_s[row, source], total_s2, hole_s2 = (
+            _at_ratio(table, ratio_db[row, source])
+            for table in (left.cut_s, left.total_s2, left.hole_s2)
+        )
+        # The tables are for a flat signal; a hole spreads what the allocation has nearby.
+        local_w = (linear.signal_w + linear.noise_w)[row] @ hole_spreading(grid)
+        feet = np.maximum(total_s2 - hole_s2, 0) * clean_w[row, None] * from_db(calibration.FEET_DB)
+        grazing = np.exp(-(((ratio_db[row, source, None] - system.blanking_threshold_db) / 4) ** 2))
+        density = (feet + hole_s2 * local_w * from_db(calibration.HOLE_DB)) * from_db(
+            calibration.GRAZE_DB * grazing
+        )
+        prints.append(blanked_footprint(grid, pulse.spacing_s))
+        index[row, source] = len(prints) - 1
+        strongest_w[row, source] = density * prints[-1].strongest
+    # Making good the lost gain raises whatever else disturbs the symbol.
+    shut = (cut_s * links.rate_per_s).sum(axis=1, keepdims=True) + 2 * cut_s / grid.useful_s
+    strongest_w /= np.where(cut_s > 0, np.exp(-np.minimum(shut, 4) * calibration.CUT_RISE), 1)[
+        :, :, None
+    ]
+    return replace(linear, footprints=tuple(prints), footprint_index=index, strongest_w=strongest_w)
+
+
+def _at_ratio(table: FloatArray, ratio_db: FloatArray) -> FloatArray:
+    at = np.interp(ratio_db, RATIOS_DB[:-1], np.arange(len(RATIOS_DB) - 1))
+    lower = at.astype(np.int64)
+    return np.asarray(table[lower] + ((table[lower + 1] - table[lower]).T * (at - lower)).T)
 
 
 def _by_passband(system: System, share: FloatArray) -> list[tuple[Passband | None, IntArray]]:

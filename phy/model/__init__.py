@@ -1,0 +1,1 @@
+"""The error models behind the PHY abstraction."""

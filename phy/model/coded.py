@@ -1,0 +1,203 @@
+"""Packet errors of the coded schemes: pulses, fading and the receiver's weighting together."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..arrays import FloatArray, IntArray
+from ..detector import DETECTION_RATIO, background, is_watched
+from ..fading import Fading, dispersion_noise
+from ..framing import LAYOUTS, block_s, frame, is_tiled
+from ..links import Links
+from ..numerology import Numerology
+from ..pilots import estimation_error
+from ..system import System
+from ..units import from_db, to_db
+from . import calibration, information
+from .blocks import block_rates
+from .curves import rates_by_loss
+from .exposure import Exposure, Surroundings, expose
+from .losses import Transforms, transforms
+from .tiles import tile_rates
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """How the links fare with each of the system's schemes."""
+
+    exposure: Exposure  # with the self-interference of fading
+    moments: FloatArray  # [link, modulation, (mean loss, its varying part, its variance)]
+    per: FloatArray  # [link, scheme]
+    ber: FloatArray  # [link, scheme]: after decoding
+    transforms: Transforms
+
+
+def modulations(system: System) -> tuple[list[int], IntArray]:
+    """The bits a symbol that `system` uses, and each scheme's place among them."""
+    bits, place = np.unique([scheme.bits for scheme in system.schemes], return_inverse=True)
+    return bits.tolist(), place
+
+
+def assess(
+    system: System,
+    fading: Fading | None,
+    around: Surroundings,
+    share: FloatArray,
+    subsets: bool = False,
+) -> Assessment:
+    """Predict every scheme on the allocations `share` [link, subcarrier]."""
+    links, (bits, place) = around.strong, modulations(system)
+    active = np.maximum(np.count_nonzero(share, axis=1), 1)
+    exposure, sinr, own = _with_fading(system, fading, expose(system, around, share), active)
+    coefficients = _coefficients(tuple(bits), fading)
+    found = transforms(exposure, coefficients, own * sinr if subsets else None)
+    loss = 1 - found.mean @ coefficients[:, 0].T
+    by_source = -found.slope @ coefficients[:, 0].T
+
+    unweighted = 1 + _collisions(system, links, exposure)[:, :, None] * np.ones_like(by_source)
+    loss += (by_source * (unweighted - 1)).sum(axis=1)
+    by_source *= unweighted
+    missed = _missed(system, links, exposure)
+    if len(rows := np.flatnonzero((missed > 1e-3).any(axis=1))):
+        extra, extra_by_source = _unweighted(
+            exposure.take(rows), missed[rows], sinr[rows], bits, fading
+        )
+        unweighted[rows] *= 1 + np.maximum(extra_by_source, 0) / np.maximum(by_source[rows], 1e-5)
+        loss[rows] += extra
+        by_source[rows] += extra_by_source
+
+    # Each source's share of the loss rises and falls with its number of pulses in a block.
+    abreast = 2 if is_tiled(system) else 1
+    duration_s = block_s(system, system.schemes[0], active) * abreast
+    pulses = np.maximum(links.rate_per_s * duration_s[:, None], 1e-9)[:, :, None]
+    varying = np.maximum(by_source, 0).sum(axis=1)
+    variance = calibration.VARIANCE_SCALE * (by_source**2 / pulses).sum(axis=1)
+    faded: FloatArray = np.zeros_like(loss)
+    if fading:
+        steady = loss if system.direction == "forward" else loss - varying
+        faded = _fade_variance(system.grid, fading, bits, steady, duration_s)
+    # Fading is no lump: spreading it over a wider base keeps its distribution near normal.
+    moments = np.stack([loss, varying + 4 * np.sqrt(faded), variance + faded], axis=-1)
+
+    if system.direction == "forward":
+        mean = block_rates(rates_by_loss(system.schemes), place, moments)
+    else:
+        cells = system.schemes[0].packet_symbols / LAYOUTS[system.direction].data_share
+        shape = system.grid.slots, abreast, cells
+        mean = tile_rates(
+            exposure, system.schemes, tuple(bits), place, fading, shape, unweighted, faded
+        )
+    return Assessment(exposure, moments, np.minimum(mean[..., 0], 1), mean[..., 1], found)
+
+
+@cache
+def _coefficients(bits: tuple[int, ...], fading: Fading | None) -> FloatArray:
+    return np.array([information.coefficients(each, fading) for each in bits])
+
+
+def _with_fading(
+    system: System, fading: Fading | None, exposure: Exposure, active: IntArray
+) -> tuple[Exposure, FloatArray, FloatArray]:
+    """Add the noise that grows with the signal: dispersion, and errors of the channel estimate.
+
+    Also gives each link's steady SINR, and that noise over the signal.
+    """
+    signal_w = np.maximum(exposure.signal_w.sum(axis=1), 1e-300)
+    noise = np.maximum((exposure.noise_w * (exposure.signal_w > 0)).sum(axis=1) / signal_w, 1e-12)
+    own = np.full(len(active), dispersion_noise(system.grid, fading))
+    kept = np.ones(len(active))
+    if fading and system.channel_estimation == "pilots":
+        error = estimation_error(frame(system), fading, 1 / (noise + own))
+        own, kept = own + error, np.maximum(1 - error, 1e-3)
+    if fading:
+        noise_w = exposure.noise_w + own[:, None] * exposure.signal_w
+        exposure = replace(exposure, signal_w=exposure.signal_w * kept[:, None], noise_w=noise_w)
+    return exposure, kept / (noise + own), own / kept
+
+
+def _missed(system: System, links: Links, exposure: Exposure) -> FloatArray:
+    """The share of each source's pulses that hit with no weighting: [link, source]."""
+    present = links.rate_per_s > 0
+    if not system.weighting or not links.pulses:
+        return present * 1.0
+    per_density, per_power = map(
+        np.array, zip(*(background(system.grid, each) for each in links.pulses), strict=True)
+    )
+    floor_w = links.noise_w_per_hz[:, None] * per_density + exposure.signal_w @ per_power.T
+    clearness = links.peak_w / np.take_along_axis(floor_w, links.pulse_index, axis=1)
+    found = ndtr(np.sqrt(2 * clearness + 1) - np.sqrt(2 * DETECTION_RATIO))
+    found *= np.array([is_watched(each) for each in links.pulses])[links.pulse_index]
+    # Hits under the steady noise need no weighting, and the blanker knows what it cut.
+    matters = (exposure.strongest_w > 0.3 * exposure.noise_w[:, None]).any(axis=2)
+    return np.asarray((1 - found) * (present & matters & ~exposure.blanked))
+
+
+def _collisions(system: System, links: Links, exposure: Exposure) -> FloatArray:
+    """The share of each source's pulses that the detector confuses with another: [link, source]."""
+    offset_hz = np.array([pulse.offset_hz for pulse in links.pulses])[links.pulse_index]
+    amplitude = np.sqrt(links.peak_w) + 1e-30
+    rivalry = np.minimum(amplitude[:, None] / amplitude[:, :, None], 1)
+    rivalry *= offset_hz[:, None] == offset_hz[:, :, None]
+    rivals_per_s = np.einsum("lsr,lr->ls", rivalry, links.rate_per_s) * system.weighting
+    return np.asarray(-np.expm1(-rivals_per_s * calibration.COLLISION_US / 1e6) * ~exposure.blanked)
+
+
+def _unweighted(
+    exposure: Exposure, missed: FloatArray, sinr: FloatArray, bits: list[int], fading: Fading | None
+) -> tuple[FloatArray, FloatArray]:
+    """What it adds to the loss, and to each source's part in it, that `missed` hits are trusted."""
+    coefficients = _coefficients(tuple(bits), fading)
+    rate_per_s = exposure.rate_per_s * np.maximum(missed, 1e-9)
+    found = transforms(replace(exposure, rate_per_s=rate_per_s), coefficients)
+    at = np.interp(-to_db(sinr), information.ASSUMED_DB, np.arange(len(information.ASSUMED_DB)))
+    lower = np.minimum(at.astype(np.int64), len(information.ASSUMED_DB) - 2)
+    above, links = (at - lower)[:, None], np.arange(len(at))
+    extra, by_source = [], []
+    for each, weighted in zip(bits, coefficients[:, 0], strict=True):
+        constant, terms = information.unweighted_coefficients(each, fading)
+        terms = terms[lower] + (terms[lower + 1] - terms[lower]) * above[:, :, None]
+        constant = constant[lower] + (constant[lower + 1] - constant[lower]) * above
+        losses = constant - np.einsum("ltn,ln->lt", terms, found.mean)
+        best = losses.argmin(axis=1)
+        extra.append(np.maximum(losses[links, best] - (1 - found.mean @ weighted), 0))
+        by_source.append(np.einsum("lsn,ln->ls", found.slope, weighted - terms[links, best]))
+    return np.stack(extra, axis=-1), np.stack(by_source, axis=-1)
+
+
+def _fade_variance(
+    grid: Numerology, fading: Fading, bits: list[int], loss: FloatArray, duration_s: FloatArray
+) -> FloatArray:
+    """The variance of a block's mean loss that fading causes: [link, modulation]."""
+    in_a_cell = [
+        np.interp(each, *_cell_variance(n, fading)) for n, each in zip(bits, loss.T, strict=True)
+    ]
+    return np.asarray(
+        np.stack(in_a_cell, axis=-1) * np.interp(duration_s, *_likeness(grid, fading))[:, None]
+    )
+
+
+@cache
+def _cell_variance(bits: int, fading: Fading) -> tuple[FloatArray, FloatArray]:
+    sinr = from_db(np.arange(40.0, -20.0, -1.0))
+    mean, square = (information.gaussian_loss(sinr, bits, fading, power) for power in (1, 2))
+    return mean, np.maximum(square - mean**2, 0)
+
+
+@cache
+def _likeness(grid: Numerology, fading: Fading) -> tuple[FloatArray, FloatArray]:
+    """The mean correlation of the channel's power between two cells of a block, by its duration."""
+    apart_s = np.arange(4000) * 50e-6
+    steps = np.arange(1 - grid.size, grid.size)
+    in_frequency = fading.covariance(np.zeros(1), steps * grid.spacing_hz)
+    in_time = fading.covariance(apart_s, np.zeros(1)).real / fading.scattered
+    pairs, direct = (grid.size - np.abs(steps)) / grid.size**2, 2 * (1 - fading.scattered)
+    alike = (
+        direct * (pairs @ in_frequency.real) * in_time
+        + pairs @ np.abs(in_frequency) ** 2 * in_time**2
+    )
+    alike /= fading.scattered * (direct + fading.scattered)
+    alike[0] /= 2
+    count = np.arange(1, len(apart_s) + 1)
+    return count * 50e-6, np.maximum(2 * np.cumsum(np.cumsum(alike)) / count**2, 0)

@@ -1,0 +1,80 @@
+"""Monte Carlo measurement of a link's error rates, burst by burst in bounded memory."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..choice import Choice
+from ..links import Link
+from .tally import Tally
+from .transceiver import BLOCK_PACKETS, Transceiver, default_sample_rate_hz
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """What the waveform simulation counted."""
+
+    channel_bits: Tally  # before any decoding
+    bits: Tally  # as delivered
+    packets: Tally
+
+
+@dataclass(frozen=True)
+class Stop:
+    """When to stop: at `bits` channel bits, or earlier once the tally `of` is good enough."""
+
+    bits: float = 1e7
+    errors: float = np.inf
+    relative_width: float = 0.0  # half the 95 % interval, over the rate
+    of: Literal["channel_bits", "bits", "packets"] = "channel_bits"
+    least_blocks: int = 30  # before an early stop, so that their spread means something
+
+    def reached(self, so_far: Measurement) -> bool:
+        tally: Tally = getattr(so_far, self.of)
+        if so_far.channel_bits.trials >= self.bits:
+            return True
+        if tally.blocks < self.least_blocks or tally.errors == 0:
+            return False
+        low, high = tally.interval()
+        return tally.errors >= self.errors or (high - low) / 2 <= self.relative_width * tally.rate
+
+
+def measure(
+    choice: Choice,
+    link: Link,
+    rng: np.random.Generator,
+    stop: Stop = Stop(),
+    sample_rate_hz: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Measurement:
+    """Send random bits over `link` with the allocation and scheme of `choice`, and count errors."""
+    system, scheme = choice.system, choice.scheme
+    if not choice.share.any():
+        raise ValueError("No subcarrier is active, so there is nothing to send.")
+    sample_rate_hz = sample_rate_hz or default_sample_rate_hz(system, link)
+    transceiver = Transceiver(choice, link, sample_rate_hz)
+    packets, symbol_bits = BLOCK_PACKETS, scheme.bits * np.count_nonzero(choice.share)
+    # At worst a pulse makes guesses of one symbol's bits, or of a whole coding block's.
+    lost_packets, lost_bits = (
+        (scheme.code.pdus, scheme.code.pdus * scheme.packet_bits)
+        if scheme.code
+        else (1, symbol_bits)
+    )
+    total = Measurement(
+        Tally(packets * scheme.packet_symbols * scheme.bits, float(symbol_bits / 2)),
+        Tally(packets * scheme.packet_bits, float(lost_bits / 2)),
+        Tally(packets, lost_packets),
+    )
+    while True:
+        errors = transceiver.send(rng)
+        total = Measurement(
+            total.channel_bits.plus(errors.channel),
+            total.bits.plus(errors.packets.sum(axis=1)),
+            total.packets.plus((errors.packets > 0).sum(axis=1)),
+        )
+        if progress:
+            progress(total.channel_bits.trials, int(stop.bits))
+        if stop.reached(total):
+            return total
