@@ -7,13 +7,15 @@ import pandas as pd
 from ..sim import Result
 
 
-def rate(value: float) -> str:
+def rate(value: float | None) -> str:
     """An error rate for a table.
 
     >>> rate(0.00123), rate(1e-40), rate(float("nan"))
     ('1.2e-03', '<1e-12', 'no link')
     """
-    return "no link" if math.isnan(value) else "<1e-12" if value < 1e-12 else f"{value:.1e}"
+    if value is None or math.isnan(value):
+        return "no link"
+    return "<1e-12" if value < 1e-12 else f"{value:.1e}"
 
 
 def kbps(value_bps: float) -> str:
@@ -57,7 +59,7 @@ def comparison_notes(result: Result) -> list[str]:
             "The paper-* systems are uncoded and have no receive filter or overheads; "
             "real LDACS has all three."
         )
-    if settings.dme.source == "builtin":
+    if "builtin" in settings.dme.sources:
         notes.append(
             "The built-in DME list dates from 2022, lacks ILS DMEs and gives no power in watts; "
             "it agrees with the FAA's 2023 list on 86 % of US channels."

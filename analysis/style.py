@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter
+
 from ..phy import System
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
@@ -43,3 +46,15 @@ def system_colours(systems: Sequence[System]) -> dict[str, str]:
             colour, spares = _SPARE_COLOURS[spares % len(_SPARE_COLOURS)], spares + 1
         colours[system.name] = colour
     return colours
+
+
+def log_axis(axes: Axes, which: str = "y") -> None:
+    """Make axes logarithmic, with labels that need no mathtext."""
+
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        axis = axes.xaxis if name == "x" else axes.yaxis
+        axis.set_major_formatter(
+            lambda value, _: f"{value:.0e}".replace("e-0", "e-").replace("e+00", "")
+        )
+        axis.set_minor_formatter(NullFormatter())

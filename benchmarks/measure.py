@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from typing import TypeVar
 
 # Set before NumPy loads: every figure is for one core.
 for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
@@ -20,6 +22,15 @@ def best_s(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times_s.append(time.perf_counter() - start_s)
     return min(times_s)
+
+
+_Task, _Result = TypeVar("_Task"), TypeVar("_Result")
+
+
+def in_parallel(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> list[_Result]:
+    """`work` on each task, on all cores."""
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(work, tasks))
 
 
 def process(*arguments: object, **environment: str) -> tuple[float, float]:

@@ -3,13 +3,14 @@
 Each command imports the rest of Skygap only when it runs, so that `--help` answers at once.
 """
 
+import io
 import signal
 import sys
 from collections.abc import Sequence
 
 import typer
 
-from . import link, scenario
+from . import link, paper, scenario
 from .terminal import warn
 
 app = typer.Typer(
@@ -24,12 +25,15 @@ app.command()(scenario.new)
 app.command()(scenario.check)
 app.command("list")(scenario.list_bundled)
 app.command()(link.link)
+app.command()(paper.paper)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 2 on bad input, 1 when the machine fails us."""
     # Termination unwinds as Ctrl-C does, so that half-written output is cleared away.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name need not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="skygap")
     except OSError as error:

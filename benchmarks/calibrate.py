@@ -1,0 +1,67 @@
+"""Fit the figures in phy/model/calibration.py on the calibration links, and print them."""
+
+import sys
+from functools import partial
+
+from measure import in_parallel
+
+# isort: split
+import numpy as np
+from coded_links import random_link
+from scipy.optimize import least_squares
+from thresholds import PERS, at_level, measured_thresholds
+
+from skygap.phy.abstraction import predict_choice
+from skygap.phy.model import calibration
+
+_NAMES = [name for name in vars(calibration) if name.isupper()]
+FITS = {  # each set of links with its size, and the figures that it fits
+    "calibration": (300, [name for name in _NAMES if not name.startswith("TILE")]),
+    "reverse-calibration": (120, [name for name in _NAMES if name.startswith("TILE")]),
+}
+
+
+def use(names: list[str], values: np.ndarray) -> None:
+    vars(calibration).update(zip(names, values.tolist(), strict=True))
+    for name in ("information", "losses", "coded", "curves", "tiles"):
+        module = sys.modules[f"skygap.phy.model.{name}"]
+        for each in vars(module).values():
+            if hasattr(each, "cache_clear") and each.__module__ == module.__name__:
+                each.cache_clear()
+
+
+def errors_db(links: str, measured: list[list[tuple[float, float]]]) -> np.ndarray:
+    """Predicted less measured levels, from the abstraction's slope around each measured one."""
+    errors = []
+    for seed, thresholds in enumerate(measured):
+        choice, link = random_link(links, seed)
+        for per, (level_db, _) in zip(PERS, thresholds, strict=True):
+            if np.isfinite(level_db):
+                below, above = (
+                    np.log(predict_choice(choice, at_level(link, level_db + side)).per[0] + 1e-9)
+                    for side in (-0.15, 0.15)
+                )
+                errors.append(((below + above) / 2 - np.log(per)) / max((below - above) / 0.3, 0.1))
+    return np.array(errors)
+
+
+def fit(links: str, measured: list[list[tuple[float, float]]]) -> None:
+    names = FITS[links][1]
+    start = np.array([getattr(calibration, name) for name in names])
+    scale = np.maximum(np.abs(start), 1)
+
+    def residuals(steps: np.ndarray) -> np.ndarray:
+        use(names, start + (steps - 1) * scale)
+        return errors_db(links, measured)
+
+    best = least_squares(
+        residuals, np.ones(len(names)), loss="cauchy", f_scale=0.4, diff_step=0.1, max_nfev=6
+    )
+    use(names, start + (best.x - 1) * scale)
+    for name in names:
+        print(f"{name} = {getattr(calibration, name):.2f}")
+
+
+if __name__ == "__main__":
+    for name, (count, _) in FITS.items():
+        fit(name, in_parallel(partial(measured_thresholds, name), range(count)))
