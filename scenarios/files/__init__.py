@@ -1,0 +1,1 @@
+"""Files as people save them: archives, encodings, tables, numbers and dates. No aviation here."""

@@ -1,0 +1,187 @@
+"""A table's columns, found by what their headings mean rather than by how they are spelt."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ...phy.arrays import BoolArray, IntArray
+from ..errors import InputError
+from .text import fold, tidy
+
+MAX_ROWS = 20_000_000
+HEADER_ROWS = 200  # how far down a file its headings are looked for
+
+_SPELLINGS = {
+    "ft": "ft feet foot",
+    "m": "m meter meters metre metres mt mtr",
+    "km": "km",
+    "fl": "fl",
+    "s": "s sec secs second seconds",
+    "ms": "ms millis milliseconds",
+    "min": "min minutes",
+    "h": "h hours",
+    "w": "w watt watts",
+    "kw": "kw",
+    "dbm": "dbm",
+    "khz": "khz",
+    "mhz": "mhz",
+}
+UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_FILLERS = {"deg", "degree", "degrees", "decimal", "dd", "wgs84", "in", "msl", "amsl", "asl"}
+_DATE_PATTERN = re.compile(r"[(\[]\s*[ymdh]{2,}[-/.:][ymdhs\W]+[)\]]", re.IGNORECASE)
+_NOTHING = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "<na>")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column's name as written, the letters that carry its meaning, and the unit that it names.
+
+    >>> Heading.parse("Baro Altitude [feet MSL]")
+    Heading(text='Baro Altitude [feet MSL]', key='baroaltitude', unit='ft')
+    """
+
+    text: str
+    key: str
+    unit: str | None = None
+
+    @staticmethod
+    @lru_cache(maxsize=4096)
+    def parse(text: str) -> "Heading":
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _DATE_PATTERN.sub("", tidy(text[:200])))
+        first, *others = re.findall(r"[^\W_]+", spaced.casefold()) or [""]
+        key = first + "".join(word for word in others if word not in UNITS.keys() | _FILLERS)
+        return Heading(tidy(text), key, unit_named(" ".join(others)))
+
+
+def unit_named(text: str) -> str | None:
+    """The first unit among the words of `text`."""
+    return next((UNITS[word] for word in re.findall(r"\w+", fold(text)) if word in UNITS), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Cells under one heading. An empty cell is null."""
+
+    heading: Heading
+    cells: Any  # a pyarrow array
+    place: Callable[[int], str]  # of a row, for messages
+
+    @classmethod
+    def of(cls, heading: Heading | str, cells: Any, place: Callable[[int], str]) -> "Column":
+        """A column from a pyarrow array or a list of Python values, with its text trimmed."""
+        if isinstance(cells, pa.ChunkedArray):
+            cells = cells.combine_chunks()
+        if not isinstance(cells, pa.Array):
+            cells = as_text(cells)
+        if pa.types.is_dictionary(cells.type):
+            cells = cells.dictionary_decode()
+        if cells.type in (pa.string(), pa.large_string(), pa.string_view(), pa.null()):
+            cells = pc.utf8_trim_whitespace(cells.cast(pa.string()))
+            cells = pc.if_else(pc.equal(cells, ""), pa.scalar(None, pa.string()), cells)
+        return cls(Heading.parse(heading) if isinstance(heading, str) else heading, cells, place)
+
+    @property
+    def is_text(self) -> bool:
+        return bool(self.cells.type == pa.string())
+
+    @property
+    def filled(self) -> BoolArray:
+        """Whether each cell holds more than a word for nothing, such as n/a."""
+        if not self.is_text:
+            return ~as_numpy(pc.is_null(self.cells, nan_is_null=True))
+        return as_numpy(pc.is_valid(self.cells)) & ~self.holds(_NOTHING)
+
+    def holds(self, words: Iterable[str]) -> BoolArray:
+        """Whether each cell is one of the lower-case `words`, in any letter case."""
+        return as_numpy(pc.is_in(pc.ascii_lower(self.text()), pa.array(list(words))))
+
+    def text(self) -> Any:
+        """The cells as a pyarrow array of strings."""
+        try:
+            return self.cells.cast(pa.string())
+        except pa.ArrowException:
+            raise InputError(
+                f"{self.heading.text} holds {self.cells.type}. Give plain values.", self.place(0)
+            ) from None
+
+    def names(self) -> tuple[IntArray, list[str]]:
+        """Each cell as an index into a list of tidy names, in which an empty cell is ''."""
+        coded = self.text().fill_null("").dictionary_encode()
+        return as_numpy(coded.indices), [tidy(name)[:200] for name in coded.dictionary.to_pylist()]
+
+    def error(self, row: int, message: str) -> InputError:
+        cell = self.text()[row].as_py()
+        shown = "empty" if cell is None else repr(cell[:60])
+        return InputError(f"{self.heading.text} is {shown}, {message}", self.place(row))
+
+    def require_read(self, unread: BoolArray, message: str, tolerated: float = 0.0) -> None:
+        """Refuse the column if over a share of its filled cells could not be read."""
+        if unread.any():
+            filled = self.filled
+            bad = np.flatnonzero(unread & filled)
+            if len(bad) > (max(1, tolerated * filled.sum()) if tolerated else 0):
+                raise self.error(int(bad[0]), message)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Every heading of a file, and the columns that were asked for."""
+
+    container: str  # CSV, Parquet, ...
+    headings: Sequence[Heading]
+    columns: Sequence[Column]
+
+    def has(self, *keys: str) -> bool:
+        return set(keys) <= {heading.key for heading in self.headings}
+
+    def each(self, keys: Iterable[str]) -> list[Column]:
+        """The columns with these keys that are not empty, in the order of `keys`."""
+        return [
+            column
+            for key in keys
+            for column in self.columns
+            if column.heading.key == key and column.cells.null_count < len(column.cells)
+        ]
+
+    def first(self, keys: Iterable[str]) -> Column | None:
+        """The best of `each`. Two columns that nothing tells apart are refused."""
+        found = self.each(keys)
+        if len(found) > 1:
+            best, other = found[:2]
+            same = (best.heading.key, best.heading.unit) == (other.heading.key, other.heading.unit)
+            if same and not best.cells.equals(other.cells):
+                raise InputError(
+                    f"The columns {best.heading.text} and {other.heading.text} mean the same but "
+                    "differ. Rename one.",
+                    best.place(0),
+                )
+        return found[0] if found else None
+
+    def listing(self) -> str:
+        return ", ".join(each.text[:30] for each in self.headings[:30] if each.text) or "none"
+
+
+def known_count(cells: Iterable[str], keys: Collection[str]) -> int:
+    """How many of `keys` a row of cells names; the header is the row that names most."""
+    return len({Heading.parse(cell).key for cell in cells}.intersection(keys))
+
+
+def as_text(values: Iterable[Any]) -> Any:
+    """Python values as a pyarrow array of strings."""
+    texts = [None if value is None else str(value) for value in values]
+    try:
+        return pa.array(texts, pa.string())
+    except UnicodeEncodeError:  # JSON can spell half of a surrogate pair
+        return pa.array([text and text.encode(errors="replace") for text in texts], pa.string())
+
+
+def as_numpy(cells: Any) -> NDArray[Any]:
+    """A pyarrow array as one that NumPy may write to. Null numbers become NaN."""
+    return np.asarray(cells.to_numpy(zero_copy_only=False, writable=True))
