@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import typer
 
-from . import link, scenario
+from . import files, link, scenario
 from .terminal import warn
 
 app = typer.Typer(
@@ -24,6 +24,8 @@ app.command()(scenario.new)
 app.command()(scenario.check)
 app.command("list")(scenario.list_bundled)
 app.command()(link.link)
+app.command()(files.track)
+app.command()(files.stations)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

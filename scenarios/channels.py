@@ -3,6 +3,11 @@
 import re
 from dataclasses import dataclass
 
+from .files.text import tidy
+
+# Runs of channels, 50 kHz apart for X and Y in turn: first MHz, first channel, channels.
+_PAIRINGS = ((108.0, 17, 43), (112.3, 70, 57), (133.3, 60, 10), (134.4, 1, 16))
+
 
 @dataclass(frozen=True)
 class DmeChannel:
@@ -17,19 +22,35 @@ class DmeChannel:
 
     @classmethod
     def parse(cls, text: str) -> "DmeChannel":
-        match = re.fullmatch(r"\s*(\d{1,3})\s*([XY])\s*", text.upper())
+        match = re.fullmatch(r"(?:CH)? ?(\d{1,3})[ -]?([XY])", tidy(text).upper())
         if not match or not 1 <= int(match[1]) <= 126:
             raise ValueError(f"is {text!r}, not a DME channel. Write 1 to 126 and X or Y, as 34X.")
         return cls(int(match[1]), match[2])
 
     @classmethod
     def paired_with(cls, vhf_mhz: float) -> "DmeChannel":
-        """The channel that goes with a VOR or localiser frequency (14 CFR 171.311)."""
-        step = round((vhf_mhz - 108) / 0.05)
-        if not 0 <= step < 200 or abs(108 + step * 0.05 - vhf_mhz) > 0.006:
-            raise ValueError(f"is {vhf_mhz:g}, not a paired frequency. Use 108.00 to 117.95 MHz.")
-        # Channels 60 to 69 have no VHF partner.
-        return cls(step // 2 + (17 if step < 86 else 27), "XY"[step % 2])
+        """The channel that goes with a VOR or localiser frequency (14 CFR 171.311).
+
+        Channels 1 to 16 and 60 to 69 have no such partner. Lists of TACANs give them frequencies
+        from 133.30 to 135.95 MHz by convention.
+        """
+        for first_mhz, first_channel, channels in _PAIRINGS:
+            steps = (vhf_mhz - first_mhz) / 0.05
+            if -0.5 < steps < 2 * channels - 0.5 and abs(steps - round(steps)) < 0.12:
+                return cls(first_channel + round(steps) // 2, "XY"[round(steps) % 2])
+        raise ValueError(f"is {vhf_mhz:g}, not a paired frequency. Use 108.00 to 117.95 MHz.")
+
+    @classmethod
+    def replying_at(cls, reply_mhz: float) -> "DmeChannel":
+        """The channel whose ground station transmits on `reply_mhz`.
+
+        >>> str(DmeChannel.replying_at(1111))
+        '24Y'
+        """
+        if not 962 <= reply_mhz <= 1213 or reply_mhz % 1:
+            raise ValueError(f"is {reply_mhz:g}, not a reply frequency. Use 962 to 1213 MHz.")
+        number = int(reply_mhz) - (961 if reply_mhz <= 1087 else 1087)
+        return cls(number, "Y" if 1025 <= reply_mhz <= 1150 else "X")
 
     def __str__(self) -> str:
         return f"{self.number}{self.mode}"

@@ -1,14 +1,30 @@
 """The `dme` block, and the table of stations that it stands for."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
-from ..phy.units import FOOT_M
 from .channels import DmeChannel
-from .gazetteer import navaids
-from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, MastM, Name, PeakW, RatePerS
+from .errors import SettingError
+from .files.text import fold
+from .flights import Waypoint
+from .inputs import Inputs
+from .quantities import (
+    ElevationM,
+    FilePath,
+    LatitudeDeg,
+    LongitudeDeg,
+    MastM,
+    Name,
+    PeakW,
+    RatePerS,
+    listed,
+)
+from .stations.formats import builtin_stations, read_stations
+from .stations.listing import COLUMNS, Listing
+from .stations.merging import find, merged
 from .validation import Settings
 
 
@@ -16,14 +32,31 @@ def _channel(given: Any) -> str:
     return str(DmeChannel.parse(str(given)))
 
 
+def _sources(given: Any) -> Any:
+    """builtin and none in any letter case. Anything else is a path, and keeps its spelling."""
+    if not listed(given) or not all(isinstance(each, str) and each for each in listed(given)):
+        raise ValueError("must be builtin, none, a file, or a list of builtin and files.")
+    sources = [fold(each) if fold(each) in ("builtin", "none") else each for each in listed(given)]
+    if "none" in sources and len(sources) > 1:
+        raise ValueError("has none among other lists. Remove it.")
+    return sources if len(sources) > 1 else sources[0]
+
+
+Channel = Annotated[str, BeforeValidator(_channel)]
+
+
 class DmeStation(Settings):
     """One DME or TACAN ground station."""
 
     ident: Name
+    """Its name in the results."""
     lat_deg: LatitudeDeg
+    """North is positive."""
     lon_deg: LongitudeDeg
+    """East is positive."""
     elevation_m: ElevationM = 0.0
-    channel: Annotated[str, BeforeValidator(_channel)]
+    """The site's height above sea level."""
+    channel: Channel
     """1 to 126 and the mode, as in 34X."""
     peak_w: PeakW | None = None
     """By default `dme.peak_w`."""
@@ -31,13 +64,66 @@ class DmeStation(Settings):
     """By default `dme.rate_per_s`."""
 
 
+class DmeChoice(Settings):
+    """One station of the lists. An ident alone will do where it is unique."""
+
+    ident: Name
+    """In any letter case."""
+    near: Waypoint | None = None
+    """[lat, lon]: of several stations with this ident, the one nearest to here."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_ident(cls, given: Any) -> Any:
+        return {"ident": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _near_a_point(self) -> "DmeChoice":
+        if isinstance(self.near, str):
+            raise SettingError(("near",), "must be [lat, lon] in degrees, as in [50.0, 8.5].")
+        return self
+
+
+class DmeOverride(DmeChoice):
+    """New values for one station of the lists."""
+
+    lat_deg: LatitudeDeg | None = None
+    """North is positive."""
+    lon_deg: LongitudeDeg | None = None
+    """East is positive."""
+    elevation_m: ElevationM | None = None
+    """The site's height above sea level."""
+    channel: Channel | None = None
+    """1 to 126 and the mode, as in 34X."""
+    peak_w: PeakW | None = None
+    """The transmitter's peak power."""
+    rate_per_s: RatePerS | None = None
+    """Pulse pairs."""
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return self.model_dump(exclude=set(DmeChoice.model_fields), exclude_none=True)
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> "DmeOverride":
+        if not self.changes:
+            raise ValueError("changes nothing. Add a key such as peak_w or channel.")
+        return self
+
+
 class Dme(Settings):
     """The interfering stations."""
 
-    source: Literal["builtin", "none"] = "builtin"
-    """The worldwide list of OurAirports, or nothing."""
+    source: Annotated[FilePath | list[FilePath], BeforeValidator(_sources)] = "builtin"
+    """`builtin` (OurAirports, worldwide), `none`, a file, or a list in which later entries win."""
+    elevation_unit: Literal["ft", "m"] | None = None
+    """For a table in `source` whose heading for elevation names no unit."""
     stations: list[DmeStation] = []  # noqa: RUF012 (pydantic copies it)
-    """Added to the source."""
+    """Added to the source, in place of any that it has for the same station."""
+    exclude: Annotated[list[DmeChoice], BeforeValidator(listed)] = []  # noqa: RUF012
+    """Stations to switch off."""
+    overrides: list[DmeOverride] = []  # noqa: RUF012
+    """Stations to change."""
     peak_w: PeakW = 1000.0
     """The transmitter's peak power. Assumed."""
     low_peak_w: PeakW = 100.0
@@ -49,38 +135,73 @@ class Dme(Settings):
     mast_m: MastM = 5.0
     """The antenna's height above its site. Assumed."""
 
+    @property
+    def sources(self) -> list[str]:
+        return [self.source] if isinstance(self.source, str) else self.source
 
-_COLUMNS = list(DmeStation.model_fields)
 
-
-def station_table(dme: Dme) -> pd.DataFrame:
+def station_table(dme: Dme, inputs: Inputs) -> pd.DataFrame:
     """Every station, with the keys of `DmeStation`, `reply_mhz` and `spacing_us` as columns."""
-    defaults = {"peak_w": dme.peak_w, "rate_per_s": dme.rate_per_s}
-    rows = _builtin(dme) if dme.source == "builtin" else []
-    rows += [defaults | station.model_dump(exclude_none=True) for station in dme.stations]
-    numbers = dict.fromkeys(set(_COLUMNS) - {"ident", "channel"}, float)
-    table = pd.DataFrame(rows, columns=_COLUMNS).astype(numbers)
-    channels = [DmeChannel.parse(text) for text in table["channel"]]
-    return table.assign(
-        reply_mhz=[float(channel.reply_mhz) for channel in channels],
-        spacing_us=[float(channel.reply_spacing_us) for channel in channels],
+    table = _merged_lists(dme, inputs)
+    rows: dict[int, str] = {}
+    for key, choices in (("exclude", dme.exclude), ("overrides", dme.overrides)):
+        for n, choice in enumerate(choices):
+            with inputs.blaming("dme", key, n):
+                row = find(table, choice.ident, choice.near)
+                if row in rows:
+                    raise SettingError((), f"is the same station as {rows[row]}. Keep one.")
+            rows[row] = f"{key}[{n}]"
+    chosen = list(rows)
+    table = table.drop(chosen[: len(dme.exclude)])
+    for row, override in zip(chosen[len(dme.exclude) :], dme.overrides, strict=True):
+        for name, value in override.changes.items():
+            table.loc[row, name] = value
+    return completed(table, dme)
+
+
+def completed(listing: pd.DataFrame, dme: Dme) -> pd.DataFrame:
+    """A reader's stations with the defaults of `dme` filled in, and with their frequencies."""
+    peak_w = listing["is_low"].map({True: dme.low_peak_w, False: dme.peak_w})
+    rate_per_s = listing["is_tacan"].map({True: dme.tacan_rate_per_s, False: dme.rate_per_s})
+    table = listing.fillna({"peak_w": peak_w, "rate_per_s": rate_per_s})
+    channels = {text: DmeChannel.parse(text) for text in table["channel"].unique()}
+    on = [channels[text] for text in table["channel"].tolist()]
+    return (
+        table[list(DmeStation.model_fields)]
+        .assign(
+            reply_mhz=[float(channel.reply_mhz) for channel in on],
+            spacing_us=[float(channel.reply_spacing_us) for channel in on],
+        )
+        .reset_index(drop=True)
     )
 
 
-def _builtin(dme: Dme) -> list[dict[str, Any]]:
-    """The built-in list. A missing channel follows from the VHF frequency; an elevation is 0."""
-    return [
-        {
-            "ident": row["ident"],
-            "lat_deg": float(row["dme_latitude_deg"] or row["latitude_deg"]),
-            "lon_deg": float(row["dme_longitude_deg"] or row["longitude_deg"]),
-            "elevation_m": float(row["dme_elevation_ft"] or row["elevation_ft"] or 0) * FOOT_M,
-            "channel": _channel(
-                row["dme_channel"] or DmeChannel.paired_with(float(row["frequency_khz"]) / 1e3)
-            ),
-            "peak_w": dme.low_peak_w if row["power"] == "LOW" else dme.peak_w,
-            "rate_per_s": dme.tacan_rate_per_s if "TAC" in row["type"] else dme.rate_per_s,
-        }
-        for row in navaids()
-        if "DME" in row["type"] or "TAC" in row["type"]
-    ]
+def require_unit_used(dme: Dme, listings: Iterable[Listing]) -> None:
+    if dme.elevation_unit and not any(listing.used_unit for listing in listings):
+        raise SettingError(
+            ("elevation_unit",), "would have no effect: no list leaves it open. Remove it."
+        )
+
+
+def _merged_lists(dme: Dme, inputs: Inputs) -> pd.DataFrame:
+    listings = {}
+    for n, source in enumerate(dme.sources):
+        if source == "builtin":
+            listings[source] = builtin_stations()
+        elif source != "none":
+            key = ("dme", "source", n) if len(dme.sources) > 1 else ("dme", "source")
+            file = inputs.read(source, key)
+            listings[source] = read_stations(file, dme.elevation_unit)
+            inputs.note(file, listings[source].notes)
+    with inputs.blaming("dme"):
+        require_unit_used(dme, listings.values())
+    lists = [(name, listing.stations) for name, listing in listings.items()]
+    own = [each.model_dump() | {"is_low": False, "is_tacan": False} for each in dme.stations]
+    lists.append(("dme.stations", pd.DataFrame(own, columns=list(COLUMNS)).astype(COLUMNS)))
+
+    table = lists[0][1]
+    for name, later in lists[1:]:
+        both, table = len(table) + len(later), merged(table, later)
+        if len(table) < both:
+            inputs.notes.append(f"{name} replaces {both - len(table):,} station(s) listed before.")
+    return table

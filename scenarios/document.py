@@ -1,5 +1,6 @@
 """YAML 1.2 as plain data that remembers the line of every key."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,16 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from .errors import InputError, KeyPath
+from .files.source import InputFile, read_file
+from .files.text import as_utf8, fold
 
+MAX_BYTES = 2**23
 MAX_DEPTH = 32
 MAX_VALUES = 2_000_000  # counted with aliases expanded
 
 _TAG = "tag:yaml.org,2002:"
-_TEXT_KEYS = {"id", "ident", "name"}  # where 007 and 1e5 are names, not numbers
+# Where 007 and 1e5 are names, not numbers, and keep their letter case.
+_NAME_KEYS = {"id", "ident", "name", "select", "exclude", "track"}
 
 
 @dataclass
@@ -25,6 +30,8 @@ class Document:
     name: str
     folder: Path = field(default_factory=Path.cwd)  # relative paths start here
     places: dict[KeyPath, str] = field(default_factory=dict)
+    file: InputFile | None = None
+    notes: list[str] = field(default_factory=list)
 
     def error(self, path: KeyPath, message: str) -> InputError:
         """An error at the line of `path`, or of the nearest key above it that was written."""
@@ -42,26 +49,38 @@ def dotted(path: KeyPath) -> str:
     return "".join(parts).removeprefix(".") or "The file"
 
 
+def holds_name(path: KeyPath) -> bool:
+    """Whether the value at `path` is a user's own text, rather than a number or a keyword."""
+    keys = [key for key in path if isinstance(key, str)]
+    return bool(keys) and (keys[-1] in _NAME_KEYS or keys[-2:-1] == ["columns"])
+
+
+def plain_key(written: str) -> str:
+    """A key as the schema spells it. Dotted paths, which may hold names, are left alone.
+
+    >>> plain_key("Cruise FT"), plain_key("flights.DLH230.id")
+    ('cruise_ft', 'flights.DLH230.id')
+    """
+    return written if re.search(r"[.\[]", written) else re.sub("[ -]", "_", fold(written))
+
+
 def read_yaml(path: Path) -> Document:
-    """Read a YAML or JSON file."""
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except FileNotFoundError:
-        raise InputError(
-            "There is no such file. Check the name and the folder.", str(path)
-        ) from None
-    except OSError as error:
-        raise InputError(f"{error.strerror}. Name a file that you can read.", str(path)) from None
-    except UnicodeDecodeError:
-        raise InputError("This is not UTF-8 text. Save it as UTF-8.", str(path)) from None
-    document = parse_yaml(text, str(path))
-    document.folder = path.resolve().parent
+    """Read a YAML or JSON file, in any encoding."""
+    file = read_file(path, MAX_BYTES)
+    notes: list[str] = []
+    # Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+    text = as_utf8(file, notes).data.decode().replace("\N{NO-BREAK SPACE}", " ")
+    document = parse_yaml("\n".join(line.rstrip(" \t") for line in text.split("\n")), file.name)
+    document.folder, document.file = path.resolve().parent, file
+    document.notes = [f"{file.name}: {note}" for note in notes]
     return document
 
 
-def parse_yaml(text: str, name: str) -> Document:
-    """Parse `text`, which error messages call `name`."""
+def parse_yaml(text: str, name: str, path: KeyPath = ()) -> Document:
+    """Parse `text`, which error messages call `name`, as the value of the key at `path`."""
     yaml = YAML(typ="safe", pure=True)
+    if re.search(rf"(?:[\[{{] ?){{{MAX_DEPTH + 1}}}", text):  # the parser is slow to give up on it
+        raise InputError(f"Nested over {MAX_DEPTH} deep. Check the brackets.", name)
     try:
         root = yaml.compose(text)
     except MarkedYAMLError as error:
@@ -72,40 +91,47 @@ def parse_yaml(text: str, name: str) -> Document:
             "Indent with spaces, put a space after each colon, and close brackets and quotes.",
             f"{name}:{mark.line + 1}",
         ) from None
-    except YAMLError:
+    except (YAMLError, AssertionError, ValueError, OverflowError):
         raise InputError("This is not a text file. Give a YAML file.", name) from None
     except RecursionError:
         raise InputError(f"Nested over {MAX_DEPTH} deep. Check the brackets.", name) from None
     document = Document(None, name, places={(): f"{name}:1"})
     if root is not None:
-        document.data = _Builder(yaml, document).build(root, ())
+        _require_small(root, name, 0, {})
+        document.data = _Builder(yaml, document).build(root, path)
     return document
+
+
+def _require_small(node: Node, name: str, depth: int, sizes: dict[tuple[int, int], int]) -> int:
+    """The number of values under `node` with aliases expanded, counted without expanding them."""
+    if (id(node), depth) not in sizes:
+        size = 1
+        if isinstance(node, MappingNode | SequenceNode) and depth <= MAX_DEPTH:
+            values = (
+                [each[1] for each in node.value] if isinstance(node, MappingNode) else node.value
+            )
+            size += sum(_require_small(each, name, depth + 1, sizes) for each in values)
+        if depth > MAX_DEPTH or size > MAX_VALUES:
+            raise InputError(
+                f"Over {MAX_DEPTH} levels deep or {MAX_VALUES:,} values long with its aliases "
+                "expanded. Remove aliases that refer to themselves or to other aliases.",
+                f"{name}:{node.start_mark.line + 1}",
+            )
+        sizes[id(node), depth] = size
+    return sizes[id(node), depth]
 
 
 @dataclass
 class _Builder:
     yaml: YAML
     document: Document
-    values: int = 0
-    depth: int = 0
 
     def build(self, node: Node, path: KeyPath) -> Any:
-        self.values += 1
-        if self.depth > MAX_DEPTH or self.values > MAX_VALUES:
-            raise InputError(
-                f"Over {MAX_DEPTH} levels deep or {MAX_VALUES:,} values long with its aliases "
-                "expanded. Remove aliases that refer to themselves or to other aliases.",
-                self._place(node),
-            )
-        self.depth += 1
         if isinstance(node, MappingNode):
-            value: Any = self._mapping(node, path)
-        elif isinstance(node, SequenceNode):
-            value = [self._entry(item, item, (*path, n)) for n, item in enumerate(node.value)]
-        else:
-            value = self._scalar(node, path)
-        self.depth -= 1
-        return value
+            return self._mapping(node, path)
+        if isinstance(node, SequenceNode):
+            return [self._entry(item, item, (*path, n)) for n, item in enumerate(node.value)]
+        return self._scalar(node, path)
 
     def _entry(self, key: Node, node: Node, path: KeyPath) -> Any:
         self.document.places[path] = self._place(key)
@@ -116,9 +142,9 @@ class _Builder:
         own: dict[str, Any] = {}
         lines: dict[str, int] = {}
         for key, value in node.value:
-            name = key.value
-            if not isinstance(name, str):
+            if not isinstance(key.value, str):
                 raise InputError("A key must be a word. Check the brackets.", self._place(key))
+            name = plain_key(key.value)
             if name in lines:
                 raise InputError(
                     f"{dotted((*path, name))} is repeated from line {lines[name]}. Keep one.",
@@ -136,7 +162,7 @@ class _Builder:
 
     def _scalar(self, node: Node, path: KeyPath) -> Any:
         kind = str(node.tag).removeprefix(_TAG)
-        is_name = kind != "null" and bool(path) and path[-1] in _TEXT_KEYS
+        is_name = kind != "null" and holds_name(path)
         if is_name or kind in ("str", "timestamp", "value", "merge"):
             return node.value
         try:

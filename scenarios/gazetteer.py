@@ -6,10 +6,14 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ..phy.arrays import FloatArray
 from ..phy.units import FOOT_M
+from .geodesy import arc_m, ecef_m
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,15 @@ class Place:
     lat_deg: float
     lon_deg: float
     elevation_m: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Nearest:
+    """The airport nearest to each of some points. All arrays are [point]."""
+
+    icao: np.ndarray
+    distance_m: FloatArray
+    elevation_m: FloatArray
 
 
 def data_file(package: str, name: str) -> Path:
@@ -40,11 +53,31 @@ def airports() -> pd.DataFrame:
     return table.rename(columns={"lat": "lat_deg", "lon": "lon_deg"}).sort_index()
 
 
+def nearest_airports(foot_m: FloatArray, scheduled: bool = False) -> Nearest:
+    """For Earth-centred points [point, 3] at sea level. `scheduled` airports have an IATA code."""
+    tree, icao, elevation_m = _airport_tree(scheduled)
+    chord_m, row = tree.query(foot_m)
+    return Nearest(icao[row], arc_m(chord_m), elevation_m[row])
+
+
+@cache
+def _airport_tree(scheduled: bool) -> tuple[Any, np.ndarray, FloatArray]:
+    from scipy.spatial import KDTree  # slow to import, and only tracks need it
+
+    table = airports()[airports()["iata"] != ""] if scheduled else airports()
+    tree = KDTree(ecef_m(table["lat_deg"].to_numpy(), table["lon_deg"].to_numpy()))
+    return tree, table.index.to_numpy(object), table["elevation_m"].to_numpy()
+
+
+def navaids_file() -> Path:
+    """OurAirports' navaids.csv, gzipped."""
+    return data_file("ourairports", "ourairports/data/navaids.csv.gz")
+
+
 @cache
 def navaids() -> list[dict[str, str]]:
     """The rows of OurAirports' navaids.csv."""
-    path = data_file("ourairports", "ourairports/data/navaids.csv.gz")
-    with gzip.open(path, "rt", encoding="utf-8", newline="") as file:
+    with gzip.open(navaids_file(), "rt", encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 

@@ -1,12 +1,15 @@
 """The `ground` block: the stations of our own link."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from .channels import FORWARD_CHANNELS_MHZ
 from .errors import SettingError
+from .inputs import Inputs
 from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name
+from .stations.ground_table import read_ground_stations
 from .validation import Settings, require_unique
 
 
@@ -14,8 +17,11 @@ class GroundStation(Settings):
     """One station of our own link."""
 
     id: Name
+    """Its name in the results."""
     lat_deg: LatitudeDeg
+    """North is positive."""
     lon_deg: LongitudeDeg
+    """East is positive."""
     elevation_m: ElevationM = 0.0
     """The site's height above sea level."""
     mast_m: MastM | None = None
@@ -32,7 +38,7 @@ class Ground(Settings):
     channels: Literal["quietest", "median", "worst"] = "quietest"
     """Which free channel a station gets, ranked by DME interference in its cell."""
     stations: Annotated[list[GroundStation], Field(min_length=1)] | None = None
-    """A list, or `auto` to place them at airports along the routes."""
+    """A list, a file with a table of them, or `auto` to place them at airports along the routes."""
     mast_m: MastM = 15.0
     """The antenna's height above its site. Assumed."""
     cell_radius_nm: Annotated[float, Field(ge=5, le=500)] = 120.0
@@ -46,7 +52,9 @@ class Ground(Settings):
     @classmethod
     def _read_auto(cls, given: Any) -> Any:
         if isinstance(given, str) and given != "auto":
-            raise ValueError(f"is {given!r}, but must be auto or a list of stations.")
+            raise ValueError(
+                f"is {given!r}, but must be auto, a list, or a file such as sites.csv."
+            )
         return None if given == "auto" else given
 
     @field_serializer("stations")
@@ -71,3 +79,20 @@ class Ground(Settings):
                     f"{high_mhz:g} MHz). Change it, or set ground.band.",
                 )
         return self
+
+
+def expand_station_table(inputs: Inputs) -> str | None:
+    """Where `ground.stations` names a file, put its rows into the document. Gives the name."""
+    document, key = inputs.document, ("ground", "stations")
+    ground = document.data.get("ground")
+    written = ground.get("stations") if isinstance(ground, dict) else None
+    # A word with no extension or folder is `auto` or a slip of it, which validation explains.
+    if not isinstance(written, str) or not re.search(r"\.\w|[/\\]", written):
+        return None
+    file = inputs.read(written, key)
+    notes: list[str] = []
+    rows = read_ground_stations(file, notes)
+    inputs.note(file, notes)
+    ground["stations"] = [values for _, values in rows]
+    document.places |= {(*key, n): place for n, (place, _) in enumerate(rows)}
+    return written

@@ -3,9 +3,8 @@
 import copy
 import io
 import os
-from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +13,13 @@ from ruamel.yaml import YAML
 
 from .dme import station_table
 from .document import Document, read_yaml
-from .errors import InputError, SettingError, did_you_mean
+from .errors import InputError, did_you_mean
+from .files.source import InputFile
 from .flights import Flight
+from .ground import expand_station_table
+from .inputs import Inputs
 from .overrides import override
-from .routes import fly_route
+from .schedule import schedule
 from .schema import Scenario
 from .systems import DEFAULT_SYSTEMS
 from .validation import validate
@@ -29,12 +31,15 @@ _HERE = Path(__file__).parent
 
 @dataclass(frozen=True, eq=False)
 class LoadedScenario:
-    """A checked scenario, with all that it refers to looked up."""
+    """A checked scenario, with all that it refers to read. It needs no disk, and pickles."""
 
     settings: Scenario
     flights: tuple[Flight, ...]  # by id, so that the order in the file changes nothing
     dme_stations: pd.DataFrame
-    files: tuple[Path, ...] = ()  # the files that it was read from
+    notes: tuple[str, ...] = ()  # what reading its files decided and dropped, for the user
+    source: InputFile | None = None  # the scenario's own file
+    inputs: Mapping[str, InputFile] = field(default_factory=dict)  # by their paths as written
+    ground_file: str | None = None  # the one of `inputs` that `ground.stations` came from
 
     @property
     def log_rows(self) -> int:
@@ -43,12 +48,15 @@ class LoadedScenario:
         instants = sum(flight.duration_s // settings.step_s + 1 for flight in self.flights)
         return int(instants) * len(settings.systems) * len(settings.directions)
 
-    def to_yaml(self) -> str:
-        """The scenario with every default filled in."""
+    def to_yaml(self, paths: Mapping[str, str] | None = None) -> str:
+        """The scenario with every default filled in. `paths` gives new paths for `inputs`."""
+        data = self.settings.model_dump(exclude_none=True, context=paths)
+        if self.ground_file:
+            data["ground"]["stations"] = (paths or {}).get(self.ground_file, self.ground_file)
         yaml, text = YAML(typ="safe", pure=True), io.StringIO()
         yaml.representer.sort_base_mapping_type_on_output = False
         yaml.width = 100
-        yaml.dump(self.settings.model_dump(exclude_none=True), text)
+        yaml.dump(data, text)
         return text.getvalue()
 
 
@@ -72,12 +80,10 @@ def load(
     >>> load("frankfurt-rome", {"flights.0.cruise_ft": 37_000}).settings.flights[0].cruise_ft
     37000.0
     """
-    files: tuple[Path, ...] = ()
     if isinstance(source, Mapping):
         document = Document(copy.deepcopy(dict(source)), "scenario")
     else:
-        files = (_find(source),)
-        document = read_yaml(files[0])
+        document = read_yaml(_find(source))
     if not isinstance(document.data, dict):
         raise document.error((), "holds no settings. `skygap new` writes a scenario to start from.")
     document.data.setdefault("name", Path(document.name).stem)
@@ -85,9 +91,13 @@ def load(
     for key, value in (overrides or {}).items():
         override(document, key, copy.deepcopy(value))
 
+    inputs = Inputs(document)
+    ground_file = expand_station_table(inputs)
     settings = validate(Scenario, document)
+    flights, dme_stations = schedule(settings.flights, inputs), station_table(settings.dme, inputs)
+    notes = tuple(dict.fromkeys(document.notes + inputs.notes))
     scenario = LoadedScenario(
-        settings, _flights(settings, document), station_table(settings.dme), files
+        settings, flights, dme_stations, notes, document.file, inputs.files, ground_file
     )
     if scenario.log_rows > MAX_LOG_ROWS:
         raise document.error(
@@ -100,29 +110,10 @@ def _find(source: str | os.PathLike[str]) -> Path:
     path, names = Path(source), bundled()
     if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an overlong name)
         return path
-    if str(source) in names:
-        return names[str(source)]
+    if str(source).lower() in names:
+        return names[str(source).lower()]
     for candidate in (f"{path}.yaml", f"{path}.yml", path / "scenario.yaml"):
         if os.path.isfile(candidate):  # noqa: PTH113
             return Path(candidate)
     cure = did_you_mean(path.stem, names, "Check the path; `skygap list` shows what is bundled.")
     raise InputError(f"There is no such file or bundled scenario. {cure}", str(source))
-
-
-def _flights(settings: Scenario, document: Document) -> tuple[Flight, ...]:
-    flights = []
-    for n, plan in enumerate(settings.flights):
-        try:
-            flights.append((plan.id is None, plan.model_dump_json(), fly_route(plan)))
-        except SettingError as error:
-            raise document.error(("flights", n, *error.path), str(error)) from None
-    # Unnamed flights on one route are numbered by their settings, not by their place in the file.
-    named: dict[str, Flight] = {}
-    copies: Counter[str] = Counter()
-    for *_, flight in sorted(flights, key=lambda each: (each[0], each[2].time_s[0], each[1])):
-        name = flight.id
-        while name in named:
-            copies[flight.id] += 1
-            name = f"{flight.id}-{copies[flight.id] + 1}"
-        named[name] = replace(flight, id=name)
-    return tuple(named[name] for name in sorted(named))

@@ -3,8 +3,9 @@
 import re
 from typing import Any
 
-from .document import Document, dotted, parse_yaml
+from .document import Document, dotted, parse_yaml, plain_key
 from .errors import InputError, KeyPath
+from .files.text import fold
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -16,19 +17,20 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError("There is no KEY=VALUE here. Write it like step_s=5.", f"--set {text}")
-    return key.strip(), parse_yaml(value, f"--set {key}").data
+    path = tuple(plain_key(word) for word in _words(key) if not word.isdecimal())
+    return key.strip(), parse_yaml(value, f"--set {key}", path).data
 
 
 def override(document: Document, key: str, value: Any) -> None:
     """Set the dotted `key`. An entry of a list goes by its position from 0, its name or its id."""
     place = f"--set {key}"
-    words = re.findall(r"[^.\[\]]+", key) or [key]
+    words = _words(key)
     parent: Any = document.data
     path: KeyPath = ()
     for n, word in enumerate(words):
         if not isinstance(parent, dict | list):
             raise InputError(f"{dotted(path)} has no keys. Set it as a whole.", place)
-        step = word if isinstance(parent, dict) else _position(parent, word, path, place)
+        step = plain_key(word) if isinstance(parent, dict) else _position(parent, word, path, place)
         path = (*path, step)
         container: Any = parent
         if n == len(words) - 1:
@@ -44,14 +46,24 @@ def override(document: Document, key: str, value: Any) -> None:
     document.places = kept | {path: place}
 
 
+def _words(key: str) -> list[str]:
+    return re.findall(r"[^.\[\]]+", key) or [key]
+
+
 def _position(entries: list[Any], word: str, path: KeyPath, place: str) -> int:
     if word.isdecimal() and int(word) < len(entries):
         return int(word)
-    for n, entry in enumerate(entries):
-        keys = ("name", "id", "ident", "base")
-        names = [entry[key] for key in keys if key in entry] if isinstance(entry, dict) else [entry]
-        if word in names[:1]:
-            return n
+    keys = ("name", "id", "ident", "base")
+    names = [
+        str(
+            next((each[key] for key in keys if key in each), "") if isinstance(each, dict) else each
+        )
+        for each in entries
+    ]
+    if word in names:
+        return names.index(word)
+    if (folded := [fold(name) for name in names]).count(fold(word)) == 1:
+        return folded.index(fold(word))
     raise InputError(
         f"{dotted(path)} has no entry {word}. Use a name, or a number under {len(entries)}.", place
     )

@@ -5,12 +5,12 @@ import numpy as np
 from ..phy.arrays import FloatArray
 from ..phy.units import FOOT_M, KNOT_M_PER_S
 from .errors import SettingError, did_you_mean
-from .flights import Flight, FlightPlan
+from .flights import Flight, RoutePlan
 from .gazetteer import Place, airports, find_airport, find_navaids
 from .geodesy import WGS84
 
 
-def fly_route(plan: FlightPlan) -> Flight:
+def fly_route(plan: RoutePlan) -> Flight:
     """The flight that follows `plan`. A hop too short for its cruise level turns down early."""
     places = resolve(plan.route)
     lat_deg = np.array([place.lat_deg for place in places])
@@ -34,13 +34,12 @@ def fly_route(plan: FlightPlan) -> Flight:
     ground_m = np.interp(time_s, profile_s, [known_m[0]] * 2 + [known_m[-1]] * 2)
     route = f"{places[0].name}-{places[-1].name}"
     time_s = time_s + plan.departure_s
-    return Flight(
-        plan.id or route, route, time_s, lat_deg, lon_deg, alt_m, np.minimum(ground_m, alt_m)
-    )
+    ground_m, bridged = np.minimum(ground_m, alt_m), np.zeros(len(time_s) - 1, bool)
+    return Flight(plan.id or route, route, time_s, lat_deg, lon_deg, alt_m, ground_m, bridged)
 
 
 def _profile(
-    plan: FlightPlan, ends_m: tuple[float | None, float | None], duration_s: float
+    plan: RoutePlan, ends_m: tuple[float | None, float | None], duration_s: float
 ) -> tuple[FloatArray, FloatArray]:
     """Time and altitude at the start, the top of climb, the top of descent and the end."""
     cruise_m = plan.cruise_ft * FOOT_M

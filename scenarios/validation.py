@@ -7,8 +7,9 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from .document import Document
+from .document import Document, holds_name
 from .errors import KeyPath, SettingError, did_you_mean
+from .files.text import fold
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -37,15 +38,34 @@ class Settings(BaseModel):
         frozen=True, extra="forbid", allow_inf_nan=False, strict=True, use_attribute_docstrings=True
     )
 
+    @classmethod
+    def kind_for(cls, given: dict[str, Any]) -> type["Settings"]:
+        """The model that checks `given`. A block that comes in several kinds overrides this."""
+        return cls
+
 
 def validate(model: type[_Model], document: Document) -> _Model:
-    """Build `model` from `document`, or raise an `InputError` for its first fault."""
-    try:
-        return model.model_validate(document.data)
-    except ValidationError as error:
-        # A misspelt key also makes the right one missing; the misspelling is the cause.
-        fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        raise document.error(*_explain(model, fault)) from None
+    """Build `model` from `document`, or raise an `InputError` for its first fault.
+
+    Our keywords are in lower case, so a word that any model refuses is tried again that way.
+    """
+    as_written: dict[KeyPath, str] = {}
+    while True:
+        try:
+            return model.model_validate(document.data)
+        except ValidationError as error:
+            # A misspelt key also makes the right one missing; the misspelling is the cause.
+            faults = sorted(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        refused = [
+            _explain(model, document.data, each)
+            for each in faults
+            if each["type"] in ("literal_error", "value_error")
+        ]
+        retried = {path: why for path, why in refused if _fold_word(document.data, path)}
+        if not retried:
+            path, message = _explain(model, document.data, faults[0])
+            raise document.error(path, as_written.get(path, message))
+        as_written |= retried
 
 
 def require_unique(names: Iterable[str | None], key: str) -> None:
@@ -57,10 +77,29 @@ def require_unique(names: Iterable[str | None], key: str) -> None:
         seen.add(name)
 
 
-def _explain(model: type[BaseModel], fault: ErrorDetails) -> tuple[KeyPath, str]:
+def _fold_word(data: Any, path: KeyPath) -> bool:
+    """Put the keyword at `path`, or the word that stands for its block, in lower case."""
+    for n, key in enumerate(path):
+        value = _child(data, key)
+        if isinstance(value, str):
+            if holds_name(path[: n + 1]) or value == fold(value):
+                return False
+            data[key] = fold(value)
+            return True
+        data = value
+    return False
+
+
+def _child(data: Any, key: str | int) -> Any:
+    if isinstance(data, list):
+        return data[key] if isinstance(key, int) else None
+    return data.get(key) if isinstance(data, dict) else None
+
+
+def _explain(model: type[BaseModel], data: Any, fault: ErrorDetails) -> tuple[KeyPath, str]:
     path, kind, given, context = fault["loc"], fault["type"], fault["input"], fault.get("ctx", {})
     if kind == "extra_forbidden":
-        keys = _keys_at(model, path[:-1])
+        keys = _keys_at(model, data, path[:-1])
         cure = did_you_mean(str(path[-1]), keys, f"The keys here are {', '.join(keys)}.")
         return path, f"is not a known key. {cure}"
     if kind == "missing":
@@ -88,10 +127,13 @@ def _show(value: Any) -> str:
     return text if len(text) < 60 else text[:57] + "..."
 
 
-def _keys_at(model: type[BaseModel], path: KeyPath) -> list[str]:
+def _keys_at(model: type[BaseModel], data: Any, path: KeyPath) -> list[str]:
     for key in path:
         if key in model.model_fields:
             model = _model_within(model.model_fields[str(key)].annotation) or model
+        data = _child(data, key)
+        if issubclass(model, Settings) and isinstance(data, dict):
+            model = model.kind_for(data)
     return list(model.model_fields)
 
 

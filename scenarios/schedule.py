@@ -1,0 +1,102 @@
+"""From the entries of `flights` to flights on one clock, each with an id of its own."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .errors import KeyPath, SettingError
+from .flights import Entry, Flight, RoutePlan, TrackPlan, with_unique_ids
+from .inputs import Inputs
+from .routes import fly_route
+
+_IDLE_S = 86_400  # a longer silence between recordings is worth a note
+
+
+@dataclass(frozen=True, eq=False)
+class Departure:
+    """A flight before it has its final id and its place on the run's clock."""
+
+    flight: Flight
+    is_named: bool = False  # by the user, whose ids are never changed
+    recorded_s: float | None = None  # Unix time at the flight's time 0, if it is yet to be placed
+
+
+def _route(plan: RoutePlan, _: Inputs, __: KeyPath) -> list[Departure]:
+    return [Departure(fly_route(plan), plan.id is not None)]
+
+
+def _track(plan: TrackPlan, inputs: Inputs, key: KeyPath) -> list[Departure]:
+    from .tracks import read_tracks  # only a scenario with tracks waits for its imports
+
+    file = inputs.read(plan.track, (*key, "track"))
+    recording = read_tracks(file, plan)
+    inputs.note(file, recording.notes)
+    if plan.id and len(recording.tracks) > 1:
+        raise SettingError(
+            ("id",),
+            f"names one flight, but {len(recording.tracks):,} are read from the file. "
+            "Choose one with `select`, or remove it.",
+        )
+    first_s = min(track.start_s for track in recording.tracks)
+    departures = []
+    for track in recording.tracks:
+        flight = replace(track.flight, id=plan.id or track.flight.id)
+        if track.dated and plan.departure_s is None:
+            departures.append(Departure(flight, bool(plan.id), track.start_s))
+        else:
+            delay_s = round(track.start_s - first_s, 3) + (plan.departure_s or 0.0)
+            departures.append(Departure(flight.delayed(delay_s), bool(plan.id)))
+    return departures
+
+
+# How each kind of entry in `flights.KINDS` becomes flights.
+_BUILDERS: dict[type[Entry], Callable[[Any, Inputs, KeyPath], list[Departure]]] = {
+    RoutePlan: _route,
+    TrackPlan: _track,
+}
+
+
+def schedule(plans: Sequence[Entry], inputs: Inputs) -> tuple[Flight, ...]:
+    """The flights of `plans`, sorted by id. The order of `plans` changes nothing."""
+    departures = []
+    for n, plan in enumerate(plans):
+        with inputs.blaming("flights", n):
+            departures += _BUILDERS[type(plan)](plan, inputs, ("flights", n))
+    departures = _on_one_clock(departures, inputs.notes)
+    flights = with_unique_ids([each.flight for each in sorted(departures, key=_seniority)])
+    return tuple(sorted(flights, key=lambda flight: flight.id))
+
+
+def _on_one_clock(departures: list[Departure], notes: list[str]) -> list[Departure]:
+    """Start the earliest recording at 0, and keep the others as far after it as they flew."""
+    spans_s = sorted(
+        (each.recorded_s, each.recorded_s + each.flight.duration_s)
+        for each in departures
+        if each.recorded_s is not None
+    )
+    if not spans_s:
+        return departures
+    start_s, end_s = np.array(spans_s).T
+    idle_s = (start_s[1:] - np.maximum.accumulate(end_s)[:-1]).max(initial=0)
+    if idle_s > _IDLE_S:
+        notes.append(
+            f"Tracks keep their recorded timing, and some lie {idle_s / 86_400:,.0f} days apart. "
+            "To fly them together, give each a departure_s."
+        )
+    return [
+        each
+        if each.recorded_s is None
+        else replace(each, flight=each.flight.delayed(round(each.recorded_s - start_s[0], 3)))
+        for each in departures
+    ]
+
+
+def _seniority(departure: Departure) -> tuple[Any, ...]:
+    """Flights of one name are numbered by what they are, not by their place in the file."""
+    flight = departure.flight
+    path = (flight.time_s, flight.lat_deg, flight.lon_deg, flight.alt_m)
+    digest = hashlib.sha256(np.concatenate(path).tobytes()).digest()
+    return not departure.is_named, flight.time_s[0], flight.id, flight.route, digest

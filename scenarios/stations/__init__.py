@@ -1,0 +1,1 @@
+"""Lists of DME stations and of our own ground stations."""

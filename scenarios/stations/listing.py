@@ -1,0 +1,29 @@
+"""What every reader of DME stations gives."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+# `channel` is text such as 34X. `peak_w` and `rate_per_s` are NaN where the list has none, and
+# then follow from `is_low`, the power class, and from `is_tacan`.
+COLUMNS = {
+    "ident": str,
+    "lat_deg": float,
+    "lon_deg": float,
+    "elevation_m": float,
+    "channel": str,
+    "peak_w": float,
+    "rate_per_s": float,
+    "is_low": bool,
+    "is_tacan": bool,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """The DME stations of one file."""
+
+    format: str
+    stations: pd.DataFrame  # with `COLUMNS`
+    used_unit: bool = False  # whether the reader needed to be told the unit of elevation
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,136 @@
+"""DME stations in tables: OurAirports' navaids.csv, the FAA's NAV_BASE.csv, and plain ones."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...phy.arrays import BoolArray
+from ..channels import DmeChannel
+from ..files.columns import Column, Table
+from ..files.numbers import numbers
+from ..files.source import InputFile, UnknownFormatError
+from ..files.tables import read_table
+from ..quantities import MAX_PEAK_W, MAX_RATE_PER_S
+from .listing import Listing
+from .sites import SITE_KEYS, SiteTable, site_keys
+
+_CHANNEL = ("dmechannel", "tacanchannel", "channel", "chan", "ch")
+_REPLY = ("reply", "replyfrequency", "replyfreq", "dmereply")
+_PAIRED = ("vhf", "vhffrequency", "vhffreq", "paired", "pairedvhf", "pairedfrequency", "vor")
+_EITHER = ("dmefrequency", "dmefreq", "vorfrequency", "frequency", "freq")
+_KIND = ("navtype", "type", "kind", "facilitytype")
+_STATUS = ("navstatus", "tacandmestatus", "status")
+_CLASS = ("dmessv", "altcode", "powerclass", "class")
+_POWER = ("peak", "peakpower", "power", "txpower")
+_RATE = ("rateper", "rate", "pulserate", "pairsper", "ppps", "prf")
+_KEYS = site_keys().union(_CHANNEL, _REPLY, _PAIRED, _EITHER, _KIND, _STATUS, _CLASS, _POWER, _RATE)
+
+_OFF = r"shut ?down|decommissioned|closed|inactive|^off$"
+_NO_DME = r"^(?!.*(dme|tac))(.*(vor|ndb|vot|marker|consolan|locator))"
+
+
+def read_dme_table(file: InputFile, elevation_unit: str | None, notes: list[str]) -> Listing:
+    """The rows of a table that are DME or TACAN stations in service."""
+    table = read_table(file, _KEYS, notes)
+    sites = SiteTable.of(file, table, notes)
+    if not table.each(_CHANNEL + _REPLY + _PAIRED + _EITHER):
+        raise UnknownFormatError(
+            f"No row has a channel or a frequency. The headings are {table.listing()}. "
+            "Give it a column channel, vhf_mhz or reply_mhz.",
+            file.name,
+        )
+    is_faa = table.has("navid", "navtype", "elev")
+    is_ourairports = table.has("ident", "dmechannel", "isocountry")
+    kinds = table.each(_KIND)[:1]
+    sites = _without(sites, _matching(sites, kinds, _NO_DME), "that are no DME or TACAN", notes)
+    sites = _without(sites, _matching(sites, table.each(_STATUS), _OFF), "out of service", notes)
+    channel = _channels(sites, is_published=is_faa or is_ourairports)
+    sites = _without(sites, channel == "", "with no usable channel", notes)
+
+    unit = "ft" if is_faa else elevation_unit
+    cure = "Set dme.elevation_unit to ft or m (for `skygap stations`, --elevation-unit)."
+    powers = [each for each in table.each(_POWER) if not _is_class(each)]
+    watts = replace(sites, table=Table(table.container, table.headings, powers))
+    stations = pd.DataFrame(
+        {
+            "ident": sites.names(),
+            "lat_deg": sites.position_deg("latitude"),
+            "lon_deg": sites.position_deg("longitude"),
+            "elevation_m": sites.elevation_m(unit, cure, notes),
+            "channel": channel,
+            "peak_w": watts.quantity(
+                _POWER, {"w": 1.0, "kw": 1e3}, (1e-6, MAX_PEAK_W), "Call it peak_w or peak_kw."
+            ),
+            "rate_per_s": sites.quantity(
+                _RATE, {None: 1.0, "s": 1.0}, (1e-6, MAX_RATE_PER_S), "Call it rate_per_s."
+            ),
+            # The FAA's terminal class T is the low one; its L and H are both of full power.
+            "is_low": _matching(sites, table.each(_CLASS + _POWER), "^(t|terminal|low)$"),
+            "is_tacan": _matching(sites, kinds, "tac"),
+        }
+    )
+    name = "FAA NAV_BASE" if is_faa else "OurAirports" if is_ourairports else "plain"
+    is_bare = any(not each.heading.unit for each in table.each(SITE_KEYS["elevation"].split()))
+    return Listing(f"{name} {table.container}", stations[sites.rows], is_bare and not is_faa)
+
+
+def _channels(sites: SiteTable, is_published: bool) -> np.ndarray:
+    """Each row's channel, from the best column that it fills.
+
+    A published list cannot be corrected by its user, so there a bad channel is '' and no error.
+    """
+    channel = np.full(len(sites.rows), "", object)
+    columns = sites.table.each(_CHANNEL + _REPLY + _PAIRED + _EITHER)
+    for column in columns:
+        key, mhz = column.heading.key, None
+        if key not in _CHANNEL:
+            mhz = numbers(column, sites.mark)
+        codes, names = column.names()
+        for row in np.flatnonzero(sites.rows & (channel == "") & column.filled):
+            try:
+                found = DmeChannel.parse(names[codes[row]]) if mhz is None else _at(mhz[row], key)
+                channel[row] = str(found)
+            except ValueError:
+                if not is_published:
+                    raise column.error(int(row), _wanted(key)) from None
+    if not is_published:
+        sites.require(channel != "", columns[0], _wanted(columns[0].heading.key))
+    return channel
+
+
+def _at(frequency: float, key: str) -> DmeChannel:
+    """The channel of a frequency in MHz, 10 kHz, kHz or Hz, whose ranges do not overlap."""
+    for per_mhz in (1, 100, 1e3, 1e6):
+        if 108 <= frequency / per_mhz < 136 and key not in _REPLY:
+            return DmeChannel.paired_with(frequency / per_mhz)
+        if 960 <= frequency / per_mhz < 1215 and per_mhz != 100 and key not in _PAIRED:
+            return DmeChannel.replying_at(frequency / per_mhz)
+    raise ValueError(frequency)
+
+
+def _wanted(key: str) -> str:
+    if key in _CHANNEL:
+        return "not a DME channel. Write 1 to 126 and X or Y, as 34X."
+    paired = "" if key in _REPLY else "a paired VHF frequency (108.00 to 117.95 MHz)"
+    reply = "" if key in _PAIRED else "a reply frequency (962 to 1213 MHz, whole)"
+    return f"but must be {' or '.join(filter(None, (paired, reply)))}. Correct it."
+
+
+def _is_class(column: Column) -> bool:
+    """Whether a column of power holds words such as LOW and HIGH."""
+    return not column.heading.unit and not any(re.search(r"\d", each) for each in column.names()[1])
+
+
+def _matching(sites: SiteTable, columns: list[Column], pattern: str) -> BoolArray:
+    found = np.zeros(len(sites.rows), bool)
+    for codes, names in (column.names() for column in columns):
+        found |= np.array([bool(re.search(pattern, name.lower())) for name in names])[codes]
+    return found
+
+
+def _without(sites: SiteTable, unwanted: BoolArray, why: str, notes: list[str]) -> SiteTable:
+    if count := int((sites.rows & unwanted).sum()):
+        notes.append(f"Left out {count:,} row(s) {why}.")
+    return replace(sites, rows=sites.rows & ~unwanted)

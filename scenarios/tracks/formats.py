@@ -1,0 +1,33 @@
+"""The track formats. To add one, write its two functions and list them in `FORMATS`."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..files.source import InputFile
+from . import readsb, so6, table, xml_tracks
+from .reports import Hints, Reports
+
+
+class Format(NamedTuple):
+    """How to know a format by its content, and how to read it.
+
+    Both get the file unpacked, and in UTF-8 if it is text. `read` adds what it decided to a list
+    of notes, raises `InputError` for what it cannot decide, and leaves all cleaning to its caller.
+    """
+
+    recognise: Callable[[InputFile], bool]
+    read: Callable[[InputFile, Hints, list[str]], Reports]
+
+
+FORMATS = (
+    Format(xml_tracks.is_kml, xml_tracks.read_kml),
+    Format(xml_tracks.is_gpx, xml_tracks.read_gpx),
+    Format(readsb.is_trace, readsb.read_trace),
+    Format(so6.is_so6, so6.read_so6),
+)
+
+
+def read_reports(file: InputFile, hints: Hints, notes: list[str]) -> Reports:
+    """The reports in `file`, which is a table unless one of `FORMATS` recognises it."""
+    read = next((each.read for each in FORMATS if each.recognise(file)), table.read_track_table)
+    return read(file, hints, notes)
