@@ -11,7 +11,7 @@ from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from .errors import InputError, KeyPath
 from .files.source import InputFile, read_file
-from .files.text import as_utf8, fold
+from .files.text import as_utf8, fold, tidy
 
 MAX_BYTES = 2**23
 MAX_DEPTH = 32
@@ -163,6 +163,8 @@ class _Builder:
     def _scalar(self, node: Node, path: KeyPath) -> Any:
         kind = str(node.tag).removeprefix(_TAG)
         is_name = kind != "null" and holds_name(path)
+        if is_name and path[-1] in ("id", "ident", "name"):
+            return tidy(node.value)
         if is_name or kind in ("str", "timestamp", "value", "merge"):
             return node.value
         try:

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from .errors import KeyPath, SettingError
+from .files.dates import DAY_S
 from .flights import Entry, Flight, RoutePlan, TrackPlan, with_unique_ids
 from .inputs import Inputs
 from .routes import fly_route
-
-_IDLE_S = 86_400  # a longer silence between recordings is worth a note
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +80,9 @@ def _on_one_clock(departures: list[Departure], notes: list[str]) -> list[Departu
         return departures
     start_s, end_s = np.array(spans_s).T
     idle_s = (start_s[1:] - np.maximum.accumulate(end_s)[:-1]).max(initial=0)
-    if idle_s > _IDLE_S:
+    if idle_s > DAY_S:
         notes.append(
-            f"Tracks keep their recorded timing, and some lie {idle_s / 86_400:,.0f} days apart. "
+            f"Tracks keep their recorded timing, and some lie {idle_s / DAY_S:,.0f} days apart. "
             "To fly them together, give each a departure_s."
         )
     return [

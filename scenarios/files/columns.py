@@ -16,6 +16,7 @@ from ..errors import InputError
 from .text import fold, tidy
 
 MAX_ROWS = 20_000_000
+TOLERATED = 0.2  # the share of a track's column that may be unreadable before it is refused
 HEADER_ROWS = 200  # how far down a file its headings are looked for
 
 _SPELLINGS = {
@@ -37,6 +38,7 @@ UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.spli
 _FILLERS = {"deg", "degree", "degrees", "decimal", "dd", "wgs84", "in", "msl", "amsl", "asl"}
 _DATE_PATTERN = re.compile(r"[(\[]\s*[ymdh]{2,}[-/.:][ymdhs\W]+[)\]]", re.IGNORECASE)
 _NOTHING = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "<na>")
+_NO_NAME = ("nan", "NaN", "None", "null", "NULL", "n/a", "N/A", "<NA>")
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ class Column:
         """Whether each cell holds more than a word for nothing, such as n/a."""
         if not self.is_text:
             return ~as_numpy(pc.is_null(self.cells, nan_is_null=True))
-        return as_numpy(pc.is_valid(self.cells)) & ~self.holds(_NOTHING)
+        return np.where(self.holds(_NOTHING), False, as_numpy(pc.is_valid(self.cells)))
 
     def holds(self, words: Iterable[str]) -> BoolArray:
         """Whether each cell is one of the lower-case `words`, in any letter case."""
@@ -114,7 +116,10 @@ class Column:
     def names(self) -> tuple[IntArray, list[str]]:
         """Each cell as an index into a list of tidy names, in which an empty cell is ''."""
         coded = self.text().fill_null("").dictionary_encode()
-        return as_numpy(coded.indices), [tidy(name)[:200] for name in coded.dictionary.to_pylist()]
+        names = [tidy(name)[:200] for name in coded.dictionary.to_pylist()]
+        # Tables turn numbers that serve as names into floats, and gaps among them into words.
+        names = ["" if name in _NO_NAME else re.sub(r"^(\d+)\.0$", r"\1", name) for name in names]
+        return as_numpy(coded.indices), names
 
     def error(self, row: int, message: str) -> InputError:
         cell = self.text()[row].as_py()

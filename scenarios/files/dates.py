@@ -6,6 +6,9 @@ from typing import Literal
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 
+DAY_S = 86_400
+SERIAL_OF_1970 = 25_569  # the day's number in a spreadsheet
+
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _NUMERIC = re.compile(r"(?:[a-z]+\.?,? )?(\d{1,2})([-/. ]) ?(\d{1,2})[-/. ] ?(\d\d|\d{4})\.?")
 _OFFSET = re.compile(r"(?:z|utc|gmt)? ?(?:([+-]?)(\d{1,2})(?::?(\d\d)(?::00)?|(\.\d+))?)?(?: utc)?")
@@ -17,6 +20,8 @@ def midnight_s(text: str, order: DateOrder) -> float:
     >>> {midnight_s(each, "day-first") for each in ("1970-01-02", "2.1.70", "fri, jan 2 1970")}
     {86400.0}
     """
+    if re.fullmatch(r"[2-8]\d{4}(\.0+)?", text):
+        return (float(text) - SERIAL_OF_1970) * DAY_S
     compact = re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text)
     parts = list(compact.groups()) if compact else re.findall(r"\d+", text)
     months = [word[:3] for word in re.findall(r"[a-z]+", text) if word[:3] in _MONTHS]

@@ -66,7 +66,8 @@ def headings_with_units(
         units = list(rows[header - 1])
     below = rows[first] if first < len(rows) else []
     known = [cell for cell, each in zip(below, headings, strict=False) if each.key in keys]
-    if any(known) and not re.search(r"(?<![A-Za-z\d])\d", " ".join(known)):
+    is_whole = len(below) >= len(headings)
+    if is_whole and any(known) and not re.search(r"(?<![A-Za-z\d])\d", " ".join(known)):
         first, units = first + 1, list(below)
     for n, text in enumerate(units[: len(headings)]):
         headings[n] = replace(headings[n], unit=headings[n].unit or unit_named(text))

@@ -26,14 +26,26 @@ _ANGLE = re.compile(
 def decimal_mark(*angles: Column) -> str | None:
     """The decimal mark of a table, from columns that never reach a thousand."""
     for mark in ",.":
-        if any(each.is_text and _any(each.cells, rf"\d[{mark}]\d") for each in angles):
+        if any(
+            each.is_text and _any(each.cells.drop_null()[:10_000], rf"\d[{mark}]\d")
+            for each in angles
+        ):
             return mark
     return None
 
 
 def numbers(column: Column, mark: str | None = ".") -> FloatArray:
-    """The cells as numbers. `mark` settles 1,234 where the column's other cells do not."""
-    values = _cast(column.cells) if mark != "," or not column.is_text else None
+    """The cells as numbers.
+
+    Where other cells do not show what 1,234 means, the decimal `mark` does, or else it is refused.
+    """
+    values = _cast(column.cells) if mark == "." or not column.is_text else None
+    if (
+        values is None
+        and mark == ","
+        and not pc.any(pc.match_substring(column.text(), ".")).as_py()
+    ):
+        values = _cast(pc.replace_substring(column.text(), ",", "."))
     if values is None:
         text = _without_spaces(column.text())
         either = _matches(text, _EITHER)
@@ -42,8 +54,8 @@ def numbers(column: Column, mark: str | None = ".") -> FloatArray:
         mark = shown[0] if len(shown) == 1 else mark
         if mark is None:
             column.require_read(
-                as_numpy(pc.and_(either, _matches(text, ","))),
-                "where the comma may mark decimals or thousands. Write numbers as 1234.5.",
+                as_numpy(either),
+                "which may have decimals or thousands. Write 1234 or 1.2340, as it is meant.",
             )
         values = _read(text, mark or ".")
         unread = np.isnan(values)
@@ -58,9 +70,10 @@ def angles_deg(column: Column, hemispheres: str) -> FloatArray:
     >>> angles_deg(Column.of("lon", cells, str), "EW")
     array([ 8.5 , -8.5 ,  8.51, -8.51])
     """
-    values = _cast(column.cells)
+    text = pc.replace_substring(column.cells, ",", ".") if column.is_text else column.cells
+    values = _cast(text)
     if values is None:
-        text = pc.replace_substring(pc.replace_substring(column.text(), ",", "."), "−", "-")
+        text = pc.replace_substring(text if column.is_text else column.text(), "−", "-")
         values = _read(text, None)
         unread = np.isnan(values)
         coded = text.filter(unread).fill_null("").dictionary_encode()

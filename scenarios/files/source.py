@@ -50,6 +50,10 @@ class InputFile:
     def error(self, message: str, line: int | None = None) -> InputError:
         return InputError(message, self.name if line is None else f"{self.name}:{line}")
 
+    def record_place(self, row: int) -> str:
+        """The place of a row from 0, in a file that has no lines to count."""
+        return f"{self.name}, record {row + 1}"
+
     def require_under(self, max_bytes: int, kind: str) -> None:
         if len(self.data) > max_bytes:
             raise self.error(

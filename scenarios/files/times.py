@@ -11,16 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...phy.arrays import FloatArray
-from .columns import Column, as_numpy
-from .dates import DateOrder, midnight_s, offset_s, open_separator
+from .columns import TOLERATED, Column, as_numpy
+from .dates import DAY_S, SERIAL_OF_1970, DateOrder, midnight_s, offset_s, open_separator
 from .numbers import numbers
 from .text import fold
 
-DAY_S = 86_400
-
 _UNIX_RANGE_S = (3e8, 5e9)  # 1979 to 2128: narrow enough to tell seconds from milliseconds
 _SERIAL_RANGE_DAYS = (29_000, 83_000)  # the same years, as spreadsheets count them
-_SERIAL_OF_1970 = 25_569
 _CALENDAR_S = (-2.3e9, 3e10)  # from before powered flight to where datetime still works
 _UNIT_S = {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0}
 _TICKS_PER_S = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
@@ -61,7 +58,7 @@ def read_times(
         counts = numbers(sample, mark or ".")
         is_compact = 1.9e13 < _middle(counts) < 2.2e13
         if np.isfinite(counts).sum() * 2 > sample.filled.sum() and not is_compact:
-            times = _from_numbers(column, numbers(column, mark), notes)
+            times = _from_numbers(column, numbers(column, mark or "."), notes)
         else:
             times = _from_text(column, dates, order, notes)
     within = (times.seconds > _CALENDAR_S[0]) & (times.seconds < _CALENDAR_S[1])
@@ -102,7 +99,7 @@ def _from_numbers(column: Column, counts: FloatArray, notes: list[str]) -> Times
         and _middle(np.diff(distinct)) < 0.04
     ):
         notes.append(f"{heading.text} is read as a spreadsheet's count of days.")
-        return Times((np.clip(counts, 0, 1e8) - _SERIAL_OF_1970) * DAY_S)
+        return Times((np.clip(counts, 0, 1e8) - SERIAL_OF_1970) * DAY_S)
     like_clock = (
         len(distinct) > 5
         and 1e4 <= distinct[-1] < 24e4
@@ -152,7 +149,10 @@ def _from_text(
     written = bool(separators - {None})
     if written and order is None:
         order = _evident_order(column, day, clock_s, separators <= {".", None}, notes)
-    return Times(_on_dates(day, order or "day-first") + clock_s, zoned=zoned, written=written)
+    days_s = _on_dates(day, order or "day-first")
+    if column is dates:
+        column.require_read(np.isnan(days_s), "not a date. Write it as 2024-05-30.", TOLERATED)
+    return Times(days_s + clock_s, zoned=zoned, written=written)
 
 
 def _on_dates(day: Any, order: DateOrder) -> FloatArray:

@@ -34,7 +34,7 @@ class SiteTable:
     file: InputFile
     table: Table
     rows: BoolArray
-    mark: str | None
+    mark: str
 
     @classmethod
     def of(cls, file: InputFile, table: Table, notes: list[str]) -> "SiteTable":
@@ -56,7 +56,7 @@ class SiteTable:
                 f"Left out {len(unplaced):,} row(s) with no position, "
                 f"the first at {angles[0].place(unplaced[0])}."
             )
-        return cls(file, table, rows, decimal_mark(*angles))
+        return cls(file, table, rows, decimal_mark(*angles) or ".")
 
     def names(self) -> list[str]:
         """Each row's name; a row without one is numbered."""

@@ -1,5 +1,7 @@
 """Telling feet from metres."""
 
+from itertools import product
+
 import numpy as np
 import pyarrow.compute as pc
 
@@ -59,10 +61,9 @@ def without_unit(column: Column) -> tuple[Column, str | None]:
 
 def _converted_from_feet(distinct: FloatArray) -> bool:
     """Whether the values are a transponder's steps in metres, beyond coincidence."""
-    step_m = _STEP_FT * FOOT_M
-    off_m = np.abs(distinct - np.round(distinct / step_m) * step_m)
-    for rounding_m in (0.006, 0.051, 0.501):  # to two, one or no decimals
-        hits = int((off_m <= rounding_m).sum())
+    # Cruise levels are 500 ft apart, and values may be rounded to two, one or no decimals.
+    for step_m, rounding_m in product((_STEP_FT * FOOT_M, 500 * FOOT_M), (0.006, 0.051, 0.501)):
+        hits = int((np.abs(distinct - np.round(distinct / step_m) * step_m) <= rounding_m).sum())
         if hits >= 0.95 * len(distinct) and (2 * rounding_m / step_m) ** hits < _CHANCE:
             return True
     return False

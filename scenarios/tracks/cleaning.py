@@ -34,6 +34,8 @@ def clean(rows: pd.DataFrame, file: InputFile) -> Fixes:
     _drop_repeats(fixes, file)
     _drop_stale(fixes)
     _drop_jumps(fixes, file)
+    if len(fixes) and not fixes.alt_m.any():
+        raise file.error("Every altitude is 0. Export the track with its altitudes.")
     settle_ground_rows(fixes)
     _drop_spikes(fixes, file)
     return fixes

@@ -122,6 +122,8 @@ def _read(file: InputFile, hints: Hints) -> Recording:
             f"No flight is left: none has two usable reports (dropped: {_listing(unowned)}). "
             "Check the times, positions and altitudes."
         )
+    if all((track.flight.alt_m == track.flight.ground_m).all() for track in tracks):
+        notes.append("No aircraft in it leaves the ground.")
     tracks.sort(key=lambda track: (track.start_s, track.flight.id, sorted(track.names)))
     flights = with_unique_ids([track.flight for track in tracks])
     named = (replace(track, flight=each) for track, each in zip(tracks, flights, strict=True))

@@ -10,8 +10,8 @@ from typing import Any
 from ...phy.units import FOOT_M
 from ..files.columns import Column
 from ..files.numbers import angles_deg, numbers
+from ..files.records import parse_json
 from ..files.source import InputFile
-from ..files.tables import parse_json, record_place
 from ..files.text import tidy
 from ..files.times import read_times
 from .reports import Hints, Reports, report_rows
@@ -22,7 +22,7 @@ def is_trace(file: InputFile) -> bool:
 
 
 def read_trace(file: InputFile, _: Hints, notes: list[str]) -> Reports:
-    trace, place = parse_json(file), record_place(file)
+    trace, place = parse_json(file), file.record_place
     start = read_times(Column.of("timestamp", [trace.get("timestamp")], place), notes)
     if not (isinstance(trace.get("trace"), list) and start.dated and start.seconds[0] > 0):
         raise file.error("This trace has no `timestamp` in Unix time. Download it again.")

@@ -52,14 +52,19 @@ def report_rows(
     return pd.DataFrame(measured | known).astype({"aircraft": "category", "callsign": "category"})
 
 
+def named(codes: IntArray, names: Sequence[str]) -> pd.Categorical:
+    """The name of each row, from indices into `names`, which may repeat."""
+    merged, distinct = pd.factorize(np.array(names, object))
+    return pd.Categorical.from_codes(merged[codes], distinct)
+
+
 def carried_forward(codes: IntArray, names: Sequence[str]) -> pd.Categorical:
     """Names in upper case, in which an empty one is that of the row above, or else below."""
-    merged, distinct = pd.factorize(np.array([name.upper() for name in names], object))
-    filled = np.flatnonzero((distinct != "")[merged[codes]])
+    filled = np.flatnonzero(np.array([bool(name) for name in names], bool)[codes])
     if len(filled):
         above = np.searchsorted(filled, np.arange(len(codes)), side="right") - 1
         codes = codes[filled[np.maximum(above, 0)]]
-    return pd.Categorical.from_codes(merged[codes], distinct)
+    return named(codes, [name.upper() for name in names])
 
 
 def aircraft_of_pieces(

@@ -39,7 +39,7 @@ def settle_ground_rows(fixes: Fixes) -> None:
     on_airport = near.distance_m < _AIRPORT_M
     # A sparse track's first step runs from the runway far into the climb.
     is_end = np.isnan(into + out)[claimed]
-    true = (speed < _MAX_GROUND_M_PER_S) | (is_end & (near.distance_m < _REGION_M))
+    true = (speed < _MAX_GROUND_M_PER_S) | is_end
     true &= ~((speed > _ROLL_M_PER_S) & (own_m > near.elevation_m + _FALSE_FLAG_M))
     regional_m = np.where(near.distance_m < _REGION_M, near.elevation_m, 0.0)
     ground_m = np.where(on_airport | np.isnan(own_m), regional_m, own_m)

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ...phy.arrays import BoolArray, FloatArray
 from ..errors import InputError, did_you_mean
-from ..files.columns import Column, Heading, Table
+from ..files.columns import TOLERATED, Column, Heading, Table
 from ..files.dates import DateOrder
 from ..files.numbers import angles_deg, decimal_mark, numbers, split_position
 from ..files.source import InputFile, UnknownFormatError
@@ -16,7 +17,7 @@ from ..files.text import fold
 from ..files.times import Times, read_offsets_s, read_times
 from ..flights import AltitudeUnit
 from .altitude import UNIT_M, evident_unit, without_unit
-from .reports import Hints, Reports, carried_forward, report_rows
+from .reports import Hints, Reports, carried_forward, named, report_rows
 
 # For each role, the keys of the headings that can fill it, best first.
 _ROLES = {
@@ -33,13 +34,12 @@ _ROLES = {
     "pressurealtitude flightlevel fl height ele elevation elev feet meters metres z",
     "id": "flightid ectrlid fr24id trackid trajectoryid",
     "aircraft": "icao24 icao hex hexident icaoaddress modes registration reg tail tailnumber "
-    "aircraftid aircraft id",
-    "callsign": "callsign flight flightnumber flightno ident acid",
+    "aircraftid id",
+    "callsign": "callsign flight flightnumber flightno ident acid aircraft",
     "on_ground": "onground isonground ground gnd",
     "fix": "lastposupdate lastposition timeposition",
 }
 _UNIT_KEYS = {"flightlevel": "fl", "fl": "fl", "feet": "ft", "meters": "m", "metres": "m"}
-_TOLERATED = 0.2  # the share of a column that may be unreadable before the file is refused
 _TRUE = ("true", "1", "1.0", "t", "yes", "y", "-1", "wahr", "vrai", "ground")
 
 
@@ -66,33 +66,35 @@ _SOURCES = (
 
 def read_track_table(file: InputFile, hints: Hints, notes: list[str]) -> Reports:
     """The reports of a table that has a time, a position and an altitude."""
-    named = hints.columns.model_dump(exclude_none=True) if hints.columns else {}
+    given = hints.columns.model_dump(exclude_none=True) if hints.columns else {}
     keys = {key for each in _ROLES.values() for key in each.split()}
-    table = read_table(file, keys | {Heading.parse(each).key for each in named.values()}, notes)
+    table = read_table(file, keys | {Heading.parse(each).key for each in given.values()}, notes)
     source = next(each for each in _SOURCES if table.has(*each.keys))
-    find = partial(_find, file, table, named)
+    find = partial(_find, file, table, given)
 
-    position = None if "lat" in named else find("position")
-    if position and ("position" in named or not find("lat")):
+    position = None if "lat" in given else find("position")
+    if position and ("position" in given or not find("lat")):
         lat, lon = split_position(position)
+        mark = None  # a spreadsheet takes a pair for text, and keeps its decimal points
     else:
         lat, lon = (
             _require(file, table, "lat", find("lat")),
             _require(file, table, "lon", find("lon")),
         )
+        mark = decimal_mark(lat, lon)
     time = _require(file, table, "time", find("time") or find("date"))
     altitude = _require(file, table, "altitude", find("altitude"))
 
-    lat_deg, lon_deg, mark = angles_deg(lat, "NS"), angles_deg(lon, "EW"), decimal_mark(lat, lon)
-    lat.require_read(np.isnan(lat_deg), "not a latitude. Give degrees within ±90.", _TOLERATED)
-    lon.require_read(np.isnan(lon_deg), "not a longitude. Give degrees within ±180.", _TOLERATED)
+    lat_deg, lon_deg = angles_deg(lat, "NS"), angles_deg(lon, "EW")
+    lat.require_read(np.isnan(lat_deg), "not a latitude. Give degrees within ±90.", TOLERATED)
+    lon.require_read(np.isnan(lon_deg), "not a longitude. Give degrees within ±180.", TOLERATED)
     order = hints.date_order or source.date_order
     times = read_times(time, notes, order, find("date"), mark)
     time.require_read(
-        np.isnan(times.seconds), "not a time. Write it as 2024-05-30T16:00:00Z.", _TOLERATED
+        np.isnan(times.seconds), "not a time. Write it as 2024-05-30T16:00:00Z.", TOLERATED
     )
     times = _in_utc(times, time, find("utc_offset"), notes)
-    fix = find("fix") if times.dated and "time" not in named else None
+    fix = find("fix") if times.dated and "time" not in given else None
     fixes = fix and read_times(fix, [], order, None, mark)
 
     on_ground = altitude.holds(["ground", "gnd"]) if altitude.is_text else np.zeros(1, bool)
@@ -116,18 +118,18 @@ def read_track_table(file: InputFile, hints: Hints, notes: list[str]) -> Reports
     return Reports(f"{source.name} {table.container}".strip(), rows, times.dated, frozenset(hinted))
 
 
-def _find(file: InputFile, table: Table, named: dict[str, str], role: str) -> Column | None:
-    if role not in named:
-        taken = {Heading.parse(each).key for each in named.values()}
+def _find(file: InputFile, table: Table, given: dict[str, str], role: str) -> Column | None:
+    if role not in given:
+        taken = {Heading.parse(each).key for each in given.values()}
         return table.first(key for key in _ROLES[role].split() if key not in taken)
     for column in table.columns:
-        if fold(column.heading.text) == fold(named[role]):
+        if fold(column.heading.text) == fold(given[role]):
             return column
     headings = [each.text for each in table.headings]
-    if fold(named[role]) in map(fold, headings):
+    if fold(given[role]) in map(fold, headings):
         return None
-    cure = did_you_mean(named[role], headings, f"The headings are {table.listing()}.")
-    raise UnknownFormatError(f"columns.{role} is {named[role]!r}, not a heading. {cure}", file.name)
+    cure = did_you_mean(given[role], headings, f"The headings are {table.listing()}.")
+    raise UnknownFormatError(f"columns.{role} is {given[role]!r}, not a heading. {cure}", file.name)
 
 
 def _require(file: InputFile, table: Table, role: str, column: Column | None) -> Column:
@@ -152,7 +154,7 @@ def _in_utc(times: Times, time: Column, offset: Column | None, notes: list[str])
             notes.append(f"{time.heading.text} has no offset from UTC, and is taken as UTC.")
         return times
     offset_s = read_offsets_s(offset)
-    offset.require_read(np.isnan(offset_s), "not an offset. Write it as -07:00.", _TOLERATED)
+    offset.require_read(np.isnan(offset_s), "not an offset. Write it as -07:00.", TOLERATED)
     return Times(times.seconds - offset_s, times.dated, written=times.written)
 
 
@@ -167,7 +169,7 @@ def _altitudes_m(
     heading = column.heading
     column, in_cells = without_unit(column)
     values = numbers(column, mark)
-    column.require_read(np.isnan(values) & ~on_ground, "not a number. Correct it.", _TOLERATED)
+    column.require_read(np.isnan(values) & ~on_ground, "not a number. Correct it.", TOLERATED)
     stated = in_cells or heading.unit or _UNIT_KEYS.get(heading.key)
     if hints.altitude_unit and stated not in (None, hints.altitude_unit):
         notes.append(f"{heading.text} says {stated}, but is read as {hints.altitude_unit}, as set.")
@@ -201,8 +203,5 @@ def _unless_row_numbers(column: Column | None) -> Column | None:
     return column
 
 
-def _callsigns(column: Column | None) -> np.ndarray | str:
-    if column is None:
-        return ""
-    codes, names = column.names()
-    return np.array(names, object)[codes]
+def _callsigns(column: Column | None) -> Any:
+    return named(*column.names()) if column else ""

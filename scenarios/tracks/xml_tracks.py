@@ -8,11 +8,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ..files.columns import Column
+from ..files.columns import TOLERATED, Column
 from ..files.markup import name_of, parse_xml, root_tag
 from ..files.numbers import angles_deg, numbers
 from ..files.source import InputFile, UnknownFormatError
-from ..files.tables import record_place
 from ..files.times import read_times
 from .reports import Hints, Reports, aircraft_of_pieces, report_rows
 
@@ -121,11 +120,13 @@ def _reports(kind: str, file: InputFile, pieces: list[_Piece], notes: list[str])
                 file.name,
             )
     time, lon, lat, altitude = (
-        Column.of(name, cells, record_place(file))
+        Column.of(name, cells, file.record_place)
         for name, cells in zip(_Point._fields, zip(*points, strict=True), strict=True)
     )
     times = read_times(time, notes)
-    time.require_read(np.isnan(times.seconds), "not a time in ISO 8601. Export it again.", 0.2)
+    time.require_read(
+        np.isnan(times.seconds), "not a time in ISO 8601. Export it again.", TOLERATED
+    )
     names, counts = [name for name, _ in pieces], [len(piece) for _, piece in pieces]
     rows = report_rows(
         times.seconds,

@@ -1,0 +1,133 @@
+import pytest
+from made_up import EARTH_NAV_810, FAA, file_of
+
+from skygap.scenarios import InputError, load
+from skygap.scenarios.channels import DmeChannel
+from skygap.scenarios.stations.formats import read_stations
+
+ROUTE = {"flights": [{"route": [[50, 8], [51, 8]]}]}
+PLAIN = (
+    "ident,lat_deg,lon_deg,elevation_ft,channel,type,class\n"
+    "AAA,50.0,8.5,1000,89x,VOR-DME,\nBBB,-10.25,-20.5,100,080Y,TACAN,\nICC,51,9,200,19 X,DME,low\n"
+)
+
+
+def with_column(heading, *cells):
+    text = PLAIN.replace("channel", heading)
+    for old, new in zip(("89x", "080Y", "19 X"), cells, strict=True):
+        text = text.replace(old, new)
+    return text
+
+
+LISTS = {
+    "plain": PLAIN,
+    "paired": with_column("VHF (MHz)", "114.2", "113.35", "108.20"),
+    "reply": with_column("reply_mhz", "1176", "1041", "980"),
+    "either": with_column("Frequency", "114200", "1041", "10820"),
+    "spreadsheet": ("Stations\n" + PLAIN.replace(",", ";").replace(".", ",")).encode("utf-16"),
+    "faa": FAA,
+    "ourairports": "id,ident,type,frequency_khz,latitude_deg,longitude_deg,elevation_ft,"
+    "iso_country,dme_channel,dme_latitude_deg,dme_elevation_ft,power\n"
+    "1,AAA,VOR-DME,114200,49.9,8.5,5,NA,,50,1000,HIGH\n2,BBB,TACAN,-1,-10.25,-20.5,100,NA,080Y,,,\n"
+    "3,ICC,NDB-DME,300,51,9,200,DE,019X,,,LOW\n4,N,NDB,300,1,1,0,DE,,,,LOW\n",
+    "x-plane 810": EARTH_NAV_810.replace("ALPHA", "ÅLPHA").encode("latin-1"),
+    "x-plane 1150": EARTH_NAV_810.replace("810", "1150")
+    .replace("  ALPHA", " ENRT ED ALPHA")
+    .replace("  BRAVO", " ENRT FH BRAVO")
+    .replace("EDXX 07", "EDXX ED CHARLIE"),
+}
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_every_format_gives_the_same_stations(name):
+    stations = read_stations(file_of(LISTS[name])).stations.drop(columns=["peak_w", "rate_per_s"])
+    assert stations.round(6).to_numpy().tolist() == [
+        ["AAA", 50.0, 8.5, 304.8, "89X", False, False],
+        ["BBB", -10.25, -20.5, 30.48, "80Y", False, True],
+        ["ICC", 51.0, 9.0, 60.96, "19X", True, False],
+    ]
+
+
+def test_every_reply_frequency_has_one_channel():
+    channels = [DmeChannel(number, mode) for number in range(1, 127) for mode in "XY"]
+    assert [DmeChannel.replying_at(each.reply_mhz) for each in channels] == channels
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (PLAIN.replace("080Y", "80"), "flight.dat:3: channel is '80', not a DME channel"),
+        (PLAIN.replace("080Y", ""), "flight.dat:3: channel is empty"),
+        (PLAIN.replace("-10.25", "-100"), "flight.dat:3: lat_deg is '-100'"),
+        (PLAIN.replace("elevation_ft", "elevation"), "Set dme.elevation_unit"),
+        (PLAIN.replace("1000", "high"), "flight.dat:2: elevation_ft is 'high'"),
+        (PLAIN.replace("class", "power").replace("low", "60"), "Call it peak_w"),
+        (with_column("vhf_mhz", "114.2", "113.33", "108.2"), "a paired VHF frequency"),
+        (PLAIN.replace("channel", "remark"), "No row has a channel"),
+        (EARTH_NAV_810.replace("-10.25", "south"), "flight.dat:6: This is not a DME's row"),
+    ],
+)
+def test_one_bad_cell_refuses_a_list(text, words):
+    with pytest.raises(InputError, match=words):
+        read_stations(file_of(text))
+
+
+@pytest.fixture
+def dme(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "old.dat").write_text(EARTH_NAV_810)
+    (tmp_path / "new.csv").write_text(
+        "ident,lat,lon,elevation,channel,peak_kw\n"
+        "AAA,50.001,8.5,300,90X,\nNEW,-10.25,-20.501,30,80Y,2.5\nICC,20,20,0,19X,\n"
+    )
+
+    def stations(**keys):
+        settings = {"source": ["old.dat", "new.csv"], "elevation_unit": "m"} | keys
+        return load(ROUTE | {"dme": settings}).dme_stations
+
+    return stations
+
+
+def test_merged_lists_count_a_station_once_though_its_ident_or_channel_changed(dme):
+    assert dme()[["ident", "channel", "peak_w"]].to_numpy().tolist() == [
+        ["ICC", "19X", 100],
+        ["AAA", "90X", 1000],
+        ["NEW", "80Y", 2500],
+        ["ICC", "19X", 1000],
+    ]
+
+
+def test_single_stations_are_switched_off_or_changed(dme):
+    change = {"ident": "ICC", "near": [21, 21], "channel": "24y", "peak_w": 5}
+    stations = dme(exclude=["aaa", "NEW"], overrides=[change])
+    assert stations[["lat_deg", "reply_mhz", "peak_w"]].to_numpy().tolist() == [
+        [51, 980, 100],
+        [20, 1111, 5],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"exclude": "ICC"}, r"2 stations. Add near: \[51.000, 9.000\] or"),
+        ({"exclude": "AAB"}, "Did you mean AAA"),
+        ({"exclude": "AAA", "overrides": [{"ident": "AAA", "peak_w": 1}]}, "same station"),
+        ({"overrides": [{"ident": "AAA"}]}, "changes nothing"),
+        ({"source": "old.dat"}, "elevation_unit would have no effect"),
+        ({"source": ["none", "old.dat"]}, "none among other"),
+        ({"source": "lost.csv"}, "dme.source cannot be read.*no such file"),
+    ],
+)
+def test_settings_that_are_unclear_or_idle_are_refused(dme, keys, words):
+    with pytest.raises(InputError, match=words):
+        dme(**keys)
+
+
+def test_ground_stations_come_from_a_table_whose_lines_errors_name(tmp_path):
+    path = tmp_path / "sites.csv"
+    path.write_text("ID;Lat;Lon;Elev (ft);Mast m;Forward MHz\nA;50,5;8,5;1000;20;995,5\nB;51;8;0\n")
+    one, other = load(ROUTE | {"ground": {"stations": str(path)}}).settings.ground.stations
+    assert list(one.model_dump().values()) == ["A", 50.5, 8.5, 304.8, 20, 995.5]
+    assert (other.mast_m, other.forward_mhz) == (None, None)
+    with pytest.raises(InputError, match=r"sites.csv:2: .*outside ldacs-2019"):
+        load(ROUTE | {"ground": {"stations": str(path), "band": "ldacs-2019"}})
