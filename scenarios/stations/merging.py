@@ -6,19 +6,22 @@ import pandas as pd
 from ..errors import SettingError, did_you_mean
 from ..geodesy import WGS84
 
-SAME_SITE_M = 5e3  # assumed: lists disagree on a site by less, and channels repeat farther apart
+# Assumed: lists disagree on a site by less than these, and channels repeat farther apart.
+_SAME_SITE_M = 5e3
+_SAME_AREA_M = 50e3
 
 
 def merged(earlier: pd.DataFrame, later: pd.DataFrame) -> pd.DataFrame:
     """Both lists, with `later` in place of the stations of `earlier` that it also has.
 
-    A station is the same if it is at the same site and has the same channel or, failing that,
-    the same ident: lists of different years disagree on either.
+    A station is the same if it has the same ident and channel in the same area, or one of the two
+    at the same site: lists of different years disagree on any of the three.
     """
     if earlier.empty or later.empty:
         return later if earlier.empty else earlier
-    by_channel = _same_site(earlier, later, "channel")
-    by_ident = _same_site(earlier, later.drop(by_channel["row_new"]), "ident")
+    by_both = _pairs(earlier, later, ["ident", "channel"], _SAME_AREA_M)
+    by_channel = pd.concat([by_both, _pairs(earlier, later, ["channel"], _SAME_SITE_M)])
+    by_ident = _pairs(earlier, later.drop(by_channel["row_new"]), ["ident"], _SAME_SITE_M)
     replaced = pd.concat([by_channel["row"], by_ident["row"]])
     return pd.concat([earlier.drop(replaced), later], ignore_index=True)
 
@@ -39,13 +42,17 @@ def find(stations: pd.DataFrame, ident: str, near: list[float] | None) -> int:
     return int(found.index[np.argmin(distance_m)])
 
 
-def _same_site(earlier: pd.DataFrame, later: pd.DataFrame, key: str) -> pd.DataFrame:
-    """The pairs of rows, as `row` and `row_new`, that share `key` and a site."""
+def _pairs(
+    earlier: pd.DataFrame, later: pd.DataFrame, keys: list[str], within_m: float
+) -> pd.DataFrame:
+    """The rows, as `row` and `row_new`, that agree on `keys` and stand `within_m` of each other."""
     old, new = (
-        each[["lat_deg", "lon_deg"]].assign(key=each[key].str.upper(), row=each.index)
+        each[["lat_deg", "lon_deg", "channel"]].assign(
+            ident=each["ident"].str.upper(), row=each.index
+        )
         for each in (earlier, later)
     )
-    pairs = old.merge(new, on="key", suffixes=("", "_new"))
-    pairs = pairs[(pairs["lat_deg"] - pairs["lat_deg_new"]).abs() < 0.1]
+    pairs = old.merge(new, on=keys, suffixes=("", "_new"))
+    pairs = pairs[(pairs["lat_deg"] - pairs["lat_deg_new"]).abs() < 1]  # spares most geodesics
     ends = pairs[["lon_deg", "lat_deg", "lon_deg_new", "lat_deg_new"]].to_numpy(float).T
-    return pairs[WGS84.inv(*ends)[2] < SAME_SITE_M]
+    return pairs[WGS84.inv(*ends)[2] < within_m]

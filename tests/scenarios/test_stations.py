@@ -97,6 +97,11 @@ def test_merged_lists_count_a_station_once_though_its_ident_or_channel_changed(d
     ]
 
 
+def test_a_station_that_moved_a_little_is_the_same_station(dme):
+    moved = {"ident": "icc", "lat_deg": 51.2, "lon_deg": 9.0, "channel": "19X"}
+    assert dme(stations=[moved])["lat_deg"].tolist() == [50.001, -10.25, 20, 51.2]
+
+
 def test_single_stations_are_switched_off_or_changed(dme):
     change = {"ident": "ICC", "near": [21, 21], "channel": "24y", "peak_w": 5}
     stations = dme(exclude=["aaa", "NEW"], overrides=[change])
