@@ -71,7 +71,8 @@ def _flight(fixes: Fixes, rows: slice, known_m: FloatArray, name: str, route: st
     time_s = (fixes.time_s[rows] - fixes.time_s[rows][0]).round(3)
     on_ground, step_s = fixes.on_ground[rows], np.diff(time_s)
     alt_m = lifted_m(fixes.alt_m[rows], fixes.foot_m[rows], known_m, on_ground)
-    is_gap = step_s > np.clip(_GAP_STEPS * np.median(step_s), *_GAP_RANGE_S)
+    median_s = np.sort(step_s)[(len(step_s) - 1) // 2]  # np.median is slow on short arrays
+    is_gap = step_s > min(max(_GAP_STEPS * median_s, _GAP_RANGE_S[0]), _GAP_RANGE_S[1])
     return Flight(
         name,
         route,
