@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import typer
 
-from . import link, paper, scenario
+from . import files, link, paper, scenario
 from .terminal import warn
 
 app = typer.Typer(
@@ -26,6 +26,8 @@ app.command()(scenario.check)
 app.command("list")(scenario.list_bundled)
 app.command()(link.link)
 app.command()(paper.paper)
+app.command()(files.track)
+app.command()(files.stations)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
