@@ -1,7 +1,9 @@
 """The signal level at which a coded link reaches a packet error rate, predicted and measured."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from coded_links import random_link
@@ -86,9 +88,18 @@ def measured_db(
 
 
 def measured_thresholds(links: str, seed: int) -> list[tuple[float, float]]:
-    """`measured_db` at each of PERS, for one link of a set."""
-    rng = np.random.default_rng(seed)
-    return [measured_db(*random_link(links, seed), per, rng) for per in PERS]
+    """`measured_db` at each of PERS, for one link of a set.
+
+    Results are kept in build/thresholds, so that a change to the abstraction alone is quick to
+    judge. Delete that folder after a change to the modems.
+    """
+    kept = Path(__file__).parents[1] / f"build/thresholds/{links}-{seed}.json"
+    if not kept.exists():
+        rng = np.random.default_rng(seed)
+        measured = [measured_db(*random_link(links, seed), per, rng) for per in PERS]
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_text(json.dumps(measured))
+    return [tuple(each) for each in json.loads(kept.read_text())]
 
 
 def _fit(

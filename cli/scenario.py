@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .terminal import progress_bar, say, show_table
+from .terminal import progress_bar, say, show_table, warn
 
 if TYPE_CHECKING:
     from ..scenarios import LoadedScenario
@@ -29,7 +29,10 @@ def load_scenario(scenario: str, assignments: list[str] | None) -> "LoadedScenar
     from ..scenarios import load
     from ..scenarios.overrides import parse_assignment
 
-    return load(scenario, dict(map(parse_assignment, assignments or ())))
+    loaded = load(scenario, dict(map(parse_assignment, assignments or ())))
+    for note in loaded.notes:
+        warn(note)
+    return loaded
 
 
 def fresh_folder(name: str) -> Path:
@@ -49,14 +52,13 @@ def run(
     loaded = load_scenario(scenario, assignments)
     from .. import analysis, sim
     from ..analysis.comparison import comparison_notes, comparison_table
-    from ..sim.folder import run_folder, write_tables
+
+    def add_report(result: sim.Result, folder: Path) -> None:
+        analysis.write_report(result, folder / "report.html")
 
     folder = output or fresh_folder(loaded.settings.name)
-    with run_folder(loaded, folder) as staging, progress_bar("Flying") as progress:
-        result = sim.run(loaded, progress)
-        write_tables(result, staging)
-        if report:
-            analysis.write_report(result, staging / "report.html")
+    with progress_bar("Flying") as progress:
+        result = sim.run(loaded, folder, progress=progress, extras=add_report if report else None)
 
     say(_headline(loaded))
     if loaded.settings.description:

@@ -56,11 +56,13 @@ class Prediction:
         return Choice(system, scheme, self.share[row, : system.grid.size])
 
 
-def predict(system: System, links: Links, estimate: Links | None = None) -> Prediction:
+def predict(
+    system: System, links: Links, estimate: Links | None = None, share: FloatArray | None = None
+) -> Prediction:
     """Let `system` adapt to each link, and predict what its receiver delivers.
 
     The allocation and the scheme rest on `estimate`, by default the truth. The errors come from
-    the pulses of `links`.
+    the pulses of `links`. A `share` [link, subcarrier] of the power overrules the allocator.
     """
     result = Prediction.blank(len(links), system.grid.size)
     for phase in np.unique(links.phase) if system.fading and system.coded else links.phase[:1]:
@@ -68,19 +70,18 @@ def predict(system: System, links: Links, estimate: Links | None = None) -> Pred
         sized, fading = system.in_phase(PHASES[phase]), system.fading_in(PHASES[phase])
         true = as_sent(system, links.take(rows))
         around = survey(sized, true)
+        given = None if share is None else share[rows]
         if estimate is None:
-            decisions = decide(sized, fading, true, around)
+            decisions = decide(sized, fading, true, around, given)
         else:
             believed = as_sent(system, estimate.take(rows))
-            decisions = decide(sized, fading, believed, survey(sized, believed))
+            decisions = decide(sized, fading, believed, survey(sized, believed), given)
         result.blanks[rows] = decisions.blanks
         result.capacity_bps[rows] = _capacity_bps(sized, true, decisions.share)
         for blanks in np.unique(decisions.blanks):
             some = np.flatnonzero(decisions.blanks == blanks)
-            share, scheme = decisions.share[some], decisions.scheme[some]
-            _judge(
-                result, rows[some], settled(sized, blanks), fading, around.take(some), share, scheme
-            )
+            chosen = decisions.share[some], decisions.scheme[some]
+            _judge(result, rows[some], settled(sized, blanks), fading, around.take(some), *chosen)
     return result
 
 

@@ -55,8 +55,17 @@ def settled(system: System, blanks: bool) -> System:
     return system.model_copy(update={"blanking": "on" if blanks else "off"})
 
 
-def decide(system: System, fading: Fading | None, links: Links, around: Surroundings) -> Decisions:
-    """What `system` does when it believes the levels in `links`, whose survey is `around`."""
+def decide(
+    system: System,
+    fading: Fading | None,
+    links: Links,
+    around: Surroundings,
+    given: FloatArray | None,
+) -> Decisions:
+    """What `system` does when it believes the levels in `links`, whose survey is `around`.
+
+    With shares `given` [link, subcarrier], only the scheme and the blanking are left to choose.
+    """
     grid = system.grid
     noise_w = links.noise_w_per_hz * grid.spacing_hz
     over_noise = links.interference_w(grid.frequencies_hz, grid.spacing_hz) / noise_w[:, None]
@@ -64,9 +73,11 @@ def decide(system: System, fading: Fading | None, links: Links, around: Surround
 
     def choose(receiver: System, rows: IntArray) -> Decisions:
         share = np.full((len(rows), grid.size), 1 / grid.size)
-        if system.shapes and system.allocator == "best-rate":
+        if given is not None:
+            share = given[rows]
+        elif system.shapes and system.allocator == "best-rate":
             return _best_rate(receiver, fading, around.take(rows), over_noise[rows])
-        if system.shapes and system.allocator != "best-rate":
+        elif system.shapes and system.allocator != "best-rate":
             share = (
                 allocate(over_noise[rows], 1.0, snr[rows], system.k, system.allocator)
                 / snr[rows, None]

@@ -157,12 +157,19 @@ def net_rate_bps(system: System, scheme: Scheme, active: IntArray) -> FloatArray
     rate_bps = active / grid.symbol_s * scheme.packet_bits / scheme.packet_symbols
     if scheme.code is None:
         return np.asarray(rate_bps)
-    if system.direction == "forward":
-        data_time = system.data_pdus / _MULTI_FRAME_PDUS
-    else:
-        data_time = system.data_tiles / (MULTI_FRAME_TILES + 2)  # one more row is for sync
-    rate_bps = rate_bps * LAYOUTS[system.direction].data_share * _OUTSIDE_BROADCAST * data_time
+    rate_bps = rate_bps * LAYOUTS[system.direction].data_share * (1 - control_share(system))
     if grid.overlap:
         rate_bps = rate_bps * (1 - (grid.overlap - 0.5) * grid.symbol_s / (system.burst_ms / 1e3))
-    feedback_bps = system.feedback_bits / SUPER_FRAME_S if system.shapes else 0.0
-    return np.maximum(rate_bps - feedback_bps, 0.0)
+    return np.asarray(np.maximum(rate_bps - feedback_bps(system), 0.0))
+
+
+def control_share(system: System) -> float:
+    """The part of the time that broadcast, control and random access take."""
+    if system.direction == "forward":
+        return 1 - _OUTSIDE_BROADCAST * system.data_pdus / _MULTI_FRAME_PDUS
+    return 1 - _OUTSIDE_BROADCAST * system.data_tiles / (MULTI_FRAME_TILES + 2)  # and a row of sync
+
+
+def feedback_bps(system: System) -> float:
+    """What signalling one allocation takes."""
+    return system.feedback_bits / SUPER_FRAME_S if system.shapes else 0.0

@@ -121,6 +121,11 @@ class System(BaseModel):
         return self.scheme not in UNCODED
 
     @property
+    def hears_far_pulses(self) -> bool:
+        """Whether pulses at any offset get in: through a hard-edged window with no filter."""
+        return self.receive_filter == "none" and self.grid.overlap < 3
+
+    @property
     def decides(self) -> bool:
         """Whether anything is chosen from an estimate of the link."""
         return self.shapes or self.scheme == "adaptive" or self.blanking == "auto"

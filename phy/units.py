@@ -12,7 +12,7 @@ KNOT_M_PER_S = NAUTICAL_MILE_M / 3600
 
 def from_db(level_db: ArrayLike) -> FloatArray:
     """The power ratio of a level in decibels."""
-    return np.asarray(10 ** (np.asarray(level_db) / 10))
+    return np.asarray(np.exp(np.asarray(level_db) * (np.log(10) / 10)))
 
 
 def to_db(ratio: ArrayLike) -> FloatArray:

@@ -63,9 +63,19 @@ class DmeChannel:
     def reply_spacing_us(self) -> int:
         return 12 if self.mode == "X" else 30
 
+    @property
+    def interrogation_mhz(self) -> int:
+        return 1024 + self.number
+
+    @property
+    def interrogation_spacing_us(self) -> int:
+        return 12 if self.mode == "X" else 36
+
 
 # Our carriers lie midway between DME channels. The bands' edges are assumptions.
 FORWARD_CHANNELS_MHZ = {
     "ldacs-2009": tuple(mhz + 0.5 for mhz in range(985, 1009)),
     "ldacs-2019": tuple(mhz + 0.5 for mhz in range(1110, 1156)),
 }
+# From a cell's forward carrier to its reverse carrier.
+DUPLEX_MHZ = {"ldacs-2009": 63.0, "ldacs-2019": -146.0}

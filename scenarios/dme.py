@@ -118,11 +118,11 @@ class Dme(Settings):
     """`builtin` (OurAirports, worldwide), `none`, a file, or a list in which later entries win."""
     elevation_unit: Literal["ft", "m"] | None = None
     """For a table in `source` whose heading for elevation names no unit."""
-    stations: list[DmeStation] = []  # noqa: RUF012 (pydantic copies it)
+    stations: list[DmeStation] = []
     """Added to the source, in place of any that it has for the same station."""
-    exclude: Annotated[list[DmeChoice], BeforeValidator(listed)] = []  # noqa: RUF012
+    exclude: Annotated[list[DmeChoice], BeforeValidator(listed)] = []
     """Stations to switch off."""
-    overrides: list[DmeOverride] = []  # noqa: RUF012
+    overrides: list[DmeOverride] = []
     """Stations to change."""
     peak_w: PeakW = 1000.0
     """The transmitter's peak power. Assumed."""

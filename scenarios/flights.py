@@ -48,6 +48,7 @@ def _utc(given: Any) -> str:
 
 
 Waypoint = Annotated[Any, PlainValidator(_waypoint)]
+AltitudeFt = Annotated[float, Field(gt=0, le=66_000), BeforeValidator(_flight_level)]
 DepartureS = Annotated[float, Field(ge=0, le=1e8)]
 UtcTime = Annotated[str, BeforeValidator(_utc)]
 
@@ -63,14 +64,10 @@ class Entry(Settings):
         return next((KINDS[key] for key in given if key in KINDS), cls)
 
 
-class RoutePlan(Entry):
-    """A flight along waypoints."""
+class Profile(Entry):
+    """How an aircraft flies between two places."""
 
-    id: Name | None = None
-    """By default the ends of the route, as in EDDF-LIRF."""
-    route: Annotated[list[Waypoint], Field(min_length=2)]
-    """Airports, navaids or [lat, lon]. An end that is no airport is at cruise altitude."""
-    cruise_ft: Annotated[float, Field(gt=0, le=66_000), BeforeValidator(_flight_level)] = 35_000.0
+    cruise_ft: AltitudeFt = 35_000.0
     """Above sea level. FL350 is 35000."""
     speed_kt: Annotated[float, Field(ge=1, le=2000)] = 450.0
     """Over the ground, for the whole flight."""
@@ -80,6 +77,34 @@ class RoutePlan(Entry):
     """Assumed."""
     departure_s: DepartureS = 0.0
     """From the start of the run."""
+
+
+class RoutePlan(Profile):
+    """A flight along waypoints."""
+
+    id: Name | None = None
+    """By default the ends of the route, as in EDDF-LIRF."""
+    route: Annotated[list[Waypoint], Field(min_length=2)]
+    """Airports, navaids or [lat, lon]. An end that is no airport is at cruise altitude."""
+
+
+class FleetPlan(Profile):
+    """Direct flights between airports, drawn with the scenario's seed."""
+
+    id: Name | None = None
+    """What the flights' numbers follow. By default F."""
+    fleet: Annotated[int, Field(ge=1, le=100_000)]
+    """How many flights."""
+    airports: Annotated[list[Name], Field(min_length=2, max_length=5000)]
+    """Every pair is as likely; name an airport twice to make it twice as busy."""
+    within_s: DepartureS = 3600.0
+    """Departures are spread at random over this time, from `departure_s`."""
+    min_km: Annotated[float, Field(ge=1)] = 200.0
+    """The shortest flight."""
+    max_km: Annotated[float, Field(ge=1)] = 2000.0
+    """The longest flight."""
+    levels: Annotated[int, Field(ge=1, le=40)] = 6
+    """How many cruise levels are used, 1,000 ft apart from `cruise_ft` down."""
 
 
 class TrackColumns(Settings):
@@ -150,7 +175,7 @@ class TrackPlan(Entry):
 
 
 # The kinds of entry, each by the key that marks it. `schedule` turns each kind into flights.
-KINDS: dict[str, type[Entry]] = {"route": RoutePlan, "track": TrackPlan}
+KINDS: dict[str, type[Entry]] = {"route": RoutePlan, "track": TrackPlan, "fleet": FleetPlan}
 
 
 def _of_its_kind(given: Any) -> Any:

@@ -45,6 +45,8 @@ class Ground(Settings):
     """The radius that placement and channel ranking plan for."""
     max_range_nm: Annotated[float, Field(gt=0, le=1000)] = 200.0
     """No link is longer; the guard times of LDACS set this."""
+    reuse_nm: Annotated[float, Field(gt=0, le=5000)] | None = None
+    """Nearer stations get different channels. By default, those that one aircraft hears at once."""
     hysteresis_db: LossDb = 3.0
     """How much stronger another station must be for a handover. Assumed."""
 

@@ -54,7 +54,7 @@ class LinkFile(Settings):
     """The sum of the subcarriers' received powers."""
     noise_dbm_per_hz: LevelDbm
     """kT at 290 K is -173.98."""
-    interferers: list[PulseSource] = []  # noqa: RUF012 (pydantic copies it)
+    interferers: list[PulseSource] = []
     systems: Systems
     fading: Literal["none", "en-route", "terminal", "airport"] = "none"
     """The flight phase whose fading the coded systems meet."""

@@ -94,7 +94,11 @@ def load(
     inputs = Inputs(document)
     ground_file = expand_station_table(inputs)
     settings = validate(Scenario, document)
-    flights, dme_stations = schedule(settings.flights, inputs), station_table(settings.dme, inputs)
+    flights, dme_stations = (
+        schedule(settings.flights, settings.seed, inputs),
+        station_table(settings.dme, inputs),
+    )
+    _check_failures(settings, dme_stations, document)
     notes = tuple(dict.fromkeys(document.notes + inputs.notes))
     scenario = LoadedScenario(
         settings, flights, dme_stations, notes, document.file, inputs.files, ground_file
@@ -104,6 +108,17 @@ def load(
             ("step_s",), f"would log {scenario.log_rows:,} rows, over {MAX_LOG_ROWS:,}. Raise it."
         )
     return scenario
+
+
+def _check_failures(settings: Scenario, dme_stations: pd.DataFrame, document: Document) -> None:
+    for n, failure in enumerate(settings.failures):
+        key, name = ("dme", failure.dme) if failure.dme else ("ground", failure.ground or "")
+        listed = [station.id for station in settings.ground.stations or ()]
+        known = dme_stations["ident"].tolist() if failure.dme else listed
+        # Stations that are placed automatically are checked once they are known.
+        if name.upper() not in map(str.upper, known) and (failure.dme or listed):
+            cure = did_you_mean(name, known, "Name one of the scenario's stations.")
+            raise document.error(("failures", n, key), f"is {name!r}, not a station. {cure}")
 
 
 def _find(source: str | os.PathLike[str]) -> Path:

@@ -9,7 +9,11 @@ from .validation import Settings
 
 _PAPER = {
     "ground_eirp_dbm": 30.0,
+    "aircraft_eirp_dbm": 30.0,
     "aircraft_loss_db": 0.0,
+    "ground_gain_dbi": 0.0,
+    "ground_loss_db": 0.0,
+    "ground_noise_figure_db": 0.0,
     "aircraft_noise_figure_db": 0.0,
     "implementation_loss_db": 0.0,
     "dme_gain_dbi": 0.0,
@@ -25,6 +29,14 @@ class Radio(Settings):
     """`paper` is 1 W, isotropic antennas, no losses and a noise figure of 0."""
     ground_eirp_dbm: LevelDbm = 47.0
     """A ground station's radiated power, alike in all directions."""
+    ground_gain_dbi: GainDb = 8.0
+    """A ground station's antenna when it receives, alike in all directions."""
+    ground_loss_db: LossDb = 2.0
+    """A ground station's cable when it receives."""
+    ground_noise_figure_db: LossDb = 5.0
+    """Over kT at 290 K."""
+    aircraft_eirp_dbm: LevelDbm = 42.0
+    """An aircraft's radiated power, over the whole channel."""
     aircraft_gain_dbi: GainDb = 0.0
     """The aircraft's antenna, alike in all directions."""
     aircraft_loss_db: LossDb = 3.5

@@ -9,7 +9,8 @@ import numpy as np
 
 from .errors import KeyPath, SettingError
 from .files.dates import DAY_S
-from .flights import Entry, Flight, RoutePlan, TrackPlan, with_unique_ids
+from .fleets import draw_fleet
+from .flights import Entry, FleetPlan, Flight, RoutePlan, TrackPlan, with_unique_ids
 from .inputs import Inputs
 from .routes import fly_route
 
@@ -23,11 +24,15 @@ class Departure:
     recorded_s: float | None = None  # Unix time at the flight's time 0, if it is yet to be placed
 
 
-def _route(plan: RoutePlan, _: Inputs, __: KeyPath) -> list[Departure]:
+def _route(plan: RoutePlan, *_: object) -> list[Departure]:
     return [Departure(fly_route(plan), plan.id is not None)]
 
 
-def _track(plan: TrackPlan, inputs: Inputs, key: KeyPath) -> list[Departure]:
+def _fleet(plan: FleetPlan, seed: int, *_: object) -> list[Departure]:
+    return [Departure(flight) for flight in draw_fleet(plan, seed)]
+
+
+def _track(plan: TrackPlan, _: int, inputs: Inputs, key: KeyPath) -> list[Departure]:
     from .tracks import read_tracks  # only a scenario with tracks waits for its imports
 
     file = inputs.read(plan.track, (*key, "track"))
@@ -52,18 +57,19 @@ def _track(plan: TrackPlan, inputs: Inputs, key: KeyPath) -> list[Departure]:
 
 
 # How each kind of entry in `flights.KINDS` becomes flights.
-_BUILDERS: dict[type[Entry], Callable[[Any, Inputs, KeyPath], list[Departure]]] = {
+_BUILDERS: dict[type[Entry], Callable[[Any, int, Inputs, KeyPath], list[Departure]]] = {
     RoutePlan: _route,
     TrackPlan: _track,
+    FleetPlan: _fleet,
 }
 
 
-def schedule(plans: Sequence[Entry], inputs: Inputs) -> tuple[Flight, ...]:
+def schedule(plans: Sequence[Entry], seed: int, inputs: Inputs) -> tuple[Flight, ...]:
     """The flights of `plans`, sorted by id. The order of `plans` changes nothing."""
     departures = []
     for n, plan in enumerate(plans):
         with inputs.blaming("flights", n):
-            departures += _BUILDERS[type(plan)](plan, inputs, ("flights", n))
+            departures += _BUILDERS[type(plan)](plan, seed, inputs, ("flights", n))
     departures = _on_one_clock(departures, inputs.notes)
     flights = with_unique_ids([each.flight for each in sorted(departures, key=_seniority)])
     return tuple(sorted(flights, key=lambda flight: flight.id))

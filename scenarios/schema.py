@@ -1,13 +1,18 @@
 """A scenario: everything that a run depends on."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from ..phy.schemes import Direction
 from .dme import Dme
+from .errors import SettingError
 from .flights import FlightPlan
 from .ground import Ground
+from .network import Cells, Failure, Interrogators, Protection, TrafficClass
+from .quantities import listed
 from .radio import Radio
+from .region import Region
 from .systems import Systems
 from .validation import Settings, require_unique
 
@@ -33,18 +38,67 @@ class Scenario(Settings):
     step_s: Annotated[float, Field(ge=0.01, le=3600)] = 1.0
     """The time between a flight's link evaluations."""
     flights: Annotated[list[FlightPlan], Field(min_length=1)]
+    """Each has a `route`, a `track` or a `fleet`."""
     systems: Systems
+    """Each is a preset's name, or a mapping with `base` and overrides."""
     dme: Dme = Dme()
     ground: Ground = Ground()
     radio: Radio = Radio()
-    propagation: Literal["free-space"] = "free-space"
-    """Free space, cut off at the radio horizon of a 4/3 earth."""
-    directions: Annotated[list[Literal["forward"]], Field(min_length=1)] = ["forward"]  # noqa: RUF012
-    """Forward is from the ground to the aircraft."""
+    """`ldacs`, `paper`, or a mapping with `base` and overrides."""
+    propagation: Literal["smooth-earth", "free-space", "two-ray"] = "smooth-earth"
+    """`free-space` is cut off at the radio horizon; `two-ray` adds the ground's reflection."""
+    surface: Literal["land", "sea"] = "land"
+    """What `two-ray` reflects from."""
+    roughness_m: Annotated[float, Field(ge=0, le=100)] = 0.3
+    """That surface's RMS height. Assumed."""
+    directions: Annotated[list[Direction], Field(min_length=1), BeforeValidator(listed)] = [
+        "forward"
+    ]
+    """`forward` is from the ground to the aircraft, and `reverse` the other way."""
+    cells: Cells = Cells()
+    interrogators: Interrogators = Interrogators()
+    failures: list[Failure] = []
+    traffic: list[TrafficClass] = []
+    protection: Protection = Protection()
+    region: Region | None = None
+    """Automatic ground stations cover it too, and `skygap coverage` maps it."""
     outputs: Outputs = Outputs()
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
+    """For `skygap sweep`: dotted keys, each with the values to try."""
 
     @field_validator("flights")
     @classmethod
     def _unique_ids(cls, flights: list[FlightPlan]) -> list[FlightPlan]:
         require_unique((flight.id for flight in flights), "id")
         return flights
+
+    @field_validator("directions")
+    @classmethod
+    def _in_order(cls, directions: list[Direction]) -> list[Direction]:
+        return sorted(set(directions))
+
+    @field_validator("traffic")
+    @classmethod
+    def _unique_names(cls, traffic: list[TrafficClass]) -> list[TrafficClass]:
+        require_unique((each.name for each in traffic), "name")
+        return traffic
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Scenario":
+        for n, each in enumerate(self.traffic):
+            if each.direction not in self.directions:
+                cure = "Add it to directions."
+                raise SettingError(
+                    ("traffic", n, "direction"), f"is {each.direction}, which is not flown. {cure}"
+                )
+        for n, system in enumerate(self.systems):
+            if self.cells.allocation == "common" and system.shapes and system.subcarriers == "auto":
+                message = "is auto, but a common allocation needs one N for the cell. Set a number."
+                raise SettingError(("systems", n, "subcarriers"), message)
+        for key in ("surface", "roughness_m"):
+            if (
+                self.propagation != "two-ray"
+                and getattr(self, key) != Scenario.model_fields[key].default
+            ):
+                raise SettingError((key,), "would have no effect. Set propagation: two-ray.")
+        return self

@@ -1,5 +1,6 @@
 """A run on disk."""
 
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,12 +8,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..scenarios import LoadedScenario
-from ..scenarios.files.formulas import escape_formulas
+from ..scenarios import InputError, LoadedScenario, load
 from ..scenarios.inputs import copy_paths
 from .log_format import FORMAT_VERSION
-from .simulation import Result
+from .result import Result
 from .staging import staged_folder
+from .storage import FolderStore
 
 _PACKAGES = ("skygap", "numpy", "scipy", "numba", "simpy", "pyproj")
 _DATA = ("ourairports", "airportsdata", "basemap-data")
@@ -46,16 +47,20 @@ def run_folder(scenario: LoadedScenario, folder: str | os.PathLike[str]) -> Iter
         yield staging
 
 
-def write_tables(result: Result, folder: Path) -> None:
-    """Write the tables of `result` into `folder`."""
-    result.log.to_parquet(folder / "log.parquet", index=False)
-    if result.channels is not None:
-        result.channels.to_parquet(folder / "channels.parquet", index=False)
-    for name in ("summary", "routes", "events", "ground_stations"):
-        escape_formulas(getattr(result, name)).to_csv(folder / f"{name}.csv", index=False)
-
-
-def save(result: Result, folder: str | os.PathLike[str]) -> None:
-    """Write `result` as a run folder, whole or not at all. An earlier run there is replaced."""
-    with run_folder(result.scenario, folder) as staging:
-        write_tables(result, staging)
+def open_run(folder: str | os.PathLike[str]) -> Result:
+    """The run that was saved in `folder`. Anything else raises `InputError`."""
+    path = Path(folder)
+    try:
+        facts = json.loads((path / "run.json").read_text(encoding="utf-8"))
+        format_version = int(facts["format_version"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            "This is no run folder: it has no run.json of ours. Name one that `skygap run` wrote.",
+            str(folder),
+        ) from None
+    if format_version > FORMAT_VERSION:
+        raise InputError(
+            f"This run has format {format_version}, newer than this Skygap's. Upgrade Skygap.",
+            str(folder),
+        )
+    return Result(load(path / "scenario.yaml"), FolderStore(path.resolve()), facts)

@@ -1,16 +1,18 @@
 """Radio paths between aircraft and stations, over a smooth earth of 4/3 its true radius."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..phy.arrays import BoolArray, FloatArray, IntArray
-from ..scenarios.geodesy import EARTH_RADIUS_M, arc_m, ecef_m
+from ..scenarios.geodesy import EARTH_RADIUS_M, arc_m
 from .motion import Points
 
 EFFECTIVE_RADIUS_M = 4 / 3 * EARTH_RADIUS_M  # standard refraction
 LOWEST_ANTENNA_M = 2.0  # an aircraft's antenna on the ground; assumed
+LOWEST_GROUND_M = -500.0
 SHORTEST_PATH_M = 10.0  # nearer than this, the far-field formulas mean nothing
 
 
@@ -25,67 +27,86 @@ def radio_horizon_m(height_m: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True)
 class Paths:
-    """Pairs of an aircraft and a station, in that order. All arrays are [path].
+    """Pairs of a point and a site, sorted in that order. All arrays are [path].
 
     Heights count from a smooth surface through the lower of the grounds at the two ends.
     """
 
-    aircraft: IntArray
-    station: IntArray
+    point: IntArray
+    site: IntArray
     ground_distance_m: FloatArray
     slant_m: FloatArray
-    aircraft_height_m: FloatArray
-    station_height_m: FloatArray
+    point_height_m: FloatArray
+    site_height_m: FloatArray
+
+    @classmethod
+    def between(cls, points: Points, point: IntArray, sites: Points, site: IntArray) -> "Paths":
+        def apart_m(one: FloatArray, other: FloatArray) -> FloatArray:
+            ray_m = one.take(point, axis=0) - other.take(site, axis=0)
+            return np.asarray(np.sqrt(np.einsum("ij,ij->i", ray_m, ray_m)))
+
+        surface_m = np.minimum(points.ground_m[point], sites.ground_m[site])
+        return cls(
+            point,
+            site,
+            arc_m(apart_m(points.foot_m, sites.foot_m)),
+            np.maximum(apart_m(points.antenna_m, sites.antenna_m), SHORTEST_PATH_M),
+            np.maximum(points.alt_m[point] - surface_m, LOWEST_ANTENNA_M),
+            np.maximum(sites.alt_m[site] - surface_m, LOWEST_ANTENNA_M),
+        )
 
     def take(self, keep: BoolArray) -> "Paths":
-        return Paths(*(column[keep] for column in vars(self).values()))
+        rows = np.flatnonzero(keep)
+        return Paths(*(column[rows] for column in vars(self).values()))
 
     @property
-    def in_sight(self) -> BoolArray:
-        horizon_m = radio_horizon_m(self.aircraft_height_m) + radio_horizon_m(self.station_height_m)
-        return self.ground_distance_m <= horizon_m
+    def beyond_horizon_m(self) -> FloatArray:
+        """How much longer the path is than the line of sight allows; negative while in sight."""
+        horizon_m = radio_horizon_m(self.point_height_m) + radio_horizon_m(self.site_height_m)
+        return self.ground_distance_m - horizon_m
 
     @property
     def elevation_deg(self) -> FloatArray:
-        """The angle above the station's horizontal at which the ray leaves it."""
-        rise_m = self.aircraft_height_m - self.station_height_m
+        """The angle above the site's horizontal at which the ray leaves it."""
+        rise_m = self.point_height_m - self.site_height_m
         bulge_m = self.ground_distance_m**2 / (2 * EFFECTIVE_RADIUS_M)
         return np.degrees(np.arctan2(rise_m - bulge_m, self.ground_distance_m))
 
 
 class Sites:
-    """Fixed antennas in a spatial index."""
+    """Antennas in a spatial index, which can also tell channels and instants apart.
 
-    def __init__(self, points: Points) -> None:
-        self.points = points
-        self._antenna_m = ecef_m(points.lat_deg, points.lon_deg, points.alt_m)
-        self._tree = cKDTree(ecef_m(points.lat_deg, points.lon_deg))
+    It finds the paths that end at most `beyond_m` behind the radio horizon, from points no higher
+    than `ceiling_m`. `keys` [site, key] are further coordinates, scaled so that a site is only
+    paired with points whose keys are all within 1 of its own.
+    """
 
-    def within(self, aircraft: Points, range_m: float) -> Paths:
-        """Every path of at most `range_m` over the ground."""
-        below = cKDTree(ecef_m(aircraft.lat_deg, aircraft.lon_deg))
-        pairs = below.sparse_distance_matrix(self._tree, range_m, output_type="ndarray")
-        pairs = pairs[np.argsort(pairs["i"] * len(self.points) + pairs["j"])]
-        pairs = pairs[arc_m(pairs["v"]) <= range_m]
-        rows, sites = pairs["i"].copy(), pairs["j"].copy()
-        ray_m = (
-            ecef_m(aircraft.lat_deg, aircraft.lon_deg, aircraft.alt_m)[rows]
-            - self._antenna_m[sites]
+    def __init__(
+        self,
+        sites: Points,
+        ceiling_m: float,
+        beyond_m: float = 0.0,
+        range_m: float = np.inf,
+        keys: Sequence[FloatArray] = (),
+    ) -> None:
+        tops_m = np.array([ceiling_m, sites.alt_m.max(initial=0)]) - LOWEST_GROUND_M
+        self.sites, self._beyond_m = sites, beyond_m
+        self._range_m = min(range_m, float(radio_horizon_m(tops_m).sum()) + beyond_m)
+        self._tree = self._index(sites, keys)
+
+    def _index(self, points: Points, keys: Sequence[FloatArray]) -> cKDTree:
+        coordinates = np.column_stack([points.foot_m / self._range_m, *keys])
+        return cKDTree(coordinates, balanced_tree=False)
+
+    def paths_from(self, points: Points, keys: Sequence[FloatArray] = ()) -> Paths:
+        """Every path in radio range from `points`, whose `keys` are as the sites' are."""
+        pairs = self._index(points, keys).sparse_distance_matrix(
+            self._tree, 1, p=np.inf, output_type="ndarray"
         )
-        surface_m = np.minimum(aircraft.ground_m[rows], self.points.ground_m[sites])
-        return Paths(
-            rows,
-            sites,
-            arc_m(pairs["v"]),
-            np.maximum(np.sqrt(np.einsum("ij,ij->i", ray_m, ray_m)), SHORTEST_PATH_M),
-            np.maximum(aircraft.alt_m[rows] - surface_m, LOWEST_ANTENNA_M),
-            self.points.alt_m[sites] - surface_m,
+        point, site = np.divmod(
+            np.sort(pairs["i"] * len(self.sites) + pairs["j"]), max(len(self.sites), 1)
         )
-
-    def in_sight(self, aircraft: Points, range_m: float = np.inf) -> Paths:
-        """Every path inside the radio horizon and `range_m`."""
-        lowest_m = min(aircraft.ground_m.min(initial=0), self.points.ground_m.min(initial=0))
-        tops_m = np.array([aircraft.alt_m.max(initial=0), self.points.alt_m.max(initial=0)])
-        horizon_m = radio_horizon_m(tops_m - lowest_m + LOWEST_ANTENNA_M).sum()
-        paths = self.within(aircraft, min(range_m, horizon_m))
-        return paths.take(paths.in_sight)
+        paths = Paths.between(points, point, self.sites, site)
+        return paths.take(
+            (paths.beyond_horizon_m <= self._beyond_m) & (paths.ground_distance_m <= self._range_m)
+        )

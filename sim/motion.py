@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
-from ..phy.arrays import FloatArray, IntArray
+from ..phy.arrays import BoolArray, FloatArray, IntArray
 from ..phy.units import FOOT_M
 from ..scenarios.flights import Flight
-from ..scenarios.geodesy import WGS84
+from ..scenarios.geodesy import WGS84, ecef_m
 
 _PHASE_CEILINGS_M = (50 * FOOT_M, 10_000 * FOOT_M)  # above the ground; assumed
 
@@ -22,11 +25,27 @@ class Points:
     alt_m: FloatArray  # above sea level
     ground_m: FloatArray  # the elevation of the ground below
 
+    @classmethod
+    def on_masts(cls, stations: pd.DataFrame, mast_m: ArrayLike) -> "Points":
+        """The antennas of a table of stations."""
+        lat_deg, lon_deg, site_m = stations[["lat_deg", "lon_deg", "elevation_m"]].to_numpy(float).T
+        return cls(lat_deg, lon_deg, site_m + np.asarray(mast_m, float), site_m)
+
     def __len__(self) -> int:
         return len(self.lat_deg)
 
     def take(self, rows: IntArray) -> "Points":
         return Points(self.lat_deg[rows], self.lon_deg[rows], self.alt_m[rows], self.ground_m[rows])
+
+    @cached_property
+    def foot_m(self) -> FloatArray:
+        """Earth-centred coordinates at sea level: [point, 3]."""
+        return ecef_m(self.lat_deg, self.lon_deg)
+
+    @cached_property
+    def antenna_m(self) -> FloatArray:
+        """Earth-centred coordinates: [point, 3]."""
+        return ecef_m(self.lat_deg, self.lon_deg, self.alt_m)
 
     @property
     def phase(self) -> IntArray:
@@ -47,6 +66,7 @@ class Trajectories:
             np.concatenate([flight.ground_m for flight in flights]),
         )
         self._time_s = np.concatenate([flight.time_s for flight in flights])
+        self._bridged = np.concatenate([np.append(flight.bridged, False) for flight in flights])
         counts = [len(flight.time_s) for flight in flights]
         self._last_leg = np.cumsum(counts) - 2
         # Complex numbers sort by their real part first: by flight, then by time.
@@ -57,8 +77,7 @@ class Trajectories:
     def at(self, flight: IntArray, time_s: FloatArray) -> Points:
         """Where each `flight` is at its `time_s`. Outside its times it stands at an end."""
         time_s = np.clip(time_s, self.departure_s[flight], self.arrival_s[flight])
-        leg = np.searchsorted(self._order, flight + 1j * time_s, side="right") - 1
-        leg = np.minimum(leg, self._last_leg[flight])
+        leg = self._leg(flight, time_s)
         done = (time_s - self._time_s[leg]) / (self._time_s[leg + 1] - self._time_s[leg])
         start, end = self._knots.take(leg), self._knots.take(leg + 1)
         lon_deg, lat_deg, _ = WGS84.fwd(
@@ -68,6 +87,15 @@ class Trajectories:
         return Points(
             lat_deg, lon_deg, alt_m, start.ground_m + done * (end.ground_m - start.ground_m)
         )
+
+    def bridged(self, flight: IntArray, time_s: FloatArray) -> BoolArray:
+        """Whether each `flight` is in a gap of its recording at its `time_s`."""
+        return np.asarray(self._bridged[self._leg(flight, time_s)])
+
+    def _leg(self, flight: IntArray, time_s: FloatArray) -> IntArray:
+        order = flight + 1j * np.maximum(time_s, self.departure_s[flight])
+        leg = np.searchsorted(self._order, order, side="right") - 1
+        return np.asarray(np.minimum(leg, self._last_leg[flight]))
 
     def sampled(self, spacing_m: float) -> Points:
         """Points along every flight, at most `spacing_m` apart, with both of its ends."""

@@ -1,40 +1,51 @@
 """Placing our ground stations and giving them channels."""
 
+import heapq
+
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from ..phy.arrays import FloatArray
-from ..phy.units import NAUTICAL_MILE_M
+from ..phy.arrays import FloatArray, IntArray
+from ..phy.units import FOOT_M, NAUTICAL_MILE_M
 from ..scenarios.channels import FORWARD_CHANNELS_MHZ
 from ..scenarios.gazetteer import airports
-from ..scenarios.geodesy import WGS84, arc_m, ecef_m
+from ..scenarios.geodesy import WGS84, arc_m
 from ..scenarios.ground import Ground, GroundStation
+from ..scenarios.region import Region
+from ..scenarios.schema import Scenario
+from .beacons import DmeField
 from .geometry import Sites, radio_horizon_m
-from .interference import DmeField
 from .motion import Points, Trajectories
 
-_ROUTE_SPACING_M = 5e3
+_ROUTE_SPACING_M = 8e3
 
 
-def plan_ground(ground: Ground, trajectories: Trajectories, dme: DmeField) -> pd.DataFrame:
+def plan_ground(settings: Scenario, trajectories: Trajectories, dme: DmeField) -> pd.DataFrame:
     """Our stations, with the keys of `GroundStation` as columns and nothing left open."""
-    routes = trajectories.sampled(_ROUTE_SPACING_M)
-    stations = ground.stations or place_stations(ground, routes)
-    table = pd.DataFrame(
-        [each.model_dump() for each in stations], columns=list(GroundStation.model_fields)
-    )
+    ground, stations = settings.ground, settings.ground.stations
+    if not stations:
+        wanted = [trajectories.sampled(_ROUTE_SPACING_M)]
+        wanted += [region_points(settings.region)] if settings.region else []
+        columns = zip(
+            *((each.lat_deg, each.lon_deg, each.alt_m, each.ground_m) for each in wanted),
+            strict=True,
+        )
+        stations = place_stations(ground, Points(*map(np.concatenate, columns)))
+    rows = [each.model_dump() for each in sorted(stations, key=lambda station: station.id)]
+    table = pd.DataFrame(rows, columns=list(GroundStation.model_fields))
     table = table.astype(dict.fromkeys(table.columns[1:], float)).fillna({"mast_m": ground.mast_m})
-    table["forward_mhz"] = assign_channels(ground, table, float(routes.alt_m.max()), dme)
+    table["forward_mhz"] = assign_channels(ground, table, dme)
     return table
 
 
-def antennas(stations: pd.DataFrame) -> Points:
-    """The tops of the masts in a table of stations."""
-    columns = ["lat_deg", "lon_deg", "elevation_m", "mast_m"]
-    lat_deg, lon_deg, site_m, mast_m = stations[columns].to_numpy(float).T
-    return Points(lat_deg, lon_deg, site_m + mast_m, site_m)
+def region_points(region: Region) -> Points:
+    """The middles of the region's tiles, row by row from the south-west."""
+    middles = [(edges[1:] + edges[:-1]) / 2 for edges in region.edges_deg()]
+    lat_deg, lon_deg = (each.ravel() for each in np.meshgrid(*middles, indexing="ij"))
+    alt_m = np.full(len(lat_deg), region.altitude_ft * FOOT_M)
+    return Points(lat_deg, (lon_deg + 180) % 360 - 180, alt_m, np.zeros(len(lat_deg)))
 
 
 def place_stations(ground: Ground, routes: Points) -> list[GroundStation]:
@@ -43,62 +54,91 @@ def place_stations(ground: Ground, routes: Points) -> list[GroundStation]:
     Airports with scheduled traffic, known by their IATA code, are tried before airfields.
     """
     radius_m = min(ground.cell_radius_nm, ground.max_range_nm) * NAUTICAL_MILE_M
-    everywhere = airports().assign(mast_m=ground.mast_m)
+    everywhere, routes = airports(), _thinned(routes)
     uncovered = np.ones(len(routes), bool)
     chosen: list[GroundStation] = []
     for table in (everywhere[everywhere["iata"] != ""], everywhere[everywhere["iata"] == ""]):
-        left = np.flatnonzero(uncovered)
-        paths = Sites(antennas(table)).in_sight(routes.take(left), radius_m)
-        # Of two airports that cover as much, the nearer wins.
-        worth = 1 - 1e-3 * paths.ground_distance_m / radius_m
-        covers = csr_array(
-            (worth, (paths.station, left[paths.aircraft])), (len(table), len(routes))
-        )
-        for best in _cover(covers, uncovered):
-            place = table.iloc[best][["lat_deg", "lon_deg", "elevation_m"]].to_dict()
+        if not uncovered.any():
+            break
+        sites = Sites(Points.on_masts(table, ground.mast_m), routes.alt_m.max(), range_m=radius_m)
+        left, parts = np.flatnonzero(uncovered), []
+        for some in np.array_split(left, len(left) // 4096 + 1):
+            paths = sites.paths_from(routes.take(some))
+            # Of two airports that cover as much, the nearer wins.
+            worth = 1 - 1e-3 * paths.ground_distance_m / radius_m
+            parts.append((worth, paths.site, some[paths.point]))
+        worth, airport, point = map(np.concatenate, zip(*parts, strict=True))
+        covers = csr_array((worth, (airport, point)), (len(table), len(routes)))
+        for best in _cover(covers):
+            place = (
+                table.iloc[best][["lat_deg", "lon_deg", "elevation_m"]]
+                .astype(float)
+                .round(6)
+                .to_dict()
+            )
             chosen.append(GroundStation(id=table.index[best], **place))
-            uncovered[covers[[best]].indices] = False
-    return sorted(chosen, key=lambda station: station.id)
+            uncovered[_reached(covers, best)] = False
+    return chosen
 
 
-def _cover(covers: csr_array, wanted: np.ndarray) -> list[int]:
-    """Rows of `covers` that reach all they can of the columns in `wanted`, none of them spare."""
-    left, picked = wanted.astype(float), []
-    while (gain := covers @ left).max(initial=0) > 0:
-        picked.append(int(gain.argmax()))
-        left[covers[[picked[-1]]].indices] = 0
-    reached = {row: covers[[row]].indices for row in picked}
-    times = np.bincount(np.concatenate([[], *reached.values()]).astype(int), minlength=len(wanted))
-    for row in picked:
-        if (times[reached[row]] > 1).all():
-            times[reached.pop(row)] -= 1
-    return list(reached)
+def _thinned(points: Points) -> Points:
+    """One of the points in each small box, since a fleet flies the same routes again and again."""
+    horizon_m = radio_horizon_m(np.maximum(points.alt_m - points.ground_m, 0))
+    boxes = np.column_stack([points.foot_m, np.minimum(horizon_m, 250e3)]) // _ROUTE_SPACING_M
+    return points.take(np.unique(boxes, axis=0, return_index=True)[1])
 
 
-def assign_channels(
-    ground: Ground, stations: pd.DataFrame, ceiling_m: float, dme: DmeField
-) -> FloatArray:
+def _reached(covers: csr_array, row: int) -> IntArray:
+    return np.asarray(covers.indices[covers.indptr[row] : covers.indptr[row + 1]])
+
+
+def _cover(covers: csr_array) -> list[int]:
+    """Rows of `covers` that together reach every column that any does, none of them spare."""
+    left, picked = np.ones(covers.shape[1]), []
+    times = np.zeros(covers.shape[1], np.int64)
+    # A row's gain only ever falls, so it is worked out again only when the row comes out on top.
+    queue = [(-gain, row) for row, gain in enumerate((covers @ left).tolist()) if gain > 0]
+    heapq.heapify(queue)
+    while queue:
+        _, row = heapq.heappop(queue)
+        columns = _reached(covers, row)
+        gain = float(covers.data[covers.indptr[row] : covers.indptr[row + 1]] @ left[columns])
+        if gain > 0 and queue and gain < -queue[0][0]:
+            heapq.heappush(queue, (-gain, row))
+        elif gain > 0:
+            picked.append(row)
+            left[columns] = 0
+            times[columns] += 1
+    for row in picked[:]:
+        if (times[_reached(covers, row)] > 1).all():
+            times[_reached(covers, row)] -= 1
+            picked.remove(row)
+    return picked
+
+
+def assign_channels(ground: Ground, stations: pd.DataFrame, dme: DmeField) -> FloatArray:
     """A carrier in MHz for each station; those that have one keep it.
 
-    Two stations that an aircraft at `ceiling_m` can hear at once never share a channel while the
-    band has a free one. When it has none, the channel whose nearest user is farthest is reused.
+    Two stations within the reuse distance, by default two that the highest aircraft can hear at
+    once, never share a channel while the band has a free one. When it has none, the channel whose
+    nearest user is farthest is reused.
     """
     channels_mhz = np.array(FORWARD_CHANNELS_MHZ[ground.band])
-    sites = antennas(stations)
-    foot_m = ecef_m(sites.lat_deg, sites.lon_deg)
-    distance_m = arc_m(cdist(foot_m, foot_m))
+    sites = Points.on_masts(stations, stations["mast_m"])
+    distance_m = arc_m(cdist(sites.foot_m, sites.foot_m))
     reach_m = radio_horizon_m(np.maximum(sites.alt_m, sites.alt_m - sites.ground_m))
-    reach_m = reach_m + radio_horizon_m(np.array(max(ceiling_m, 0.0)))
-    audible = distance_m < reach_m[:, None] + reach_m
+    reach_m = reach_m + radio_horizon_m(np.array(dme.ceiling_m))
+    reuse_m = ground.reuse_nm * NAUTICAL_MILE_M if ground.reuse_nm else reach_m[:, None] + reach_m
+    audible = distance_m < reuse_m
 
     carrier_mhz: FloatArray = stations["forward_mhz"].to_numpy(float, copy=True)
-    order = np.lexsort((stations["id"].to_numpy(str), -audible.sum(axis=1)))
+    order = np.argsort(-audible.sum(axis=1), kind="stable")
     for n in order[np.isnan(carrier_mhz[order])]:
         uses = audible[n] & (np.abs(carrier_mhz - channels_mhz[:, None]) < 0.5)
         nearest_m = np.where(uses, distance_m[n], np.inf).min(axis=1)
         free = np.flatnonzero(nearest_m == nearest_m.max())
-        cell = _cell_points(sites, n, ground.cell_radius_nm * NAUTICAL_MILE_M, ceiling_m)
-        power_w = dme.channel_power_w(dme.heard_at(cell), channels_mhz * 1e6).mean(axis=0)
+        cell = _cell_points(sites, n, ground.cell_radius_nm * NAUTICAL_MILE_M, dme.ceiling_m)
+        power_w = dme.channel_power_w(cell).mean(axis=0)
         ranked = free[np.argsort(power_w[free], kind="stable")]
         pick = {"quietest": 0, "median": len(free) // 2, "worst": -1}[ground.channels]
         carrier_mhz[n] = channels_mhz[ranked[pick]]

@@ -5,12 +5,19 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from .evaluation import Requests, channel_psds, evaluate
+from .evaluation import evaluate, link_systems
+from .events import Event, LinkEvents
 from .log_format import EVENT_COLUMNS
+from .protection import Harm
+from .rows import Rows, Tabulator
+from .scheduling import Scheduler
+from .sky import Requests, Sky
+from .storage import Store
+from .summary import Summary
+from .traffic import Traffic
 from .world import World
 
-_BATCH = 1024  # requests; enough to make NumPy's overhead small
-_LINK = ["flight", "system", "direction"]
+_BATCH = 2048  # requests; enough to make NumPy's overhead small
 
 
 class Recorder:
@@ -19,55 +26,73 @@ class Recorder:
     No process waits for a link's result, so the requests of many instants can share a batch.
     """
 
-    def __init__(self, world: World, on_progress: Callable[[int], None]) -> None:
-        self._world, self._on_progress = world, on_progress
+    def __init__(
+        self, world: World, store: Store, progress: Callable[[int, int], None] | None
+    ) -> None:
+        self._world, self._store, self._progress = world, store, progress
+        self._systems = link_systems(world)
         self._pending: list[tuple[float, int, int, float]] = []
-        self._notes: list[tuple[float, str, None, None, str, str]] = []
-        self._log: list[pd.DataFrame] = []
-        self._channels: list[pd.DataFrame] = []
+        self._notes: list[Event] = []
+        self._done, self._total = 0, sum(map(len, world.ticks))
+        self._schedulers = [Scheduler(world) for _ in self._systems]
+        self._tabulator, self._summary = Tabulator(world), Summary(world, self._systems)
+        self._link_events = LinkEvents(world.flight_names, self._systems)
+        self._harm = Harm(world) if world.settings.protection.enabled else None
+        self.traffic = Traffic(world, self._systems) if world.settings.traffic else None
 
-    def request(self, time_s: float, flight: int, cell: int, signal_w: float) -> None:
-        """Ask for the link of `flight` through `cell` to be evaluated and logged."""
+    def request(self, time_s: float, flight: int, cell: int, silent: float) -> None:
+        """Ask for the links of `flight` through `cell` to be evaluated and logged."""
         if len(self._pending) >= _BATCH and time_s > self._pending[-1][0]:
-            self.flush()
-        self._pending.append((time_s, flight, cell, signal_w))
+            self._flush()
+        self._pending.append((time_s, flight, cell, silent))
 
-    def note(self, time_s: float, flight: int, event: str, detail: str = "") -> None:
+    def note(self, time_s: float, flight: int | None, event: str, detail: str = "") -> None:
         """Record an event that holds for every system."""
-        self._notes.append((time_s, self._world.flights[flight].id, None, None, event, detail))
+        name = None if flight is None else self._world.flight_names[flight]
+        self._notes.append((time_s, name, None, None, event, detail))
 
-    def flush(self) -> None:
-        """Evaluate every link that is due."""
-        requests = Requests(*map(np.array, zip(*sorted(self._pending), strict=True)))
-        self._log.append(evaluate(self._world, requests))
+    def finish(self) -> None:
+        """Evaluate what is left, and write the tables that sum the run up."""
+        self._flush()
+        tables = self._summary.tables() | {"ground_stations": self._world.ground_stations}
+        if self._harm:
+            tables["protection"] = self._harm.table()
+        if self.traffic:
+            self._store.append("messages", self.traffic.finish())
+            tables["traffic"] = self.traffic.table()
+        for name, table in tables.items():
+            self._store.append(name, table)
+
+    def _flush(self) -> None:
+        time_s, flight, cell, silent = map(np.array, zip(*sorted(self._pending), strict=True))
+        requests = Requests(time_s, flight, cell, silent.astype(float))
+        sky = Sky(self._world, requests, requests.time_s)
+        outcomes = evaluate(sky, self._systems) if len(requests.covered) else []
+        shares = [
+            each.share(requests, outcome)
+            for each, outcome in zip(self._schedulers, outcomes, strict=False)
+        ]
+        rows = Rows.of(sky, len(self._systems), outcomes, shares)
+
+        self._store.append("log", self._tabulator.log(rows))
+        self._summary.add(rows)
+        events = sorted(
+            self._notes + self._link_events.of(rows), key=lambda each: (each[0], each[1] or "")
+        )
+        self._store.append(
+            "events", pd.DataFrame(events, columns=EVENT_COLUMNS).astype({"time_s": float})
+        )
         if self._world.settings.outputs.channels:
-            self._channels.append(channel_psds(self._world, requests))
-        self._on_progress(len(self._pending))
-        self._pending = []
+            self._store.append("channels", self._tabulator.channels(sky))
+        if self._harm:
+            self._harm.add(sky, outcomes, shares)
+        if self.traffic:
+            alone_bps = np.zeros(rows["per"].shape)
+            for link, each in enumerate(shares):
+                alone_bps[requests.covered, link] = each.alone_bps
+            self._store.append("messages", self.traffic.advance(rows, alone_bps))
 
-    def tables(self) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame | None]:
-        """The log, the events and, if they were asked for, the channels."""
-        log = pd.concat(self._log, ignore_index=True)
-        events = pd.concat([pd.DataFrame(self._notes, columns=EVENT_COLUMNS), link_events(log)])
-        events = events.sort_values(["time_s", "flight"], kind="stable", ignore_index=True)
-        return log, events, pd.concat(self._channels, ignore_index=True) if self._channels else None
-
-
-def link_events(log: pd.DataFrame) -> pd.DataFrame:
-    """Outages, recoveries, and changes in the number of subcarriers or the scheme."""
-    before = log.groupby(_LINK, sort=False)[["state", "active_subcarriers", "scheme"]].shift()
-    up, was_down = log["state"] == "up", before["state"].notna() & (before["state"] != "up")
-    changed = (log["active_subcarriers"] != before["active_subcarriers"]) | (
-        log["scheme"] != before["scheme"]
-    )
-    outages = log[~up & (log["state"] != before["state"])]
-    allocations = log[up & changed]
-    described = (
-        allocations["active_subcarriers"].astype(str) + " subcarriers, " + allocations["scheme"]
-    )
-    parts = [
-        outages.assign(event="outage", detail=outages["state"]),
-        log[up & was_down].assign(event="recovery", detail=""),
-        allocations.assign(event="allocation", detail=described),
-    ]
-    return pd.concat(parts)[EVENT_COLUMNS]
+        self._done += len(self._pending)
+        self._pending, self._notes = [], []
+        if self._progress:
+            self._progress(self._done, self._total)

@@ -1,68 +1,74 @@
 """Running a scenario."""
 
+import os
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from contextlib import closing
+from functools import partial
+from pathlib import Path
 
-import pandas as pd
 import simpy
+from threadpoolctl import threadpool_limits
 
 from ..scenarios import LoadedScenario
 from .aircraft import Aircraft
+from .cells import Cells, fail
+from .folder import provenance, run_folder
 from .recorder import Recorder
-from .summary import summarise
+from .result import Result
+from .storage import FolderStore, MemoryStore, Store
 from .world import World
 
+Progress = Callable[[int, int], None]
 
-@dataclass(frozen=True, eq=False)
-class Result:
-    """The tables of one run."""
 
-    scenario: LoadedScenario
-    log: pd.DataFrame
-    events: pd.DataFrame
-    channels: pd.DataFrame | None
-    ground_stations: pd.DataFrame
+def run(
+    scenario: LoadedScenario,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    progress: Progress | None = None,
+    extras: Callable[[Result, Path], None] | None = None,
+) -> Result:
+    """Fly every flight of `scenario`.
 
-    @cached_property
-    def summary(self) -> pd.DataFrame:
-        """A row for each flight, system and direction."""
-        return self._summarise(["flight", "route"]).drop(columns="flights")
+    With `output`, the tables stream into that run folder, which appears whole or not at all;
+    otherwise they stay in memory. `extras` may add files to the folder before it appears.
+    `progress` is told the instants done and their total.
+    """
+    if output is None:
+        if extras:
+            raise ValueError("extras adds files to a run folder. Give an output too.")
+        memory = MemoryStore()
+        simulate(World(scenario), memory, progress)
+        return Result(scenario, memory, provenance(scenario))
+    with run_folder(scenario, output) as staging:
+        with closing(FolderStore(staging)) as store:
+            simulate(World(scenario), store, progress)
+        if extras:
+            extras(Result(scenario, store, provenance(scenario)), staging)
+    return Result(scenario, FolderStore(Path(output).resolve()), provenance(scenario))
 
-    @cached_property
-    def routes(self) -> pd.DataFrame:
-        """A row for each route, system and direction."""
-        return self._summarise(["route"])
 
-    @cached_property
-    def totals(self) -> pd.DataFrame:
-        """A row for each system and direction, over all flights."""
-        return self._summarise([])
+# The matrices are small, so threads would only spin; and one thread sums in one order everywhere.
+@threadpool_limits.wrap(limits=1)  # type: ignore[untyped-decorator]
+def simulate(world: World, store: Store, progress: Progress | None = None) -> Recorder:
+    """Start a process for each failure and each aircraft, and let the clock run."""
+    env, cells, recorder = simpy.Environment(), Cells(world), Recorder(world, store, progress)
 
-    def _summarise(self, by: list[str]) -> pd.DataFrame:
-        settings = self.scenario.settings
-        route = self.log["flight"].map({each.id: each.route for each in self.scenario.flights})
-        return summarise(
-            self.log.assign(route=route), by, settings.step_s, settings.outputs.available_bps
+    def switch(name: str, cell: int | None, time_s: float, on: bool) -> None:
+        recorder.note(time_s, None, "station-return" if on else "station-failure", name)
+        if cell is not None:
+            cells.fault(cell, -1 if on else 1)
+
+    for cell, *span_s in world.cell_downtime.spans:
+        env.process(fail(env, span_s[0], span_s[1], partial(switch, world.cell_names[cell], cell)))
+    for station, *span_s in world.dme.downtime.spans:
+        env.process(
+            fail(
+                env, span_s[0], span_s[1], partial(switch, f"DME {world.dme.ident[station]}", None)
+            )
         )
-
-
-def run(scenario: LoadedScenario, progress: Callable[[int, int], None] | None = None) -> Result:
-    """Fly every flight of `scenario`. `progress` is told the instants done and their total."""
-    world, env = World(scenario), simpy.Environment()
-    done = 0
-
-    def advance(instants: int) -> None:
-        nonlocal done
-        done += instants
-        if progress:
-            progress(done, total)
-
-    recorder = Recorder(world, advance)
-    fleet = [Aircraft(env, world, recorder, flight) for flight in range(len(world.flights))]
-    total = sum(len(aircraft.ticks) for aircraft in fleet)
-    for aircraft in fleet:
-        env.process(aircraft.fly())
+    for flight in range(len(world.flights)):
+        env.process(Aircraft(env, world, cells, recorder, flight).fly())
     env.run()
-    recorder.flush()
-    return Result(scenario, *recorder.tables(), world.ground_stations)
+    recorder.finish()
+    return recorder

@@ -1,15 +1,21 @@
 """Everything that is fixed before the clock starts."""
 
+import hashlib
+import math
+
 import numpy as np
 
-from ..phy.arrays import FloatArray
-from ..phy.units import NAUTICAL_MILE_M
+from ..phy.arrays import FloatArray, IntArray
+from ..phy.numerology import CHANNEL_WIDTH_HZ
+from ..phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
 from ..scenarios import LoadedScenario
-from .budget import forward_signal_w
+from ..scenarios.channels import DUPLEX_MHZ
+from .beacons import DmeField
+from .budget import reach_beyond_horizon_m, received_w
+from .failures import Downtime
 from .geometry import Sites
-from .interference import DmeField
 from .motion import Points, Trajectories
-from .planning import antennas, plan_ground
+from .planning import plan_ground
 
 
 class World:
@@ -18,18 +24,58 @@ class World:
     def __init__(self, scenario: LoadedScenario) -> None:
         settings = self.settings = scenario.settings
         self.flights = scenario.flights
-        self.trajectories = Trajectories(scenario.flights)
-        self.dme = DmeField(scenario.dme_stations, settings.dme.mast_m, settings.radio)
-        self.ground_stations = plan_ground(settings.ground, self.trajectories, self.dme)
-        self.cell_names: list[str] = self.ground_stations["id"].tolist()
-        self.carrier_hz = self.ground_stations["forward_mhz"].to_numpy(float) * 1e6
-        self._cells = Sites(antennas(self.ground_stations))
-
-    def signals_w(self, aircraft: Points) -> FloatArray:
-        """Each cell's signal at each aircraft, 0 where it is out of range: [aircraft, cell]."""
-        paths = self._cells.in_sight(aircraft, self.settings.ground.max_range_nm * NAUTICAL_MILE_M)
-        signal_w = np.zeros((len(aircraft), len(self.cell_names)))
-        signal_w[paths.aircraft, paths.station] = forward_signal_w(
-            self.settings.radio, paths, self.carrier_hz[paths.station]
+        self.flight_names = [flight.id for flight in self.flights]
+        self.trajectories = Trajectories(self.flights)
+        self.ticks = [
+            _ticks(each.time_s[0], each.time_s[-1], settings.step_s) for each in self.flights
+        ]
+        # A flight's random draws hang on the seed and its id, never on the order of work.
+        self.flight_keys = np.array(
+            [_key(settings.seed, name) for name in self.flight_names], np.uint64
         )
-        return signal_w
+        region_m = settings.region.altitude_ft * FOOT_M if settings.region else 0.0
+        self.ceiling_m = max(region_m, *(float(flight.alt_m.max()) for flight in self.flights))
+        self.beyond_m = reach_beyond_horizon_m(settings)
+
+        self.dme = DmeField(scenario.dme_stations, settings, self.ceiling_m)
+        self.source_names = self.dme.ident + [
+            f"interrogator of {name}" for name in self.flight_names
+        ]
+        table = self.ground_stations = plan_ground(settings, self.trajectories, self.dme)
+        self.cell_names: list[str] = table["id"].tolist()
+        self.cell_points = Points.on_masts(table, table["mast_m"])
+        self.cell_downtime = Downtime(settings.failures, "ground", self.cell_names)
+        forward_hz = table["forward_mhz"].to_numpy(float) * 1e6
+        self.carrier_hz = {
+            "forward": forward_hz,
+            "reverse": forward_hz + DUPLEX_MHZ[settings.ground.band] * 1e6,
+        }
+        range_m = settings.ground.max_range_nm * NAUTICAL_MILE_M
+        self._serving = Sites(self.cell_points, self.ceiling_m, self.beyond_m, range_m)
+        self.cells_by_channel = Sites(
+            self.cell_points, self.ceiling_m, self.beyond_m, keys=[forward_hz / CHANNEL_WIDTH_HZ]
+        )
+
+    def signals_w(self, aircraft: Points) -> tuple[IntArray, FloatArray]:
+        """The cells that any of `aircraft` can use, and their signals [aircraft, cell] or 0."""
+        paths = self._serving.paths_from(aircraft)
+        cells, column = np.unique(paths.site, return_inverse=True)
+        signal_w = np.zeros((len(aircraft), len(cells)))
+        signal_w[paths.point, column] = received_w(
+            self.settings, "forward", paths, self.carrier_hz["forward"][paths.site]
+        )
+        return cells, signal_w
+
+    @property
+    def hysteresis(self) -> float:
+        return float(from_db(self.settings.ground.hysteresis_db))
+
+
+def _ticks(departure_s: float, arrival_s: float, step_s: float) -> range:
+    """The multiples of `step_s` at which a flight is evaluated; at least one."""
+    first = math.ceil(departure_s / step_s - 1e-9)
+    return range(first, max(math.floor(arrival_s / step_s + 1e-9), first) + 1)
+
+
+def _key(seed: int, name: str) -> int:
+    return int.from_bytes(hashlib.sha256(f"{seed} {name}".encode()).digest()[:8])

@@ -79,7 +79,7 @@ def assess(
         steady = loss if system.direction == "forward" else loss - varying
         faded = _fade_variance(system.grid, fading, bits, steady, duration_s)
     # Fading is no lump: spreading it over a wider base keeps its distribution near normal.
-    moments = np.stack([loss, varying + 4 * np.sqrt(faded), variance + faded], axis=-1)
+    moments = np.stack([loss, varying + 12 * np.sqrt(faded), variance + faded], axis=-1)
 
     if system.direction == "forward":
         mean = block_rates(rates_by_loss(system.schemes), place, moments)

@@ -85,13 +85,13 @@ def survey(system: System, links: Links) -> Surroundings:
 
 def _bring_near(system: System, links: Links) -> Links:
     """Replace far-off DME pulses by weaker ones at FAR_HZ, so that few footprints serve all."""
-    cut_by_window = system.receive_filter == "none" and system.grid.overlap < 3
+    decay = 2 if system.hears_far_pulses else 6
     pulses: dict[Pulse, int] = {}
     index, scale = np.zeros(len(links.pulses), np.int64), np.ones(len(links.pulses))
     for n, pulse in enumerate(links.pulses):
         if abs(pulse.offset_hz) > FAR_HZ and pulse.envelope != "rect":
             # A window's hard edge leaks as 1/f²; the skirts of a cos² pulse fall as 1/f⁶.
-            scale[n] = (FAR_HZ / pulse.offset_hz) ** (2 if cut_by_window else 6)
+            scale[n] = (FAR_HZ / pulse.offset_hz) ** decay
             pulse = replace(pulse, offset_hz=float(np.copysign(FAR_HZ, pulse.offset_hz)))
         index[n] = pulses.setdefault(pulse, len(pulses))
     return replace(

@@ -37,7 +37,7 @@ def default_sample_rate_hz(system: System, link: Link) -> float:
     """The converter's rate, or a multiple of it where nothing keeps far pulses out."""
     if system.blanking != "off" or (system.coded and system.weighting):
         return CONVERTER_HZ
-    if system.receive_filter != "none" or system.grid.overlap > 2 or not link.interferers:
+    if not system.hears_far_pulses or not link.interferers:
         return CONVERTER_HZ
     # A window with hard edges leaks from afar, and a sampled one leaks more than a real one.
     farthest_hz = max(abs(each.pulse.offset_hz) for each in link.interferers)

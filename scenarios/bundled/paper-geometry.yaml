@@ -6,6 +6,7 @@ flights:
 systems: [paper-ss-fbmc, paper-ss-ofdm, paper-ldacs]
 radio: paper
 propagation: free-space
+interrogators: {per_aircraft: 0}
 ground:
   stations:
     # The paper gives no carrier; this one is fitted to its figures.

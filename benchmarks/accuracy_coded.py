@@ -1,0 +1,92 @@
+"""The coded abstraction against the modems, on links that no calibration saw."""
+
+from functools import partial
+from pathlib import Path
+
+from measure import in_parallel
+
+# isort: split
+import matplotlib
+import numpy as np
+import pandas as pd
+from coded_links import random_link
+from matplotlib.figure import Figure
+from thresholds import PERS, at_level, measured_thresholds, predicted_db
+
+from skygap.analysis.style import MUTED, RC
+from skygap.phy.abstraction import predict_choice
+
+COUNTS = {"static": 200, "fading": 100, "reverse": 120, "unusual": 60}
+
+
+def compare(links: str, seed: int) -> list[dict[str, object]]:
+    choice, link = random_link(links, seed)
+    rows = []
+    for per, (level_db, noise_db) in zip(PERS, measured_thresholds(links, seed), strict=True):
+        ours_db, floor = predicted_db(choice, link, per), np.isinf(level_db)
+        rows.append(
+            {
+                "links": links,
+                "per": per,
+                "seed": seed,
+                "waveform": choice.system.waveform,
+                "scheme": choice.scheme.name,
+                "blanking": choice.system.blanking,
+                "phase": link.phase,
+                "pulse_db": round(10 * np.log10(max(each.peak_w for each in link.interferers))),
+                "snr_db": level_db,
+                "noise_db": noise_db,
+                "floor": floor,
+                "error_db": 0.0 if floor and np.isinf(ours_db) else ours_db - level_db,
+                "per_ratio": np.nan
+                if floor
+                else predict_choice(choice, at_level(link, level_db)).per[0] / per,
+            }
+        )
+    return rows
+
+
+@matplotlib.rc_context(RC)
+def draw(table: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(10, 2.8), layout="constrained")
+    edges_db = np.arange(-2.1, 2.11, 0.2)
+    for axes, links in zip(figure.subplots(1, len(COUNTS)), COUNTS, strict=True):
+        rows = table[table["links"] == links]
+        errors_db = [rows.loc[rows["per"] == per, "error_db"].clip(-2, 2) for per in PERS]
+        axes.axvspan(-0.5, 0.5, color=MUTED, alpha=0.15, lw=0)
+        axes.hist(
+            errors_db,
+            edges_db,
+            color=["#56b4e9", "#1c2430"],
+            label=[f"PER {per:.0%}" for per in PERS],
+        )
+        axes.set_title(f"{links}: {COUNTS[links]} links")
+    figure.axes[0].legend(loc="upper left", handlelength=1)
+    figure.supxlabel(
+        "Predicted less measured signal level, dB (the outer bars hold all beyond ±2)", size=9
+    )
+    return figure
+
+
+if __name__ == "__main__":
+    results = [
+        in_parallel(partial(compare, links), range(count)) for links, count in COUNTS.items()
+    ]
+    table = pd.DataFrame([row for links in results for link in links for row in link])
+    table["size_db"] = table["error_db"].abs()
+    summary = table.groupby(["links", "per"], sort=False).agg(
+        within_half_db=("size_db", lambda size: (size <= 0.5).mean()),
+        within_1_db=("size_db", lambda size: (size <= 1).mean()),
+        median_db=("error_db", "median"),
+        floors=("floor", "sum"),
+        noise_db=("noise_db", "median"),
+    )
+    print(summary.round(3).to_string())
+    worst = table.sort_values("size_db", ascending=False).groupby("links").head(5)
+    print(
+        worst.sort_values("links", kind="stable")
+        .drop(columns=["size_db", "floor"])
+        .round(2)
+        .to_string()
+    )
+    draw(table).savefig(Path(__file__).parents[1] / "docs/figures/coded.png", dpi=110)

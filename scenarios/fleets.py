@@ -1,0 +1,54 @@
+"""Fleets drawn at random between airports."""
+
+import zlib
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from .errors import SettingError
+from .flights import FleetPlan, Flight, RoutePlan
+from .gazetteer import find_airport
+from .geodesy import arc_m, ecef_m
+from .routes import fly_route
+
+
+def draw_fleet(plan: FleetPlan, seed: int) -> list[Flight]:
+    """The flights of `plan`. They depend on the seed and the plan, not on other entries."""
+    found = [find_airport(code.upper()) for code in plan.airports]
+    if None in found:
+        n = found.index(None)
+        raise SettingError(
+            ("airports", n),
+            f"is {plan.airports[n]!r}, not a known airport. Use an ICAO or IATA code.",
+        )
+    places = sorted(filter(None, found), key=lambda place: place.name)
+    feet_m = ecef_m([place.lat_deg for place in places], [place.lon_deg for place in places])
+    apart_km = arc_m(cdist(feet_m, feet_m)) / 1e3
+    pairs = np.argwhere((apart_km >= plan.min_km) & (apart_km <= plan.max_km))
+    if len(pairs) == 0:
+        raise SettingError(
+            ("airports",),
+            f"has no two that are {plan.min_km:g} to {plan.max_km:g} km apart. "
+            "Change min_km or max_km.",
+        )
+    prefix = plan.id or "F"
+    rng = np.random.default_rng(
+        [seed, zlib.crc32(" ".join([prefix, *(each.name for each in places)]).encode())]
+    )
+    departures_s = np.sort(plan.departure_s + rng.uniform(0, plan.within_s, plan.fleet).round())
+    profile = plan.model_dump(
+        include=set(RoutePlan.model_fields) - {"id", "departure_s", "cruise_ft"}
+    )
+    flights = []
+    for n, (ends, departure_s) in enumerate(
+        zip(rng.choice(pairs, plan.fleet), departures_s, strict=True), 1
+    ):
+        route = RoutePlan.model_construct(
+            id=f"{prefix}{n:0{len(str(plan.fleet))}}",
+            route=[places[end].name for end in ends],
+            departure_s=float(departure_s),
+            cruise_ft=plan.cruise_ft - 1000 * int(rng.integers(plan.levels)),
+            **profile,
+        )
+        flights.append(fly_route(route))
+    return flights

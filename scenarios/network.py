@@ -1,0 +1,96 @@
+"""The blocks that make links a network: shared cells, failures, interrogators and protection."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from .errors import SettingError
+from .quantities import LevelDbm, LossDb, Name, PeakW, RatePerS
+from .validation import Settings
+
+
+class Cells(Settings):
+    """How the aircraft in a cell share it."""
+
+    scheduler: Literal["equal-time", "proportional-fair"] = "equal-time"
+    """`proportional-fair` favours an aircraft while its link is better than it has lately been."""
+    fairness_window_s: Annotated[float, Field(gt=0)] = 60.0
+    """How far back `proportional-fair` looks. Assumed."""
+    allocation: Literal["per-aircraft", "common"] = "per-aircraft"
+    """Whether SS shapes the forward link for each aircraft's time slots, or once for the cell."""
+    max_aircraft: Annotated[int, Field(ge=1, le=512)] = 512
+    """A full cell turns an aircraft away, to the next best."""
+    handover: Literal["make-before-break", "break-before-make"] = "make-before-break"
+    """A handover from a cell that is lost always breaks first."""
+    interruption_s: Annotated[float, Field(ge=0, le=600)] = 1.0
+    """How long such a break lasts. Assumed."""
+    co_channel: bool = True
+    """Whether other cells on the same channel raise the noise floor."""
+
+
+class Failure(Settings):
+    """A station that is off for a while. Give `ground` or `dme`."""
+
+    ground: Name | None = None
+    """The id of one of our stations."""
+    dme: Name | None = None
+    """The ident of a DME station; all that have it fail."""
+    from_s: Annotated[float, Field(ge=0, le=1e10)] = 0.0
+    """From the start of the run."""
+    until_s: Annotated[float, Field(gt=0, le=1e10)] | None = None
+    """By default it never returns."""
+
+    @model_validator(mode="after")
+    def _one_station(self) -> "Failure":
+        if (self.ground is None) == (self.dme is None):
+            raise ValueError("must name one station. Give either ground or dme.")
+        if self.until_s is not None and self.until_s <= self.from_s:
+            raise SettingError(("until_s",), "is not after from_s. Swap or change them.")
+        return self
+
+
+class Interrogators(Settings):
+    """The DME sets in our aircraft. Other aircraft than the scenario's are not there."""
+
+    per_aircraft: Annotated[int, Field(ge=0, le=8)] = 2
+    """Each is tuned to one of the nearest stations in sight. Assumed."""
+    range_nm: Annotated[float, Field(gt=0, le=400)] = 200.0
+    """The farthest station that is tuned. Assumed."""
+    peak_w: PeakW = 300.0
+    """As in the paper; it leaves through the aircraft's antenna and cable."""
+    rate_per_s: RatePerS = 30.0
+    """Pulse pairs: the most while tracking. Searching takes up to 150."""
+    isolation_db: LossDb = 40.0
+    """Between the DME set and our radio in one aircraft, either way. Assumed."""
+
+
+class Protection(Settings):
+    """Our transmitters' power in DME receivers."""
+
+    enabled: bool = False
+    """Whether to work it out, and write protection.csv."""
+    limit_dbm: LevelDbm = -102.0
+    """An assumption, not a standard: -99 dBm/MHz over 500 kHz, with no safety margin."""
+    bandwidth_khz: Annotated[float, Field(ge=100, le=1000)] = 500.0
+    """What a DME receiver lets in. Assumed."""
+    floor_dbr: Annotated[float, Field(ge=-200, le=0)] = -76.0
+    """Our transmitters' noise, against their density in the channel. Assumed."""
+
+
+class TrafficClass(Settings):
+    """Messages of one kind, which every aircraft sends or receives."""
+
+    name: Name
+    """Its name in the results."""
+    direction: Literal["forward", "reverse"] = "forward"
+    """It must be one of `directions`."""
+    size_bytes: Annotated[int, Field(ge=1, le=10**8)]
+    """Each piece of up to 2,048 bytes gets a header of 9 more."""
+    interval_s: Annotated[float, Field(ge=0.001)]
+    """The mean time between one aircraft's messages."""
+    arrivals: Literal["poisson", "periodic"] = "poisson"
+    """Periodic messages start at a random phase."""
+    priority: Annotated[int, Field(ge=0, le=100)] = 0
+    """A higher one is always served first."""
+    deadline_s: Annotated[float, Field(gt=0)] = 60.0
+    """A message that cannot arrive within this time is dropped."""

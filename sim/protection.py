@@ -1,0 +1,232 @@
+"""Harm in the other direction: our transmitters' power in DME receivers."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from ..phy import System
+from ..phy.arrays import FloatArray, IntArray
+from ..phy.emissions import band_shares
+from ..phy.fading import PHASES
+from ..phy.numerology import CHANNEL_WIDTH_HZ, Numerology
+from ..phy.units import dbm_to_w, from_db, w_to_dbm
+from ..scenarios.network import Protection
+from .budget import dme_gain, eirp_dbm, path_gain, receiver_gain_db
+from .evaluation import Outcome
+from .geometry import Paths, Sites
+from .motion import Points
+from .scheduling import Shares
+from .sky import Sky
+from .world import World
+
+_WITHIN_HZ = 2.6e6  # farther off, only a transmitter's noise floor is left
+KINDS = ("aircraft-adjacent", "aircraft-tuned", "dme-station")
+
+
+@dataclass(frozen=True)
+class _Senders:
+    """Our transmitters in one direction, each at one instant. Arrays are [sender]."""
+
+    points: Points
+    carrier_hz: FloatArray
+    instant_key: FloatArray
+    request: IntArray  # the sender's own, or -1 for a ground station
+    of_link: IntArray  # [covered request]: who sends on it
+
+
+class Harm:
+    """Counts, for each victim and system, the instants at which the limit is passed.
+
+    An aircraft is judged on the worse of the two DME channels beside its cell's forward carrier,
+    whether or not anyone uses them, and on the channels that it is tuned to. A DME station is
+    judged on the frequency at which it is interrogated.
+    """
+
+    def __init__(self, world: World) -> None:
+        self._world, self._rules = world, world.settings.protection
+        sizes = len(world.flights), len(world.flights), len(world.dme.ident)
+        self._worst_w = [np.zeros((size, len(world.settings.systems))) for size in sizes]
+        self._over = [np.zeros_like(each) for each in self._worst_w]
+        self._instants = 0
+        keys = [world.dme.interrogation_hz / _WITHIN_HZ]
+        self._stations = Sites(world.dme.points, world.ceiling_m, world.beyond_m, keys=keys)
+
+    def add(self, sky: Sky, outcomes: list[Outcome], shares: list[Shares]) -> None:
+        world, requests = self._world, sky.requests
+        systems, instants = len(world.settings.systems), int(requests.instant[-1]) + 1
+        covered, (asker, station) = requests.covered, sky.tuned
+        forward_hz = world.carrier_hz["forward"][requests.cell[covered]]
+        beside_hz = (
+            np.concatenate([np.ceil(forward_hz / 1e6 - 1), np.floor(forward_hz / 1e6 + 1)]) * 1e6
+        )
+        listener = np.concatenate([covered, covered, asker])
+        listened_hz = np.concatenate([beside_hz, world.dme.reply_hz[station]])
+        in_air_w = np.zeros((len(listener), systems))
+        on_ground: list[pd.DataFrame] = []
+
+        directions = world.settings.directions
+        for n, direction in enumerate(directions):
+            senders = self._senders(sky, direction == "forward")
+            air = self._to_aircraft(
+                sky, senders, listener, listened_hz, eirp_dbm(world.settings.radio, direction)
+            )
+            paths = self._stations.paths_from(senders.points, [senders.carrier_hz / _WITHIN_HZ])
+            gain = dme_gain(world.settings, paths, senders.carrier_hz[paths.point])
+            gain = gain * dbm_to_w(eirp_dbm(world.settings.radio, direction))
+            offset_hz = world.dme.interrogation_hz[paths.site] - senders.carrier_hz[paths.point]
+            ground_w = np.zeros((len(gain), systems))
+            for s, system in enumerate(world.settings.systems):
+                link = s * len(directions) + n
+                used = (outcomes[link], shares[link]) if outcomes else None
+                spectrum = _Spectra(system, self._rules, senders, used, direction == "forward")
+                victim, sender, level_w, apart_hz = air
+                in_air_w[:, s] += np.bincount(
+                    victim, level_w * spectrum.share(sender, apart_hz), len(listener)
+                )
+                ground_w[:, s] = gain * spectrum.share(paths.point, offset_hz)
+            on_ground.append(
+                pd.DataFrame(ground_w, index=[paths.site, senders.instant_key[paths.point]])
+            )
+
+        for kind, part in enumerate(np.split(np.arange(len(listener)), [2 * len(covered)])):
+            worst_w = np.zeros((len(requests.flight), systems))
+            np.maximum.at(worst_w, listener[part], in_air_w[part])
+            self._count(kind, requests.flight, worst_w)
+        summed = pd.concat(on_ground).groupby(level=[0, 1]).sum()
+        self._count(2, summed.index.get_level_values(0).to_numpy(np.int64), summed.to_numpy(float))
+        self._instants += instants
+
+    def _senders(self, sky: Sky, on_ground: bool) -> _Senders:
+        world, requests = self._world, sky.requests
+        covered, cells = requests.covered, len(world.cell_names)
+        if not on_ground:
+            carrier_hz = world.carrier_hz["reverse"][requests.cell[covered]]
+            return _Senders(
+                sky.aircraft.take(covered),
+                carrier_hz,
+                sky.instant_key[covered],
+                covered,
+                np.arange(len(covered)),
+            )
+        times_s = np.unique(requests.time_s)
+        instant, cell = np.divmod(np.arange(len(times_s) * cells), max(cells, 1))
+        on = world.cell_downtime.is_on(cell, times_s[instant])
+        of_link = (np.cumsum(on) - 1)[requests.instant[covered] * cells + requests.cell[covered]]
+        instant, cell = instant[on], cell[on]
+        return _Senders(
+            world.cell_points.take(cell),
+            world.carrier_hz["forward"][cell],
+            2.0 * instant,
+            np.full(len(cell), -1),
+            of_link,
+        )
+
+    def _to_aircraft(
+        self,
+        sky: Sky,
+        senders: _Senders,
+        listener: IntArray,
+        listened_hz: FloatArray,
+        sent_dbm: float,
+    ) -> tuple[IntArray, IntArray, FloatArray, FloatArray]:
+        """Pairs of a DME receiver and a sender, with the sender's whole power and its offset."""
+        world, settings = self._world, self._world.settings
+        keys = [senders.carrier_hz / _WITHIN_HZ, senders.instant_key]
+        index = Sites(senders.points, world.ceiling_m, world.beyond_m, keys=keys)
+        paths: Paths = index.paths_from(
+            sky.aircraft.take(listener), [listened_hz / _WITHIN_HZ, sky.instant_key[listener]]
+        )
+        antenna_db, carrier_hz = (
+            receiver_gain_db(settings.radio, "forward"),
+            senders.carrier_hz[paths.site],
+        )
+        gain = from_db(antenna_db) * path_gain(settings, paths, carrier_hz)
+        aboard = senders.request[paths.site] == listener[paths.point]
+        gain[aboard] = from_db(-antenna_db - settings.interrogators.isolation_db)
+        return (
+            paths.point,
+            paths.site,
+            dbm_to_w(sent_dbm) * gain,
+            listened_hz[paths.point] - carrier_hz,
+        )
+
+    def _count(self, kind: int, victim: IntArray, power_w: FloatArray) -> None:
+        np.maximum.at(self._worst_w[kind], victim, power_w)
+        np.add.at(self._over[kind], victim, power_w > dbm_to_w(self._rules.limit_dbm))
+
+    def table(self) -> pd.DataFrame:
+        """A row for each system and each victim that our power reaches at all."""
+        world, rows = self._world, []
+        flown = [len(ticks) for ticks in world.ticks]
+        names = world.flight_names, world.flight_names, world.dme.ident
+        instants = flown, flown, [self._instants] * len(world.dme.ident)
+        for kind, worst_w in enumerate(self._worst_w):
+            for n in np.flatnonzero(worst_w.any(axis=1)):
+                for s, system in enumerate(world.settings.systems):
+                    over = self._over[kind][n, s] / instants[kind][n]
+                    rows.append(
+                        (
+                            KINDS[kind],
+                            names[kind][n],
+                            system.name,
+                            float(w_to_dbm(worst_w[n, s])),
+                            over,
+                        )
+                    )
+        return pd.DataFrame(
+            rows, columns=["kind", "victim", "system", "max_dbm", "over_limit_share"]
+        )
+
+
+class _Spectra:
+    """How each sender spreads its mean power over the subcarriers, for one system."""
+
+    def __init__(
+        self,
+        system: System,
+        rules: Protection,
+        senders: _Senders,
+        used: tuple[Outcome, Shares] | None,
+        continuous: bool,
+    ) -> None:
+        self._rules, count = rules, len(senders.carrier_hz)
+        self._by_grid: dict[Numerology, FloatArray] = {
+            system.grid: np.zeros((count, system.grid.size))
+        }
+        busy: FloatArray = np.zeros(count)
+        if used:
+            outcome, shares = used
+            busy = np.bincount(senders.of_link, shares.time_share, count).astype(float)
+            for phase in np.unique(outcome.reception.links.phase):
+                grid, rows = (
+                    system.in_phase(PHASES[phase]).grid,
+                    outcome.reception.links.phase == phase,
+                )
+                power = outcome.prediction.share[rows, : grid.size] * shares.time_share[rows, None]
+                np.add.at(
+                    self._by_grid.setdefault(grid, np.zeros((count, grid.size))),
+                    senders.of_link[rows],
+                    power,
+                )
+        if continuous:  # a ground station with nobody to serve still sends, on every subcarrier
+            self._by_grid[system.grid] += np.maximum(1 - busy, 0)[:, None] / system.grid.size
+
+    def share(self, sender: IntArray, offset_hz: FloatArray) -> FloatArray:
+        """The part of each `sender`'s full power that falls into a DME channel `offset_hz` away."""
+        offsets_hz, which = np.unique(offset_hz.round(), return_inverse=True)
+        total = np.zeros(len(sender))
+        for grid, power in self._by_grid.items():
+            table = [_leakage(grid, each, self._rules) for each in offsets_hz.tolist()]
+            total += (power @ np.reshape(table, (-1, grid.size)).T)[sender, which]
+        return total
+
+
+@lru_cache(maxsize=4096)
+def _leakage(grid: Numerology, offset_hz: float, rules: Protection) -> FloatArray:
+    width_hz = rules.bandwidth_khz * 1e3
+    return (
+        band_shares(grid, offset_hz, width_hz)
+        + from_db(rules.floor_dbr) * width_hz / CHANNEL_WIDTH_HZ
+    )

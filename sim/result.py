@@ -1,0 +1,90 @@
+"""The tables of one run."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+import pyarrow.compute as pc
+
+from ..scenarios import InputError, LoadedScenario
+from .storage import Store
+
+
+class Result:
+    """A run's tables as DataFrames, each read when it is first asked for.
+
+    `provenance` is what run.json holds: the versions, the seed and the inputs' hashes.
+    """
+
+    def __init__(self, scenario: LoadedScenario, store: Store, provenance: dict[str, Any]) -> None:
+        self.scenario, self._store, self.provenance = scenario, store, provenance
+
+    @cached_property
+    def log(self) -> pd.DataFrame:
+        """A row for each instant, flight, system and direction."""
+        return self.read_log()
+
+    def read_log(
+        self, columns: Sequence[str] | None = None, **equal_to: str | float
+    ) -> pd.DataFrame:
+        """Part of the log, without holding all of it: `read_log(["ber"], system="ldacs")`."""
+        where = None
+        for column, value in equal_to.items():
+            where = (
+                pc.field(column) == value if where is None else where & (pc.field(column) == value)
+            )
+        return self._needed("log", columns, where)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row for each flight, system and direction."""
+        return self._needed("summary")
+
+    @cached_property
+    def routes(self) -> pd.DataFrame:
+        """A row for each route, system and direction."""
+        return self._needed("routes")
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        """A row for each system and direction, over all flights."""
+        return self._needed("totals")
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """Departures, arrivals, handovers, failures, outages and changes of allocation."""
+        return self._needed("events")
+
+    @cached_property
+    def ground_stations(self) -> pd.DataFrame:
+        """Our stations, as they were placed and given channels."""
+        return self._needed("ground_stations")
+
+    @cached_property
+    def channels(self) -> pd.DataFrame | None:
+        """The interference on every channel of the band, with `outputs.channels`."""
+        return self._store.read("channels")
+
+    @cached_property
+    def messages(self) -> pd.DataFrame | None:
+        """A row for each message and system, where there was `traffic`."""
+        return self._store.read("messages")
+
+    @cached_property
+    def traffic(self) -> pd.DataFrame | None:
+        """Load, loss and latency for each system and class, where there was `traffic`."""
+        return self._store.read("traffic")
+
+    @cached_property
+    def protection(self) -> pd.DataFrame | None:
+        """Our power in DME receivers, with `protection.enabled`."""
+        return self._store.read("protection")
+
+    def _needed(
+        self, name: str, columns: Sequence[str] | None = None, where: pc.Expression | None = None
+    ) -> pd.DataFrame:
+        table = self._store.read(name, columns, where)
+        if table is None:
+            raise InputError(f"The run's folder has lost its {name} table. Run the scenario again.")
+        return table

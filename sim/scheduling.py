@@ -1,0 +1,98 @@
+"""Sharing a cell's time among aircraft that all have something to send."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..phy.arrays import FloatArray, IntArray, compiled
+from ..phy.framing import control_share, feedback_bps
+from .evaluation import Outcome
+from .sky import Requests
+from .world import World
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Arrays are [covered request]."""
+
+    time_share: FloatArray  # of the cell's time for data
+    share_bps: FloatArray
+    alone_bps: FloatArray  # what all of that time would deliver, after the cell's overheads
+
+
+class Scheduler:
+    """The scheduler of every cell, for one system and direction."""
+
+    def __init__(self, world: World) -> None:
+        self._rules = world.settings.cells
+        self._memory = float(np.exp(-world.settings.step_s / self._rules.fairness_window_s))
+        self._recent_bps = np.full(len(world.flights), np.nan)
+
+    def share(self, requests: Requests, outcome: Outcome) -> Shares:
+        group, system = requests.group, outcome.system
+        served = outcome.throughput_bps > 0
+        sharing = np.maximum(np.bincount(group, served), 1)[group]
+        alone_bps = outcome.throughput_bps
+        if (
+            system.shapes
+            and system.coded
+            and (self._rules.allocation == "per-aircraft" or system.direction == "reverse")
+        ):
+            # Every further aircraft has its allocation signalled too.
+            signalling = np.bincount(
+                group, served * feedback_bps(system) / np.maximum(alone_bps, 1e3)
+            )[group]
+            left = 1 - signalling * (1 - 1 / sharing)
+            if system.direction == "forward":
+                left -= _longer_control(outcome, group, served)
+            alone_bps = alone_bps * np.maximum(left, 0)
+
+        time_share = served / sharing
+        if self._rules.scheduler == "proportional-fair":
+            order = np.argsort(group, kind="stable")
+            flight, ends = requests.flight[requests.covered][order], np.cumsum(np.bincount(group))
+            time_share[order] = _proportional_fair(
+                ends, flight, alone_bps[order], self._recent_bps, self._memory
+            )
+        return Shares(time_share, time_share * alone_bps, alone_bps)
+
+
+def _longer_control(outcome: Outcome, group: IntArray, served: np.ndarray) -> FloatArray:
+    """The part of the time for data that control takes on top, on subcarriers that suit all."""
+    active = (outcome.prediction.share > 0) & served[:, None]
+    support = np.zeros((group.max() + 1, active.shape[1]))
+    np.add.at(support, group, active)
+    members = np.maximum(np.bincount(group, served), 1)
+    common = np.maximum((support == members[:, None]).sum(axis=1), 1)
+    control = control_share(outcome.system)
+    longer = np.maximum(support.sum(axis=1) / members / common - 1, 0)
+    return np.asarray(longer * control / (1 - control))[group]
+
+
+@compiled
+def _proportional_fair(
+    ends: IntArray, flight: IntArray, rate_bps: FloatArray, recent_bps: FloatArray, memory: float
+) -> FloatArray:
+    """Time shares that maximise the product of the aircraft's recent throughputs.
+
+    Rows come by cell and instant, each group up to one of `ends`. It is water-filling over the
+    time that each aircraft's recent throughput would take at its present rate.
+    """
+    share, start = np.zeros(len(flight)), 0
+    for end in ends:
+        floors = np.full(end - start, np.inf)
+        for n in range(start, end):
+            if np.isnan(recent_bps[flight[n]]):
+                recent_bps[flight[n]] = rate_bps[n] / (end - start)
+            if rate_bps[n] > 0:
+                floors[n - start] = memory / (1 - memory) * recent_bps[flight[n]] / rate_bps[n]
+        if floors.min() < np.inf:
+            floors -= floors.min()
+            level = ((1 + np.cumsum(np.sort(floors))) / np.arange(1, end - start + 1)).min()
+            share[start:end] = np.maximum(level - floors, 0)
+        for n in range(start, end):
+            recent_bps[flight[n]] = (
+                memory * recent_bps[flight[n]] + (1 - memory) * share[n] * rate_bps[n]
+            )
+        start = end
+    return share

@@ -1,0 +1,103 @@
+"""Where a run's tables go: into memory, or streaming into a folder."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from ..scenarios import InputError
+from ..scenarios.files.formulas import escape_formulas, unescape_formulas
+from .log_format import TEXT_COLUMNS
+
+_GROUP_ROWS = 50_000  # gathered before they are written, so that Parquet compresses well
+
+
+class Store(Protocol):
+    """Tables by name. Long ones are Arrow tables and short ones DataFrames."""
+
+    def append(self, name: str, rows: pa.Table | pd.DataFrame) -> None: ...
+
+    def read(
+        self, name: str, columns: Sequence[str] | None = None, where: pc.Expression | None = None
+    ) -> pd.DataFrame | None:
+        """A table, or None if the run has none. `columns` and `where` apply to the long ones."""
+
+
+class MemoryStore:
+    def __init__(self) -> None:
+        self.parts: defaultdict[str, list[pa.Table | pd.DataFrame]] = defaultdict(list)
+
+    def append(self, name: str, rows: pa.Table | pd.DataFrame) -> None:
+        self.parts[name].append(rows)
+
+    def read(
+        self, name: str, columns: Sequence[str] | None = None, where: pc.Expression | None = None
+    ) -> pd.DataFrame | None:
+        if not (parts := self.parts.get(name)):
+            return None
+        if isinstance(parts[0], pd.DataFrame):
+            return pd.concat(parts, ignore_index=True).infer_objects()
+        table = pa.concat_tables(parts)
+        table = table if where is None else table.filter(where)
+        return table.select(columns or table.column_names).to_pandas()
+
+
+class FolderStore:
+    """Long tables are Parquet files and short ones CSV files. `close` it before reading."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._writers: dict[str, pq.ParquetWriter] = {}
+        self._waiting: defaultdict[str, list[pa.Table]] = defaultdict(list)
+
+    def append(self, name: str, rows: pa.Table | pd.DataFrame) -> None:
+        if isinstance(rows, pd.DataFrame):
+            path = self.folder / f"{name}.csv"
+            escape_formulas(rows).to_csv(path, mode="a", index=False, header=not path.exists())
+            return
+        self._waiting[name].append(rows)
+        if sum(map(len, self._waiting[name])) >= _GROUP_ROWS:
+            self._write(name)
+
+    def _write(self, name: str) -> None:
+        table = pa.concat_tables(self._waiting.pop(name))
+        if name not in self._writers:
+            text = [field.name for field in table.schema if field.type == pa.string()]
+            self._writers[name] = pq.ParquetWriter(
+                self.folder / f"{name}.parquet", table.schema, use_dictionary=text
+            )
+        self._writers[name].write_table(table)
+
+    def close(self) -> None:
+        for name in list(self._waiting):
+            self._write(name)
+        while self._writers:
+            self._writers.popitem()[1].close()
+
+    def read(
+        self, name: str, columns: Sequence[str] | None = None, where: pc.Expression | None = None
+    ) -> pd.DataFrame | None:
+        long, short = self.folder / f"{name}.parquet", self.folder / f"{name}.csv"
+        try:
+            if long.exists():
+                return pq.read_table(long, columns=columns, filters=where).to_pandas()
+            return read_csv(short) if short.exists() else None
+        except (ValueError, pa.ArrowException):
+            raise InputError(
+                "This file is damaged. Run the scenario again.",
+                str(long if long.exists() else short),
+            ) from None
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """One of our own CSV files, exactly as it was written."""
+    types = dict.fromkeys(TEXT_COLUMNS, str)
+    table = pd.read_csv(
+        path, dtype=types, keep_default_na=False, na_values=[""], float_precision="round_trip"
+    )
+    return unescape_formulas(table).infer_objects()
