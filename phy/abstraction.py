@@ -17,8 +17,10 @@ from .model.coded import assess
 from .model.curves import curve
 from .model.exposure import Surroundings, expose, survey
 from .model.uncoded import error_rates, gaussian_ber
+from .quiet import merge_quiet
 from .system import System
 
+_CHUNK = 1024  # links; their subcarriers and sources then fit the processor's cache
 _SHAPED_RATIO = 10**0.1  # powers within 1 dB of each other count as a flat spectrum
 
 
@@ -65,23 +67,36 @@ def predict(
     the pulses of `links`. A `share` [link, subcarrier] of the power overrules the allocator.
     """
     result = Prediction.blank(len(links), system.grid.size)
-    for phase in np.unique(links.phase) if system.fading and system.coded else links.phase[:1]:
-        rows = np.flatnonzero((links.phase == phase) | (not (system.fading and system.coded)))
+    phases = (
+        links.phase
+        if system.fading and system.coded
+        else np.full(len(links), PHASES.index("static"))
+    )
+    for phase in np.unique(phases):
+        rows = np.flatnonzero(phases == phase)
         sized, fading = system.in_phase(PHASES[phase]), system.fading_in(PHASES[phase])
-        true = as_sent(system, links.take(rows))
-        around = survey(sized, true)
-        given = None if share is None else share[rows]
-        if estimate is None:
-            decisions = decide(sized, fading, true, around, given)
-        else:
-            believed = as_sent(system, estimate.take(rows))
-            decisions = decide(sized, fading, believed, survey(sized, believed), given)
-        result.blanks[rows] = decisions.blanks
-        result.capacity_bps[rows] = _capacity_bps(sized, true, decisions.share)
-        for blanks in np.unique(decisions.blanks):
-            some = np.flatnonzero(decisions.blanks == blanks)
-            chosen = decisions.share[some], decisions.scheme[some]
-            _judge(result, rows[some], settled(sized, blanks), fading, around.take(some), *chosen)
+        views = [as_sent(system, each.take(rows)) for each in (links, estimate) if each is not None]
+        surveys = [survey(sized, each) for each in views]
+        stand_in: IntArray = np.arange(len(rows))
+        if system.coded and share is None:
+            views, surveys, stand_in = merge_quiet(sized, views, surveys)
+        distinct = np.flatnonzero(stand_in == np.arange(len(rows)))
+        # Links with as many sources go together, so that little of a chunk is padding.
+        distinct = distinct[np.argsort(surveys[0].counts[distinct], kind="stable")]
+        for some in np.array_split(distinct, -(-len(distinct) // _CHUNK)):
+            true, around = views[0].take(some), surveys[0].take(some)
+            given = None if share is None else share[rows[some]]
+            decisions = decide(sized, fading, views[-1].take(some), surveys[-1].take(some), given)
+            result.blanks[rows[some]] = decisions.blanks
+            result.capacity_bps[rows[some]] = _capacity_bps(sized, true, decisions.share)
+            for blanks in np.unique(decisions.blanks):
+                n = np.flatnonzero(decisions.blanks == blanks)
+                chosen = decisions.share[n], decisions.scheme[n]
+                _judge(
+                    result, rows[some[n]], settled(sized, blanks), fading, around.take(n), *chosen
+                )
+        for column in vars(result).values():
+            column[rows] = column[rows[stand_in]]
     return result
 
 

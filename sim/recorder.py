@@ -17,7 +17,9 @@ from .summary import Summary
 from .traffic import Traffic
 from .world import World
 
-_BATCH = 2048  # requests; enough to make NumPy's overhead small
+# Requests in a batch: enough to make NumPy's overhead small, and fewer where each of them hears
+# hundreds of stations.
+_BATCH, _WIDE_BATCH = 8192, 1024
 
 
 class Recorder:
@@ -31,6 +33,10 @@ class Recorder:
     ) -> None:
         self._world, self._store, self._progress = world, store, progress
         self._systems = link_systems(world)
+        settings = world.settings
+        wide = settings.protection.enabled or settings.outputs.channels
+        wide = wide or any(system.hears_far_pulses for system in self._systems)
+        self._batch = _WIDE_BATCH if wide else _BATCH
         self._pending: list[tuple[float, int, int, float]] = []
         self._notes: list[Event] = []
         self._done, self._total = 0, sum(map(len, world.ticks))
@@ -42,7 +48,7 @@ class Recorder:
 
     def request(self, time_s: float, flight: int, cell: int, silent: float) -> None:
         """Ask for the links of `flight` through `cell` to be evaluated and logged."""
-        if len(self._pending) >= _BATCH and time_s > self._pending[-1][0]:
+        if len(self._pending) >= self._batch and time_s > self._pending[-1][0]:
             self._flush()
         self._pending.append((time_s, flight, cell, silent))
 

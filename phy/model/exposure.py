@@ -51,8 +51,19 @@ class Surroundings:
     strong: Links
     faint_w: FloatArray  # [link, subcarrier]
 
+    @property
+    def counts(self) -> IntArray:
+        """Each link's number of strong sources, which fill its first columns."""
+        return np.asarray(np.count_nonzero(self.strong.rate_per_s, axis=1))
+
     def take(self, rows: IntArray) -> "Surroundings":
-        return Surroundings(self.strong.take(rows), self.faint_w[rows])
+        taken = Surroundings(self.strong.take(rows), self.faint_w[rows])
+        links, used = taken.strong, slice(taken.counts.max(initial=0))
+        narrow = {
+            name: np.ascontiguousarray(getattr(links, name)[:, used])
+            for name in ("pulse_index", "peak_w", "rate_per_s")
+        }
+        return replace(taken, strong=replace(links, **narrow))  # type: ignore[arg-type]
 
 
 def survey(system: System, links: Links) -> Surroundings:

@@ -21,6 +21,7 @@ from .footprint import BIN_DB, BINS, stacked_patterns
 from .information import gaussian_loss
 
 _LOWEST_DB, _NOISE_STEP_DB, _NOISES, _LEVELS = -45.0, 0.5, 121, 161  # over the signal
+_HARMLESS = 24  # levels: a hit 33 dB under the signal troubles no scheme
 _JUMP, _JUMPS = 0.0125, 56
 _LANES = 4  # the three modulations, padded so that they add as one vector
 _Z = np.arange(-3.0, 4.1, 0.5)
@@ -114,127 +115,148 @@ def _tile_rates(
 ) -> FloatArray:
     (shift_db, arrival_s, pattern), (steady, added), abreast = prints, tables, shape[1]
     links, sources, size = strongest_w.shape
+    count = faded.shape[1]
     mean = np.zeros((links, abreast, len(rates), 2))
-    row, top = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    jumps, chance = np.empty((faded.shape[1], _JUMPS)), np.empty((faded.shape[1], _JUMPS))
-    base = np.empty(faded.shape[1])
+    cells = np.empty(
+        (3, size), np.int64
+    )  # active subcarriers; their rows and top levels in `added`
+    jumps, scratch, base = np.empty((count, _JUMPS)), np.empty((3, _JUMPS)), np.empty(count)
+    so_far = np.empty((3 * pattern.shape[2] + 1, _LANES), np.float32)
     for link in range(links):
-        for side in range(abreast):
-            active = np.flatnonzero(signal_w[link])
-            active = active[side * len(active) // abreast : (side + 1) * len(active) // abreast]
+        every = np.flatnonzero(signal_w[link])
+        width = len(every) // abreast
+        for side in range(abreast if width else 0):
             base[:], jumps[:] = 0, 0
-            for k in active:
-                at = (
-                    10 * math.log10(noise_w[link, k] / signal_w[link, k]) - _LOWEST_DB
-                ) / _NOISE_STEP_DB
+            for n in range(width):
+                k = every[side * width + n]
+                at = (_db(noise_w[link, k] / signal_w[link, k]) - _LOWEST_DB) / _NOISE_STEP_DB
                 at = min(max(at, 0), _NOISES - 1.001)
-                n, row[k] = int(at), round(at)
-                for m in range(len(base)):
-                    base[m] += (steady[n, m] + (steady[n + 1, m] - steady[n, m]) * (at - n)) / len(
-                        active
-                    )
-            for s in range(sources if len(active) else 0):
-                if rate_per_s[link, s] > 0:
-                    n = index[link, s]
-                    for k in active:
-                        level_db = 10 * math.log10(
-                            strongest_w[link, s, k] / signal_w[link, k] + 1e-30
-                        )
-                        top[k] = round((level_db + shift_db[n] - _LOWEST_DB) / BIN_DB)
-                    hits = arrival_s[n] * rate_per_s[link, s]
-                    _add_jumps(
-                        jumps, hits, pattern[n], top, row, added, active, shape, unweighted[link, s]
-                    )
-            for m in range(len(base)):
-                base[m] = _distribute(chance[m], jumps[m], base[m], faded[link, m])
-            for scheme, m in enumerate(modulation):
-                per, ber, counted = 0.0, 0.0, 0.0
-                for j in range(_JUMPS):
-                    n = min(max(int((base[m] + j * _JUMP) * LOSSES + 0.5), 0), LOSSES)
-                    per += chance[m, j] * rates[scheme, 0, n]
-                    ber += chance[m, j] * rates[scheme, 1, n]
-                    counted += chance[m, j]
-                beyond = max(1 - counted - 1e-13, 0)
-                mean[link, side, scheme, 0] = per + beyond
-                mean[link, side, scheme, 1] = ber + beyond / 2
+                low, above = int(at), at - int(at)
+                cells[0, n], cells[1, n] = k, int(at + 0.5)
+                for m in range(count):
+                    base[m] += ((1 - above) * steady[low, m] + above * steady[low + 1, m]) / width
+            for s in range(sources):
+                if rate_per_s[link, s] == 0:
+                    break
+                kind, highest = index[link, s], 0
+                for n in range(width):
+                    level_db = _db(strongest_w[link, s, cells[0, n]] / signal_w[link, cells[0, n]])
+                    cells[2, n] = int((level_db + shift_db[kind] - _LOWEST_DB) / BIN_DB + 0.5)
+                    highest = max(highest, cells[2, n])
+                hits = rate_per_s[link, s], arrival_s[kind], pattern[kind], highest - _HARMLESS
+                _add_jumps(jumps, hits, cells, width, added, shape, unweighted[link, s], so_far)
+            for m in range(count):
+                least, steps = _distribute(scratch, jumps[m], base[m], faded[link, m])
+                beyond = max(1 - scratch[0].sum() - 1e-13, 0)
+                for scheme in range(len(rates)):
+                    if modulation[scheme] == m:
+                        per, ber = beyond, beyond / 2
+                        for j in range(steps):
+                            at_loss = min(int((least + j * _JUMP) * LOSSES + 0.5), LOSSES)
+                            per += scratch[0, j] * rates[scheme, 0, at_loss]
+                            ber += scratch[0, j] * rates[scheme, 1, at_loss]
+                        mean[link, side, scheme, 0], mean[link, side, scheme, 1] = per, ber
     return mean
+
+
+@compiled
+def _db(ratio: float) -> float:
+    return 10 / math.log(10) * math.log(ratio + 1e-30)
 
 
 @compiled
 def _add_jumps(
     jumps: FloatArray,
-    hits: FloatArray,
-    pattern: IntArray,
-    top: IntArray,
-    row: IntArray,
+    hits: tuple[float, FloatArray, IntArray, int],
+    cells: IntArray,
+    width: int,
     added: FloatArray,
-    active: IntArray,
     shape: tuple[int, int, FloatArray],
     scale: FloatArray,
+    so_far: FloatArray,
 ) -> None:
-    """Add to `jumps` how often a source raises one packet's loss by each multiple of _JUMP."""
-    slots, abreast, cells = shape
-    parts = 1 if abreast > 1 else min(3, len(active))  # a tile begins with a symbol; SS anywhere
-    length = (pattern.shape[1] + slots - 1) // slots * parts
-    so_far = np.zeros((length + 1, _LANES), np.float32)
-    deepest = min(top[active].max(), BINS)
-    for arrival in range(len(hits)):
-        if hits[arrival] == 0:
-            continue
-        so_far[:] = 0
+    """Add to `jumps` how often a source raises one span's loss by each multiple of _JUMP."""
+    (rate_per_s, arrival_s, pattern, deepest), (slots, abreast, span_cells) = hits, shape
+    parts = 1 if abreast > 1 else min(3, width)  # a tile begins with a symbol; SS anywhere
+    for arrival in range(len(arrival_s) if deepest > 0 else 0):
+        # The harm is summed up part by part, over the symbols that the pulse touches.
+        length, first_symbol = 0, -1
         for slot in range(pattern.shape[1]):
+            shallowest = np.uint8(BINS)
+            for k in range(pattern.shape[2]):
+                shallowest = min(shallowest, pattern[arrival, slot, k])
+            if shallowest >= min(deepest, BINS):
+                continue
+            if first_symbol < 0:
+                first_symbol = slot // slots
+                so_far[:] = 0
             for part in range(parts):
                 first, second, third = np.float32(0), np.float32(0), np.float32(0)
-                for n in range(part * len(active) // parts, (part + 1) * len(active) // parts):
-                    k = active[n]
-                    depth = np.int64(pattern[arrival, slot, k])
-                    if depth < deepest:
-                        level = min(max(top[k] - depth, 0), _LEVELS - 1)
-                        first += added[row[k], level, 0]
-                        second += added[row[k], level, 1]
-                        third += added[row[k], level, 2]
-                place = slot // slots * parts + part + 1
-                so_far[place, 0] += first
-                so_far[place, 1] += second
-                so_far[place, 2] += third
-        for m in range(len(jumps)):
+                for n in range(part * width // parts, (part + 1) * width // parts):
+                    depth = np.int64(pattern[arrival, slot, np.uint64(cells[0, n])])
+                    row, level = (
+                        np.uint64(cells[1, n]),
+                        np.uint64(min(max(cells[2, n] - depth, 0), _LEVELS - 1)),
+                    )
+                    first += added[row, level, 0]
+                    second += added[row, level, 1]
+                    third += added[row, level, 2]
+                length = (slot // slots - first_symbol) * parts + part + 1
+                so_far[length, 0] += first
+                so_far[length, 1] += second
+                so_far[length, 2] += third
+        often = rate_per_s * arrival_s[arrival] / parts
+        for m in range(len(jumps) if length else 0):
             for place in range(length):
                 so_far[place + 1, m] += so_far[place, m]
-            window = cells[m] / len(active) * parts
-            whole, rest = int(window), window % 1
-            per_cell = scale[m] / (slots * cells[m] * _JUMP)
+            window = span_cells[m] / width * parts
+            whole, per_cell = int(window), scale[m] / (slots * span_cells[m] * _JUMP)
             for end in range(1, length + whole + 1):
-                before = (1 - rest) * so_far[max(end - whole, 0), m] + rest * so_far[
-                    max(end - whole - 1, 0), m
-                ]
-                jump = min(
-                    max(per_cell * (so_far[min(end, length), m] - before), 0), _JUMPS - 1.001
-                )
-                jumps[m, int(jump)] += hits[arrival] / parts * (1 - jump + int(jump))
-                jumps[m, int(jump) + 1] += hits[arrival] / parts * (jump - int(jump))
+                before = so_far[max(end - whole, 0), m]
+                before += (window - whole) * (so_far[max(end - whole - 1, 0), m] - before)
+                jump = per_cell * (so_far[min(end, length), m] - before)
+                jump = min(max(jump, 0), _JUMPS - 1.001)
+                jumps[m, int(jump)] += often * (1 - jump + int(jump))
+                jumps[m, int(jump) + 1] += often * (jump - int(jump))
 
 
 @compiled
-def _distribute(chance: FloatArray, jumps: FloatArray, loss: float, variance: float) -> float:
-    """Fill `chance` with the distribution of a packet's loss; return the loss of its first step."""
-    summed = np.zeros(_JUMPS)
-    summed[0] = math.exp(jumps[0] - jumps.sum())
-    for j in range(1, _JUMPS if summed[0] < 1 else 0):
-        for i in range(1, j + 1):
-            summed[j] += i * jumps[i] * summed[j - i]
-        summed[j] /= j
+def _distribute(
+    scratch: FloatArray, jumps: FloatArray, loss: float, variance: float
+) -> tuple[float, int]:
+    """Put the distribution of a span's loss in scratch[0]; give its first loss and its length."""
+    chance, summed, faded = scratch[0], scratch[1], scratch[2]
+    scratch[:] = 0
+    largest, count = 0, 0.0
+    for j in range(1, _JUMPS):
+        largest, count = j if jumps[j] > 0 else largest, count + jumps[j]
+    summed[0] = math.exp(-count)
+    steps = 1
+    for j in range(1, _JUMPS if largest else 0):
+        total = 0.0
+        for i in range(1, min(j, largest) + 1):
+            total += i * jumps[i] * summed[np.uint64(j - i)]
+        summed[j], steps = total / j, j + 1
+        if j > largest and total < 1e-14:
+            break
     if variance < 1e-8:
         chance[:] = summed
-        return loss
+        return max(loss, 0.0), steps
+
     # Fading spreads the loss between 0 and 1: its logit is taken to be normal.
     loss = min(max(loss, 1e-4), 0.999)
     width = min(math.sqrt(math.log1p(variance / (loss * (1 - loss)) ** 2)), 3.0)
-    faded = 1 / (1 + (1 - loss) / loss * np.exp(-width * _Z))
-    faded *= loss / (faded * _CHANCE).sum()
-    chance[:] = 0
+    odds, ratio = (1 - loss) / loss * math.exp(-width * _Z[0]), math.exp(-width * (_Z[1] - _Z[0]))
+    mean = 0.0
     for n in range(len(_Z)):
-        at = (faded[n] - faded[0]) / _JUMP
-        for step, weight in ((int(at), 1 - at + int(at)), (int(at) + 1, at - int(at))):
-            for j in range(step, _JUMPS):
-                chance[j] += _CHANCE[n] * weight * summed[j - step]
-    return float(faded[0])
+        faded[n], odds = 1 / (1 + odds), odds * ratio
+        mean += _CHANCE[n] * faded[n]
+    step = 0
+    for n in range(len(_Z)):
+        at = min((faded[n] - faded[0]) * loss / mean / _JUMP, _JUMPS)
+        step, above = int(at), at - int(at)
+        for j in range(min(steps, _JUMPS - step)):
+            chance[np.uint64(step + j)] += _CHANCE[n] * (1 - above) * summed[j]
+        for j in range(min(steps, _JUMPS - step - 1)):
+            chance[np.uint64(step + j + 1)] += _CHANCE[n] * above * summed[j]
+    return float(faded[0] * loss / mean), min(step + steps + 1, _JUMPS)

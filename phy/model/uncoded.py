@@ -22,6 +22,7 @@ _HIT_POWER = 10 ** ((_LOWEST_DB + BIN_DB * np.arange(_LEVELS)) / 10)
 # The series repeats after this many d: twice the outermost decision boundary of 64-QAM.
 _PERIOD, _TERMS, _BLOCK = 28.0, 1024, 32
 _OMEGA = 2 * np.pi / _PERIOD * np.arange(_TERMS)
+_HALF_SQUARES = (_OMEGA**2 / 2).reshape(-1, _BLOCK)
 _LEAST_VARIANCE = (6.5 / _OMEGA[-1]) ** 2  # under which the series would need more terms
 _RESOLUTION = 1e-12  # under this rate, rounding swamps the series
 _CHERNOFF_SLOPE = 32.0
@@ -64,7 +65,7 @@ def error_rates(
     """
     prints, size = exposure.footprints, exposure.signal_w.shape[1]
     dwell_s = np.reshape(
-        [_dwell_by_amplitude_s(each) for each in prints], (len(prints), size, BINS)
+        [_dwell_by_amplitude_s(each) for each in prints], (len(prints), size, 2, BINS)
     )
     headroom = np.array([_HEADROOM * each.noise_like for each in prints], np.int64)
     return _error_rates(
@@ -82,14 +83,19 @@ def error_rates(
     )
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=256)
 def _dwell_by_amplitude_s(footprint: Footprint) -> FloatArray:
-    """`dwell_s`; noise-like hits spread over Rayleigh amplitudes, from _HEADROOM bins higher."""
-    if not footprint.noise_like:
-        return footprint.dwell_s
-    deeper = np.arange(BINS) - np.arange(BINS)[:, None] - _HEADROOM
-    low, high = (10 ** (-(deeper + half) * BIN_DB / 10) for half in (0.5, -0.5))
-    return np.asarray(footprint.dwell_s @ (np.exp(-low) - np.exp(-high)))
+    """[subcarrier, 2, bin]: `dwell_s`, and the relative energy of the hits from each bin down.
+
+    Noise-like hits spread over Rayleigh amplitudes, and their bins begin _HEADROOM higher.
+    """
+    dwell_s = footprint.dwell_s
+    if footprint.noise_like:
+        deeper = np.arange(BINS) - np.arange(BINS)[:, None] - _HEADROOM
+        low, high = (10 ** (-(deeper + half) * BIN_DB / 10) for half in (0.5, -0.5))
+        dwell_s = dwell_s @ (np.exp(-low) - np.exp(-high))
+    energy_s = dwell_s * 10 ** (-np.arange(BINS) * BIN_DB / 10)
+    return np.stack([dwell_s, np.cumsum(energy_s[:, ::-1], axis=1)[:, ::-1]], axis=1)
 
 
 @cache
@@ -109,7 +115,7 @@ def _detection(bits: int, fading: Fading | None) -> tuple[FloatArray, FloatArray
     variance = np.exp(_LOG_VARIANCE_STEP * (np.arange(_VARIANCES) - _VARIANCES * 0.6))
     tails = chance @ erfc(edges / np.sqrt(2 * variance))
     return (
-        series,
+        series.reshape(2, -1, _BLOCK),
         envelope,
         np.log(np.array([weights @ tails / 2, tails[0]]) + 1e-300),
         fading is None,
@@ -130,7 +136,8 @@ def _tables() -> tuple[FloatArray, FloatArray, FloatArray]:
     sigma = np.maximum(np.arange(_SIGMAS + 1) * _SIGMA_STEP, 0.02)[:, None]
     along = amplitude[:, None] * np.cos(np.pi * (np.arange(24) + 0.5) / 24)
     crossing = erfc((1 - along) / (sigma * np.sqrt(2))).mean(axis=-1)
-    return transform, chernoff, np.minimum(crossing, 1.0)
+    by_block = np.ascontiguousarray(transform.reshape(_LEVELS, -1, _BLOCK).swapaxes(0, 1))
+    return by_block, chernoff, np.minimum(crossing, 1.0)
 
 
 @compiled
@@ -153,7 +160,7 @@ def _error_rates(
     ber, per = np.full(links, np.nan), np.full(links, np.nan)
     hits, harm = np.zeros(_LEVELS), np.zeros((size, _LEVELS))
     top = np.zeros((sources, size), np.int64)
-    levels, exponent = np.empty(_LEVELS, np.int64), np.empty(_BLOCK)
+    exponent = np.empty(_BLOCK)
     for link in range(links):
         active = np.flatnonzero(half_distance_w[link] > 0)
         if len(active) == 0:
@@ -162,7 +169,8 @@ def _error_rates(
         for k in active:
             unit_w = half_distance_w[link, k]
             noise = noise_w[link, k] / unit_w
-            first = max(0, min(_LEVELS - 1, int(_level(FAINT * noise))))
+            # The higher the BER, the stronger a hit can be and still act as noise.
+            first = max(0, min(_LEVELS - 1, int(_level(noise * min(max(FAINT, noise / 4), 0.3)))))
             hits[:], highest = 0, -1
             for s in range(sources):
                 top[s, k] = -1
@@ -171,13 +179,8 @@ def _error_rates(
                     n, top[s, k] = index[link, s], round(level)
                     noise += _count_hits(hits, first, level + headroom[n], rate, dwell_s[n, k])
                     highest = max(highest, top[s, k] + headroom[n] + 1)
-            count = 0
-            for level in range(first, min(highest + 1, _LEVELS)):
-                levels[count] = level
-                count += int(hits[level] > 0)
-            bit, beyond = _invert(
-                hits, levels[:count], noise / 2, detection, transform, chernoff, exponent
-            )
+            levels = first, min(highest + 1, _LEVELS)
+            bit, beyond = _invert(hits, levels, noise / 2, detection, transform, chernoff, exponent)
             wrong_bits += bit
             if packet_symbols:
                 steady += 2 * _apportion(harm[k], hits, noise / 2, beyond, inner, crossing)
@@ -209,13 +212,18 @@ def _count_hits(
     below = math.floor(top)
     above = top - below
     strong = max(0, min(BINS, below - first + 1))
-    for b in range(strong):
-        hits[min(below - b, _LEVELS - 1)] += rate * dwell_s[b] * (1 - above)
-        hits[min(below - b + 1, _LEVELS - 1)] += rate * dwell_s[b] * above
-    faint = 0.0
-    for b in range(min(BINS - strong, 60)):
-        faint += dwell_s[strong + b] * _HIT_POWER[60 - b]
-    return float(rate * faint * 10 ** ((top - strong - 60) * BIN_DB / 10))
+    clipped = max(0, min(strong, below - _LEVELS + 2))
+    for b in range(clipped):
+        hits[_LEVELS - 1] += rate * dwell_s[0, b]
+    for b in range(clipped, strong):
+        hits[below - b] += rate * (1 - above) * dwell_s[0, b]
+    for b in range(clipped, strong):
+        hits[below - b + 1] += rate * above * dwell_s[0, b]
+    if strong == BINS:
+        return 0.0
+    return float(
+        rate * dwell_s[1, strong] * math.exp((top * BIN_DB + _LOWEST_DB) * math.log(10) / 10)
+    )
 
 
 @compiled
@@ -230,7 +238,7 @@ def _gaussian(variance: float, log_rates: FloatArray) -> tuple[float, float]:
 @compiled
 def _invert(
     hits: FloatArray,
-    levels: IntArray,
+    levels: tuple[int, int],
     variance: float,
     detection: tuple[FloatArray, FloatArray, FloatArray, bool],
     transform: FloatArray,
@@ -240,7 +248,7 @@ def _invert(
     """The BER and P(|X| > d) of one subcarrier."""
     series, envelope, log_rates, steady = detection
     count, power, bound = 0.0, 0.0, 0.0
-    for level in levels:
+    for level in range(levels[0], levels[1]):
         count += hits[level]
         power += hits[level] * _HIT_POWER[level]
         bound += hits[level] * chernoff[level]
@@ -253,19 +261,20 @@ def _invert(
     unhit = math.exp(-count)
     bit, beyond = unhit * quiet_bit + (1 - unhit) / 2, unhit * quiet_beyond + 1 - unhit
     variance = max(variance, _LEAST_VARIANCE)
-    for start in range(0, _TERMS, _BLOCK):
-        exponent[:] = -count
-        for each in levels:
-            row, weight = transform[each, start : start + _BLOCK], hits[each]
-            for n in range(_BLOCK):
-                exponent[n] += weight * row[n]
-        omega, of_bit, of_box = _OMEGA[start:], series[0, start:], series[1, start:]
+    lowest, highest = max(levels[0], 0), levels[1]
+    for block in range(_TERMS // _BLOCK):
         for n in range(_BLOCK):
-            term = _exp(-variance * omega[n] ** 2 / 2) * (_exp(exponent[n]) - unhit)
-            bit -= of_bit[n] * term
-            beyond -= of_box[n] * term
-        remainder = (1 - unhit) * math.exp(-variance * omega[_BLOCK - 1] ** 2 / 2)
-        if remainder * envelope[start + _BLOCK - 1] < 0.05 * max(bit, _RESOLUTION):
+            exponent[n] = -count
+        for level in range(lowest, highest):
+            weight = hits[level]
+            for n in range(_BLOCK):
+                exponent[n] += weight * transform[block, level, n]
+        for n in range(_BLOCK):
+            term = _exp(-variance * _HALF_SQUARES[block, n]) * (_exp(exponent[n]) - unhit)
+            bit -= series[0, block, n] * term
+            beyond -= series[1, block, n] * term
+        remainder = (1 - unhit) * _exp(-variance * _HALF_SQUARES[block, _BLOCK - 1])
+        if remainder * envelope[(block + 1) * _BLOCK - 1] < 0.05 * max(bit, _RESOLUTION):
             break
     if steady and bit < 100 * _RESOLUTION:
         bit, beyond = min(bit, math.exp(bound)), min(beyond, 2 * math.exp(bound))
