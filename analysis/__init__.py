@@ -1,15 +1,25 @@
-"""Studies on top of runs: comparisons, figures and reports."""
+"""Studies on top of runs: reports, explanations, comparisons, coverage and sweeps."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .figures import along_flight, route_map
-    from .report import write_report
+    from .coverage_map import Coverage, coverage
+    from .explanation import Explanation, explain
+    from .report.page import figures, write_report
+    from .runs import compare
 
-__all__ = ["along_flight", "route_map", "write_report"]
+__all__ = ["Coverage", "Explanation", "compare", "coverage", "explain", "figures", "write_report"]
 
-_HOMES = {"along_flight": "figures", "route_map": "figures", "write_report": "report"}
+_HOMES = {
+    "Coverage": "coverage_map",
+    "Explanation": "explanation",
+    "compare": "runs",
+    "coverage": "coverage_map",
+    "explain": "explanation",
+    "figures": "report.page",
+    "write_report": "report.page",
+}
 
 
 def __getattr__(name: str) -> Any:

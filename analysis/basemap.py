@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 from pyproj import Proj
 
@@ -28,16 +27,24 @@ class MapView:
         """East and north of the centre in km: [point, 2]."""
         return np.column_stack(self._projection(np.asarray(lon_deg), np.asarray(lat_deg)))
 
+    def within_frame(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> FloatArray:
+        """Where points lie in the frame that was last drawn, from (0, 0) to (1, 1)."""
+        return np.asarray(
+            (self.project(lat_deg, lon_deg) - self._middle_km) / (2 * self._half_km) + 0.5
+        )
+
     def draw(self, axes: Axes, aspect: float) -> None:
         """Frame the view on `axes`, `aspect` times as wide as high, with coasts and borders."""
-        half_km = np.maximum(self._half_km, self._half_km[::-1] * [aspect, 1 / aspect])
+        half_km = self._half_km = np.maximum(
+            self._half_km, self._half_km[::-1] * [aspect, 1 / aspect]
+        )
         for name, colour, width in (("countries", "#c9ced6", 0.5), ("gshhs", "#7f8b99", 0.6)):
             points_km = self.project(*_outlines(name).T[::-1]) - self._middle_km
             inside = np.flatnonzero((np.abs(points_km) < 1.3 * half_km + 200).all(axis=1))
-            lines = np.split(
-                points_km[inside] + self._middle_km, np.flatnonzero(np.diff(inside) > 1) + 1
-            )
-            axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=1))
+            gaps = np.flatnonzero(np.diff(inside) > 1) + 1
+            lines = np.insert(points_km[inside] + self._middle_km, gaps, np.nan, axis=0)
+            # One path with gaps draws many times faster than thousands of short ones.
+            axes.plot(*lines.T, color=colour, lw=width, zorder=1)
         low_km, high_km = self._middle_km - half_km, self._middle_km + half_km
         axes.set(xlim=(low_km[0], high_km[0]), ylim=(low_km[1], high_km[1]), aspect="equal")
         axes.set(xticks=[], yticks=[])

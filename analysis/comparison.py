@@ -1,10 +1,14 @@
 """The comparison of systems as text, shared by the terminal and the report."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
+from ..phy import System
 from ..sim import Result
+
+_TIE = 0.005  # throughputs within this of each other are called level
 
 
 def rate(value: float | None) -> str:
@@ -22,42 +26,149 @@ def kbps(value_bps: float) -> str:
     return f"{value_bps / 1e3:,.1f}"
 
 
+def signed_kbps(value_bps: float) -> str:
+    return f"{round(value_bps / 1e3, 1) + 0:+,.1f}"
+
+
 def percent(share: float) -> str:
     """A share that never rounds to all or nothing unless it is."""
+    if math.isnan(share):
+        return "none"
     shown = min(max(share, 0.001), 0.999) if 0 < share < 1 else share
     return f"{100 * shown:.1f} %"
 
 
-def comparison_table(result: Result) -> pd.DataFrame:
-    """One row of text for each system, over all flights."""
-    totals = result.totals
+def milliseconds(latency_s: float) -> str:
+    return "too few" if math.isnan(latency_s) else f"{latency_s * 1e3:,.0f}"
+
+
+def baseline(systems: Sequence[System]) -> System:
+    """What the others are measured against: the first LDACS, or else the first of all."""
+    return next((each for each in systems if not each.shapes), systems[0])
+
+
+def answer(result: Result) -> str:
+    """The result in a sentence for each direction."""
+    settings, sentences = result.scenario.settings, []
+    base = baseline(settings.systems).name
+    for direction, rows in result.totals.groupby("direction", sort=False):
+        mean_bps = rows.set_index("system")["mean_throughput_bps"]
+        others, where = mean_bps.drop(base), f"On the {direction} link"
+        if mean_bps.max() == 0:
+            uncovered = bool((rows["no_coverage_share"] == 1).all())
+            sentences.append(f"{where} nothing is delivered{': there is no coverage' * uncovered}.")
+            continue
+        if others.empty:
+            sentences.append(f"{where}, {base} delivers {kbps(mean_bps[base])} kbit/s on average.")
+            continue
+        rival = others.idxmax()
+        winner, loser = (rival, base) if others[rival] > mean_bps[base] else (base, rival)
+        if mean_bps[loser] == 0:
+            margin = f"where {loser} delivers nothing"
+        elif (gain := mean_bps[winner] / mean_bps[loser] - 1) < _TIE:
+            margin = f"level with {loser}"
+        else:
+            margin = f"{100 * gain:.1f} % more than {loser}"
+        sentences.append(
+            f"{where}, {winner} delivers {kbps(mean_bps[winner])} kbit/s on average, {margin}."
+        )
+    return " ".join(sentences)
+
+
+def labels(table: pd.DataFrame) -> dict[str, pd.Series]:
+    """The leading columns of a table by system; the direction only where it is not all forward."""
+    both = (table["direction"] != "forward").any()
+    return {"System": table["system"]} | ({"Direction": table["direction"]} if both else {})
+
+
+def comparison_table(table: pd.DataFrame) -> pd.DataFrame:
+    """A run's `totals`, `routes` or `summary` as text."""
+    columns = labels(table) | {
+        "Mean kbit/s": table["mean_throughput_bps"].map(kbps),
+        "95 % of time kbit/s": table["p05_throughput_bps"].map(kbps),
+    }
+    if (table["mean_share_bps"] < 0.9995 * table["mean_throughput_bps"]).any():
+        columns["Shared kbit/s"] = table["mean_share_bps"].map(kbps)
+    columns |= {
+        "Available": table["availability"].map(percent),
+        "Longest outage s": table["longest_outage_s"].map("{:,.0f}".format),
+        "Handovers": table["handovers"].map("{:,}".format),
+        "Mean BER": table["mean_ber"].map(rate),
+        "Shaping active": table["shaped_share"].map(percent),
+    }
+    return pd.DataFrame(columns)
+
+
+def traffic_table(traffic: pd.DataFrame) -> pd.DataFrame:
+    """A run's `traffic` as text."""
+    columns = {
+        "Class": traffic["class"],
+        "Messages": traffic["messages"].map("{:,}".format),
+        "Offered bit/s": traffic["offered_bps"].map("{:,.1f}".format),
+        "Delivered bit/s": traffic["delivered_bps"].map("{:,.1f}".format),
+        "Loss": traffic["loss"].map(percent),
+        "95 % ms": traffic["p95_latency_s"].map(milliseconds),
+        "99.9 % ms": traffic["p999_latency_s"].map(milliseconds),
+    }
+    return pd.DataFrame(labels(traffic) | columns)
+
+
+def protection_table(protection: pd.DataFrame) -> pd.DataFrame:
+    """A run's `protection` as text: the worst case of each kind of victim."""
+    rows = [
+        (
+            kind,
+            system,
+            f"{each['max_dbm'].max():.1f}",
+            f"{(each['over_limit_share'] > 0).sum():,} of {len(each):,}",
+            percent(each["over_limit_share"].max()),
+        )
+        for (kind, system), each in protection.groupby(["kind", "system"], sort=False)
+    ]
     return pd.DataFrame(
-        {
-            "System": totals["system"],
-            "Mean kbit/s": totals["mean_throughput_bps"].map(kbps),
-            "95 % of time kbit/s": totals["p05_throughput_bps"].map(kbps),
-            "Available": totals["availability"].map(percent),
-            "Longest outage s": totals["longest_outage_s"].map("{:,.0f}".format),
-            "Mean BER": totals["mean_ber"].map(rate),
-            "Shaping active": totals["shaped_share"].map(percent),
-        }
+        rows,
+        columns=[
+            "DME receiver",
+            "System",
+            "Highest dBm",
+            "Ever over the limit",
+            "Most time over it",
+        ],
     )
 
 
 def comparison_notes(result: Result) -> list[str]:
-    """What a reader must know to read the table rightly."""
-    settings, first = result.scenario.settings, result.totals.iloc[0]
+    """What a reader must know to read the tables rightly."""
+    settings, totals = result.scenario.settings, result.totals
+    compared = " and ".join(
+        percent(each) for each in totals.drop_duplicates("direction")["compared_share"]
+    )
     notes = [
         f"Available means at least {settings.outputs.available_bps / 1e3:g} kbit/s. Outages count "
-        f"as 0. BER is compared over the {percent(first['compared_share'])} of the time in which "
-        "every system has a link."
+        f"as 0. BER is compared over the {compared} of the time in which every system has a link."
     ]
-    if (uncovered := (result.log["state"] == "no-coverage").mean()) > 0:
-        notes.append(f"No ground station covers {percent(uncovered)} of the time.")
-    if any(system.base.startswith("paper-") for system in settings.systems):
+    if any(system.shapes for system in settings.systems):
         notes.append(
-            "The paper-* systems are uncoded and have no receive filter or overheads; "
-            "real LDACS has all three."
+            "Shaping counts as active where the spectrum is not flat and pulses reach a tenth of "
+            "the noise on some subcarrier."
+        )
+    if len(result.scenario.flights) > 1:
+        notes.append(
+            "Throughput is for an aircraft alone in its cell; shared is its part of the cell."
+        )
+    if (uncovered := totals["no_coverage_share"].min()) > 0:
+        notes.append(f"For {percent(uncovered)} of the time, no ground station is within reach.")
+    if any(not system.coded for system in settings.systems):
+        notes.append(
+            "The uncoded systems carry no overheads and meet no fading; real LDACS does both."
+        )
+    if settings.traffic:
+        notes.append(
+            "Loads are for one aircraft. The 99.9 % latency needs 10,000 delivered messages."
+        )
+    if settings.protection.enabled:
+        notes.append(
+            f"The limit for DME receivers, {settings.protection.limit_dbm:g} dBm, is an assumption."
         )
     if "builtin" in settings.dme.sources:
         notes.append(

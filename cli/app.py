@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import typer
 
-from . import files, link, paper, scenario
+from . import explain, files, link, paper, planning, results, scenario
 from .terminal import warn
 
 app = typer.Typer(
@@ -28,6 +28,11 @@ app.command()(link.link)
 app.command()(paper.paper)
 app.command()(files.track)
 app.command()(files.stations)
+app.command()(explain.explain)
+app.command()(planning.plan)
+app.command()(planning.coverage)
+app.command()(results.report)
+app.command()(results.compare)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -40,7 +45,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         app(arguments, prog_name="skygap")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        warn(f"{place}{error.strerror or error}. Nothing was changed. Check space and rights.")
+        warn(
+            f"{place}{error.strerror or error}. Earlier results are whole. Check space and rights."
+        )
         sys.exit(1)
     except ValueError as error:
         from ..scenarios import InputError

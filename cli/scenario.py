@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .results import show_result
 from .terminal import progress_bar, say, show_table, warn
 
 if TYPE_CHECKING:
@@ -35,9 +36,25 @@ def load_scenario(scenario: str, assignments: list[str] | None) -> "LoadedScenar
     return loaded
 
 
+def file_stem(name: str) -> str:
+    """`name` made safe for a file."""
+    return re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
+
+
+def write_new(path: Path, text: str) -> None:
+    """Write a file that does not exist yet."""
+    from ..scenarios import InputError
+
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except (FileExistsError, FileNotFoundError, PermissionError, NotADirectoryError) as error:
+        raise InputError(f"{error.strerror}. Choose another name.", str(path)) from None
+
+
 def fresh_folder(name: str) -> Path:
     """A folder in runs/ that does not exist yet, named for `name`."""
-    stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
+    stem = file_stem(name)
     names = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
     return next(path for each in names if not (path := Path("runs", each)).exists())
 
@@ -51,25 +68,17 @@ def run(
     """Fly a scenario, print the comparison and write the run folder."""
     loaded = load_scenario(scenario, assignments)
     from .. import analysis, sim
-    from ..analysis.comparison import comparison_notes, comparison_table
-
-    def add_report(result: sim.Result, folder: Path) -> None:
-        analysis.write_report(result, folder / "report.html")
 
     folder = output or fresh_folder(loaded.settings.name)
     with progress_bar("Flying") as progress:
-        result = sim.run(loaded, folder, progress=progress, extras=add_report if report else None)
+        extras = analysis.write_report if report else None
+        result = sim.run(loaded, folder, progress=progress, extras=extras)
 
     say(_headline(loaded))
     if loaded.settings.description:
         say(loaded.settings.description)
     say()
-    table = comparison_table(result)
-    show_table(table.columns, table.to_numpy())
-    say()
-    for note in comparison_notes(result):
-        say(note)
-    say()
+    show_result(result)
     say(f"Results: {folder}")
     if report:
         say(f"Report: {folder / 'report.html'}")
@@ -84,15 +93,10 @@ def check(scenario: ScenarioArgument, assignments: SetOption = None) -> None:
 
 def new(name: Annotated[Path, typer.Argument(help="The file to write; .yaml is added.")]) -> None:
     """Write a commented scenario to start from."""
-    from ..scenarios import InputError
     from ..scenarios.loading import starter_text
 
     path = name if name.suffix in (".yaml", ".yml") else Path(f"{name}.yaml")
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(starter_text())
-    except OSError as error:
-        raise InputError(f"{error.strerror}. Choose another name.", str(path)) from None
+    write_new(path, starter_text())
     say(f"Wrote {path}. Edit it, then: skygap run {path}")
 
 

@@ -5,6 +5,10 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def printable(text: str) -> str:
@@ -37,7 +41,14 @@ def show_table(
         table.add_column(Text(printable(heading)), justify=justify, overflow="fold")  # type: ignore[arg-type]
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 160).print(table)
+    Console(width=None if sys.stdout.isatty() else 120).print(table)
+
+
+def show_frame(table: "pd.DataFrame") -> None:
+    """Print a blank line and a table of text. Columns are numbers from the first that looks so."""
+    is_number = [table[name].str.match(r"[-+<]?\d[\d,.e+-]*( %)?$").any() for name in table][1:]
+    say()
+    show_table(table.columns, table.to_numpy(), 1 + [*is_number, True].index(True))
 
 
 @contextmanager

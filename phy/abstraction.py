@@ -22,6 +22,7 @@ from .system import System
 
 _CHUNK = 1024  # links; their subcarriers and sources then fit the processor's cache
 _SHAPED_RATIO = 10**0.1  # powers within 1 dB of each other count as a flat spectrum
+_NOTABLE = 0.1  # of the noise; under it, best-rate drops subcarriers only for a faster scheme
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Prediction:
     share: FloatArray  # [link, subcarrier]: each usable subcarrier's part of the power, then zeros
     scheme: NDArray[np.object_]
     blanks: BoolArray  # whether `blanking: auto` chose to
-    shaped: BoolArray  # whether a subcarrier was nulled, or power moved by over 1 dB
+    shaped: BoolArray  # whether the spectrum is not flat where there are pulses to shape it around
     capacity_bps: FloatArray
     ber_uncoded: FloatArray
     ber: FloatArray
@@ -88,7 +89,7 @@ def predict(
             given = None if share is None else share[rows[some]]
             decisions = decide(sized, fading, views[-1].take(some), surveys[-1].take(some), given)
             result.blanks[rows[some]] = decisions.blanks
-            result.capacity_bps[rows[some]] = _capacity_bps(sized, true, decisions.share)
+            _describe_spectrum(result, rows[some], sized, true, decisions.share)
             for blanks in np.unique(decisions.blanks):
                 n = np.flatnonzero(decisions.blanks == blanks)
                 chosen = decisions.share[n], decisions.scheme[n]
@@ -105,7 +106,7 @@ def predict_choice(choice: Choice, link: Link) -> Prediction:
     system, result = choice.system, Prediction.blank(1, len(choice.share))
     links, share = as_sent(system, Links.of([link])), choice.share[None]
     scheme = np.array([system.schemes.index(choice.scheme)])
-    result.capacity_bps[:] = _capacity_bps(system, links, share)
+    _describe_spectrum(result, np.arange(1), system, links, share)
     _judge(
         result,
         np.arange(1),
@@ -129,9 +130,18 @@ def _disturbance_w(system: System, links: Links) -> FloatArray:
     return links.interference_w(grid.frequencies_hz, grid.spacing_hz) + noise_w
 
 
-def _capacity_bps(system: System, links: Links, share: FloatArray) -> FloatArray:
-    power_w = share * links.signal_w[:, None]
-    return capacity_bps(power_w, _disturbance_w(system, links), system.grid.spacing_hz)
+def _describe_spectrum(
+    result: Prediction, rows: IntArray, system: System, links: Links, share: FloatArray
+) -> None:
+    """Fill in what follows from the allocation and the mean spectrum alone."""
+    spacing_hz, disturbance_w = system.grid.spacing_hz, _disturbance_w(system, links)
+    result.share[rows, : share.shape[1]] = share
+    result.capacity_bps[rows] = capacity_bps(
+        share * links.signal_w[:, None], disturbance_w, spacing_hz
+    )
+    notable = _NOTABLE if system.allocator == "best-rate" else min(_NOTABLE, system.k)
+    pulsed = disturbance_w.max(axis=1) >= (1 + notable) * links.noise_w_per_hz * spacing_hz
+    result.shaped[rows] = pulsed & (share.max(axis=1) >= _SHAPED_RATIO * share.min(axis=1))
 
 
 def _judge(
@@ -145,8 +155,6 @@ def _judge(
 ) -> None:
     """Fill in `rows` of `result` for links whose allocation and scheme are decided."""
     active = np.count_nonzero(share, axis=1)
-    result.share[rows, : share.shape[1]] = share
-    result.shaped[rows] = share.max(axis=1) >= _SHAPED_RATIO * share.min(axis=1)
     if system.coded:
         assessment = assess(system, fading, around, share)
         exposure, chosen = assessment.exposure, (np.arange(len(rows)), scheme)

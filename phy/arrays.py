@@ -27,5 +27,7 @@ def compiled(function: _Function) -> _Function:
     notices edits to the function's own file only, so a compiled function never calls one in
     another file.
     """
-    jit = numba.njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+    jit = numba.njit(
+        cache=True, error_model="numpy", forceinline=True, fastmath={"reassoc", "contract", "nsz"}
+    )
     return cast(_Function, jit(function))

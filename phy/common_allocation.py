@@ -1,11 +1,18 @@
 """One allocation for all the aircraft in a cell, each of which sees another spectrum."""
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from .abstraction import Prediction, predict
-from .arrays import IntArray
+from .arrays import BoolArray, FloatArray, IntArray
 from .links import Links
 from .system import System
+
+
+def sum_by_group(group: IntArray, rows: FloatArray | BoolArray) -> FloatArray:
+    """The sum of the `rows` in each `group`, numbered from 0."""
+    members = csc_array((np.ones(len(group)), group, np.arange(len(group) + 1)))
+    return np.asarray(members @ rows.astype(float))
 
 
 def predict_common(
@@ -25,9 +32,7 @@ def predict_common(
     if not voters.all():  # where nobody gets through, everyone's allocation counts
         votes = np.where(voters[cell] > 0, votes, own.share)
         voters = np.bincount(cell, votes.any(axis=1))[:, None]
-    power, support = np.zeros((2, len(voters), votes.shape[1]))
-    np.add.at(power, cell, votes)
-    np.add.at(support, cell, votes > 0)
+    power, support = sum_by_group(cell, votes), sum_by_group(cell, votes > 0)
 
     candidates = []
     for needed in (1.0, 0.5, 0.0) if system.allocator == "best-rate" else (1.0,):

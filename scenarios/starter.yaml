@@ -6,13 +6,15 @@ flights:
     route: [EDDF, LIRF]   # airports, navaids, or [lat, lon]
     cruise_ft: 35000
     speed_kt: 450
+  # - {track: my-flight.kml}                             # a recording, relative to this file
+  # - {fleet: 20, airports: [EDDF, EDDM, LIMC, LSZH]}    # flights drawn with the seed
 
 step_s: 1                 # time between link evaluations
 
 systems:                  # `skygap list` shows the presets
-  - paper-ss-fbmc
-  - paper-ldacs
-  # - {name: ss-k3, base: paper-ss-fbmc, k: 3, allocator: equal-sinr}
+  - ss-fbmc
+  - ldacs
+  # - {name: ss-k3, base: ss-fbmc, allocator: water-filling, k: 3}
 
 ground:
   band: ldacs-2009        # or ldacs-2019
@@ -22,8 +24,13 @@ ground:
   #   - {id: G1, lat_deg: 50.5, lon_deg: 8.5, elevation_m: 200, forward_mhz: 995.5}
 
 dme:
-  source: builtin         # or none
+  source: builtin         # or none, or a file
   # stations:             # added to the source
   #   - {ident: AAA, lat_deg: 50.0, lon_deg: 8.0, elevation_m: 120, channel: 34X}
 
 radio: ldacs              # or paper, or {base: ldacs, ground_eirp_dbm: 50}
+propagation: smooth-earth # or free-space, or two-ray
+directions: [forward]     # and reverse
+
+# sweep:                  # for `skygap sweep`
+#   ground.channels: [quietest, median, worst]

@@ -3,5 +3,6 @@
 from .folder import open_run
 from .result import Result
 from .simulation import run
+from .world import plan
 
-__all__ = ["Result", "open_run", "run"]
+__all__ = ["Result", "open_run", "plan", "run"]

@@ -29,14 +29,17 @@ def dme_antenna_dbi(radio: Radio, elevation_deg: FloatArray) -> FloatArray:
     return np.asarray(radio.dme_gain_dbi - np.minimum(off_beam_db, radio.dme_sidelobe_db))
 
 
-def noise_w_per_hz(radio: Radio, direction: Direction) -> float:
-    """A receiver's thermal noise, raised by its noise figure and the implementation loss."""
-    figure_db = (
+def noise_figure_db(radio: Radio, direction: Direction) -> float:
+    """The receiver's: the aircraft's on the forward link."""
+    return (
         radio.aircraft_noise_figure_db if direction == "forward" else radio.ground_noise_figure_db
     )
-    return float(
-        Boltzmann * REFERENCE_TEMPERATURE_K * from_db(figure_db + radio.implementation_loss_db)
-    )
+
+
+def noise_w_per_hz(radio: Radio, direction: Direction) -> float:
+    """A receiver's thermal noise, raised by its noise figure and the implementation loss."""
+    added_db = noise_figure_db(radio, direction) + radio.implementation_loss_db
+    return float(Boltzmann * REFERENCE_TEMPERATURE_K * from_db(added_db))
 
 
 def receiver_gain_db(radio: Radio, direction: Direction) -> float:

@@ -33,6 +33,7 @@ LOG = pa.schema(
         "extrapolated": pa.bool_(),
         "capacity_bps": _NUMBER,
         "throughput_bps": _NUMBER,
+        "handover_share": _NUMBER,
         "time_share": _NUMBER,
         "share_bps": _NUMBER,
         "state": _TEXT,

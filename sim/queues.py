@@ -135,7 +135,8 @@ class Channel:
     def _send(self, terminal: Terminal, queue: deque[Message], left: float) -> float | None:
         """Send what fits of the first message. Gives the time used, or None if nothing fits."""
         message, end = queue[0], round(self._env.now) + 1
-        if end > message.deadline:
+        # What cannot arrive in time even with the cell to itself is not worth sending.
+        if end + math.ceil(message.unsent_bits / terminal.frame_bits - left) > message.deadline:
             self._finish(terminal, queue.popleft(), "dropped", math.nan)
             return 0.0
         unit = terminal.packet_bits if self._request_slots else 8

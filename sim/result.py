@@ -26,14 +26,16 @@ class Result:
         return self.read_log()
 
     def read_log(
-        self, columns: Sequence[str] | None = None, **equal_to: str | float
+        self, columns: Sequence[str] | None = None, **among: str | float | list[str] | list[float]
     ) -> pd.DataFrame:
-        """Part of the log, without holding all of it: `read_log(["ber"], system="ldacs")`."""
+        """Part of the log, without holding all of it: `read_log(["ber"], system="ldacs")`.
+
+        A keyword keeps the rows in which its column has that value, or one of a list.
+        """
         where = None
-        for column, value in equal_to.items():
-            where = (
-                pc.field(column) == value if where is None else where & (pc.field(column) == value)
-            )
+        for column, values in among.items():
+            test = pc.field(column).isin(values if isinstance(values, list) else [values])
+            where = test if where is None else where & test
         return self._needed("log", columns, where)
 
     @cached_property

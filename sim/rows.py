@@ -61,6 +61,7 @@ class Rows:
             "alt_m": aircraft.alt_m,
             "bridged": sky.world.trajectories.bridged(requests.flight, requests.time_s),
             "ground_station": requests.cell,
+            "handover_share": requests.silent,
         }
         columns = {name: np.broadcast_to(each[:, None], shape) for name, each in by_request.items()}
         system, direction = np.divmod(np.arange(links), directions)

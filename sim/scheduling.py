@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..phy.arrays import FloatArray, IntArray, compiled
+from ..phy.common_allocation import sum_by_group
 from ..phy.framing import control_share, feedback_bps
 from .evaluation import Outcome
 from .sky import Requests
@@ -60,8 +61,7 @@ class Scheduler:
 def _longer_control(outcome: Outcome, group: IntArray, served: np.ndarray) -> FloatArray:
     """The part of the time for data that control takes on top, on subcarriers that suit all."""
     active = (outcome.prediction.share > 0) & served[:, None]
-    support = np.zeros((group.max() + 1, active.shape[1]))
-    np.add.at(support, group, active)
+    support = sum_by_group(group, active)
     members = np.maximum(np.bincount(group, served), 1)
     common = np.maximum((support == members[:, None]).sum(axis=1), 1)
     control = control_share(outcome.system)

@@ -49,6 +49,30 @@ def staged_folder(target: Path, manifest: str, facts: dict[str, Any]) -> Iterato
         shutil.rmtree(work, ignore_errors=True)
 
 
+@contextmanager
+def staged_files(target: Path, manifest: str) -> Iterator[Path]:
+    """A hidden folder to fill with files, which then join our folder `target`, each one whole."""
+    ours = json.loads((target / manifest).read_text(encoding="utf-8"))
+    with tempfile.TemporaryDirectory(prefix=".adding.", dir=target) as work:
+        yield Path(work)
+        names = [path.relative_to(work).as_posix() for path in _files(Path(work))]
+        listed = ours | {"files": sorted({*ours["files"], *names})}
+        Path(work, manifest).write_text(json.dumps(listed, indent=2) + "\n", encoding="utf-8")
+        with _uninterrupted():
+            for name in (*names, manifest):
+                (target / name).parent.mkdir(exist_ok=True)
+                if name not in (*ours["files"], manifest) and os.path.lexists(target / name):
+                    (target / name).rename(_free_name(target / name))
+                Path(work, name).replace(target / name)
+
+
+def _free_name(path: Path) -> Path:
+    """`path`, or a name beside it if it is taken: where a user's file goes to make room."""
+    while os.path.lexists(path):
+        path = path.with_name(f"kept-{path.name}")
+    return path
+
+
 def _our_files(target: Path, manifest: str) -> set[str]:
     """The files in `target` that an earlier call wrote. Refuses a folder that is not ours."""
     if not os.path.lexists(target):
@@ -80,9 +104,7 @@ def _keep_additions(old: Path, new: Path, ours: set[str]) -> None:
     for path in _files(old):
         name = path.relative_to(old).as_posix()
         if name not in ours:
-            copy = new / name
-            while os.path.lexists(copy):
-                copy = copy.with_name(f"kept-{copy.name}")
+            copy = _free_name(new / name)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(path, copy, follow_symlinks=False)
 

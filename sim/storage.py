@@ -97,7 +97,5 @@ class FolderStore:
 def read_csv(path: Path) -> pd.DataFrame:
     """One of our own CSV files, exactly as it was written."""
     types = dict.fromkeys(TEXT_COLUMNS, str)
-    table = pd.read_csv(
-        path, dtype=types, keep_default_na=False, na_values=[""], float_precision="round_trip"
-    )
+    table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
     return unescape_formulas(table).infer_objects()

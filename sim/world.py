@@ -2,14 +2,17 @@
 
 import hashlib
 import math
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.numerology import CHANNEL_WIDTH_HZ
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
-from ..scenarios import LoadedScenario
+from ..scenarios import InputError, LoadedScenario
 from ..scenarios.channels import DUPLEX_MHZ
+from ..scenarios.ground import GroundStation
 from .beacons import DmeField
 from .budget import reach_beyond_horizon_m, received_w
 from .failures import Downtime
@@ -21,7 +24,10 @@ from .planning import plan_ground
 class World:
     """The flights' paths, the DME stations and our own cells."""
 
-    def __init__(self, scenario: LoadedScenario) -> None:
+    def __init__(
+        self, scenario: LoadedScenario, ground_stations: pd.DataFrame | None = None
+    ) -> None:
+        """`ground_stations`, as an earlier run planned them, spares planning them again."""
         settings = self.settings = scenario.settings
         self.flights = scenario.flights
         self.flight_names = [flight.id for flight in self.flights]
@@ -41,7 +47,9 @@ class World:
         self.source_names = self.dme.ident + [
             f"interrogator of {name}" for name in self.flight_names
         ]
-        table = self.ground_stations = plan_ground(settings, self.trajectories, self.dme)
+        if ground_stations is None:
+            ground_stations = plan_ground(settings, self.trajectories, self.dme)
+        table = self.ground_stations = ground_stations
         self.cell_names: list[str] = table["id"].tolist()
         self.cell_points = Points.on_masts(table, table["mast_m"])
         self.cell_downtime = Downtime(settings.failures, "ground", self.cell_names)
@@ -79,3 +87,20 @@ def _ticks(departure_s: float, arrival_s: float, step_s: float) -> range:
 
 def _key(seed: int, name: str) -> int:
     return int.from_bytes(hashlib.sha256(f"{seed} {name}".encode()).digest()[:8])
+
+
+def plan(scenario: LoadedScenario) -> LoadedScenario:
+    """`scenario` with its ground stations listed, each where a run puts it and on its channel."""
+    settings, rows = scenario.settings, World(scenario).ground_stations.to_dict("records")
+    if not rows:
+        raise InputError(
+            "No airport is within reach of the flights. List ground.stations yourself."
+        )
+    ground = settings.ground.model_copy(update={"stations": [GroundStation(**row) for row in rows]})
+    inputs = {name: file for name, file in scenario.inputs.items() if name != scenario.ground_file}
+    return replace(
+        scenario,
+        settings=settings.model_copy(update={"ground": ground}),
+        inputs=inputs,
+        ground_file=None,
+    )

@@ -13,6 +13,7 @@ from .exposure import Exposure
 from .footprint import BIN_DB, BINS, Footprint
 from .information import BOOST_STEP_DB, BOOSTS, DECAYS, FIRST_TERM_DB, TERM_STEP_DB, TERMS
 
+_DB = 10 / math.log(10)
 _LOWEST_DB, _STEPS = -70, 160  # of a hit over the signal, in steps of 1 dB
 
 
@@ -100,8 +101,7 @@ def _transforms(
                 pulsed[k, n] = 0
             for s in range(present):
                 level = (
-                    10 * math.log10(strongest_w[link, s, k] / signal_w[link, k] + 1e-30)
-                    - _LOWEST_DB
+                    _DB * math.log(strongest_w[link, s, k] / signal_w[link, k] + 1e-30) - _LOWEST_DB
                 )
                 step = int(min(max(level, 0), _STEPS - 2))
                 above = rate_per_s[link, s] * min(max(level - step, 0), 1)
@@ -178,7 +178,7 @@ def _subsets(
         for n in range(TERMS):
             sum_whole[n] += whole[k, n]
             sum_pulsed[n] += pulsed[k, n]
-        gain_db = -10 * math.log10(own + (1 - own) * kept_w / total_w)
+        gain_db = -_DB * math.log(own + (1 - own) * kept_w / total_w)
         boost = min(int(gain_db / BOOST_STEP_DB + 0.5), BOOSTS - 1)
         for m in range(len(coefficients)):
             kept, harmed = 0.0, 0.0

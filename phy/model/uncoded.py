@@ -156,11 +156,11 @@ def _error_rates(
 ) -> tuple[FloatArray, FloatArray]:
     dwell_s, headroom, arrival_s, pattern = prints
     transform, chernoff, crossing = tables
-    links, sources, size = strongest_w.shape
+    log_rates, (links, sources, size) = detection[2], strongest_w.shape
     ber, per = np.full(links, np.nan), np.full(links, np.nan)
     hits, harm = np.zeros(_LEVELS), np.zeros((size, _LEVELS))
     top = np.zeros((sources, size), np.int64)
-    exponent = np.empty(_BLOCK)
+    exponent, levels = np.empty(_BLOCK), (0, 0)
     for link in range(links):
         active = np.flatnonzero(half_distance_w[link] > 0)
         if len(active) == 0:
@@ -170,20 +170,27 @@ def _error_rates(
             unit_w = half_distance_w[link, k]
             noise = noise_w[link, k] / unit_w
             # The higher the BER, the stronger a hit can be and still act as noise.
-            first = max(0, min(_LEVELS - 1, int(_level(noise * min(max(FAINT, noise / 4), 0.3)))))
-            hits[:], highest = 0, -1
+            faintest = noise * min(max(FAINT, noise / 4), 0.3)
+            first, highest = max(0, min(_LEVELS - 1, int(_level(faintest)))) if sources else 0, -1
+            for level in range(levels[0], levels[1]):
+                hits[level] = 0
             for s in range(sources):
                 top[s, k] = -1
                 if rate_per_s[link, s] > 0:
-                    level, rate = _level(strongest_w[link, s, k] / unit_w), rate_per_s[link, s]
-                    n, top[s, k] = index[link, s], round(level)
-                    noise += _count_hits(hits, first, level + headroom[n], rate, dwell_s[n, k])
+                    at, rate = _level(strongest_w[link, s, k] / unit_w), rate_per_s[link, s]
+                    n, top[s, k] = index[link, s], round(at)
+                    noise += _count_hits(hits, first, at + headroom[n], rate, dwell_s[n, k])
                     highest = max(highest, top[s, k] + headroom[n] + 1)
             levels = first, min(highest + 1, _LEVELS)
-            bit, beyond = _invert(hits, levels, noise / 2, detection, transform, chernoff, exponent)
+            if highest < first:
+                bit, beyond = _gaussian(noise / 2, log_rates)
+            else:
+                bit, beyond = _invert(
+                    hits, levels, noise / 2, detection, transform, chernoff, exponent
+                )
             wrong_bits += bit
             if packet_symbols:
-                steady += 2 * _apportion(harm[k], hits, noise / 2, beyond, inner, crossing)
+                steady += 2 * _apportion(harm[k], hits, levels, noise / 2, beyond, inner, crossing)
         ber[link] = wrong_bits / len(active)
         if packet_symbols:
             length = packet_symbols / len(active)
@@ -201,7 +208,7 @@ def _error_rates(
 
 @compiled
 def _level(power: float) -> float:
-    return (10 * math.log10(power + 1e-300) - _LOWEST_DB) / BIN_DB
+    return (10 / math.log(10) * math.log(power + 1e-300) - _LOWEST_DB) / BIN_DB
 
 
 @compiled
@@ -261,14 +268,13 @@ def _invert(
     unhit = math.exp(-count)
     bit, beyond = unhit * quiet_bit + (1 - unhit) / 2, unhit * quiet_beyond + 1 - unhit
     variance = max(variance, _LEAST_VARIANCE)
-    lowest, highest = max(levels[0], 0), levels[1]
     for block in range(_TERMS // _BLOCK):
         for n in range(_BLOCK):
             exponent[n] = -count
-        for level in range(lowest, highest):
+        for level in range(levels[0], levels[1]):
             weight = hits[level]
             for n in range(_BLOCK):
-                exponent[n] += weight * transform[block, level, n]
+                exponent[n] += weight * transform[block, np.uint64(level), n]
         for n in range(_BLOCK):
             term = _exp(-variance * _HALF_SQUARES[block, n]) * (_exp(exponent[n]) - unhit)
             bit -= series[0, block, n] * term
@@ -297,6 +303,7 @@ def _exp(x: float) -> float:
 def _apportion(
     harm: FloatArray,
     hits: FloatArray,
+    levels: tuple[int, int],
     variance: float,
     beyond: float,
     inner: float,
@@ -310,7 +317,8 @@ def _apportion(
     """
     steady = math.erfc(1 / math.sqrt(2 * variance))
     blamed = 0.0
-    for level in range(_LEVELS):
+    harm[:] = 0
+    for level in range(levels[0], levels[1]):
         if hits[level] == 0:
             harm[level] = harm[level - 1] if level else 0.0
             continue
@@ -323,7 +331,7 @@ def _apportion(
         blamed += strongest * (harm[level] - blamed)
     scale = (beyond - steady) / blamed if blamed > 1e-100 else 0.0
     visible = 1.0
-    for level in range(_LEVELS - 1, -1, -1):
+    for level in range(levels[1] - 1, levels[0] - 1, -1):
         wrong = inner * min(harm[level] * scale / max(1 - steady, 1e-9), 1.0)
         harm[level] = visible * wrong / (1 - wrong / 2)
         # A stronger hit hides this one only where the packet lives through it.

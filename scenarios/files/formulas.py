@@ -1,5 +1,7 @@
 """Text in CSV files that a spreadsheet will not run as a formula."""
 
+import re
+
 import pandas as pd
 
 # A leading apostrophe is itself escaped, so that escaping can be undone.
@@ -23,5 +25,8 @@ def unescape_formulas(table: pd.DataFrame) -> pd.DataFrame:
 def _replace(table: pd.DataFrame, pattern: str, replacement: str) -> pd.DataFrame:
     table = table.copy()
     for name in table.select_dtypes(["object", "string", "category"]):
-        table[name] = table[name].astype(object).replace(pattern, replacement, regex=True)
+        texts = [each for each in table[name].dropna().unique() if isinstance(each, str)]
+        changes = {old: new for old in texts if (new := re.sub(pattern, replacement, old)) != old}
+        if changes:
+            table[name] = table[name].astype(object).replace(changes)
     return table

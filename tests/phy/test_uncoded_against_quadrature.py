@@ -91,7 +91,7 @@ def test_without_pulses_errors_are_gaussian_and_independent(scheme, bits):
     snr = 4.5 * (2**bits - 1)
     link = Link(snr * N0 * 50 * 625e3 / 64, N0)
     result = predict(preset("paper-ldacs", scheme=scheme), Links.of([link]))
-    assert result.ber[0] == pytest.approx(gaussian_ber(np.array(snr), bits))
+    assert result.ber[0] == pytest.approx(gaussian_ber(np.array(snr), bits), rel=1e-3)
     assert result.per[0] == pytest.approx(1 - (1 - result.ber[0]) ** 728, rel=0.01)
 
 

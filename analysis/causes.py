@@ -1,0 +1,147 @@
+"""Why the systems differ: what each feature of SS gains, and what each DME station costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..phy import System, predict
+from ..phy.arrays import FloatArray
+from ..sim.evaluation import Outcome, evaluate, link_systems
+from ..sim.replay import Replay
+from ..sim.sky import Sky
+from .comparison import baseline
+
+STEPS = (
+    "Numerology",
+    "No cyclic prefix",
+    "Filter bank",
+    "Shaping for rate",
+    "Shaping around pulses",
+)
+_REQUESTS = 2500  # links that are evaluated again; a longer run is sampled evenly
+
+
+@dataclass(frozen=True)
+class Causes:
+    """Means in bit/s over the replayed instants."""
+
+    # system, direction, a column for each of STEPS, and `total`: its gain over LDACS
+    steps: pd.DataFrame
+    # source, name, system, direction, lost_bps, dominant_share and highest_dbm
+    costs: pd.DataFrame
+    replayed_share: float  # of the log's instants
+
+
+def find_causes(replay: Replay) -> Causes:
+    """Evaluate the run again with one thing switched at a time."""
+    world = replay.world
+    sky = replay.sky(replay.instants_s(requests=_REQUESTS))
+    steps = pd.DataFrame(columns=["system", "direction", *STEPS, "total"])
+    costs = pd.DataFrame(
+        columns=[
+            "source",
+            "name",
+            "system",
+            "direction",
+            "lost_bps",
+            "dominant_share",
+            "highest_dbm",
+        ]
+    )
+    if len(sky.requests.covered):
+        systems, base = link_systems(world), baseline(world.settings.systems)
+        flat = {each: _unshaped(each) for each in systems if each.shapes and not base.shapes}
+        variants = list(dict.fromkeys([*systems, *(v for each in flat.values() for v in each)]))
+        outcomes = dict(zip(variants, evaluate(sky, variants), strict=True))
+        mean_bps = {
+            each: outcome.throughput_bps.sum() / len(sky.time_s)
+            for each, outcome in outcomes.items()
+        }
+        quiet_bps = {
+            each: predict(each, outcome.reception.links.without_pulses()).throughput_bps
+            for each, outcome in outcomes.items()
+        }
+        rows = []
+        for each, (ofdm, unshaped) in flat.items():
+            # Dropping subcarriers to reach a faster scheme pays even where there are no pulses.
+            for_rate_bps = (
+                (quiet_bps[each] - quiet_bps[unshaped]) @ outcomes[unshaped].up / len(sky.time_s)
+            )
+            ends_bps = [
+                mean_bps[system] for system in (base.towards(each.direction), ofdm, unshaped, each)
+            ]
+            rows.append(
+                [each.name, each.direction, *_gains_bps(each, ofdm, ends_bps, float(for_rate_bps))]
+            )
+        steps = pd.DataFrame(rows, columns=steps.columns)
+        costs = pd.concat(
+            [_costs(sky, outcomes[each], quiet_bps[each]) for each in systems], ignore_index=True
+        )
+    return Causes(steps, costs, len(sky.time_s) / sum(map(len, world.ticks)))
+
+
+def _unshaped(system: System) -> tuple[System, System]:
+    """`system` with equal power on every subcarrier: as OFDM with a prefix, and as it is."""
+    flat = system.changed(name="flat", base="flat", allocator="equal-power", k=1e300)
+    return flat.changed(waveform="ofdm"), flat
+
+
+def _gains_bps(
+    system: System, ofdm: System, ends_bps: list[float], for_rate_bps: float
+) -> list[float]:
+    """Each of STEPS and their sum, from the means of LDACS, `ofdm`, and `system` flat and whole."""
+    ldacs_bps, ofdm_bps, flat_bps, whole_bps = ends_bps
+    # The prefix's share is its time alone. Doing without its protection is the filter bank's part.
+    spared = ofdm.grid.symbol_s / ofdm.grid.useful_s if system.waveform == "fbmc" else 1.0
+    way_bps = [ldacs_bps, ofdm_bps, ofdm_bps * spared, flat_bps, flat_bps + for_rate_bps, whole_bps]
+    return [*np.diff(way_bps), whole_bps - ldacs_bps]
+
+
+def _costs(sky: Sky, outcome: Outcome, quiet_bps: FloatArray) -> pd.DataFrame:
+    """What pulses take from the throughput, split by each source's power in our channel."""
+    system, reception, requests = outcome.system, outcome.reception, sky.requests
+    each_w = outcome.interference_w()
+    present = each_w > 0
+    row, source = np.nonzero(present)[0], reception.heard.source[:, : each_w.shape[1]][present]
+    lost_bps = np.maximum(quiet_bps - predict(system, reception.links).throughput_bps, 0)
+    table = pd.DataFrame(
+        {
+            "source": source,
+            "lost_bps": lost_bps[row]
+            * each_w[present]
+            / each_w.sum(axis=1)[row]
+            / len(requests.time_s),
+            "dominant_share": (each_w[present] == each_w.max(axis=1, initial=0)[row])
+            / len(requests.time_s),
+            "highest_dbm": 10 * np.log10(each_w[present]) + 30,
+        }
+    )
+    table = (
+        table.groupby("source")
+        .agg({"lost_bps": "sum", "dominant_share": "sum", "highest_dbm": "max"})
+        .reset_index()
+    )
+    names = [sky.world.source_names[n] for n in table["source"]]
+    return table.assign(name=names, system=system.name, direction=system.direction)
+
+
+def winning_stretches(log: pd.DataFrame, step_s: float) -> pd.DataFrame:
+    """For one flight and direction: `from_s`, `until_s`, the `winner`, and its mean `lead_bps`.
+
+    A winner leads every other system by 1 % or more; where none does, it is missing.
+    """
+    rates = log.pivot(index="time_s", columns="system", values="throughput_bps")
+    ranked = np.sort(np.column_stack([np.zeros(len(rates)), rates]), axis=1)
+    lead_bps = ranked[:, -1] - ranked[:, -2]
+    winner = rates.idxmax(axis=1).where(lead_bps > 0.01 * ranked[:, -1], "")
+    table = pd.DataFrame({"time_s": rates.index, "winner": winner.to_numpy(), "lead_bps": lead_bps})
+    stretches = table.groupby((table["winner"] != table["winner"].shift()).cumsum()).agg(
+        from_s=("time_s", "first"),
+        until_s=("time_s", "last"),
+        winner=("winner", "first"),
+        lead_bps=("lead_bps", "mean"),
+    )
+    return stretches.assign(
+        until_s=stretches["until_s"] + step_s, winner=stretches["winner"].replace("", None)
+    ).reset_index(drop=True)

@@ -1,0 +1,129 @@
+"""The map: routes coloured by throughput, our cells, and the DME stations that mattered."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from ...phy.arrays import FloatArray
+from ...phy.units import NAUTICAL_MILE_M
+from ...scenarios.geodesy import WGS84
+from ..basemap import MapView
+from ..style import INK, MUTED
+from .subject import Subject
+
+_FRAME = (0.01, 0.145, 0.98, 0.845)  # left, bottom, width and height, of the figure
+_SIZE_IN = (4.8, 5.6)
+_MOST_POINTS = 12_000
+_BEACON = "#b5651d"
+
+
+def route_map(subject: Subject) -> tuple[Figure, MapView]:
+    """The figure, and the view that places points on it."""
+    columns = ["flight", "lat_deg", "lon_deg", "throughput_bps"]
+    log = subject.result.read_log(
+        columns, system=subject.featured.name, direction=subject.direction
+    )
+    stride = max(len(log) // _MOST_POINTS, 1 if subject.is_fleet else len(log) // 1000, 1)
+    by_flight = log.groupby("flight")
+    log = log[(by_flight.cumcount() % stride == 0) | (by_flight.cumcount(ascending=False) == 0)]
+    log = log.sort_values("flight", kind="stable")
+
+    view, figure = MapView(log["lat_deg"], log["lon_deg"], margin_km=160), Figure(figsize=_SIZE_IN)
+    axes = figure.add_axes(_FRAME)
+    view.draw(axes, aspect=_FRAME[2] * _SIZE_IN[0] / (_FRAME[3] * _SIZE_IN[1]))
+    _draw_stations(subject, axes, view)
+
+    points_km, rate_kbps = (
+        view.project(log["lat_deg"], log["lon_deg"]),
+        log["throughput_bps"].to_numpy() / 1e3,
+    )
+    joined = log["flight"].to_numpy()[1:] == log["flight"].to_numpy()[:-1]
+    segments = np.stack([points_km[:-1], points_km[1:]], axis=1)[joined]
+    width = 3.2 if len(subject.result.scenario.flights) < 10 else 1.2
+    lines = LineCollection(
+        segments.tolist(),
+        array=rate_kbps[:-1][joined],
+        cmap="viridis",
+        lw=width,
+        capstyle="round",
+        zorder=3,
+    )
+    lines.set_clim(0, max(rate_kbps.max(), 100))
+    axes.add_collection(lines, autolim=False)
+    bar = figure.colorbar(
+        lines, figure.add_axes((0.05, 0.085, 0.5, 0.018)), orientation="horizontal"
+    )
+    bar.set_label(f"{subject.featured.name[:30]}, {subject.direction}, kbit/s", size=8)
+    bar.ax.tick_params(labelsize=8)
+    figure.legend(loc="lower right", fontsize=8, handletextpad=0.2, labelspacing=0.3)
+    return figure, view
+
+
+def on_page(view: MapView, lat_deg: FloatArray, lon_deg: FloatArray) -> FloatArray:
+    """Where points lie on the figure, as parts of its width and height from the top left."""
+    within = view.within_frame(lat_deg, lon_deg) * _FRAME[2:] + _FRAME[:2]
+    return np.column_stack([within[:, 0], 1 - within[:, 1]])
+
+
+def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
+    dme, ground = subject.result.scenario.dme_stations, subject.result.ground_stations
+    seen = dme[(np.abs(view.within_frame(dme["lat_deg"], dme["lon_deg"]) - 0.5) < 0.5).all(axis=1)]
+    axes.plot(
+        *view.project(seen["lat_deg"], seen["lon_deg"]).T,
+        ".",
+        color="#cdb595",
+        ms=2.5,
+        label="DME station",
+    )
+    costly = dme.loc[[n for n in subject.costliest["source"].unique() if n < len(dme)]]
+    costly_km, ground_km = (
+        view.project(each["lat_deg"], each["lon_deg"]) for each in (costly, ground)
+    )
+    axes.plot(
+        *costly_km.T,
+        "D",
+        color=_BEACON,
+        mec="white",
+        mew=0.6,
+        ms=6,
+        zorder=4,
+        label="DME that cost the most",
+    )
+    size = 8 if len(ground) < 30 else 5
+    axes.plot(
+        *ground_km.T,
+        "^",
+        color=INK,
+        mec="white",
+        mew=0.7,
+        ms=size,
+        zorder=5,
+        label="Our station and its cell",
+    )
+
+    azimuth_deg, same = np.linspace(0, 360, 73), np.ones(73)
+    radius_m, rings = subject.settings.ground.cell_radius_nm * NAUTICAL_MILE_M * same, []
+    for lat_deg, lon_deg in zip(ground["lat_deg"], ground["lon_deg"], strict=True):
+        lon, lat, _ = WGS84.fwd(lon_deg * same, lat_deg * same, azimuth_deg, radius_m)
+        rings.append(view.project(lat, lon))
+    axes.add_collection(
+        LineCollection(rings, colors=MUTED, lw=0.5, ls=":", zorder=2), autolim=False
+    )
+
+    named = [
+        (name, at_km, _BEACON, -7) for name, at_km in zip(costly["ident"], costly_km, strict=True)
+    ]
+    if len(ground) <= 14:
+        named += [
+            (name, at_km, INK, 7) for name, at_km in zip(ground["id"], ground_km, strict=True)
+        ]
+    for name, at_km, colour, side in named:
+        label = axes.annotate(
+            name[:12], at_km, (side, -3), textcoords="offset points", size=8, color=colour, zorder=6
+        )
+        label.set(
+            ha="left" if side > 0 else "right",
+            path_effects=[withStroke(linewidth=2, foreground="white")],
+        )

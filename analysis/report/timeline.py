@@ -1,0 +1,205 @@
+"""Figures along one flight. They share one time axis, at one place on the page."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from ...phy.abstraction import as_sent
+from ...phy.arrays import FloatArray
+from ...phy.fading import PHASES
+from ...phy.numerology import CHANNEL_WIDTH_HZ
+from ...phy.units import FOOT_M, to_db
+from ...scenarios.channels import FORWARD_CHANNELS_MHZ
+from ...sim.budget import noise_w_per_hz
+from ...sim.evaluation import evaluate
+from ..causes import winning_stretches
+from ..style import INK, MUTED, log_axis
+from .subject import Subject
+
+LEFT, RIGHT = 0.085, 0.985  # of the figure's width; the page's pointer relies on them
+_WIDTH_IN, _GAP_IN, _FOOT_IN = 7.6, 0.36, 0.48
+_LOWEST_BER = 1e-10
+_OVER_NOISE_DB = {
+    "cmap": LinearSegmentedColormap.from_list(
+        "pulses", ["white", "#fbe3b0", "#e08a2e", "#8c3b0c", "#2e1203"]
+    ),
+    "vmin": -30,
+    "vmax": 20,
+    "aspect": "auto",
+    "origin": "lower",
+    "interpolation": "nearest",
+}
+
+
+def _panels(subject: Subject, heights_in: list[float], head_in: float) -> tuple[Figure, list[Axes]]:
+    total_in = head_in + sum(heights_in) + _GAP_IN * len(heights_in) + _FOOT_IN
+    figure, panels, top_in = Figure(figsize=(_WIDTH_IN, total_in)), [], total_in - head_in
+    for height_in in heights_in:
+        top_in -= _GAP_IN + height_in
+        panels.append(
+            figure.add_axes((LEFT, top_in / total_in, RIGHT - LEFT, height_in / total_in))
+        )
+        panels[-1].set_xlim(subject.span_min)
+        panels[-1].tick_params(labelbottom=False)
+    panels[-1].tick_params(labelbottom=True)
+    panels[-1].set_xlabel("Time from the start of the run, min")
+    return figure, panels
+
+
+def along_flight(subject: Subject, direction: str) -> Figure:
+    """Altitude, levels, each system's throughput and BER, and the differences."""
+    compares = len(subject.colours) > 1
+    figure, panels = _panels(subject, [0.55, 1.15, 1.5, *[1.05] * compares, 1.0], head_in=0.25)
+    altitude, levels, rates, errors = *panels[:3], panels[-1]
+    base = subject.rows(subject.baseline.name, direction)
+    minutes = base["time_s"].to_numpy() / 60
+
+    altitude.fill_between(
+        minutes, base["alt_m"] / FOOT_M / 1e3, color="#dfe4ea", edgecolor=MUTED, lw=0.8
+    )
+    altitude.set(title="Altitude, 1,000 ft", ylim=(0, None))
+    looks = (
+        ("signal_dbm", INK, "-"),
+        ("interference_dbm", "#b5651d", "-"),
+        ("noise_dbm", MUTED, "--"),
+    )
+    for column, colour, style in looks:
+        levels.plot(
+            minutes, base[column], style, color=colour, lw=1.1, label=column.removesuffix("_dbm")
+        )
+    floor_dbm = base["noise_dbm"].min() if base["noise_dbm"].notna().any() else -107
+    levels.set(title="Mean power in the channel, dBm", ylim=(floor_dbm - 35, floor_dbm + 50))
+    levels.legend(
+        ncols=3, loc="lower right", bbox_to_anchor=(1, 0.97), borderpad=0, handlelength=1.4
+    )
+
+    lines = []
+    for name, colour in subject.colours.items():
+        rows = subject.rows(name, direction)
+        lines += rates.plot(minutes, rows["throughput_bps"] / 1e3, color=colour)
+        errors.plot(minutes, rows["ber"].clip(lower=_LOWEST_BER), color=colour, lw=0.9)
+        if name != subject.baseline.name:
+            gain_bps = rows["throughput_bps"].to_numpy() - base["throughput_bps"].to_numpy()
+            panels[3].plot(minutes, gain_bps / 1e3, color=colour, lw=1.0)
+    rates.set(title="Throughput, kbit/s", ylim=(0, max(1.08 * rates.get_ylim()[1], 100)))
+    log_axis(errors)
+    errors.set(
+        title="BER as delivered (drawn down to 1e-10)",
+        ylim=(_LOWEST_BER / 3, 1),
+        yticks=[1e-9, 1e-6, 1e-3, 1],
+    )
+    errors.minorticks_off()
+    if compares:
+        panels[3].axhline(0, color=subject.colours[subject.baseline.name], lw=1)
+        panels[3].set_title(f"Difference from {subject.baseline.name}, kbit/s")
+        _mark_winners(subject, direction, rates)
+    _mark_cells(base, panels)
+    figure.legend(
+        lines, list(subject.colours), loc="upper right", ncols=min(len(lines), 4), borderaxespad=0.2
+    )
+    return figure
+
+
+def _mark_winners(subject: Subject, direction: str, axes: Axes) -> None:
+    """A strip along the top, in the colour of the system that leads."""
+    log = subject.log[subject.log["direction"] == direction]
+    stretches = winning_stretches(log, subject.settings.step_s).dropna()
+    spans = np.column_stack([stretches["from_s"], stretches["until_s"] - stretches["from_s"]]) / 60
+    colours = [subject.colours[name] for name in stretches["winner"]]
+    axes.broken_barh(
+        spans.tolist(), (0.96, 0.04), facecolors=colours, transform=axes.get_xaxis_transform()
+    )
+    axes.set_title("the strip shows who leads", loc="right", color=MUTED, size=8)
+
+
+def _mark_cells(rows: pd.DataFrame, panels: list[Axes]) -> None:
+    """Dotted lines where the serving station changes, and grey where there is none."""
+    station, minutes = rows["ground_station"].fillna(""), rows["time_s"].to_numpy() / 60
+    starts = np.flatnonzero(station != station.shift())
+    for axes in panels:
+        across = axes.get_xaxis_transform()
+        axes.vlines(minutes[starts[1:]], 0, 1, transform=across, color=MUTED, lw=0.7, ls=":")
+        axes.fill_between(
+            minutes,
+            0,
+            1,
+            where=(station == "").tolist(),
+            transform=across,
+            color="#eceff3",
+            lw=0,
+            zorder=0,
+        )
+    for start, end in zip(starts, [*starts[1:], len(minutes) - 1], strict=True):
+        if end - start > len(minutes) / 14:
+            middle, name = (
+                (minutes[start] + minutes[end]) / 2,
+                station.iloc[start][:12] or "no coverage",
+            )
+            panels[0].text(
+                middle, 0.12, name, transform=panels[0].get_xaxis_transform(), ha="center", size=8
+            )
+
+
+def waterfalls(subject: Subject) -> Figure:
+    """The interference around our carrier with the allocation on it, and across the band."""
+    figure, (near, band) = _panels(subject, [2.0, 1.7], head_in=0.42)
+    replay, system = subject.replay, subject.featured.towards(subject.direction)
+    times_s = replay.instants_s(subject.flight, most=500, requests=12_000)
+    sky, flight = replay.sky(times_s), replay.world.flight_names.index(subject.flight)
+    offset_hz = np.arange(-397.5e3, 400e3, 5e3)
+    over_db, active = np.full((2, len(times_s), len(offset_hz)), np.nan)
+    if len(mine := np.flatnonzero(sky.requests.flight[sky.requests.covered] == flight)):
+        (outcome,) = evaluate(sky, [system])
+        links = as_sent(system, outcome.reception.links.take(mine))
+        when = np.searchsorted(times_s, sky.time_s[sky.requests.covered[mine]])
+        over_db[when] = to_db(
+            links.interference_w(offset_hz, 5e3) / 5e3 / links.noise_w_per_hz[:, None] + 1e-9
+        )
+        for n, row, phase in zip(when, mine, links.phase, strict=True):
+            grid = system.in_phase(PHASES[phase]).grid
+            on = grid.indices[outcome.prediction.share[row, : grid.size] > 0] * outcome.up[row]
+            # The empty subcarrier at DC is left out of the picture.
+            active[n] = np.isin(np.rint(offset_hz / grid.spacing_hz), [*on, 0]) * outcome.up[row]
+
+    extent = (*subject.span_min, -400.0, 400.0)
+    image = near.imshow(over_db.T, extent=extent, **_OVER_NOISE_DB)  # type: ignore[arg-type]
+    _draw_allocation(near, np.nan_to_num(active), extent, subject.colours[system.name])
+    near.set(
+        title=f"Around our carrier, kHz; {system.name} sends within the outline",
+        yticks=[-250, 0, 250],
+    )
+
+    channels_mhz = FORWARD_CHANNELS_MHZ[subject.settings.ground.band]
+    aircraft = sky.aircraft.take(np.flatnonzero(sky.requests.flight == flight))
+    power_w = replay.world.dme.channel_power_w(aircraft, times_s)
+    noise_w = noise_w_per_hz(subject.settings.radio, "forward") * CHANNEL_WIDTH_HZ
+    extent = (*subject.span_min, channels_mhz[0] - 0.5, channels_mhz[-1] + 0.5)
+    band.imshow(to_db(power_w.T / noise_w + 1e-9), extent=extent, **_OVER_NOISE_DB)  # type: ignore[arg-type]
+    rows = subject.rows(system.name)
+    stations = subject.result.ground_stations.set_index("id")["forward_mhz"]
+    band.plot(rows["time_s"] / 60, rows["ground_station"].map(stations), "s", color=INK, ms=1.2)
+    band.set(
+        title="DME stations on every forward channel, MHz; ours is the black line", ylim=extent[2:]
+    )
+    for axes in (near, band):
+        axes.grid(False)
+    bar = figure.colorbar(
+        image, figure.add_axes((0.7, 0.955, RIGHT - 0.7, 0.018)), orientation="horizontal"
+    )
+    bar.ax.tick_params(labelsize=8, length=2, pad=1)
+    figure.text(0.69, 0.955, "Interference over noise, dB", ha="right", size=8, color=MUTED)
+    return figure
+
+
+def _draw_allocation(
+    axes: Axes, active: FloatArray, extent: tuple[float, ...], colour: str
+) -> None:
+    if active.any():
+        x = np.linspace(extent[0], extent[1], 2 * len(active) + 1)[1::2]
+        y = np.linspace(extent[2], extent[3], 2 * active.shape[1] + 1)[1::2]
+        # Repeating the first and last instant takes the outline to the figure's edges.
+        x, padded = np.array([extent[0], *x, extent[1]]), np.pad(active, ((1, 1), (0, 0)), "edge")
+        axes.contourf(x, y, padded.T, [0.5, 2], colors=[colour], alpha=0.08)
+        axes.contour(x, y, padded.T, [0.5], colors=[colour], linewidths=0.9)
