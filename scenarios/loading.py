@@ -1,10 +1,10 @@
 """Finding, reading and writing scenarios."""
 
-import copy
 import io
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +13,21 @@ from ruamel.yaml import YAML
 
 from .dme import station_table
 from .document import Document, read_yaml
-from .errors import InputError, did_you_mean
+from .errors import InputError, KeyPath, did_you_mean
 from .files.source import InputFile
 from .flights import Flight
 from .ground import expand_station_table
 from .inputs import Inputs
-from .overrides import override
+from .overrides import copied, override, unshared
 from .schedule import schedule
 from .schema import Scenario
+from .sweep import Fixed, Grid, Point
 from .systems import DEFAULT_SYSTEMS
 from .validation import validate
 
 MAX_LOG_ROWS = 2_000_000_000
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
 
 _HERE = Path(__file__).parent
 
@@ -49,8 +52,11 @@ class LoadedScenario:
         return int(instants) * len(settings.systems) * len(settings.directions)
 
     def to_yaml(self, paths: Mapping[str, str] | None = None) -> str:
-        """The scenario with every default filled in. `paths` gives new paths for `inputs`."""
-        data = self.settings.model_dump(exclude_none=True, context=paths)
+        """One run's settings with every default filled in, so without the `sweep` block.
+
+        `paths` gives new paths for `inputs`.
+        """
+        data = self.settings.model_dump(exclude={"sweep"}, exclude_none=True, context=paths)
         if self.ground_file:
             data["ground"]["stations"] = (paths or {}).get(self.ground_file, self.ground_file)
         yaml, text = YAML(typ="safe", pure=True), io.StringIO()
@@ -58,6 +64,31 @@ class LoadedScenario:
         yaml.width = 100
         yaml.dump(data, text)
         return text.getvalue()
+
+
+@dataclass(frozen=True, eq=False)
+class LoadedSweep:
+    """A scenario as it is written, and the points of its `sweep` block."""
+
+    base: LoadedScenario
+    grid: Grid
+    files: dict[str, InputFile]  # read so far, by any point
+
+    def at(self, point: Point) -> LoadedScenario:
+        """The scenario of one point, fully checked. It has no `sweep` block."""
+        return self.grid.apply(point, partial(_build, files=self.files))
+
+
+@dataclass
+class _SharedInputs(Inputs):
+    """Reads a file once for all points, so that an edit during a sweep cannot split them."""
+
+    shared: dict[str, InputFile] = field(default_factory=dict)
+
+    def read(self, written: str, key: KeyPath) -> InputFile:
+        if written not in self.shared:
+            self.shared[written] = super().read(written, key)
+        return self.files.setdefault(written, self.shared[written])
 
 
 def bundled() -> dict[str, Path]:
@@ -70,9 +101,7 @@ def starter_text() -> str:
     return (_HERE / "starter.yaml").read_text(encoding="utf-8")
 
 
-def load(
-    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
-) -> LoadedScenario:
+def load(source: Source, overrides: Mapping[str, Any] | None = None) -> LoadedScenario:
     """Read and check a scenario: a file, a bundled name, or a mapping with a file's keys.
 
     `overrides` maps dotted keys to values. Bad input raises `InputError`.
@@ -80,18 +109,39 @@ def load(
     >>> load("frankfurt-rome", {"flights.0.cruise_ft": 37_000}).settings.flights[0].cruise_ft
     37000.0
     """
+    return load_sweep(source, overrides).base
+
+
+def load_sweep(source: Source, overrides: Mapping[str, Any] | None = None) -> LoadedSweep:
+    """As `load`, with the points of the scenario's sweep. Each value is checked in one point."""
     if isinstance(source, Mapping):
-        document = Document(copy.deepcopy(dict(source)), "scenario")
+        document = Document(unshared(dict(source)), "scenario")
     else:
         document = read_yaml(_find(source))
     if not isinstance(document.data, dict):
         raise document.error((), "holds no settings. `skygap new` writes a scenario to start from.")
     document.data.setdefault("name", Path(document.name).stem)
     document.data.setdefault("systems", list(DEFAULT_SYSTEMS))
-    for key, value in (overrides or {}).items():
-        override(document, key, copy.deepcopy(value))
+    fixed = [
+        Fixed(key, value, override(document, key, value))
+        for key, value in (overrides or {}).items()
+    ]
+    files: dict[str, InputFile] = {}
+    base = _build(copied(document), files)
+    sweep = LoadedSweep(base, Grid(document, base.settings.sweep, fixed), files)
+    for entry, point in sweep.grid.samples():
+        # The schema alone judges a value, unless that may name a file, a place or a station.
+        sweep.grid.apply(point, partial(_build if entry.names_things else _validate, files=files))
+    return sweep
 
-    inputs = Inputs(document)
+
+def _validate(document: Document, files: dict[str, InputFile]) -> Scenario:
+    expand_station_table(_SharedInputs(document, shared=files))
+    return validate(Scenario, document)
+
+
+def _build(document: Document, files: dict[str, InputFile]) -> LoadedScenario:
+    inputs = _SharedInputs(document, shared=files)
     ground_file = expand_station_table(inputs)
     settings = validate(Scenario, document)
     flights, dme_stations = (

@@ -1,6 +1,7 @@
 """Changing single keys of a document, as `--set` does."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from .document import Document, dotted, parse_yaml, plain_key
@@ -17,14 +18,19 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError("There is no KEY=VALUE here. Write it like step_s=5.", f"--set {text}")
-    path = tuple(plain_key(word) for word in _words(key) if not word.isdecimal())
+    path = tuple(plain_key(word) for word in words_of(key) if not word.isdecimal())
     return key.strip(), parse_yaml(value, f"--set {key}", path).data
 
 
-def override(document: Document, key: str, value: Any) -> None:
-    """Set the dotted `key`. An entry of a list goes by its position from 0, its name or its id."""
-    place = f"--set {key}"
-    words = _words(key)
+def override(document: Document, key: str, value: Any, place: str | None = None) -> KeyPath:
+    """Set the dotted `key`, and give its path. Errors about it will name `place`.
+
+    An entry of a list goes by its position from 0, its name or its id.
+    """
+    place = place or f"--set {key}"
+    words = words_of(key)
+    if len(words) > 2 and plain_key(words[0]) == "sweep":  # whose own keys are dotted
+        words = [words[0], key.partition(".")[2]]
     parent: Any = document.data
     path: KeyPath = ()
     for n, word in enumerate(words):
@@ -34,7 +40,7 @@ def override(document: Document, key: str, value: Any) -> None:
         path = (*path, step)
         container: Any = parent
         if n == len(words) - 1:
-            container[step] = value
+            container[step] = unshared(value)
             break
         if isinstance(container, dict) and container.get(step) is None:
             container[step] = {}
@@ -44,9 +50,23 @@ def override(document: Document, key: str, value: Any) -> None:
         parent = container[step]
     kept = {old: at for old, at in document.places.items() if old[: len(path)] != path}
     document.places = kept | {path: place}
+    return path
 
 
-def _words(key: str) -> list[str]:
+def copied(document: Document) -> Document:
+    """A document that can be changed without changing `document`."""
+    return replace(document, data=unshared(document.data), places=dict(document.places))
+
+
+def unshared(data: Any) -> Any:
+    """A copy in which no list or mapping stands twice, so that an override changes one place."""
+    if isinstance(data, dict):
+        return {key: unshared(value) for key, value in data.items()}
+    return [unshared(each) for each in data] if isinstance(data, list) else data
+
+
+def words_of(key: str) -> list[str]:
+    """The parts of a dotted key, as they are written."""
     return re.findall(r"[^.\[\]]+", key) or [key]
 
 
