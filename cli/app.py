@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import typer
 
-from . import files, link, paper, scenario
+from . import files, link, paper, scenario, sweep
 from .terminal import warn
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.command()(scenario.run)
 app.command()(scenario.new)
 app.command()(scenario.check)
 app.command("list")(scenario.list_bundled)
+app.command()(sweep.sweep)
 app.command()(link.link)
 app.command()(paper.paper)
 app.command()(files.track)

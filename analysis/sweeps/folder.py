@@ -1,0 +1,164 @@
+"""A sweep on disk. Every step is a rename, so the process may die at any moment."""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import locket
+
+from ...scenarios import InputError
+
+FORMAT_VERSION = 1
+
+_MANIFEST, _RECEIPT, _LOCK, _WORK = "sweep.json", "point.json", ".sweep-lock", ".sweep-work"
+_TABLES = ("results.csv", "totals.csv", "differences.csv")
+_FIGURES = ("throughput.png", "throughput.pdf", "differences.png", "differences.pdf")
+
+
+class SweepFolder:
+    """A folder that one sweep has to itself. `claim` gives one."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.points, self.work = path, path / "points", path / _WORK
+        self._superseded = path / "superseded"
+        shutil.rmtree(self.work, ignore_errors=True)
+        self.work.mkdir(exist_ok=True)
+        if not (path / _MANIFEST).exists():
+            self._record({}, {})
+
+    def close(self) -> None:
+        shutil.rmtree(self.work, ignore_errors=True)
+
+    def has(self, name: str) -> bool:
+        """Whether the point `name` is finished, by this sweep or by an earlier one."""
+        return _is_whole(self.points / name) or _is_whole(self._superseded / name)
+
+    def begin(self, names: Sequence[str], facts: Mapping[str, Any]) -> None:
+        """Withdraw the earlier results, and leave in points/ only whole runs of `names`."""
+        ours = _manifest(self.path).get("files", {})
+        for name in (*_TABLES, *_FIGURES):
+            file = self.path / name
+            if file.is_file() and _sha256(file) == ours.get(name):
+                file.unlink()
+            elif os.path.lexists(file):
+                _set_aside(file, self.path / f"kept-{name}")
+        self._record(facts, {})
+        self.points.mkdir(exist_ok=True)
+        wanted = set(names)
+        for run in sorted(self.points.iterdir()):
+            if run.name in wanted and not _is_whole(run):
+                _set_aside(run, self._superseded / f"{run.name}-damaged")
+            elif run.name not in wanted and (run / _RECEIPT).is_file():
+                _set_aside(run, self._superseded / run.name)
+        for name in names:
+            if not (self.points / name).exists() and _is_whole(self._superseded / name):
+                (self._superseded / name).rename(self.points / name)
+
+    def save(self, name: str, values: Mapping[str, str], files: Mapping[str, bytes]) -> None:
+        """Make the run folder of a point from its `files`, whole or not at all."""
+        staging = self.work / name
+        for relative, data in files.items():
+            (staging / relative).parent.mkdir(parents=True, exist_ok=True)
+            (staging / relative).write_bytes(data)
+        # run.json lists the folder's files, so a report that is added later may change it.
+        hashes = {each: _sha256(staging / each) for each in files if each != "run.json"}
+        _write_json(staging / _RECEIPT, {"values": values, "sha256": hashes})
+        staging.rename(self.points / name)
+
+    def finish(self, facts: Mapping[str, Any]) -> None:
+        """Publish the tables and figures that were written into `work`."""
+        names = [name for name in (*_TABLES, *_FIGURES) if (self.work / name).exists()]
+        self._record(facts, {name: _sha256(self.work / name) for name in names})
+        for name in names:
+            (self.work / name).replace(self.path / name)
+
+    def _record(self, facts: Mapping[str, Any], files: Mapping[str, str]) -> None:
+        record = {"made_by": "skygap", "format_version": FORMAT_VERSION, **facts, "files": files}
+        _write_json(self.work / _MANIFEST, record)
+        (self.work / _MANIFEST).replace(self.path / _MANIFEST)
+
+
+@contextmanager
+def claim(folder: str | os.PathLike[str]) -> Iterator[SweepFolder]:
+    """A new, empty or earlier sweep's folder, locked until the block or the process ends."""
+    path = Path(folder).resolve()
+    try:
+        _require_ours(path)
+        path.mkdir(parents=True, exist_ok=True)
+        lock = locket.lock_file(str(path / _LOCK), timeout=0)
+        lock.acquire()
+    except locket.LockError:
+        raise InputError(
+            "Another sweep is working in this folder. Wait for it, or name another with -o.",
+            str(folder),
+        ) from None
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Choose another folder with -o.", str(folder)) from None
+    try:
+        with closing(SweepFolder(path)) as claimed:
+            yield claimed
+    finally:
+        lock.release()
+
+
+def _require_ours(path: Path) -> None:
+    # Listed first: another sweep that starts now writes its manifest before any other file.
+    present = {each.name for each in path.iterdir()} if path.exists() else set()
+    manifest = _manifest(path)
+    if not manifest and present - {_LOCK, _WORK}:
+        raise InputError(
+            "This folder holds files that no sweep made, so it is left alone. "
+            "Name a new or empty folder with -o.",
+            str(path),
+        )
+    if manifest and manifest["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"This sweep has format {manifest['format_version']}, newer than this Skygap's. "
+            "Upgrade Skygap.",
+            str(path),
+        )
+
+
+def _manifest(path: Path) -> dict[str, Any]:
+    """What our sweep.json in `path` holds, or nothing."""
+    try:
+        record = json.loads((path / _MANIFEST).read_bytes())
+        is_ours = record["made_by"] == "skygap" and isinstance(record["format_version"], int)
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+    return dict(record) if is_ours else {}
+
+
+def _is_whole(run: Path) -> bool:
+    try:
+        hashes = json.loads((run / _RECEIPT).read_bytes())["sha256"]
+        json.loads((run / "run.json").read_bytes())
+        return all(_sha256(run / name) == digest for name, digest in hashes.items())
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def _set_aside(path: Path, target: Path) -> None:
+    target.parent.mkdir(exist_ok=True)
+    free, n = target, 1
+    while os.path.lexists(free):
+        n += 1
+        free = target.with_stem(f"{target.stem}-{n}")
+    path.rename(free)
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _write_json(path: Path, record: Mapping[str, Any]) -> None:
+    with path.open("w", encoding="utf-8") as file:
+        file.write(json.dumps(record, indent=2) + "\n")
+        file.flush()
+        os.fsync(file.fileno())

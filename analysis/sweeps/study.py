@@ -1,0 +1,182 @@
+"""A sweep from start to end: check every point, fly what is missing, and compare."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...scenarios import InputError
+from ...scenarios.files.formulas import escape_formulas
+from ...scenarios.loading import LoadedSweep, Source, load_sweep
+from ...scenarios.schema import Scenario
+from ...scenarios.sweep import Entry, Point
+from ...sim.storage import read_csv
+from .differences import overview, paired_differences
+from .folder import SweepFolder, claim
+from .identity import point_name, software
+from .text import headline_notes, headline_table
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True, eq=False)
+class SweepResult:
+    """The tables of a sweep. Each but `headline` has a column for every swept key that applies."""
+
+    folder: Path
+    points: pd.DataFrame
+    """A row for each point, with its `status` (flown, reused or failed) and any `error`."""
+    results: pd.DataFrame
+    """A row for each finished point, flight, system and direction."""
+    totals: pd.DataFrame
+    """The same over all flights of a point."""
+    differences: pd.DataFrame
+    """Paired differences between the systems' totals, with 95 % intervals over seeds."""
+    headline: pd.DataFrame
+    """The comparison as text, for people to read."""
+    notes: tuple[str, ...]
+    """What a reader of `headline` must know."""
+
+
+def sweep(
+    scenario: Source,
+    folder: str | os.PathLike[str],
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> SweepResult:
+    """Fly those points of a scenario's `sweep` block that `folder` does not yet hold.
+
+    `scenario` and `overrides` are as for `load`. The points run on `workers` local processes, by
+    default one for each core, or on the dask cluster at the address `scheduler`. `progress` is
+    told the points done and their total. Bad input raises `InputError` before anything runs; a
+    run that fails is listed in `points`.
+
+    Local workers import the main script, so call this under `if __name__ == "__main__":`.
+    """
+    return run_sweep(load_sweep(scenario, overrides), folder, workers, scheduler, progress)
+
+
+def run_sweep(
+    loaded: LoadedSweep,
+    folder: str | os.PathLike[str],
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
+) -> SweepResult:
+    """`sweep`, for a scenario that is already read."""
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers starts a local cluster and --scheduler uses yours. Give one.")
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers is {workers}, but must be at least 1.")
+    plan = _Plan(loaded)
+    with claim(folder) as place:
+        missing = [name for name in plan.points if not place.has(name)]
+        errors = _fly(plan, missing, place, workers, scheduler, progress or (lambda *_: None))
+        status = dict.fromkeys(missing, "flown") | dict.fromkeys(errors, "failed")
+        points = plan.table.assign(
+            status=[status.get(name, "reused") for name in plan.points],
+            error=[errors.get(name, "") for name in plan.points],
+        )
+        result = _compare(plan, points, place)
+        place.finish(plan.facts | {"failed": errors, "notes": result.notes})
+    return result
+
+
+class _Plan:
+    """Every point, checked and named. Scenarios are large, so they are built again when needed."""
+
+    def __init__(self, loaded: LoadedSweep) -> None:
+        base, axes = loaded.base, loaded.grid.axes
+        if not axes:
+            raise InputError(
+                "There is no sweep block. Add one, as in sweep: {ground.mast_m: [15, 30]}.",
+                base.source.name if base.source else "scenario",
+            )
+        self.loaded, self.versions = loaded, software(base)
+        self.points: dict[str, Point] = {}
+        self.settings: dict[str, Scenario] = {}
+        for point in loaded.grid.points():
+            scenario = loaded.at(point)
+            name = point_name(point, scenario, self.versions)
+            self.points[name], self.settings[name] = point, scenario.settings
+        self.setting_keys = [axis[0].key for axis in axes if axis[0].words != ["seed"]]
+        self.table = pd.DataFrame(
+            {"point": name} | {entry.key: _cell(entry) for entry in point}
+            for name, point in self.points.items()
+        )
+        self.facts: dict[str, Any] = {
+            "name": base.settings.name,
+            "versions": self.versions,
+            "sweep": {axis[0].key: [entry.label for entry in axis] for axis in axes},
+            "points": list(self.points),
+        }
+
+
+def _cell(entry: Entry) -> Any:
+    return entry.value if isinstance(entry.value, int | float) else entry.label
+
+
+def _fly(
+    plan: _Plan,
+    missing: Sequence[str],
+    place: SweepFolder,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> dict[str, str]:
+    """Fly and save the `missing` points. Gives the reason for each that failed."""
+    names, errors = list(plan.points), dict[str, str]()
+    done = len(names) - len(missing)
+    progress(done, len(names))
+    if not missing:
+        place.begin(names, plan.facts)
+        return errors
+    from . import cluster  # a finished sweep does not wait for dask's imports
+
+    with (
+        cluster.local_cluster(workers, len(missing), place.work)
+        if scheduler is None
+        else cluster.remote_cluster(scheduler, plan.loaded.base, plan.versions)
+    ) as client:
+        place.begin(names, plan.facts)  # only now: a wrong address leaves the folder as it was
+        for name, outcome in cluster.fly_all(
+            client, missing, lambda name: plan.loaded.at(plan.points[name]), plan.versions
+        ):
+            if isinstance(outcome, str):
+                errors[name] = outcome
+            else:
+                place.save(name, {entry.key: entry.label for entry in plan.points[name]}, outcome)
+            done += 1
+            progress(done, len(names))
+    return errors
+
+
+def _compare(plan: _Plan, points: pd.DataFrame, place: SweepFolder) -> SweepResult:
+    """Gather the finished points, and write the tables and figures into the work folder."""
+    names = points.loc[points["status"] != "failed", "point"].tolist()
+    if not names:
+        empty = pd.DataFrame()
+        return SweepResult(place.path, points, empty, empty, empty, empty, ())
+    from .figures import write_figures  # workers import this package, and need no matplotlib
+
+    def gathered(file: str) -> pd.DataFrame:
+        parts = [read_csv(place.points / name / file).assign(point=name) for name in names]
+        # `flights` may be a swept key.
+        rows = pd.concat(parts).rename(columns={"flights": "flight_count"})
+        return plan.table.merge(rows, on="point")
+
+    settings, keys = [plan.settings[name] for name in names], plan.setting_keys
+    systems = list({system.name: system for each in settings for system in each.systems}.values())
+    results, totals = gathered("summary.csv"), gathered("totals.csv")
+    differences, means = paired_differences(totals, keys, systems), overview(totals, keys, systems)
+    for name, table in (("results", results), ("totals", totals), ("differences", differences)):
+        escape_formulas(table).to_csv(place.work / f"{name}.csv", index=False)
+    write_figures(means, keys, systems, place.work)
+    headline, notes = headline_table(means, keys), tuple(headline_notes(means, settings))
+    return SweepResult(place.path, points, results, totals, differences, headline, notes)

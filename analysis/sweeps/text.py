@@ -1,0 +1,72 @@
+"""A sweep's comparison as text."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ...scenarios.schema import Scenario
+from ..comparison import kbps, percent
+
+_SEED_DRAWS = "it draws only fleets, traffic and estimate_error_db"
+
+
+def headline_table(overview: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """A row of text for each setting and system. A setting is spelt out on its first row."""
+    keys = [*keys, "direction"] if overview["direction"].nunique() > 1 else list(keys)
+    table = overview[keys].astype(str)
+    if keys:
+        table = table.mask(table.duplicated(), "", axis=0)
+    endings = [key.rpartition(".")[2] for key in keys]
+    if len(set(endings)) == len(keys):
+        table.columns = endings
+    table["System"] = overview["system"]
+    table["Mean kbit/s"] = overview["throughput_bps"].map(kbps)
+    baselines = overview["baseline"].unique()
+    if (overview["system"] != overview["baseline"]).any():
+        name = baselines[0] if len(baselines) == 1 else "baseline"
+        gains = [_gain(row) for _, row in overview.iterrows()]
+        table[f"kbit/s over {name}"], table["In %"] = zip(*gains, strict=True)
+    table["Shaping active"] = overview["shaped_share"].map(percent)
+    return table
+
+
+def headline_notes(overview: pd.DataFrame, settings: Sequence[Scenario]) -> list[str]:
+    """What a reader must know to read the table rightly."""
+    notes = ["Means are over all the time flown, with outages as 0.", _about_seeds(overview)]
+    if any(system.shapes for each in settings for system in each.systems):
+        notes.append(
+            "Shaping is active while it nulls a subcarrier or moves power, which a weak signal "
+            "can cause without any DME. A difference between systems also holds that of their "
+            "waveforms and overheads, so it is not shaping's gain."
+        )
+    if (uncovered := overview["no_coverage_share"].max()) > 0:
+        notes.append(f"A system is out of coverage for up to {percent(uncovered)} of the time.")
+    if any("builtin" in each.dme.sources for each in settings):
+        notes.append(
+            "The built-in DME list dates from 2022, lacks ILS DMEs and gives no power in watts."
+        )
+    return notes
+
+
+def _gain(row: pd.Series) -> tuple[str, str]:
+    if row["system"] == row["baseline"]:
+        return "", ""
+    gain_bps, half_bps = row["gain_bps"], row["gain_half_bps"]
+    baseline_bps = row["throughput_bps"] - gain_bps
+    interval = "" if math.isnan(half_bps) else f" ± {kbps(half_bps) if half_bps >= 50 else '<0.1'}"
+    share = f"{100 * gain_bps / baseline_bps:+,.1f}" if baseline_bps > 0 else ""
+    return f"{gain_bps / 1e3:+,.1f}{interval}", share
+
+
+def _about_seeds(overview: pd.DataFrame) -> str:
+    fewest, most = overview["seeds"].min(), overview["seeds"].max()
+    if most == 1:
+        return f"There is one seed, so there are no intervals; {_SEED_DRAWS}."
+    if overview["throughput_half_bps"].isna().all():
+        return f"The seed changes no mean throughput, so there are no intervals: {_SEED_DRAWS}."
+    count = most if fewest == most else f"{fewest} to {most}"
+    return (
+        f"± is the 95 % interval of the paired difference over {count} seeds, where they differ. "
+        "It covers chance, not the model's assumptions."
+    )

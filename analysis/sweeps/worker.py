@@ -1,0 +1,41 @@
+"""What runs on a worker. A scenario comes in and files go back, so no disk is shared."""
+
+import pickle
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from distributed import get_worker
+
+from ... import sim
+from ...scenarios import InputError, LoadedScenario
+from .identity import software
+
+
+def fly(parcel: bytes, versions: Mapping[str, str]) -> dict[str, bytes]:
+    """The files of the run folder of a pickled scenario, by their paths in it."""
+    scenario = unpack(parcel, versions)  # a worker may join after the others were checked
+    with tempfile.TemporaryDirectory(dir=get_worker().local_directory) as scratch:
+        run = Path(scratch, "run")
+        sim.run(scenario, run)
+        files = (path for path in sorted(run.rglob("*")) if path.is_file())
+        return {path.relative_to(run).as_posix(): path.read_bytes() for path in files}
+
+
+def check(parcel: bytes, versions: Mapping[str, str]) -> None:
+    """Raise what `unpack` would."""
+    unpack(parcel, versions)
+
+
+def unpack(parcel: bytes, versions: Mapping[str, str]) -> LoadedScenario:
+    """The scenario in `parcel`, if this process has the `versions` that the sweep has."""
+    scenario: LoadedScenario = pickle.loads(parcel)
+    own = software(scenario)
+    unlike = [
+        f"{name} {own.get(name)} where the sweep has {version}"
+        for name, version in versions.items()
+        if own.get(name) != version
+    ]
+    if unlike:
+        raise InputError(f"The worker has {', and '.join(unlike)}")
+    return scenario
