@@ -1,0 +1,71 @@
+"""Paired differences, and the claims of the bundled study."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from scipy.spatial.distance import cdist
+
+from skygap.analysis.sweeps.differences import METRICS, overview, paired_differences
+from skygap.analysis.sweeps.text import headline_notes, headline_table
+from skygap.scenarios import load
+from skygap.sim.geometry import radio_horizon_m
+from skygap.sim.world import World
+
+SETTINGS = load("frankfurt-rome").settings
+
+
+def totals(**values):
+    rest = {"direction": "forward", "shaped_share": 0.0, "no_coverage_share": 0.0}
+    return pd.DataFrame(
+        {"point": f"p{seed}", "system": name.replace("_", "-"), **rest}
+        | dict.fromkeys(METRICS, value)
+        for name, by_seed in values.items()
+        for seed, value in enumerate(by_seed)
+    )
+
+
+def test_intervals_against_scipy():
+    rng = np.random.default_rng(1)
+    ldacs = rng.normal(1e6, 2e5, 7)
+    shaped = ldacs + rng.normal(5e4, 1e4, 7)
+    table = totals(ldacs=ldacs, ss_fbmc=shaped).sample(frac=1, random_state=1)
+    row = paired_differences(table, [], SETTINGS.systems).iloc[0]
+    low, high = stats.ttest_rel(shaped, ldacs).confidence_interval()
+    assert (row["system"], row["baseline"], row["seeds"]) == ("ss-fbmc", "ldacs", 7)
+    assert (row["low_95"], row["high_95"]) == pytest.approx((low, high))
+    text = headline_table(overview(table, [], SETTINGS.systems), []).set_index("System")
+    expected = f"{(high + low) / 2e3:+.1f} ± {(high - low) / 2e3:.1f}"
+    assert text.loc["ss-fbmc", "kbit/s over ldacs"] == expected
+
+
+@pytest.mark.parametrize(
+    ("seeds", "note", "words"),
+    [(1, "one seed", "There is one seed"), (3, "same for every seed", "The seed changes no")],
+)
+def test_no_interval_is_made_up(seeds, note, words):
+    table = totals(ss_fbmc=[0.3] * seeds, ldacs=[0.1] * seeds)
+    rows = paired_differences(table, [], SETTINGS.systems)
+    assert rows[["low_95", "high_95"]].isna().all().all()
+    assert set(rows["note"]) == {note}
+    assert words in " ".join(headline_notes(overview(table, [], SETTINGS.systems), [SETTINGS]))
+
+
+def test_the_ten_routes_are_separate_cases():
+    scenario = load("ten-routes")
+    spans_s = sorted((each.time_s[0], each.time_s[-1]) for each in scenario.flights)
+    assert len(spans_s) == 10
+    assert all(one[1] < later[0] for one, later in itertools.pairwise(spans_s))
+
+    world = World(scenario)
+    places = [np.column_stack([each.lat_deg, each.lon_deg]) for each in scenario.flights]
+    cells = world.cell_points
+    route = np.argmin(
+        [cdist(np.column_stack([cells.lat_deg, cells.lon_deg]), p).min(axis=1) for p in places], 0
+    )
+    apart_m = cdist(cells.foot_m, cells.foot_m)[route[:, None] != route]
+    reach_m = radio_horizon_m(world.ceiling_m) + radio_horizon_m(15.0)
+    assert len(set(route)) == 10
+    assert apart_m.min() > 2 * reach_m
