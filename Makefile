@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := $(CURDIR)/.venv/bin
 PACKAGES := analysis cli phy scenarios sim
 
-.PHONY: demo test lint types unit bench
+.PHONY: demo test lint types unit bench accuracy tables calibrate
 
 demo: .venv/installed
 	"$(BIN)/skygap" run frankfurt-rome
@@ -23,7 +23,17 @@ unit: .venv/installed
 	"$(BIN)/pytest" -q
 
 bench: .venv/installed
+	"$(BIN)/python" benchmarks/machine.py
 	for script in benchmarks/bench_*.py; do "$(BIN)/python" $$script || exit 1; done
+
+accuracy: .venv/installed
+	for script in benchmarks/accuracy_*.py; do "$(BIN)/python" $$script || exit 1; done
+
+tables: .venv/installed
+	"$(BIN)/python" benchmarks/make_tables.py
+
+calibrate: .venv/installed
+	"$(BIN)/python" benchmarks/calibrate.py
 
 .venv/installed: setup.cfg constraints.txt
 	$(PYTHON) -m venv .venv

@@ -8,13 +8,26 @@ if TYPE_CHECKING:
     from .explanation import Explanation, explain
     from .report.page import figures, write_report
     from .runs import compare
+    from .sweeps import SweepResult, sweep
 
-__all__ = ["Coverage", "Explanation", "compare", "coverage", "explain", "figures", "write_report"]
+__all__ = [
+    "Coverage",
+    "Explanation",
+    "SweepResult",
+    "compare",
+    "coverage",
+    "explain",
+    "figures",
+    "sweep",
+    "write_report",
+]
 
 _HOMES = {
     "Coverage": "coverage_map",
     "Explanation": "explanation",
+    "SweepResult": "sweeps",
     "compare": "runs",
+    "sweep": "sweeps",
     "coverage": "coverage_map",
     "explain": "explanation",
     "figures": "report.page",

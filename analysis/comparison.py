@@ -8,6 +8,10 @@ import pandas as pd
 from ..phy import System
 from ..sim import Result
 
+SHAPING_NOTE = (
+    "Shaping counts as active where the spectrum is not flat and pulses reach a tenth of the noise "
+    "on some subcarrier."
+)
 _TIE = 0.005  # throughputs within this of each other are called level
 
 
@@ -148,10 +152,7 @@ def comparison_notes(result: Result) -> list[str]:
         f"as 0. BER is compared over the {compared} of the time in which every system has a link."
     ]
     if any(system.shapes for system in settings.systems):
-        notes.append(
-            "Shaping counts as active where the spectrum is not flat and pulses reach a tenth of "
-            "the noise on some subcarrier."
-        )
+        notes.append(SHAPING_NOTE)
     if len(result.scenario.flights) > 1:
         notes.append(
             "Throughput is for an aircraft alone in its cell; shared is its part of the cell."

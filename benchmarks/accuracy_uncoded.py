@@ -60,7 +60,7 @@ def compare(seed: int, bits: float = 3e7) -> dict[str, object]:
 
 @matplotlib.rc_context(RC)
 def draw(ber: pd.DataFrame, per: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    figure = Figure(figsize=(10, 3.5), layout="constrained")
     panels = (
         ("BER, Skygap's abstraction", ber, "measured_ber", "ber", 1e-7),
         ("BER, mean SINR in the AWGN formula", ber, "measured_ber", "shortcut", 1e-7),
@@ -82,7 +82,7 @@ def draw(ber: pd.DataFrame, per: pd.DataFrame) -> Figure:
                 label=waveform.upper(),
             )
         log_axis(axes, "xy")
-        axes.set(title=title, xlim=ends, ylim=ends, xlabel="Measured", ylabel="Predicted", aspect=1)
+        axes.set(title=title, xlim=ends, ylim=ends, xlabel="Measured", ylabel="Predicted")
     figure.axes[0].legend()
     return figure
 

@@ -1,4 +1,4 @@
-"""The demo as a whole process."""
+"""The demo as a whole process, and its report."""
 
 import tempfile
 
@@ -6,11 +6,25 @@ from measure import process, show, skygap
 
 with tempfile.TemporaryDirectory() as folder:
     demo = ("run", "frankfurt-rome", "-o", f"{folder}/run")
+    empty = {
+        name: f"{folder}/{name}"
+        for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR", "PYTHONPYCACHEPREFIX")
+    }
+    cold_s, _ = skygap(*demo, **empty)
     skygap(*demo)
-    imports_s, imports_mb = process("-c", "import skygap.sim")
-    seconds, megabytes = min(skygap(*demo, "--no-report") for _ in range(3))
-    show(
-        "Demo, warm, no report (target 5 s, 500 MB)",
-        f"{seconds:.1f} s, {megabytes:.0f} MB",
-        f"imports alone: {imports_s:.1f} s, {imports_mb:.0f} MB",
-    )
+    python_s, _ = min(process("-c", "pass") for _ in range(3))
+    imports_s, imports_mb = min(process("-c", "import skygap.sim") for _ in range(3))
+    help_s, _ = min(skygap("--help") for _ in range(5))
+    bare_s, bare_mb = min(skygap(*demo, "--no-report") for _ in range(3))
+    whole_s, whole_mb = min(skygap(*demo) for _ in range(3))
+    report_s, _ = min(skygap("report", f"{folder}/run") for _ in range(3))
+
+show("skygap --help (target 0.3 s)", f"{help_s:.2f} s", f"Python alone: {python_s:.2f} s")
+show(
+    "Demo, no report (target 5 s, 500 MB)",
+    f"{bare_s:.1f} s, {bare_mb:.0f} MB",
+    f"imports alone: {imports_s:.1f} s, {imports_mb:.0f} MB",
+)
+show("Demo with its report (target 8 s)", f"{whole_s:.1f} s, {whole_mb:.0f} MB")
+show("Demo the first time, every cache empty (target 40 s)", f"{cold_s:.1f} s")
+show("skygap report on it (target 5 s)", f"{report_s:.1f} s")

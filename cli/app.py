@@ -4,6 +4,7 @@ Each command imports the rest of Skygap only when it runs, so that `--help` answ
 """
 
 import io
+import logging
 import signal
 import sys
 from collections.abc import Sequence
@@ -36,12 +37,25 @@ app.command()(results.report)
 app.command()(results.compare)
 
 
+class _SayOnce(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        logging.getLogger(record.name).removeHandler(self)
+        warn("Compiling Skygap's inner loops for this machine. This takes some 20 s, once.")
+
+
+def _explain_compiling() -> None:
+    logger = logging.getLogger("skygap.compiling")
+    logger.handlers, logger.propagate = [_SayOnce()], False
+    logger.setLevel(logging.INFO)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 2 on bad input, 1 when the machine fails us."""
     # Termination unwinds as Ctrl-C does, so that half-written output is cleared away.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name need not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    _explain_compiling()
     try:
         app(arguments, prog_name="skygap")
     except OSError as error:

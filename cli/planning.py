@@ -37,7 +37,7 @@ def plan(
         name: Path(os.path.relpath(home / Path(name).expanduser(), path.parent)).as_posix()
         for name in planned.inputs
     }
-    write_new(path, planned.to_yaml(moved))
+    write_new(path, planned.to_yaml(moved, sweep=True))
     stations = planned.settings.ground.stations or []
     rows = [
         (each.id, f"{each.lat_deg:.3f}", f"{each.lon_deg:.3f}", f"{each.forward_mhz:g}")

@@ -51,12 +51,13 @@ class LoadedScenario:
         instants = sum(flight.duration_s // settings.step_s + 1 for flight in self.flights)
         return int(instants) * len(settings.systems) * len(settings.directions)
 
-    def to_yaml(self, paths: Mapping[str, str] | None = None) -> str:
-        """One run's settings with every default filled in, so without the `sweep` block.
+    def to_yaml(self, paths: Mapping[str, str] | None = None, *, sweep: bool = False) -> str:
+        """The settings with every default filled in; the `sweep` block only on request.
 
         `paths` gives new paths for `inputs`.
         """
-        data = self.settings.model_dump(exclude={"sweep"}, exclude_none=True, context=paths)
+        left_out = set() if sweep and self.settings.sweep else {"sweep"}
+        data = self.settings.model_dump(exclude=left_out, exclude_none=True, context=paths)
         if self.ground_file:
             data["ground"]["stations"] = (paths or {}).get(self.ground_file, self.ground_file)
         yaml, text = YAML(typ="safe", pure=True), io.StringIO()

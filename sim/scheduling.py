@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..phy.arrays import FloatArray, IntArray, compiled
+from ..phy.arrays import FloatArray, IntArray
 from ..phy.common_allocation import sum_by_group
+from ..phy.compiling import compiled
 from ..phy.framing import control_share, feedback_bps
 from .evaluation import Outcome
 from .sky import Requests

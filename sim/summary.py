@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..phy import System
-from ..phy.arrays import BoolArray, FloatArray, IntArray, compiled
+from ..phy.arrays import BoolArray, FloatArray, IntArray
+from ..phy.compiling import compiled
 from .cells import NO_CELL
 from .evaluation import NO_COVERAGE, UP
 from .events import Previous

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...scenarios.schema import Scenario
-from ..comparison import kbps, percent
+from ..comparison import SHAPING_NOTE, kbps, percent
 
 _SEED_DRAWS = "it draws only fleets, traffic and estimate_error_db"
 
@@ -36,9 +36,8 @@ def headline_notes(overview: pd.DataFrame, settings: Sequence[Scenario]) -> list
     notes = ["Means are over all the time flown, with outages as 0.", _about_seeds(overview)]
     if any(system.shapes for each in settings for system in each.systems):
         notes.append(
-            "Shaping is active while it nulls a subcarrier or moves power, which a weak signal "
-            "can cause without any DME. A difference between systems also holds that of their "
-            "waveforms and overheads, so it is not shaping's gain."
+            f"{SHAPING_NOTE} The difference also holds the waveforms and overheads, so it is not "
+            "shaping's gain."
         )
     if (uncovered := overview["no_coverage_share"].max()) > 0:
         notes.append(f"A system is out of coverage for up to {percent(uncovered)} of the time.")

@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import BoolArray, ByteArray, IntArray, compiled
+from ..arrays import BoolArray, ByteArray, IntArray
+from ..compiling import compiled
 
 _FIELD_POLYNOMIAL = 0x11D  # x⁸ + x⁴ + x³ + x² + 1
 

@@ -13,7 +13,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ..arrays import ByteArray, compiled
+from ..arrays import ByteArray
+from ..compiling import compiled
 from .convolutional import GENERATORS, TAIL_BITS
 
 _HALF = 32  # of the states; a state holds the last six inputs, the newest in its lowest bit

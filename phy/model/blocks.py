@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, compiled
+from ..arrays import FloatArray, IntArray
+from ..compiling import compiled
 from .curves import LOSSES
 
 _Z = np.arange(-3.6, 5.5, 0.3)

@@ -6,7 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, compiled
+from ..arrays import FloatArray, IntArray
+from ..compiling import compiled
 from ..units import from_db
 from . import calibration
 from .exposure import Exposure

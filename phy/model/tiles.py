@@ -10,7 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, compiled
+from ..arrays import FloatArray, IntArray
+from ..compiling import compiled
 from ..fading import Fading
 from ..schemes import Scheme
 from ..units import from_db

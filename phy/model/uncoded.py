@@ -11,7 +11,8 @@ from functools import cache, lru_cache
 import numpy as np
 from scipy.special import erfc, j0
 
-from ..arrays import FloatArray, IntArray, compiled
+from ..arrays import FloatArray, IntArray
+from ..compiling import compiled
 from ..fading import Fading, amplitudes
 from .exposure import FAINT, Exposure
 from .footprint import BIN_DB, BINS, Footprint, stacked_patterns

@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 import scipy.fft
 
-from ..arrays import ComplexArray, FloatArray, IntArray, compiled
+from ..arrays import ComplexArray, FloatArray, IntArray
 from ..blanker import front_end
+from ..compiling import compiled
 from ..fading import Fading
 from ..pulses import Pulse
 

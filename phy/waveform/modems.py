@@ -5,7 +5,8 @@ from typing import Protocol
 import numpy as np
 import scipy.fft
 
-from ..arrays import ComplexArray, FloatArray, IntArray, compiled
+from ..arrays import ComplexArray, FloatArray, IntArray
+from ..compiling import compiled
 from ..numerology import Numerology
 
 

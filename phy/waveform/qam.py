@@ -8,7 +8,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import ByteArray, FloatArray, compiled
+from ..arrays import ByteArray, FloatArray
+from ..compiling import compiled
 from ..schemes import SOFT_LIMIT
 
 

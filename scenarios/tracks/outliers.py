@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...phy.arrays import BoolArray, FloatArray, compiled
+from ...phy.arrays import BoolArray, FloatArray
+from ...phy.compiling import compiled
 
 _REACH = 400  # reports: the longest run of outliers that can be stepped over
 _RESTART = 150.0  # reports that a chain forfeits for a step that is impossible

@@ -10,7 +10,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ...phy.arrays import FloatArray, compiled
+from ...phy.arrays import FloatArray
+from ...phy.compiling import compiled
 from .atmosphere import horizon_km
 from .p528 import Curves
 

@@ -1,0 +1,86 @@
+"""Compiling the loops that NumPy cannot batch, and keeping the result on disk."""
+
+import hashlib
+import logging
+import pickle
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+LOGGER = logging.getLogger("skygap.compiling")  # told of each function that has to be compiled
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile `function` with numba at its first call, and keep the result on disk.
+
+    Sums may be reordered so that they vectorise; infinities and NaN keep their meaning. The cache
+    notices changes to the function's file and to the constants that it imports, so a compiled
+    function never calls one in another file.
+    """
+    options = {
+        "error_model": "numpy",
+        "forceinline": True,
+        "fastmath": {"reassoc", "contract", "nsz"},
+    }
+    dispatcher = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # no folder can be written, so each process compiles for itself
+        dispatcher.enable_caching()
+        dispatcher._cache._cache_file = _Entries(function, Path(dispatcher._cache.cache_path))
+    return cast(_Function, dispatcher)
+
+
+class _Entries:
+    """Stands in for numba's own files, whose shared index two processes can tangle, and whose
+    machine code is run unchecked. Here each entry is one file, named for its key, with a checksum.
+    """
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        self._function, self._folder = function, folder
+        self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+
+    @cached_property
+    def _version(self) -> str:
+        """A hash of all that the machine code depends on, besides its argument types."""
+        scope = self._function.__globals__
+        constants = [
+            np.asarray(each).tobytes()
+            for each in scope.values()
+            if isinstance(each, int | float | np.ndarray)
+        ]
+        sources = [Path(name).read_bytes() for name in (scope["__file__"], __file__)]
+        return _digest(
+            b"".join([f"{numba.__version__} {np.__version__}".encode(), *sources, *constants])
+        )
+
+    def _path(self, key: object) -> Path:
+        return self._folder / f"{self._name}-{self._version}-{_digest(repr(key).encode())}.nbc"
+
+    def load(self, key: object) -> Any:
+        with suppress(OSError):
+            checksum, _, data = self._path(key).read_bytes().partition(b"\n")
+            if checksum == _digest(data).encode():
+                return pickle.loads(data)
+        LOGGER.info("Compiling %s", self._name)
+        return None
+
+    def save(self, key: object, entry: object) -> None:
+        data = numba.core.serialize.dumps(entry)
+        with suppress(OSError):  # a full disk only means compiling again next time
+            for path in self._folder.glob(f"{self._name}-*.nbc"):
+                if self._version not in path.name:
+                    path.unlink(missing_ok=True)
+            with tempfile.TemporaryDirectory(dir=self._folder) as work:
+                Path(work, "entry").write_bytes(_digest(data).encode() + b"\n" + data)
+                Path(work, "entry").replace(self._path(key))
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:20]
