@@ -58,27 +58,27 @@ def find_causes(replay: Replay) -> Causes:
             each: outcome.throughput_bps.sum() / len(sky.time_s)
             for each, outcome in outcomes.items()
         }
-        quiet_bps = {
-            each: predict(each, outcome.reception.links.without_pulses()).throughput_bps
-            for each, outcome in outcomes.items()
-        }
+        lost_bps = {each: _lost_to_pulses_bps(outcome) for each, outcome in outcomes.items()}
         rows = []
         for each, (ofdm, unshaped) in flat.items():
-            # Dropping subcarriers to reach a faster scheme pays even where there are no pulses.
-            for_rate_bps = (
-                (quiet_bps[each] - quiet_bps[unshaped]) @ outcomes[unshaped].up / len(sky.time_s)
-            )
+            # The rest of shaping's gain comes without pulses too, from reaching a faster scheme.
+            around_bps = float((lost_bps[unshaped] - lost_bps[each]).sum()) / len(sky.time_s)
             ends_bps = [
                 mean_bps[system] for system in (base.towards(each.direction), ofdm, unshaped, each)
             ]
-            rows.append(
-                [each.name, each.direction, *_gains_bps(each, ofdm, ends_bps, float(for_rate_bps))]
-            )
+            rows.append([each.name, each.direction, *_gains_bps(each, ofdm, ends_bps, around_bps)])
         steps = pd.DataFrame(rows, columns=steps.columns)
         costs = pd.concat(
-            [_costs(sky, outcomes[each], quiet_bps[each]) for each in systems], ignore_index=True
+            [_costs(sky, outcomes[each], lost_bps[each]) for each in systems], ignore_index=True
         )
     return Causes(steps, costs, len(sky.time_s) / sum(map(len, world.ticks)))
+
+
+def _lost_to_pulses_bps(outcome: Outcome) -> FloatArray:
+    """What each link would gain without pulses, if the transmitter knew the link exactly."""
+    links = outcome.reception.links
+    quiet, noisy = (predict(outcome.system, each) for each in (links.without_pulses(), links))
+    return quiet.throughput_bps - noisy.throughput_bps
 
 
 def _unshaped(system: System) -> tuple[System, System]:
@@ -88,23 +88,22 @@ def _unshaped(system: System) -> tuple[System, System]:
 
 
 def _gains_bps(
-    system: System, ofdm: System, ends_bps: list[float], for_rate_bps: float
+    system: System, ofdm: System, ends_bps: list[float], around_bps: float
 ) -> list[float]:
     """Each of STEPS and their sum, from the means of LDACS, `ofdm`, and `system` flat and whole."""
     ldacs_bps, ofdm_bps, flat_bps, whole_bps = ends_bps
     # The prefix's share is its time alone. Doing without its protection is the filter bank's part.
     spared = ofdm.grid.symbol_s / ofdm.grid.useful_s if system.waveform == "fbmc" else 1.0
-    way_bps = [ldacs_bps, ofdm_bps, ofdm_bps * spared, flat_bps, flat_bps + for_rate_bps, whole_bps]
+    way_bps = [ldacs_bps, ofdm_bps, ofdm_bps * spared, flat_bps, whole_bps - around_bps, whole_bps]
     return [*np.diff(way_bps), whole_bps - ldacs_bps]
 
 
-def _costs(sky: Sky, outcome: Outcome, quiet_bps: FloatArray) -> pd.DataFrame:
+def _costs(sky: Sky, outcome: Outcome, lost_bps: FloatArray) -> pd.DataFrame:
     """What pulses take from the throughput, split by each source's power in our channel."""
     system, reception, requests = outcome.system, outcome.reception, sky.requests
     each_w = outcome.interference_w()
     present = each_w > 0
     row, source = np.nonzero(present)[0], reception.heard.source[:, : each_w.shape[1]][present]
-    lost_bps = np.maximum(quiet_bps - predict(system, reception.links).throughput_bps, 0)
     table = pd.DataFrame(
         {
             "source": source,

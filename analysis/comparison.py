@@ -27,7 +27,7 @@ def rate(value: float | None) -> str:
 
 
 def kbps(value_bps: float) -> str:
-    return f"{value_bps / 1e3:,.1f}"
+    return f"{round(value_bps / 1e3, 1) + 0:,.1f}"
 
 
 def signed_kbps(value_bps: float) -> str:

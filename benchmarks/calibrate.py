@@ -15,10 +15,14 @@ from skygap.phy.abstraction import predict_choice
 from skygap.phy.model import calibration
 
 _NAMES = [name for name in vars(calibration) if name.isupper()]
-FITS = {  # each set of links with its size, and the figures that it fits
-    "calibration": (300, [name for name in _NAMES if not name.startswith("TILE")]),
-    "reverse-calibration": (120, [name for name in _NAMES if name.startswith("TILE")]),
-}
+FITS = (  # sets of links with their sizes, and the figures that they fit
+    (
+        {"calibration": 300, "more-calibration": 200},
+        [name for name in _NAMES if not name.startswith("TILE")],
+    ),
+    ({"reverse-calibration": 120}, [name for name in _NAMES if name.startswith("TILE")]),
+)
+Measured = dict[tuple[str, int], list[tuple[float, float]]]
 
 
 def use(names: list[str], values: np.ndarray) -> None:
@@ -30,10 +34,10 @@ def use(names: list[str], values: np.ndarray) -> None:
                 each.cache_clear()
 
 
-def errors_db(links: str, measured: list[list[tuple[float, float]]]) -> np.ndarray:
+def errors_db(measured: Measured) -> np.ndarray:
     """Predicted less measured levels, from the abstraction's slope around each measured one."""
     errors = []
-    for seed, thresholds in enumerate(measured):
+    for (links, seed), thresholds in measured.items():
         choice, link = random_link(links, seed)
         for per, (level_db, _) in zip(PERS, thresholds, strict=True):
             if np.isfinite(level_db):
@@ -45,14 +49,13 @@ def errors_db(links: str, measured: list[list[tuple[float, float]]]) -> np.ndarr
     return np.array(errors)
 
 
-def fit(links: str, measured: list[list[tuple[float, float]]]) -> None:
-    names = FITS[links][1]
+def fit(names: list[str], measured: Measured) -> None:
     start = np.array([getattr(calibration, name) for name in names])
     scale = np.maximum(np.abs(start), 1)
 
     def residuals(steps: np.ndarray) -> np.ndarray:
         use(names, start + (steps - 1) * scale)
-        return errors_db(links, measured)
+        return errors_db(measured)
 
     best = least_squares(
         residuals, np.ones(len(names)), loss="cauchy", f_scale=0.4, diff_step=0.1, max_nfev=6
@@ -63,5 +66,9 @@ def fit(links: str, measured: list[list[tuple[float, float]]]) -> None:
 
 
 if __name__ == "__main__":
-    for name, (count, _) in FITS.items():
-        fit(name, in_parallel(partial(measured_thresholds, name), range(count)))
+    for sets, names in FITS:
+        measured: Measured = {}
+        for links, count in sets.items():
+            found = in_parallel(partial(measured_thresholds, links), range(count))
+            measured |= {(links, seed): each for seed, each in enumerate(found)}
+        fit(names, measured)

@@ -5,7 +5,16 @@ import numpy as np
 from skygap.phy import Interferer, Link, Links, Pulse, allocate, preset
 from skygap.phy.choice import Choice
 
-SETS = ("calibration", "static", "fading", "unusual", "reverse-calibration", "reverse")
+SETS = (
+    "calibration",
+    "more-calibration",
+    "fading",
+    "unusual",
+    "reverse-calibration",
+    "reverse",
+    "reverse-fading",
+    "static",
+)
 NOISE_W_PER_HZ = 1 / 500e3  # so that powers are relative to the noise in the channel
 
 
@@ -43,7 +52,7 @@ def random_link(name: str, seed: int) -> tuple[Choice, Link]:
     )
     phase = (
         rng.choice(["en-route", "en-route", "terminal", "airport"])
-        if name == "fading"
+        if name.endswith("fading")
         else "static"
     )
     link, grid = Link(1.0, NOISE_W_PER_HZ, sources, str(phase)), system.grid

@@ -121,9 +121,14 @@ class System(BaseModel):
         return self.scheme not in UNCODED
 
     @property
+    def watches_samples(self) -> bool:
+        """Whether a blanker or a pulse detector works on the samples, behind a front end."""
+        return self.blanking != "off" or (self.coded and self.weighting)
+
+    @property
     def hears_far_pulses(self) -> bool:
         """Whether pulses at any offset get in: through a hard-edged window with no filter."""
-        return self.receive_filter == "none" and self.grid.overlap < 3
+        return self.receive_filter == "none" and self.grid.overlap < 3 and not self.watches_samples
 
     @property
     def decides(self) -> bool:

@@ -65,9 +65,9 @@ class Subject:
 
     @cached_property
     def costliest(self) -> pd.DataFrame:
-        """The sources that cost any system 50 bit/s or more: up to eight, the worst first."""
+        """The sources that cost any system 0.1 kbit/s or more: up to eight, the worst first."""
         costs = self.causes.costs
         worst_bps = costs.groupby("source")["lost_bps"].max().astype(float).nlargest(8)
-        order = {source: n for n, source in enumerate(worst_bps[worst_bps >= 50].index)}
+        order = {source: n for n, source in enumerate(worst_bps[worst_bps >= 100].index)}
         kept = costs[costs["source"].isin(order)]
         return kept.sort_values("source", key=lambda each: each.map(order), kind="stable")

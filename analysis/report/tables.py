@@ -77,7 +77,11 @@ def costliest(subject: Subject) -> pd.DataFrame:
         row["Strongest for"] = percent(costs["dominant_share"].max())
         lost_bps = costs.groupby("system")["lost_bps"].sum()
         rows.append(
-            row | {f"{name} loses kbit/s": kbps(lost_bps.get(name, 0)) for name in subject.colours}
+            row
+            | {
+                f"{name} loses kbit/s": kbps(max(lost_bps.get(name, 0), 0))
+                for name in subject.colours
+            }
         )
     return pd.DataFrame(rows)
 

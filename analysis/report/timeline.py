@@ -92,6 +92,7 @@ def along_flight(subject: Subject, direction: str) -> Figure:
     )
     errors.minorticks_off()
     if compares:
+        panels[3].set_ylim(min(panels[3].get_ylim()[0], -10), max(panels[3].get_ylim()[1], 10))
         panels[3].axhline(0, color=subject.colours[subject.baseline.name], lw=1)
         panels[3].set_title(f"Difference from {subject.baseline.name}, kbit/s")
         _mark_winners(subject, direction, rates)

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from ..arrays import FloatArray, IntArray
 from ..detector import DETECTION_RATIO, background, is_watched
-from ..fading import Fading, dispersion_noise
+from ..fading import Fading, amplitudes, dispersion_noise
 from ..framing import LAYOUTS, block_s, frame, is_tiled
 from ..links import Links
 from ..numerology import Numerology
@@ -73,7 +73,10 @@ def assess(
     duration_s = block_s(system, system.schemes[0], active) * abreast
     pulses = np.maximum(links.rate_per_s * duration_s[:, None], 1e-9)[:, :, None]
     varying = np.maximum(by_source, 0).sum(axis=1)
-    variance = calibration.VARIANCE_SCALE * (by_source**2 / pulses).sum(axis=1)
+    scale = np.where(
+        exposure.blanked, calibration.BLANKED_VARIANCE_SCALE, calibration.VARIANCE_SCALE
+    )
+    variance = (scale[:, :, None] * by_source**2 / pulses).sum(axis=1)
     faded: FloatArray = np.zeros_like(loss)
     if fading:
         steady = loss if system.direction == "forward" else loss - varying
@@ -170,34 +173,43 @@ def _fade_variance(
     grid: Numerology, fading: Fading, bits: list[int], loss: FloatArray, duration_s: FloatArray
 ) -> FloatArray:
     """The variance of a block's mean loss that fading causes: [link, modulation]."""
-    in_a_cell = [
-        np.interp(each, *_cell_variance(n, fading)) for n, each in zip(bits, loss.T, strict=True)
-    ]
-    return np.asarray(
-        np.stack(in_a_cell, axis=-1) * np.interp(duration_s, *_likeness(grid, fading))[:, None]
-    )
+    durations_s, *likeness = _likeness(grid, fading)
+    variance = np.zeros_like(loss)
+    for m, each in enumerate(bits):
+        mean, *parts = _cell_variance(each, fading)
+        for part, alike in zip(parts, likeness, strict=True):
+            variance[:, m] += np.interp(loss[:, m], mean, part) * np.interp(
+                duration_s, durations_s, alike
+            )
+    return variance
 
 
 @cache
-def _cell_variance(bits: int, fading: Fading) -> tuple[FloatArray, FloatArray]:
-    sinr = from_db(np.arange(40.0, -20.0, -1.0))
-    mean, square = (information.gaussian_loss(sinr, bits, fading, power) for power in (1, 2))
-    return mean, np.maximum(square - mean**2, 0)
+def _cell_variance(bits: int, fading: Fading) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """A cell's mean loss, and its variance in two parts: linear in the channel's power, and not."""
+    amplitude, chance = amplitudes(fading)
+    loss = information.gaussian_loss(
+        from_db(np.arange(40.0, -20.0, -1.0))[:, None] * amplitude**2, bits
+    )
+    mean, swing = loss @ chance, amplitude**2 - 1
+    linear = (loss @ (chance * swing)) ** 2 / (chance @ swing**2)
+    return mean, linear, np.maximum(loss**2 @ chance - mean**2 - linear, 0)
 
 
 @cache
-def _likeness(grid: Numerology, fading: Fading) -> tuple[FloatArray, FloatArray]:
-    """The mean correlation of the channel's power between two cells of a block, by its duration."""
-    apart_s = np.arange(4000) * 50e-6
-    steps = np.arange(1 - grid.size, grid.size)
-    in_frequency = fading.covariance(np.zeros(1), steps * grid.spacing_hz)
-    in_time = fading.covariance(apart_s, np.zeros(1)).real / fading.scattered
-    pairs, direct = (grid.size - np.abs(steps)) / grid.size**2, 2 * (1 - fading.scattered)
-    alike = (
-        direct * (pairs @ in_frequency.real) * in_time
-        + pairs @ np.abs(in_frequency) ** 2 * in_time**2
+def _likeness(grid: Numerology, fading: Fading) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """By a block's duration, the mean correlation of the channel's power between two of its cells.
+
+    The mean of its square follows, which is how the part of the loss that is not linear goes.
+    """
+    step_s, steps = 50e-6, np.arange(1 - grid.size, grid.size)
+    count, direct = np.arange(1, 4001), 2 * (1 - fading.scattered)
+    in_time = fading.covariance((count - 1) * step_s, np.zeros(1)).real / fading.scattered
+    field = in_time[:, None] * fading.covariance(np.zeros(1), steps * grid.spacing_hz)
+    power = (direct * field.real + np.abs(field) ** 2) / (
+        fading.scattered * (direct + fading.scattered)
     )
-    alike /= fading.scattered * (direct + fading.scattered)
-    alike[0] /= 2
-    count = np.arange(1, len(apart_s) + 1)
-    return count * 50e-6, np.maximum(2 * np.cumsum(np.cumsum(alike)) / count**2, 0)
+    alike = np.array([power, power**2]) @ ((grid.size - np.abs(steps)) / grid.size**2)
+    alike[:, 0] /= 2
+    linear, other = np.maximum(2 * alike.cumsum(axis=1).cumsum(axis=1) / count**2, 0)
+    return count * step_s, linear, other

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..blanker import CONVERTER_HZ
+from ..blanker import CONVERTER_HZ, front_end
 from ..filters import Passband, response
 from ..framing import data_power_share
 from ..links import Links
@@ -68,7 +68,7 @@ class Surroundings:
 
 def survey(system: System, links: Links) -> Surroundings:
     """Sort the sources of `links` into those that hit and those that only add noise."""
-    grid, passband = system.grid, system.passband()
+    grid, passband = system.grid, _ahead(system, system.passband())
     links = _bring_near(system, links)
     prints = [footprint(grid, pulse, passband) for pulse in links.pulses]
     strongest = np.array([each.strongest.max() for each in prints])
@@ -128,7 +128,7 @@ def expose(system: System, around: Surroundings, share: FloatArray) -> Exposure:
         noise_w[rows] += thermal_w[rows] * own.noise_gain + sent_w[rows] @ own.leakage
         lookup = np.zeros(len(links.pulses), np.int64)
         for n in np.unique(links.pulse_index[rows][links.rate_per_s[rows] > 0]):
-            key = links.pulses[n], _facing(system, passband, links.pulses[n])
+            key = links.pulses[n], _ahead(system, _facing(system, passband, links.pulses[n]))
             lookup[n] = known.setdefault(key, len(known))
         index[rows] = lookup[links.pulse_index[rows]]
 
@@ -194,6 +194,11 @@ def _by_passband(system: System, share: FloatArray) -> list[tuple[Passband | Non
     span = active.argmax(axis=1) * active.shape[1] + active[:, ::-1].argmax(axis=1)
     groups = [np.flatnonzero(span == each) for each in np.unique(span)]
     return [(system.passband(active[rows[0]]), rows) for rows in groups]
+
+
+def _ahead(system: System, passband: Passband | None) -> Passband | None:
+    """What stands between the antenna and the demodulator: without a filter, any front end."""
+    return passband or (front_end(CONVERTER_HZ) if system.watches_samples else None)
 
 
 def _facing(system: System, passband: Passband | None, pulse: Pulse) -> Passband | None:

@@ -43,7 +43,9 @@ def hit_power(grid: Numerology, pulse: Pulse, passband: Passband | None) -> Floa
     span_s = grid.window_s + max(pulse.duration_s, 60e-6) + 2 * ringing_s
     periods = int(np.ceil(span_s / grid.symbol_s))
     steps = 64 if grid.overlap > 2 else 256
-    reach_hz = 400e3 if passband else max(4.5e6, abs(pulse.offset_hz) + 2e6)
+    reach_hz = max(4.5e6, abs(pulse.offset_hz) + 2e6)
+    if passband:
+        reach_hz = max(400e3, passband.high_hz + passband.transition_hz)
     frequency_hz, window = _window_spectra(grid, periods, steps, reach_hz)
 
     spectrum = pulse.spectrum(frequency_hz) * (passband.gain(frequency_hz) if passband else 1.0)

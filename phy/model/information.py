@@ -54,16 +54,14 @@ def _steady_losses(bits: int) -> FloatArray:
     return np.maximum.accumulate(_loss(bits, noise, noise, np.ones(1))[0])
 
 
-def gaussian_loss(
-    sinr: FloatArray, bits: int, fading: Fading | None = None, power: int = 1
-) -> FloatArray:
-    """The mean over the fading of the loss in Gaussian noise, or of a `power` of it."""
+def gaussian_loss(sinr: FloatArray, bits: int, fading: Fading | None = None) -> FloatArray:
+    """The mean over the fading of the loss in Gaussian noise."""
     amplitude, chance = amplitudes(fading)
     noise_db = -to_db(sinr[..., None] * amplitude**2)
     # Interpolating the logit keeps the curve smooth at both ends.
     steady = np.clip(_steady_losses(bits), 1e-9, 1 - 1e-9)
     logit = np.interp(noise_db, _NOISE_DB, np.log(steady / (1 - steady)))
-    return np.asarray((1 + np.exp(-logit)) ** -power @ chance)
+    return np.asarray(1 / (1 + np.exp(-logit)) @ chance)
 
 
 @cache

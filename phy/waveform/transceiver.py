@@ -35,8 +35,6 @@ class Errors:
 
 def default_sample_rate_hz(system: System, link: Link) -> float:
     """The converter's rate, or a multiple of it where nothing keeps far pulses out."""
-    if system.blanking != "off" or (system.coded and system.weighting):
-        return CONVERTER_HZ
     if not system.hears_far_pulses or not link.interferers:
         return CONVERTER_HZ
     # A window with hard edges leaks from afar, and a sampled one leaks more than a real one.
