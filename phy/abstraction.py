@@ -77,7 +77,7 @@ def predict(
         rows = np.flatnonzero(phases == phase)
         sized, fading = system.in_phase(PHASES[phase]), system.fading_in(PHASES[phase])
         views = [as_sent(system, each.take(rows)) for each in (links, estimate) if each is not None]
-        surveys = [survey(sized, each) for each in views]
+        true, surveys = views[0], [survey(sized, each) for each in views]
         stand_in: IntArray = np.arange(len(rows))
         if system.coded and share is None:
             views, surveys, stand_in = merge_quiet(sized, views, surveys)
@@ -85,11 +85,11 @@ def predict(
         # Links with as many sources go together, so that little of a chunk is padding.
         distinct = distinct[np.argsort(surveys[0].counts[distinct], kind="stable")]
         for some in np.array_split(distinct, -(-len(distinct) // _CHUNK)):
-            true, around = views[0].take(some), surveys[0].take(some)
+            around = surveys[0].take(some)
             given = None if share is None else share[rows[some]]
             decisions = decide(sized, fading, views[-1].take(some), surveys[-1].take(some), given)
             result.blanks[rows[some]] = decisions.blanks
-            _describe_spectrum(result, rows[some], sized, true, decisions.share)
+            result.share[rows[some], : sized.grid.size] = decisions.share
             for blanks in np.unique(decisions.blanks):
                 n = np.flatnonzero(decisions.blanks == blanks)
                 chosen = decisions.share[n], decisions.scheme[n]
@@ -98,6 +98,7 @@ def predict(
                 )
         for column in vars(result).values():
             column[rows] = column[rows[stand_in]]
+        _describe_spectrum(result, rows, sized, true)
     return result
 
 
@@ -106,7 +107,8 @@ def predict_choice(choice: Choice, link: Link) -> Prediction:
     system, result = choice.system, Prediction.blank(1, len(choice.share))
     links, share = as_sent(system, Links.of([link])), choice.share[None]
     scheme = np.array([system.schemes.index(choice.scheme)])
-    _describe_spectrum(result, np.arange(1), system, links, share)
+    result.share[:] = share
+    _describe_spectrum(result, np.arange(1), system, links)
     _judge(
         result,
         np.arange(1),
@@ -130,12 +132,10 @@ def _disturbance_w(system: System, links: Links) -> FloatArray:
     return links.interference_w(grid.frequencies_hz, grid.spacing_hz) + noise_w
 
 
-def _describe_spectrum(
-    result: Prediction, rows: IntArray, system: System, links: Links, share: FloatArray
-) -> None:
+def _describe_spectrum(result: Prediction, rows: IntArray, system: System, links: Links) -> None:
     """Fill in what follows from the allocation and the mean spectrum alone."""
     spacing_hz, disturbance_w = system.grid.spacing_hz, _disturbance_w(system, links)
-    result.share[rows, : share.shape[1]] = share
+    share = result.share[rows, : system.grid.size]
     result.capacity_bps[rows] = capacity_bps(
         share * links.signal_w[:, None], disturbance_w, spacing_hz
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import IntArray
 from .links import Links
-from .model.exposure import FAINT, Surroundings
+from .model.exposure import FAINT, Surroundings, faintest_hit_w
 from .system import System
 from .units import from_db, to_db
 
@@ -22,10 +22,12 @@ def merge_quiet(
     depends on its rounded SNRs alone, whichever link stands in for it.
     """
     thermal_w = [each.noise_w_per_hz * system.grid.spacing_hz for each in views]
-    limit = FAINT * (1.0 if system.allocator == "best-rate" else min(system.k, 1.0))
     quiet = np.ones(len(views[0]), bool)
-    for around, noise_w in zip(surveys, thermal_w, strict=True):
-        quiet &= (around.counts == 0) & (around.faint_w.max(axis=1) < limit * noise_w)
+    for links, around, noise_w in zip(views, surveys, thermal_w, strict=True):
+        limit_w = faintest_hit_w(system, links) / 2
+        if system.shapes and system.allocator != "best-rate":  # these follow the least ripple
+            limit_w = FAINT * min(system.k, 1.0) * noise_w
+        quiet &= (around.counts == 0) & (around.faint_w.max(axis=1) < limit_w)
 
     key = np.zeros(len(quiet), np.int64)
     rounded_views, rounded_surveys = [], []

@@ -18,6 +18,9 @@ from .footprint import Footprint, footprint
 
 # Hits under this share of the noise act as more noise: the BER moves by under 2 % at 1e-7.
 FAINT = 0.02
+# A code works at a far higher BER, where stronger hits still act as noise: up to this share of
+# the noise, plus this share of the signal.
+_CODED_FAINT, _CODED_HARMLESS = 0.2, 1e-3
 # Beyond this offset a DME pulse keeps the shape of its footprint and only grows fainter.
 FAR_HZ = 2.5e6
 
@@ -66,17 +69,28 @@ class Surroundings:
         return replace(taken, strong=replace(links, **narrow))  # type: ignore[arg-type]
 
 
+def faintest_hit_w(system: System, links: Links) -> FloatArray:
+    """For each link, the level under which a hit on a subcarrier only counts as more noise."""
+    thermal_w = links.noise_w_per_hz * system.grid.spacing_hz
+    if not system.coded:
+        return np.asarray(FAINT * thermal_w)
+    return np.asarray(
+        _CODED_FAINT * thermal_w + _CODED_HARMLESS * links.signal_w / system.grid.size
+    )
+
+
 def survey(system: System, links: Links) -> Surroundings:
     """Sort the sources of `links` into those that hit and those that only add noise."""
     grid, passband = system.grid, _ahead(system, system.passband())
     links = _bring_near(system, links)
     prints = [footprint(grid, pulse, passband) for pulse in links.pulses]
     strongest = np.array([each.strongest.max() for each in prints])
-    floor_w = FAINT * links.noise_w_per_hz[:, None] * grid.spacing_hz
-    strong = links.peak_w * strongest[links.pulse_index] > floor_w
+    strong = links.peak_w * strongest[links.pulse_index] > faintest_hit_w(system, links)[:, None]
     if system.blanking != "off":
         seen = np.array([abs(pulse.offset_hz) < 0.7 * CONVERTER_HZ for pulse in links.pulses], bool)
-        strong |= seen[links.pulse_index] & (links.peak_w > clean_power_w(links)[:, None])
+        trips = seen[links.pulse_index] & (links.peak_w > clean_power_w(links)[:, None])
+        # `auto` never blanks where no pulse is strong.
+        strong |= trips & (strong.any(axis=1, keepdims=True) | (system.blanking != "auto"))
 
     faint = replace(links, peak_w=np.where(strong, 0.0, links.peak_w))
     mean_s = np.reshape([each.mean_s for each in prints], (len(prints), grid.size))

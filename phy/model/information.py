@@ -1,8 +1,8 @@
 """How much of a coded bit's information a noisy QAM symbol loses.
 
 The measure is Gallager's form of mutual information, scaled so that a clean bit loses 0 and an
-erased one 1. At order 0 the loss is one minus Shannon's mutual information; at order 1 it is the
-Bhattacharyya factor, which governs a short convolutional code better when bits differ widely.
+erased one 1. At order 0 the loss is one minus Shannon's mutual information, and at order 1 it
+is the Bhattacharyya factor. The order in between is fitted.
 
 A loss is written as 1 - Σ c·exp(-t·v), where v is disturbance over signal power. Its mean over
 Poisson pulses then needs only the Laplace transform of v, in which sources simply multiply.

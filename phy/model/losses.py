@@ -80,6 +80,7 @@ def _transforms(
     own: FloatArray,
 ) -> tuple[FloatArray, FloatArray, IntArray, FloatArray, FloatArray]:
     links, sources, size = strongest_w.shape
+    terms = coefficients.shape[2]  # a constant count would be unrolled, and then not vectorised
     mean, slope = np.zeros((links, TERMS)), np.zeros((links, sources, TERMS))
     order = np.zeros((len(own), size), np.int64)
     subset_loss = np.ones((len(own), size, len(coefficients)))
@@ -98,7 +99,7 @@ def _transforms(
             if signal_w[link, k] == 0:
                 continue
             active += 1
-            for n in range(TERMS):
+            for n in range(terms):
                 pulsed[k, n] = 0
             for s in range(present):
                 level = (
@@ -111,19 +112,19 @@ def _transforms(
                 high = tables[
                     index[link, s], k, (step + 1) % TERM_STEP_DB, (step + 1) // TERM_STEP_DB :
                 ]
-                for n in range(TERMS):
+                for n in range(terms):
                     each[s, n] = below * low[n] + above * high[n]
                     pulsed[k, n] += each[s, n]
             steady = noise_w[link, k] / signal_w[link, k]
-            for n in range(TERMS):
+            for n in range(terms):
                 whole[k, n] = _rough_exp(pulsed[k, n] - DECAYS[n] * steady)
-            for n in range(TERMS):
+            for n in range(terms):
                 mean[link, n] += whole[k, n]
                 pulsed[k, n] *= whole[k, n]
             for s in range(present):
-                for n in range(TERMS):
+                for n in range(terms):
                     slope[link, s, n] += whole[k, n] * each[s, n]
-        for n in range(TERMS):
+        for n in range(terms):
             mean[link, n] /= max(active, 1)
             for s in range(present):
                 slope[link, s, n] /= max(active, 1)
@@ -154,7 +155,7 @@ def _subsets(
     loss: FloatArray,
     exposure: FloatArray,
 ) -> None:
-    size, total_w = len(signal_w), signal_w.sum()
+    size, total_w, terms = len(signal_w), signal_w.sum(), coefficients.shape[2]
     badness = np.empty(size)
     for count in range(size):
         # Inner subcarriers go first, and a later one must be clearly better to pass them.
@@ -162,7 +163,7 @@ def _subsets(
         value = np.inf
         if signal_w[k] > 0:
             value = 3e-5 * count
-            for n in range(TERMS):
+            for n in range(terms):
                 value -= coefficients[-1, 0, n] * whole[k, n]
         at = count
         while at > 0 and badness[at - 1] > value:
@@ -170,20 +171,21 @@ def _subsets(
             at -= 1
         badness[at], order[at] = value, k
 
-    sum_whole, sum_pulsed, kept_w = np.zeros(TERMS), np.zeros(TERMS), 0.0
+    sums, kept_w = np.zeros((2, TERMS)), 0.0
     for j in range(size):
-        k = order[j]
-        if signal_w[k] == 0:
+        best = np.uint64(order[j])
+        if signal_w[best] == 0:
             break
-        kept_w += signal_w[k]
-        for n in range(TERMS):
-            sum_whole[n] += whole[k, n]
-            sum_pulsed[n] += pulsed[k, n]
+        kept_w += signal_w[best]
+        for n in range(terms):
+            sums[0, n] += whole[best, n]
+        for n in range(terms):
+            sums[1, n] += pulsed[best, n]
         gain_db = -_DB * math.log(own + (1 - own) * kept_w / total_w)
-        boost = min(int(gain_db / BOOST_STEP_DB + 0.5), BOOSTS - 1)
+        boost = np.uint64(min(int(gain_db / BOOST_STEP_DB + 0.5), BOOSTS - 1))
         for m in range(len(coefficients)):
             kept, harmed = 0.0, 0.0
-            for n in range(TERMS):
-                kept += coefficients[m, boost, n] * sum_whole[n]
-                harmed -= coefficients[m, boost, n] * sum_pulsed[n]
-            loss[j, m], exposure[j, m] = 1 - kept / (j + 1), harmed / (j + 1)
+            for n in range(terms):
+                kept += coefficients[m, boost, n] * sums[0, n]
+                harmed += coefficients[m, boost, n] * sums[1, n]
+            loss[j, m], exposure[j, m] = 1 - kept / (j + 1), -harmed / (j + 1)

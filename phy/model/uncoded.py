@@ -269,14 +269,15 @@ def _invert(
     unhit = math.exp(-count)
     bit, beyond = unhit * quiet_bit + (1 - unhit) / 2, unhit * quiet_beyond + 1 - unhit
     variance = max(variance, _LEAST_VARIANCE)
-    for block in range(_TERMS // _BLOCK):
-        for n in range(_BLOCK):
+    terms = transform.shape[2]  # a constant count would be unrolled, and then not vectorised
+    for block in range(len(transform)):
+        for n in range(terms):
             exponent[n] = -count
         for level in range(levels[0], levels[1]):
             weight = hits[level]
-            for n in range(_BLOCK):
+            for n in range(terms):
                 exponent[n] += weight * transform[block, np.uint64(level), n]
-        for n in range(_BLOCK):
+        for n in range(terms):
             term = _exp(-variance * _HALF_SQUARES[block, n]) * (_exp(exponent[n]) - unhit)
             bit -= series[0, block, n] * term
             beyond -= series[1, block, n] * term
