@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := $(CURDIR)/.venv/bin
 PACKAGES := analysis cli phy scenarios sim
 
-.PHONY: demo test lint types unit bench accuracy tables calibrate
+.PHONY: demo test lint types unit bench accuracy tables calibrate reference
 
 demo: .venv/installed
 	"$(BIN)/skygap" run frankfurt-rome
@@ -34,6 +34,9 @@ tables: .venv/installed
 
 calibrate: .venv/installed
 	"$(BIN)/python" benchmarks/calibrate.py
+
+reference: .venv/installed
+	"$(BIN)/python" docs/make_reference.py
 
 .venv/installed: setup.cfg constraints.txt
 	$(PYTHON) -m venv .venv

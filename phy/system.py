@@ -74,8 +74,11 @@ class System(BaseModel):
     channel_estimation: Literal["pilots", "ideal"] = "pilots"
     """How the receiver knows a fading channel."""
     en_route: Fading = EN_ROUTE
+    """The fading from 10,000 ft above the ground."""
     terminal: Fading = TERMINAL
+    """The fading from 50 ft above the ground."""
     airport: Fading = AIRPORT
+    """The fading on the ground."""
     data_pdus: Annotated[int, Field(ge=19, le=26)] = 25
     """How many of a multi-frame's 27 PDUs carry data and not control."""
     data_tiles: Annotated[int, Field(ge=94, le=158)] = 128

@@ -72,10 +72,14 @@ class DmeChannel:
         return 12 if self.mode == "X" else 36
 
 
-# Our carriers lie midway between DME channels. The bands' edges are assumptions.
-FORWARD_CHANNELS_MHZ = {
-    "ldacs-2009": tuple(mhz + 0.5 for mhz in range(985, 1009)),
-    "ldacs-2019": tuple(mhz + 0.5 for mhz in range(1110, 1156)),
-}
-# From a cell's forward carrier to its reverse carrier.
-DUPLEX_MHZ = {"ldacs-2009": 63.0, "ldacs-2019": -146.0}
+@dataclass(frozen=True)
+class Band:
+    """Our forward carriers, 1 MHz apart and midway between DME channels, and the duplex spacing."""
+
+    first_mhz: float
+    last_mhz: float
+    duplex_mhz: float  # from a cell's forward carrier to its reverse carrier
+
+
+# The edges and the spacings are assumptions.
+BANDS = {"ldacs-2009": Band(985.5, 1008.5, 63.0), "ldacs-2019": Band(1110.5, 1155.5, -146.0)}

@@ -1,16 +1,19 @@
 """The `ground` block: the stations of our own link."""
 
+import math
 import re
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
-from .channels import FORWARD_CHANNELS_MHZ
+from .channels import BANDS
 from .errors import SettingError
 from .inputs import Inputs
 from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name
 from .stations.ground_table import read_ground_stations
 from .validation import Settings, require_unique
+
+CarrierMhz = Annotated[float, Field(ge=960, le=1215)]
 
 
 class GroundStation(Settings):
@@ -35,6 +38,12 @@ class Ground(Settings):
 
     band: Literal["ldacs-2009", "ldacs-2019"] = "ldacs-2009"
     """The forward link is at 985.5-1008.5 MHz or at 1110-1156 MHz."""
+    first_mhz: CarrierMhz | None = None
+    """The lowest forward carrier; the others follow 1 MHz apart. By default the band's."""
+    last_mhz: CarrierMhz | None = None
+    """The highest forward carrier. By default the band's."""
+    duplex_mhz: Annotated[float, Field(ge=-250, le=250)] | None = None
+    """From a forward carrier to its reverse carrier. By default the band's: 63 or -146."""
     channels: Literal["quietest", "median", "worst"] = "quietest"
     """Which free channel a station gets, ranked by DME interference in its cell."""
     stations: Annotated[list[GroundStation], Field(min_length=1)] | None = None
@@ -49,6 +58,17 @@ class Ground(Settings):
     """Nearer stations get different channels. By default, those that one aircraft hears at once."""
     hysteresis_db: LossDb = 3.0
     """How much stronger another station must be for a handover. Assumed."""
+
+    @property
+    def channels_mhz(self) -> list[float]:
+        """The forward carriers."""
+        first_mhz = self.first_mhz or BANDS[self.band].first_mhz
+        last_mhz = self.last_mhz or BANDS[self.band].last_mhz
+        return [first_mhz + n for n in range(math.floor(last_mhz - first_mhz + 1e-9) + 1)]
+
+    @property
+    def reverse_shift_mhz(self) -> float:
+        return BANDS[self.band].duplex_mhz if self.duplex_mhz is None else self.duplex_mhz
 
     @field_validator("stations", mode="before")
     @classmethod
@@ -71,7 +91,10 @@ class Ground(Settings):
 
     @model_validator(mode="after")
     def _within_band(self) -> "Ground":
-        channels_mhz = FORWARD_CHANNELS_MHZ[self.band]
+        channels_mhz = self.channels_mhz
+        if not channels_mhz:
+            key = "last_mhz" if self.last_mhz else "first_mhz"
+            raise SettingError((key,), "leaves no channel. Put first_mhz under last_mhz.")
         low_mhz, high_mhz = channels_mhz[0] - 0.5, channels_mhz[-1] + 0.5
         for n, station in enumerate(self.stations or ()):
             if station.forward_mhz is not None and not low_mhz <= station.forward_mhz <= high_mhz:

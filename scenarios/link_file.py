@@ -20,10 +20,13 @@ class PulseSource(Settings):
     """One interferer of a link file."""
 
     pulse: Literal["dme", "rect"] = "dme"
+    """A DME pulse pair, or one rectangular pulse."""
     offset_khz: Annotated[float, Field(ge=-300e3, le=300e3)]
     """From our carrier; at most 10 MHz for `rect`."""
     peak_dbm: LevelDbm
+    """The peak power at the receiver."""
     rate_per_s: RatePerS = 2700.0
+    """Pairs or single pulses, at Poisson times."""
     spacing_us: Annotated[float, Field(ge=6, le=100)] = 12.0
     """Between the two pulses of a `dme` pair."""
     width_us: Annotated[float, Field(ge=0.5, le=100)] = 5.0
@@ -55,7 +58,9 @@ class LinkFile(Settings):
     noise_dbm_per_hz: LevelDbm
     """kT at 290 K is -173.98."""
     interferers: list[PulseSource] = []
+    """The sources of pulses."""
     systems: Systems
+    """As in a scenario."""
     fading: Literal["none", "en-route", "terminal", "airport"] = "none"
     """The flight phase whose fading the coded systems meet."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1

@@ -11,7 +11,7 @@ from ..phy.arrays import FloatArray, IntArray
 from ..phy.numerology import CHANNEL_WIDTH_HZ
 from ..phy.pulses import band_energy_s
 from ..phy.units import NAUTICAL_MILE_M, from_db
-from ..scenarios.channels import FORWARD_CHANNELS_MHZ, DmeChannel
+from ..scenarios.channels import DmeChannel
 from ..scenarios.schema import Scenario
 from .budget import dme_gain, reach_beyond_horizon_m, receiver_gain_db
 from .failures import Downtime
@@ -76,7 +76,7 @@ class DmeField:
 
     def channel_power_w(self, aircraft: Points, time_s: FloatArray | None = None) -> FloatArray:
         """The mean power of real transmitters in each forward channel: [aircraft, channel]."""
-        channels_hz = np.array(FORWARD_CHANNELS_MHZ[self._settings.ground.band]) * 1e6
+        channels_hz = np.array(self._settings.ground.channels_mhz) * 1e6
         middle_hz, half_hz = np.full(len(aircraft), channels_hz.mean()), np.ptp(channels_hz) / 2
         gain_db = receiver_gain_db(self._settings.radio, "forward")
         heard = self.heard_at(aircraft, gain_db, middle_hz, half_hz + NEARBY_HZ, time_s)
@@ -87,7 +87,7 @@ class DmeField:
 
     @cached_property
     def _channel_energies_s(self) -> FloatArray:
-        ours_mhz = FORWARD_CHANNELS_MHZ[self._settings.ground.band]
+        ours_mhz = self._settings.ground.channels_mhz
         energies_s = np.zeros((len(self._channels), len(ours_mhz)))
         for n, theirs in enumerate(self._channels):
             for m, mhz in enumerate(ours_mhz):

@@ -9,7 +9,6 @@ from scipy.spatial.distance import cdist
 
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M
-from ..scenarios.channels import FORWARD_CHANNELS_MHZ
 from ..scenarios.gazetteer import airports
 from ..scenarios.geodesy import WGS84, arc_m
 from ..scenarios.ground import Ground, GroundStation
@@ -123,7 +122,7 @@ def assign_channels(ground: Ground, stations: pd.DataFrame, dme: DmeField) -> Fl
     once, never share a channel while the band has a free one. When it has none, the channel whose
     nearest user is farthest is reused.
     """
-    channels_mhz = np.array(FORWARD_CHANNELS_MHZ[ground.band])
+    channels_mhz = np.array(ground.channels_mhz)
     sites = Points.on_masts(stations, stations["mast_m"])
     distance_m = arc_m(cdist(sites.foot_m, sites.foot_m))
     reach_m = radio_horizon_m(np.maximum(sites.alt_m, sites.alt_m - sites.ground_m))

@@ -12,7 +12,6 @@ from ..phy.fading import PHASES
 from ..phy.numerology import CHANNEL_WIDTH_HZ
 from ..phy.system import SchemeName
 from ..phy.units import w_to_dbm
-from ..scenarios.channels import FORWARD_CHANNELS_MHZ
 from .evaluation import NO_COVERAGE, STATES, Outcome
 from .log_format import CHANNELS, LOG
 from .scheduling import Shares
@@ -136,7 +135,7 @@ class Tabulator:
 
     def channels(self, sky: Sky) -> pa.Table:
         """The DME stations' mean PSD on every forward channel, at each request."""
-        requests, channels_mhz = sky.requests, FORWARD_CHANNELS_MHZ[sky.world.settings.ground.band]
+        requests, channels_mhz = sky.requests, sky.world.settings.ground.channels_mhz
         power_w = sky.world.dme.channel_power_w(sky.aircraft, requests.time_s)
         columns = {
             "time_s": np.repeat(requests.time_s, len(channels_mhz)),

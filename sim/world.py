@@ -11,7 +11,6 @@ from ..phy.arrays import FloatArray, IntArray
 from ..phy.numerology import CHANNEL_WIDTH_HZ
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
 from ..scenarios import InputError, LoadedScenario
-from ..scenarios.channels import DUPLEX_MHZ
 from ..scenarios.ground import GroundStation
 from .beacons import DmeField
 from .budget import reach_beyond_horizon_m, received_w
@@ -56,7 +55,7 @@ class World:
         forward_hz = table["forward_mhz"].to_numpy(float) * 1e6
         self.carrier_hz = {
             "forward": forward_hz,
-            "reverse": forward_hz + DUPLEX_MHZ[settings.ground.band] * 1e6,
+            "reverse": forward_hz + settings.ground.reverse_shift_mhz * 1e6,
         }
         range_m = settings.ground.max_range_nm * NAUTICAL_MILE_M
         self._serving = Sites(self.cell_points, self.ceiling_m, self.beyond_m, range_m)

@@ -11,7 +11,6 @@ from ...phy.arrays import FloatArray
 from ...phy.fading import PHASES
 from ...phy.numerology import CHANNEL_WIDTH_HZ
 from ...phy.units import FOOT_M, to_db
-from ...scenarios.channels import FORWARD_CHANNELS_MHZ
 from ...sim.budget import noise_w_per_hz
 from ...sim.evaluation import evaluate
 from ..causes import winning_stretches
@@ -172,7 +171,7 @@ def waterfalls(subject: Subject) -> Figure:
         yticks=[-250, 0, 250],
     )
 
-    channels_mhz = FORWARD_CHANNELS_MHZ[subject.settings.ground.band]
+    channels_mhz = subject.settings.ground.channels_mhz
     aircraft = sky.aircraft.take(np.flatnonzero(sky.requests.flight == flight))
     power_w = replay.world.dme.channel_power_w(aircraft, times_s)
     noise_w = noise_w_per_hz(subject.settings.radio, "forward") * CHANNEL_WIDTH_HZ

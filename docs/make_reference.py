@@ -1,0 +1,168 @@
+"""Write scenario.md and scenario.schema.json from the schema. `make reference` runs this."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from skygap.phy.fading import Fading
+from skygap.phy.system import PRESETS, System
+from skygap.scenarios import dme, flights, ground, network
+from skygap.scenarios.link_file import LinkFile, PulseSource
+from skygap.scenarios.radio import Radio
+from skygap.scenarios.region import Region
+from skygap.scenarios.schema import Outputs, Scenario
+from skygap.scenarios.systems import DEFAULT_SYSTEMS
+
+HERE = Path(__file__).parent
+SECTIONS: dict[type[BaseModel], str] = {
+    Scenario: "Top level",
+    flights.RoutePlan: "flights: a route",
+    flights.TrackPlan: "flights: a track",
+    flights.TrackColumns: "flights: a track's columns",
+    flights.FleetPlan: "flights: a fleet",
+    System: "systems",
+    Fading: "systems: en_route, terminal and airport",
+    dme.Dme: "dme",
+    dme.DmeStation: "dme.stations",
+    dme.DmeChoice: "dme.exclude",
+    dme.DmeOverride: "dme.overrides",
+    ground.Ground: "ground",
+    ground.GroundStation: "ground.stations",
+    Radio: "radio",
+    network.Cells: "cells",
+    network.Interrogators: "interrogators",
+    network.Failure: "failures",
+    network.TrafficClass: "traffic",
+    network.Protection: "protection",
+    Region: "region",
+    Outputs: "outputs",
+    LinkFile: "A link file",
+    PulseSource: "A link file's interferers",
+}
+INTRODUCTION = """\
+# Scenario reference
+
+This page is generated from the schema by `make reference`. A scenario is YAML 1.2, or JSON. Only
+`flights` is required, and a key that holds a quantity ends in its unit.
+
+`--set KEY=VALUE` changes any key: `--set systems.ss-fbmc.subcarriers=64`. An entry of a list goes
+by its name, its id or its position from 0.
+
+For completion in an editor, begin a file with
+`# yaml-language-server: $schema=PATH/scenario.schema.json`, which names
+[the JSON Schema](scenario.schema.json). It knows the usual spellings; `skygap check` is the judge.
+"""
+_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+_TYPES = {"integer": "whole number", "string": "text", "boolean": "true, false", "array": "list"}
+
+
+def definition(model: type[BaseModel]) -> dict[str, Any]:
+    schema = model.model_json_schema()
+    schema.pop("$defs", None)
+    return schema
+
+
+def values(spec: dict[str, Any]) -> str:
+    """What a key may hold, in a few words."""
+    if "anyOf" in spec:
+        return " or ".join(values(each) for each in spec["anyOf"] if each.get("type") != "null")
+    if "enum" in spec:
+        return ", ".join(f"`{each}`" for each in spec["enum"])
+    bounds = [f"{sign} {spec[key]:g}" for key, sign in _BOUNDS.items() if key in spec]
+    kind = spec.get("type", "object" if "$ref" in spec else "")
+    return " ".join(
+        [_TYPES.get(kind, kind.replace("object", "mapping")), ", ".join(bounds)]
+    ).strip()
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {shown(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(shown, value)) + "]"
+    return f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+def section(model: type[BaseModel], title: str) -> str:
+    schema = definition(model)
+    summary = schema["description"].split(". ")[0].removesuffix(".") + "."
+    lines = [
+        f"## {title}",
+        "",
+        summary,
+        "",
+        "| Key | Values | Default | Meaning |",
+        "|---|---|---|---|",
+    ]
+    for key, spec in schema["properties"].items():
+        default = spec.get("default", list(DEFAULT_SYSTEMS) if key == "systems" else None)
+        is_block = "$ref" in spec and model is Scenario
+        if key in schema.get("required", ()) and (model not in (System, Fading) or key == "base"):
+            given = "required"
+        else:
+            given = "" if is_block or default in (None, "", [], {}) else f"`{shown(default)}`"
+        meaning = spec.get("description", f"See [{key}](#{key})." if model is Scenario else "")
+        lines.append(f"| `{key}` | {values(spec)} | {given} | {meaning} |")
+    if model is System:
+        lines += [
+            "",
+            "A key that would have no effect on its system is refused. The presets change:",
+            "",
+        ]
+        for name, system in PRESETS.items():
+            changes = system.model_dump(
+                exclude_defaults=True, exclude={"name", "base", *system.idle_settings()}
+            )
+            lines.append(f"- `{name}`: `{shown(changes)}`")
+    return "\n".join(lines) + "\n"
+
+
+def reference() -> str:
+    return "\n".join([INTRODUCTION, *(section(*each) for each in SECTIONS.items())])
+
+
+def json_schema() -> str:
+    """pydantic's schema, with the short forms that the validators accept."""
+    models = {
+        model.__name__: definition(model)
+        for model in SECTIONS
+        if model not in (LinkFile, PulseSource)
+    }
+    top = models.pop("Scenario")
+
+    def also(spec: dict[str, Any], *others: dict[str, Any]) -> None:
+        strict = {
+            key: spec.pop(key)
+            for key in list(spec)
+            if key not in ("description", "default", "title")
+        }
+        spec["anyOf"] = [strict, *others]
+
+    keys, text = top["properties"], {"type": "string"}
+    keys["flights"]["items"] = {
+        "anyOf": [{"$ref": f"#/$defs/{each.__name__}"} for each in flights.KINDS.values()]
+    }
+    also(keys["systems"]["items"], {"enum": list(PRESETS)})
+    also(keys["radio"], {"enum": ["ldacs", "paper"]})
+    also(keys["directions"], keys["directions"]["items"])
+    also(models["Ground"]["properties"]["stations"], text)
+    also(models["Dme"]["properties"]["exclude"]["items"], text)
+    also(models["System"]["properties"]["blanking"], {"type": "boolean"})
+    for name, key in (
+        ("RoutePlan", "cruise_ft"),
+        ("FleetPlan", "cruise_ft"),
+        ("Region", "altitude_ft"),
+    ):
+        also(models[name]["properties"][key], text | {"pattern": "^[Ff][Ll] ?[0-9]{1,3}$"})
+    for name, key in (("TrackPlan", "select"), ("Dme", "exclude")):
+        also(models[name]["properties"][key], text)
+    models["System"]["required"], models["Fading"]["required"] = ["base"], []
+    whole = {"$schema": "https://json-schema.org/draft/2020-12/schema", **top, "$defs": models}
+    return json.dumps(whole, indent=1, ensure_ascii=False) + "\n"
+
+
+if __name__ == "__main__":
+    (HERE / "scenario.md").write_text(reference(), encoding="utf-8")
+    (HERE / "scenario.schema.json").write_text(json_schema(), encoding="utf-8")

@@ -1,0 +1,125 @@
+"""No setting does nothing: changing any one changes a run's tables."""
+
+from functools import cache
+from typing import get_args
+
+import pytest
+
+from skygap import sim
+from skygap.phy import System
+from skygap.phy.fading import Fading
+from skygap.scenarios import dme, flights, ground, load, network
+from skygap.scenarios.radio import Radio
+from skygap.scenarios.schema import Outputs, Scenario
+
+BASE = {
+    "step_s": 150,
+    "flights": [
+        {"id": "A", "route": ["EDDM", "LIPZ"]},
+        {"fleet": 3, "airports": ["EDDM", "LSZH", "LOWS"], "within_s": 200},
+    ],
+    "systems": [{"base": "ss-fbmc", "blanking": "on"}],
+    "directions": ["forward", "reverse"],
+    "ground": {"channels": "worst"},
+    "traffic": [{"name": "m", "size_bytes": 9000, "interval_s": 30, "deadline_s": 5}],
+    "protection": {"enabled": True, "limit_dbm": -125},
+}
+BLOCKS = {
+    "": Scenario,
+    "flights.0.": flights.RoutePlan,
+    "flights.1.": flights.FleetPlan,
+    "systems.0.": System,
+    "systems.0.terminal.": Fading,
+    "dme.": dme.Dme,
+    "ground.": ground.Ground,
+    "radio.": Radio,
+    "cells.": network.Cells,
+    "interrogators.": network.Interrogators,
+    "traffic.0.": network.TrafficClass,
+    "protection.": network.Protection,
+    "outputs.": Outputs,
+}
+TWO_RAY = {"propagation": "two-ray"}
+# A value other than half the present one, and what must hold for the key to matter.
+SPECIAL = {
+    "seed": (2, {}),
+    "surface": ("sea", TWO_RAY),
+    "roughness_m": (3, TWO_RAY),
+    "flights.0.departure_s": (70, {}),
+    "flights.1.departure_s": (70, {}),
+    "flights.1.max_km": (300, {}),
+    "flights.1.levels": (2, {"flights.1.cruise_ft": 15_000}),
+    "systems.0.prefix_us": (8, {"systems.0.waveform": "ofdm"}),
+    "systems.0.k": (0.1, {"systems.0.allocator": "water-filling"}),
+    "systems.0.link_lost_per": (1e-4, {}),
+    "systems.0.blanking": ("off", {}),
+    "systems.0.blanking_threshold_db": (20, {}),
+    "systems.0.data_pdus": (24, {}),
+    "systems.0.data_tiles": (100, {}),
+    "systems.0.estimate_period_s": (400, {}),
+    "systems.0.estimate_delay_s": (60, {}),
+    "systems.0.estimate_error_db": (2, {}),
+    "dme.source": ("none", {}),
+    "ground.first_mhz": (1005.5, {}),
+    "ground.last_mhz": (988.5, {}),
+    "ground.duplex_mhz": (60, {}),
+    "ground.reuse_nm": (10, {"ground.first_mhz": 1007.5}),
+    "ground.max_range_nm": (30, {}),
+    "ground.hysteresis_db": (20, {}),
+    "radio.safety_margin_db": (6, {}),
+    "cells.fairness_window_s": (900, {"cells.scheduler": "proportional-fair"}),
+    "cells.max_aircraft": (1, {}),
+    "cells.interruption_s": (9, {"cells.handover": "break-before-make"}),
+    "cells.co_channel": (False, {"ground.first_mhz": 1008.5}),
+    "interrogators.range_nm": (5, {}),
+    "traffic.0.deadline_s": (0.15, {}),
+    "outputs.available_bps": (1.2e6, {}),
+}
+# Names, whole blocks and lists, and what other tests show.
+ELSEWHERE = {
+    "name",
+    "id",
+    "description",
+    "base",
+    "route",
+    "airports",
+    "priority",
+    "stations",
+    "sweep",
+}
+ELSEWHERE |= {"exclude", "overrides", "elevation_unit", "failures", "region", "directions"}
+ELSEWHERE |= {"en_route", "terminal", "airport", *(block.split(".")[0] for block in BLOCKS)}
+KEYS = [
+    block + key
+    for block, model in BLOCKS.items()
+    for key in model.model_fields
+    if key not in ELSEWHERE
+]
+
+
+def tables(changes):
+    result = sim.run(load(BASE, changes))
+    made = result.log, result.summary, result.messages, result.protection, result.channels
+    return [None if each is None else each.to_csv() for each in made]
+
+
+@cache
+def unchanged(context):
+    return tables(dict(context))
+
+
+def another_value(key):
+    *path, name = key.split(".")
+    block = load(BASE).settings
+    for step in path:
+        block = block[int(step)] if step.isdigit() else getattr(block, step)
+    now, choices = getattr(block, name), get_args(type(block).model_fields[name].annotation)
+    if choices:
+        return next(each for each in choices if each != now)
+    return not now if isinstance(now, bool) else type(now)(now / 2) if now else 3
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_it_changes_the_results(key):
+    value, context = SPECIAL.get(key) or (another_value(key), {})
+    assert tables(context | {key: value}) != unchanged(tuple(context.items()))
