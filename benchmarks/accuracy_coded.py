@@ -74,7 +74,10 @@ if __name__ == "__main__":
     ]
     table = pd.DataFrame([row for links in results for link in links for row in link])
     table["size_db"] = table["error_db"].abs()
-    summary = table.groupby(["links", "per"], sort=False).agg(
+    unblanked = table[table["links"].isin(["static", "reverse"]) & (table["blanking"] == "off")]
+    sets = pd.concat([table, unblanked.assign(links=unblanked["links"] + ", blanking off")])
+    summary = sets.groupby(["links", "per"], sort=False).agg(
+        count=("size_db", "size"),
         within_half_db=("size_db", lambda size: (size <= 0.5).mean()),
         within_1_db=("size_db", lambda size: (size <= 1).mean()),
         median_db=("error_db", "median"),

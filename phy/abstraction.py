@@ -16,7 +16,8 @@ from .links import Link, Links
 from .model.coded import assess
 from .model.curves import curve
 from .model.exposure import Surroundings, expose, survey
-from .model.uncoded import error_rates, gaussian_ber
+from .model.series import gaussian_ber
+from .model.uncoded import error_rates
 from .quiet import merge_quiet
 from .system import System
 

@@ -22,8 +22,7 @@ def compiled(function: _Function) -> _Function:
     """Compile `function` with numba at its first call, and keep the result on disk.
 
     Sums may be reordered so that they vectorise; infinities and NaN keep their meaning. The cache
-    notices changes to the function's file and to the constants that it imports, so a compiled
-    function never calls one in another file.
+    notices changes to the function's file, and to the constants and functions that it imports.
     """
     options = {
         "error_model": "numpy",
@@ -49,16 +48,8 @@ class _Entries:
     @cached_property
     def _version(self) -> str:
         """A hash of all that the machine code depends on, besides its argument types."""
-        scope = self._function.__globals__
-        constants = [
-            np.asarray(each).tobytes()
-            for each in scope.values()
-            if isinstance(each, int | float | np.ndarray)
-        ]
-        sources = [Path(name).read_bytes() for name in (scope["__file__"], __file__)]
-        return _digest(
-            b"".join([f"{numba.__version__} {np.__version__}".encode(), *sources, *constants])
-        )
+        versions = f"{numba.__version__} {np.__version__}".encode()
+        return _digest(versions + Path(__file__).read_bytes() + _inputs(self._function.__globals__))
 
     def _path(self, key: object) -> Path:
         return self._folder / f"{self._name}-{self._version}-{_digest(repr(key).encode())}.nbc"
@@ -80,6 +71,17 @@ class _Entries:
             with tempfile.TemporaryDirectory(dir=self._folder) as work:
                 Path(work, "entry").write_bytes(_digest(data).encode() + b"\n" + data)
                 Path(work, "entry").replace(self._path(key))
+
+
+def _inputs(module: dict[str, Any]) -> bytes:
+    """A module's source and constants, and those of the modules whose compiled code it calls."""
+    values = module.values()
+    constants = [
+        np.asarray(each).tobytes() for each in values if isinstance(each, int | float | np.ndarray)
+    ]
+    called = [each.py_func.__globals__ for each in values if numba.extending.is_jitted(each)]
+    others = [_inputs(each) for each in called if each is not module]
+    return b"".join([Path(module["__file__"]).read_bytes(), *constants, *others])
 
 
 def _digest(data: bytes) -> str:
