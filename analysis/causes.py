@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..phy import System, predict
+from ..phy import System
 from ..phy.arrays import FloatArray
-from ..sim.evaluation import Outcome, evaluate, link_systems
+from ..sim.evaluation import Outcome, evaluate, link_systems, predict_in_cells
 from ..sim.replay import Replay
 from ..sim.sky import Sky
 from .comparison import baseline
@@ -58,7 +58,7 @@ def find_causes(replay: Replay) -> Causes:
             each: outcome.throughput_bps.sum() / len(sky.time_s)
             for each, outcome in outcomes.items()
         }
-        lost_bps = {each: _lost_to_pulses_bps(outcome) for each, outcome in outcomes.items()}
+        lost_bps = {each: _lost_to_pulses_bps(sky, outcome) for each, outcome in outcomes.items()}
         rows = []
         for each, (ofdm, unshaped) in flat.items():
             # The rest of shaping's gain comes without pulses too, from reaching a faster scheme.
@@ -74,10 +74,13 @@ def find_causes(replay: Replay) -> Causes:
     return Causes(steps, costs, len(sky.time_s) / sum(map(len, world.ticks)))
 
 
-def _lost_to_pulses_bps(outcome: Outcome) -> FloatArray:
+def _lost_to_pulses_bps(sky: Sky, outcome: Outcome) -> FloatArray:
     """What each link would gain without pulses, if the transmitter knew the link exactly."""
     links = outcome.reception.links
-    quiet, noisy = (predict(outcome.system, each) for each in (links.without_pulses(), links))
+    quiet, noisy = (
+        predict_in_cells(sky.world, sky.requests, outcome.system, each)
+        for each in (links.without_pulses(), links)
+    )
     return quiet.throughput_bps - noisy.throughput_bps
 
 

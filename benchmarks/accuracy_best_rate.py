@@ -40,7 +40,8 @@ def against_k(case: tuple[str, dict[str, object]]) -> list[dict[str, object]]:
         rows.append(
             row
             | {
-                "behind": (gain < -1e-9).sum(),
+                "behind": (gain < 0).sum(),
+                "by_over_0.01_%": (gain < -1e-4).sum(),
                 "least_gain_%": 100 * gain.min(),
                 "mean_gain_%": 100 * gain.mean(),
             }

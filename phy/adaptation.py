@@ -20,7 +20,7 @@ from .system import System
 _LEAST_SUBCARRIERS = 4  # on fewer, a frame has too few pilots
 _ROUNDS = 3
 _TILT = 0.3  # a second start gives power as disturbance to this power: partly equal SINR
-_BAND_LIMITS = (30.0, 4.0, 0.5)  # further starts drop interference over these times the noise
+_BAND_LIMITS = (30.0, 4.0, 1.0, 0.3)  # further starts drop interference over these times the noise
 # A blanker cuts at least this much out of the signal, so it cannot help against a pulse whose
 # energy in our channel is less than the signal's in this time.
 _BLANKING_COST_S = 4e-6
@@ -159,8 +159,10 @@ def _starts(system: System, over_noise: FloatArray) -> list[tuple[FloatArray, Bo
     everything = np.ones(over_noise.shape, bool)
     starts: list[tuple[FloatArray, BoolArray]] = [(everything * 1.0, everything[:, 0])]
     starts.append(((1 + np.minimum(over_noise, 30)) ** _TILT, over_noise.max(axis=1) > 0.5))
-    # A narrower filter helps OFDM, and unweighted hits hurt, by more than subsets can foresee.
-    if (system.receive_filter == "allocation" and not system.grid.overlap) or not system.weighting:
+    # Subsets cannot foresee what a narrower filter gains for OFDM, nor what one hit does to a
+    # short packet or without weighting.
+    narrows = system.receive_filter == "allocation" and not system.grid.overlap
+    if narrows or system.direction == "reverse" or not system.weighting:
         wider = everything
         for limit in _BAND_LIMITS:
             band = over_noise < limit

@@ -4,7 +4,7 @@ LDACS's forward frame and reverse tiles are as open implementations have them. S
 the same length, with the same shares of sync and pilots.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -61,6 +61,7 @@ _TILE_PILOTS = {
     21: 40,
     25: 2,
 }  # on both sides; phases in 64ths of a turn
+_TILE_CELLS = 150
 _TILE_SPARES = (-24, 23)
 
 
@@ -86,9 +87,11 @@ def frame(system: System, share: FloatArray | None = None) -> Frame:
     return _frame(system.grid, LAYOUTS[system.direction], tuple(active))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)
 def _frame(grid: Numerology, layout: Layout, active: tuple[int, ...]) -> Frame:
     on, tiled = np.array(active), grid == LDACS and not layout.sync_symbols
+    # On few subcarriers a frame lasts longer, so that it holds a tile's worth of cells and pilots.
+    layout = replace(layout, symbols=max(layout.symbols, -(-_TILE_CELLS // len(on))))
     known = np.zeros((layout.symbols, grid.size), np.complex64)
     is_data = np.zeros(known.shape, bool)
     is_data[layout.sync_symbols :, on] = True

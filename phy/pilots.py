@@ -39,7 +39,7 @@ def estimation_error(frame: Frame, fading: Fading, pilot_sinr: FloatArray) -> Fl
     return np.asarray(np.interp(np.log(np.maximum(pilot_sinr, 1e-30)), *_errors(frame, fading)))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)
 def _errors(frame: Frame, fading: Fading) -> tuple[FloatArray, FloatArray]:
     among, to_pilots = covariances(frame, fading)
     strength, modes = np.linalg.eigh(among.astype(complex))

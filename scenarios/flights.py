@@ -1,5 +1,6 @@
 """The `flights` block, and the flights that it stands for."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -218,6 +219,11 @@ class Flight:
     def gaps_s(self) -> FloatArray:
         """How long each bridged step lasts."""
         return np.diff(self.time_s)[self.bridged]
+
+    def ticks(self, step_s: float) -> range:
+        """The multiples of `step_s` that fall within the flight."""
+        first, last = self.time_s[[0, -1]] / step_s
+        return range(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1)
 
     def delayed(self, delay_s: float) -> "Flight":
         return replace(self, time_s=(self.time_s + delay_s).round(6))

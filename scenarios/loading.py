@@ -150,6 +150,7 @@ def _build(document: Document, files: dict[str, InputFile]) -> LoadedScenario:
         station_table(settings.dme, inputs),
     )
     _check_failures(settings, dme_stations, document)
+    flights = _long_enough(flights, settings.step_s, inputs)
     notes = tuple(dict.fromkeys(document.notes + inputs.notes))
     scenario = LoadedScenario(
         settings, flights, dme_stations, notes, document.file, inputs.files, ground_file
@@ -159,6 +160,22 @@ def _build(document: Document, files: dict[str, InputFile]) -> LoadedScenario:
             ("step_s",), f"would log {scenario.log_rows:,} rows, over {MAX_LOG_ROWS:,}. Raise it."
         )
     return scenario
+
+
+def _long_enough(flights: tuple[Flight, ...], step_s: float, inputs: Inputs) -> tuple[Flight, ...]:
+    """The flights that are in the air at a step of the clock."""
+    missed = [flight.id for flight in flights if not flight.ticks(step_s)]
+    if len(missed) == len(flights):
+        raise inputs.document.error(
+            ("step_s",), "is so long that no step falls in a flight. Lower it."
+        )
+    if missed:
+        inputs.notes.append(
+            f"{len(missed):,} flight(s), such as {missed[0]}, fall between two steps and "
+            "are left out. "
+            "Lower step_s to fly them."
+        )
+    return tuple(flight for flight in flights if flight.ticks(step_s))
 
 
 def _check_failures(settings: Scenario, dme_stations: pd.DataFrame, document: Document) -> None:

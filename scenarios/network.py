@@ -14,7 +14,7 @@ class Cells(Settings):
 
     scheduler: Literal["equal-time", "proportional-fair"] = "equal-time"
     """`proportional-fair` favours an aircraft while its link is better than it has lately been."""
-    fairness_window_s: Annotated[float, Field(gt=0)] = 60.0
+    fairness_window_s: Annotated[float, Field(gt=0, le=1e6)] = 60.0
     """How far back `proportional-fair` looks. Assumed."""
     allocation: Literal["per-aircraft", "common"] = "per-aircraft"
     """Whether SS shapes the forward link for each aircraft's time slots, or once for the cell."""

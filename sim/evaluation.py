@@ -72,24 +72,28 @@ def evaluate(sky: Sky, systems: list[System]) -> list[Outcome]:
     return outcomes
 
 
+def predict_in_cells(
+    world: World, requests: Requests, system: System, links: Links, estimate: Links | None = None
+) -> Prediction:
+    """`predict` for the covered requests, under the cells' rule for allocations."""
+    shared = world.settings.cells.allocation == "common" and system.direction == "forward"
+    if shared and system.shapes:
+        return predict_common(system, links, estimate, requests.group)
+    return predict(system, links, estimate)
+
+
 def _outcome(
     world: World, requests: Requests, system: System, true: Reception, estimate: Links | None
 ) -> Outcome:
-    if (
-        world.settings.cells.allocation == "common"
-        and system.shapes
-        and system.direction == "forward"
-    ):
-        prediction = predict_common(system, true.links, estimate, requests.group)
-    else:
-        prediction = predict(system, true.links, estimate)
+    prediction = predict_in_cells(world, requests, system, true.links, estimate)
     state = np.where(prediction.per <= system.link_lost_per, UP, NO_COVERAGE)
     if len(down := np.flatnonzero(state != UP)):
         thermal = np.full(len(down), noise_w_per_hz(world.settings.radio, system.direction))
-        alone = predict(
-            system, replace(true.links.take(down).without_pulses(), noise_w_per_hz=thermal)
-        )
-        state[down[alone.per <= system.link_lost_per]] = INTERFERED
+        quiet = [
+            replace(each.take(down).without_pulses(), noise_w_per_hz=thermal)
+            for each in (true.links, true.links if estimate is None else estimate)
+        ]
+        state[down[predict(system, quiet[0], quiet[1]).per <= system.link_lost_per]] = INTERFERED
     silent = requests.silent[requests.covered]
     state[(state == UP) & (silent == 1)] = HANDOVER
     return Outcome(

@@ -138,19 +138,24 @@ class Harm:
         paths: Paths = index.paths_from(
             sky.aircraft.take(listener), [listened_hz / _WITHIN_HZ, sky.instant_key[listener]]
         )
-        antenna_db, carrier_hz = (
-            receiver_gain_db(settings.radio, "forward"),
-            senders.carrier_hz[paths.site],
+        paths = paths.take(senders.request[paths.site] != listener[paths.point])
+        antenna_db = receiver_gain_db(settings.radio, "forward")
+        gain = from_db(antenna_db) * path_gain(settings, paths, senders.carrier_hz[paths.site])
+
+        # An aircraft's own transmitter is so near that its floor counts all across its band.
+        own = np.full(len(sky.time_s), -1)
+        own[senders.request[senders.request >= 0]] = np.flatnonzero(senders.request >= 0)
+        band_hz = (np.array(settings.ground.channels_mhz) + settings.ground.reverse_shift_mhz) * 1e6
+        in_band = np.abs(listened_hz - band_hz.mean()) <= np.ptp(band_hz) / 2 + _WITHIN_HZ
+        aboard = np.flatnonzero(in_band & (own[listener] >= 0))
+        isolation = np.full(len(aboard), from_db(-antenna_db - settings.interrogators.isolation_db))
+
+        victim, sender = (
+            np.append(paths.point, aboard),
+            np.append(paths.site, own[listener[aboard]]),
         )
-        gain = from_db(antenna_db) * path_gain(settings, paths, carrier_hz)
-        aboard = senders.request[paths.site] == listener[paths.point]
-        gain[aboard] = from_db(-antenna_db - settings.interrogators.isolation_db)
-        return (
-            paths.point,
-            paths.site,
-            dbm_to_w(sent_dbm) * gain,
-            listened_hz[paths.point] - carrier_hz,
-        )
+        level_w = dbm_to_w(sent_dbm) * np.append(gain, isolation)
+        return victim, sender, level_w, listened_hz[victim] - senders.carrier_hz[sender]
 
     def _count(self, kind: int, victim: IntArray, power_w: FloatArray) -> None:
         np.maximum.at(self._worst_w[kind], victim, power_w)

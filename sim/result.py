@@ -34,7 +34,9 @@ class Result:
         """
         where = None
         for column, values in among.items():
-            test = pc.field(column).isin(values if isinstance(values, list) else [values])
+            listed: list[Any] = list(values) if isinstance(values, list) else [values]
+            # Parquet may record the least of some zeros as -0.0, which Arrow tells from 0.0.
+            test = pc.field(column).isin(listed + [-0.0] * (0 in listed))
             where = test if where is None else where & test
         return self._needed("log", columns, where)
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.common_allocation import sum_by_group
 from ..phy.compiling import compiled
+from ..phy.fading import PHASES
 from ..phy.framing import control_share, feedback_bps
 from .evaluation import Outcome
 from .sky import Requests
@@ -61,7 +62,14 @@ class Scheduler:
 
 def _longer_control(outcome: Outcome, group: IntArray, served: np.ndarray) -> FloatArray:
     """The part of the time for data that control takes on top, on subcarriers that suit all."""
-    active = (outcome.prediction.share > 0) & served[:, None]
+    share, system = outcome.prediction.share, outcome.system
+    # With `subcarriers: auto` the aircraft's grids differ, so each is stretched to the finest.
+    sizes = np.array([system.in_phase(phase).grid.size for phase in PHASES])
+    columns = ((np.arange(share.shape[1]) + 0.5) * sizes[:, None] / share.shape[1]).astype(int)
+    active = (
+        np.take_along_axis(share > 0, columns[outcome.reception.links.phase], axis=1)
+        & served[:, None]
+    )
     support = sum_by_group(group, active)
     members = np.maximum(np.bincount(group, served), 1)
     common = np.maximum((support == members[:, None]).sum(axis=1), 1)

@@ -49,49 +49,43 @@ class Traffic:
 
     def advance(self, rows: Rows, alone_bps: np.ndarray) -> pa.Table:
         """Run through the instants of `rows`, and give the messages that came to an end."""
-        frame_bits = alone_bps / np.maximum(1 - np.nan_to_num(rows["per"]), 1e-9) * MULTI_FRAME_S
-        columns = (
-            rows["time_s"][:, 0],
-            rows["flight"][:, 0],
-            rows["ground_station"][:, 0],
-            frame_bits,
-            rows["per"],
-            rows["scheme"],
-        )
-        for time_s, flight, cell, bits, per, scheme in zip(
+        # A message sees a handover as a break, and the link at its full rate after it.
+        useful = (1 - np.nan_to_num(rows["per"])) * (1 - rows["handover_share"])
+        frame_bits = alone_bps / np.maximum(useful, 1e-9) * MULTI_FRAME_S
+        keys = ("time_s", "flight", "ground_station", "handover_share")
+        columns = [*(rows[key][:, 0] for key in keys), frame_bits, rows["per"], rows["scheme"]]
+        for time_s, flight, cell, silent, bits, per, scheme in zip(
             *(each.tolist() for each in columns), strict=True
         ):
-            if (now := round(time_s / MULTI_FRAME_S, 6)) > self.env.now:
+            if (now := max(round(time_s / MULTI_FRAME_S, 6), 1e-6)) > self.env.now:
                 self.env.run(until=now)
-            for link, terminal in self._terminals_of(flight, time_s).items():
-                packet_bits = self._packet_bits[link].get(scheme[link], math.inf)
-                usable = bits[link] >= 2 * packet_bits
-                if usable:
-                    terminal.frame_bits, terminal.per, terminal.packet_bits = (
-                        bits[link],
-                        per[link],
-                        int(packet_bits),
-                    )
-                terminal.attach(self._channel(link, cell) if usable else None)
+            for link, terminal in self._terminals.get(flight, {}).items():
+                packet_bits = self._packet_bits[link].get(scheme[link], 0)
+                channel = self._channel(link, cell) if 0 < 2 * packet_bits <= bits[link] else None
+                terminal.frame_bits, terminal.per, terminal.packet_bits = (
+                    bits[link],
+                    per[link],
+                    packet_bits,
+                )
+                terminal.attach(None if silent else channel)
+                if silent and channel:
+                    self.env.process(self._rejoin(terminal, channel, silent))
         return self._drain()
+
+    def _rejoin(self, terminal: Terminal, channel: Channel, silent: float) -> ProcessGenerator:
+        yield self.env.timeout(silent * self._world.settings.step_s / MULTI_FRAME_S)
+        if terminal.flight in self._terminals:
+            terminal.attach(channel)
 
     def finish(self) -> pa.Table:
         """Run until every flight has landed."""
         self.env.run()
         return self._drain()
 
-    def _terminals_of(self, flight: int, time_s: float) -> dict[int, Terminal]:
-        if time_s >= self._world.flights[flight].time_s[-1]:
-            return {}
-        if flight not in self._terminals:
-            key = int(self._world.flight_keys[flight])
-            self._terminals[flight] = {
-                link: Terminal(
-                    flight, np.random.default_rng([key, self._systems[link].direction == "reverse"])
-                )
-                for link in self._links
-            }
-        return self._terminals[flight]
+    def _span_s(self, flight: int) -> tuple[float, float]:
+        """When a flight has messages: from its first logged link until it lands."""
+        first_s = round(self._world.ticks[flight].start * self._world.settings.step_s, 6)
+        return first_s, max(float(self._world.flights[flight].time_s[-1]), first_s)
 
     def _channel(self, link: int, cell: int) -> Channel:
         if (link, cell) not in self.channels:
@@ -109,12 +103,19 @@ class Traffic:
         return self.channels[link, cell]
 
     def _fly(self, flight: int) -> ProcessGenerator:
-        departure_s, arrival_s = self._world.flights[flight].time_s[[0, -1]].tolist()
-        yield self.env.timeout(departure_s / MULTI_FRAME_S)
-        terminals = self._terminals_of(flight, departure_s)
+        start, end = (round(each / MULTI_FRAME_S, 6) for each in self._span_s(flight))
+        # The terminals are there a moment early, for `advance` to give them their first link.
+        yield self.env.timeout(max(start - 1e-3, 0))
+        key = int(self._world.flight_keys[flight])
+        terminals = self._terminals[flight] = {
+            link: Terminal(
+                flight, np.random.default_rng([key, self._systems[link].direction == "reverse"])
+            )
+            for link in self._links
+        }
         for kind in self._world.settings.traffic:
-            self.env.process(self._originate(flight, kind, terminals, arrival_s / MULTI_FRAME_S))
-        yield self.env.timeout((arrival_s - departure_s) / MULTI_FRAME_S)
+            self.env.process(self._originate(flight, kind, terminals, end))
+        yield self.env.timeout(end - self.env.now)
         for link, terminal in self._terminals.pop(flight).items():
             terminal.attach(None)
             for message in list(terminal.pending):
@@ -192,7 +193,8 @@ class Traffic:
 
     def table(self) -> pd.DataFrame:
         """A row for each system and class. Loads are means for one aircraft."""
-        flown_s, rows = sum(flight.duration_s for flight in self._world.flights), []
+        spans_s = map(self._span_s, range(len(self._world.flights)))
+        flown_s, rows = max(sum(last - first for first, last in spans_s), MULTI_FRAME_S), []
         for link in self._links:
             system = self._systems[link]
             for kind in (

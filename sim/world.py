@@ -1,7 +1,6 @@
 """Everything that is fixed before the clock starts."""
 
 import hashlib
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -31,9 +30,7 @@ class World:
         self.flights = scenario.flights
         self.flight_names = [flight.id for flight in self.flights]
         self.trajectories = Trajectories(self.flights)
-        self.ticks = [
-            _ticks(each.time_s[0], each.time_s[-1], settings.step_s) for each in self.flights
-        ]
+        self.ticks = [flight.ticks(settings.step_s) for flight in self.flights]
         # A flight's random draws hang on the seed and its id, never on the order of work.
         self.flight_keys = np.array(
             [_key(settings.seed, name) for name in self.flight_names], np.uint64
@@ -76,12 +73,6 @@ class World:
     @property
     def hysteresis(self) -> float:
         return float(from_db(self.settings.ground.hysteresis_db))
-
-
-def _ticks(departure_s: float, arrival_s: float, step_s: float) -> range:
-    """The multiples of `step_s` at which a flight is evaluated; at least one."""
-    first = math.ceil(departure_s / step_s - 1e-9)
-    return range(first, max(math.floor(arrival_s / step_s + 1e-9), first) + 1)
 
 
 def _key(seed: int, name: str) -> int:

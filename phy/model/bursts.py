@@ -54,14 +54,14 @@ def apportion(
         variance += added
         strongest = hits[level] / (1 + hits[level] / 2)
         blamed += strongest * (harm[level] - blamed)
-    scale = (beyond - steady) / blamed if blamed > 1e-100 else 0.0
+    scale = max(beyond - steady, 0) / blamed if blamed > 1e-100 else 0.0
     visible = 1.0
     for level in range(levels[1] - 1, levels[0] - 1, -1):
         wrong = inner * min(harm[level] * scale / max(1 - steady, 1e-9), 1.0)
         harm[level] = visible * wrong / (1 - wrong / 2)
         # A stronger hit hides this one only where the packet lives through it.
         visible /= 1 + hits[level] * (1 - wrong) ** 8
-    return -math.log1p(-inner * steady)
+    return -math.log1p(-inner * min(steady, 1))
 
 
 @compiled

@@ -112,12 +112,33 @@ def _with_fading(
     own = np.full(len(active), dispersion_noise(system.grid, fading))
     kept = np.ones(len(active))
     if fading and system.channel_estimation == "pilots":
-        error = estimation_error(frame(system), fading, 1 / (noise + own))
+        error = _estimation_errors(system, fading, active, 1 / (noise + own))
         own, kept = own + error, np.maximum(1 - error, 1e-3)
     if fading:
         noise_w = exposure.noise_w + own[:, None] * exposure.signal_w
         exposure = replace(exposure, signal_w=exposure.signal_w * kept[:, None], noise_w=noise_w)
     return exposure, kept / (noise + own), own / kept
+
+
+def _estimation_errors(
+    system: System, fading: Fading, active: IntArray, pilot_sinr: FloatArray
+) -> FloatArray:
+    """Each link's error as it is on a block of as many subcarriers: fewer have fewer pilots."""
+    size = system.grid.size
+    # A forward frame has pilots enough for the error to run smoothly between a few widths.
+    widths = (
+        np.unique(np.minimum([1, 2, 4, 8, 16, 32, size], size))
+        if system.direction == "forward"
+        else np.arange(1, size + 1)
+    )
+    at = np.interp(-1 / active, -1 / widths, np.arange(len(widths)))
+    error = np.zeros(len(active))
+    for n in np.unique([np.floor(at), np.ceil(at)]).astype(int):
+        block = np.roll(np.arange(size) < widths[n], (size - widths[n]) // 2) * 1.0
+        error += np.maximum(1 - np.abs(at - n), 0) * estimation_error(
+            frame(system, block), fading, pilot_sinr
+        )
+    return error
 
 
 def _missed(system: System, links: Links, exposure: Exposure) -> FloatArray:

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from accuracy_uncoded import compare
 from coded_links import random_link
+from hypothesis import given
+from hypothesis import strategies as st
 from thresholds import at_level, predicted_db
 
 from skygap.phy import Choice, Interferer, Link, Links, Pulse, Stop, measure, predict, preset
@@ -13,6 +15,7 @@ from skygap.phy.abstraction import predict_choice
 from skygap.phy.fading import Fading
 from skygap.phy.model.curves import curve
 from skygap.phy.schemes import FORWARD, REVERSE
+from skygap.phy.system import PRESETS
 
 
 def link(snr_db, *peaks_db, phase="static", offset_hz=5e5):
@@ -150,3 +153,30 @@ def test_a_quiet_link_is_rounded_by_a_hundredth_of_a_db_at_most():
         for each in (1.0024, 0.9976)
     ]
     assert exact[0] < predict(system, Links.of([case])).per[0] < exact[1]
+
+
+@pytest.mark.parametrize("snr_db", [-5, -2])
+def test_a_narrow_reverse_allocation_has_pilots_enough(snr_db):
+    system, links = preset("ss-fbmc").towards("reverse"), Links.of([link(snr_db, phase="en-route")])
+    predicted = predict(system, links)
+    counted = measure(
+        predicted.choice(system, links), links[0], np.random.default_rng(1), Stop(2e5)
+    )
+    assert predicted.active_subcarriers[0] < 20
+    assert counted.packets.interval(0.99)[0] < 0.015
+
+
+@given(
+    st.sampled_from(list(PRESETS)),
+    st.sampled_from(["forward", "reverse"]),
+    st.floats(-70, 90),
+    st.lists(st.floats(-20, 140), max_size=3),
+    st.sampled_from([0, 5e5, 1.5e6, 4e7]),
+)
+def test_rates_stay_in_range_on_extreme_links(base, direction, snr_db, peaks_db, offset_hz):
+    links = Links.of([link(snr_db, *peaks_db, offset_hz=offset_hz)])
+    result = predict(preset(base).towards(direction), links)
+    assert 0 <= result.throughput_bps[0] < 2e6
+    if result.active_subcarriers[0]:
+        assert 0 <= result.per[0] <= 1
+        assert 0 <= result.ber_uncoded[0] <= 0.51

@@ -130,3 +130,21 @@ def test_idle_frames_cost_no_events(monkeypatch):
     loaded = scenario([{"name": "m", "size_bytes": 50, "interval_s": 100}])
     sim.run(loaded)
     assert len(steps) < loaded.flights[0].duration_s / FRAME_S / 20
+
+
+URGENT = {"name": "m", "size_bytes": 50, "interval_s": 0.5, "arrivals": "periodic", "deadline_s": 1}
+
+
+def test_a_departure_between_steps_loses_no_message():
+    flight = {"route": [[0, 0.3], [0, 0.6]], "departure_s": 1}
+    assert sim.run(scenario([URGENT], flights=[flight], step_s=60)).traffic["dropped"].item() == 0
+
+
+@pytest.mark.parametrize("step_s", [1, 10])
+def test_messages_meet_a_handovers_break_at_any_step(step_s):
+    stations = [{"id": f"G{n}", "lat_deg": 0, "lon_deg": n} for n in (0, 1)]
+    more = {"flights": [{"route": [[0, 0.3], [0, 0.8]]}], "ground": {"stations": stations}}
+    cells = {"handover": "break-before-make", "interruption_s": 4}
+    assert sim.run(scenario([URGENT], step_s=step_s, cells=cells, **more)).traffic[
+        "dropped"
+    ].item() in (6, 7)

@@ -264,3 +264,38 @@ def test_our_power_in_dme_receivers():
         )
     overhead_dbm = 42 - 3 - 2 + (9 - 15) - free_space_db(10.66, 1058.5)
     assert table.loc[("dme-station", "ldacs"), "max_dbm"] == pytest.approx(overhead_dbm, abs=0.2)
+
+
+@pytest.mark.parametrize(("channel", "in_band"), [("107Y", True), ("120Y", False)])
+def test_an_aircrafts_own_transmitter_counts_across_its_band(channel, in_band):
+    more = {"directions": ["reverse"], "protection": {"enabled": True}}
+    table = fly([leg("A", 0.5, 1)], beacons=[beacon(1, channel)], **more).protection
+    levels_dbm = list(table.loc[table["kind"] == "aircraft-tuned", "max_dbm"])
+    assert levels_dbm == pytest.approx([42 + 3.5 - 40 - 76] * in_band, abs=0.01)
+
+
+def test_a_flight_between_two_steps_is_left_out_with_a_note():
+    result = fly([leg("A", 0, 1), leg("B", 0, 0.01, departure_s=1)])
+    assert list(result.summary["flight"]) == ["A"]
+    assert "such as B" in result.scenario.notes[0]
+    with pytest.raises(InputError, match="no step falls"):
+        fly([leg("B", 0, 0.01, departure_s=1)])
+
+
+def test_a_bad_estimate_alone_is_not_interference():
+    log = fly([leg("A", 1, 3)], systems=[{"base": "ldacs", "estimate_error_db": 6}]).log
+    assert set(log["state"]) == {"up", "no-coverage"}
+
+
+def test_aircraft_on_different_grids_share_control():
+    flights = [{"route": ["EDDF", "EDDS"], "departure_s": at} for at in (0, 200)]
+    system = {"base": "ss-fbmc", "subcarriers": "auto", "allocator": "equal-power"}
+    site = {"id": "G", "lat_deg": 50.03, "lon_deg": 8.55, "elevation_m": 110}
+    both = fly(flights, [site], systems=[system]).read_log(time_s=200.0)
+    assert sorted(both["active_subcarriers"]) == [30, 62]
+    assert list(both["share_bps"]) == pytest.approx(list(both["throughput_bps"] / 2), rel=0.002)
+
+
+def test_a_log_of_one_instant_can_be_read_back(tmp_path):
+    result = sim.run(load("paper-geometry", {"step_s": 3600}), tmp_path / "run")
+    assert len(result.read_log(time_s=0.0)) == 3
