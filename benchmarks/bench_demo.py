@@ -27,4 +27,8 @@ show(
 )
 show("Demo with its report (target 8 s)", f"{whole_s:.1f} s, {whole_mb:.0f} MB")
 show("Demo the first time, every cache empty (target 40 s)", f"{cold_s:.1f} s")
-show("skygap report on it (target 5 s)", f"{report_s:.1f} s")
+show(
+    "Its report (target 5 s)",
+    f"{whole_s - bare_s:.1f} s",
+    f"as a process of its own: {report_s:.1f} s",
+)

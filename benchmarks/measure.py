@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
@@ -37,10 +38,13 @@ def process(*arguments: object, **environment: str) -> tuple[float, float]:
     """Seconds and peak megabytes of a whole Python process with these arguments."""
     start_s = time.perf_counter()
     command = [sys.executable, *map(str, arguments)]
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
+    with tempfile.TemporaryFile("w+") as notes:
+        env = os.environ | environment
+        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=notes, env=env)
+        _, status, usage = os.wait4(child.pid, 0)
+        if status:
+            notes.seek(0)
+            raise RuntimeError(f"{command} failed: {notes.read()}")
     return time.perf_counter() - start_s, usage.ru_maxrss / (
         2**20 if sys.platform == "darwin" else 2**10
     )

@@ -5,10 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
-import pyarrow.compute as pc
 
 from ..scenarios import InputError, LoadedScenario
-from .storage import Store
+from .storage import Among, Store
 
 
 class Result:
@@ -32,13 +31,8 @@ class Result:
 
         A keyword keeps the rows in which its column has that value, or one of a list.
         """
-        where = None
-        for column, values in among.items():
-            listed: list[Any] = list(values) if isinstance(values, list) else [values]
-            # Parquet may record the least of some zeros as -0.0, which Arrow tells from 0.0.
-            test = pc.field(column).isin(listed + [-0.0] * (0 in listed))
-            where = test if where is None else where & test
-        return self._needed("log", columns, where)
+        listed = {key: each if isinstance(each, list) else [each] for key, each in among.items()}
+        return self._needed("log", columns, listed)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -86,9 +80,9 @@ class Result:
         return self._store.read("protection")
 
     def _needed(
-        self, name: str, columns: Sequence[str] | None = None, where: pc.Expression | None = None
+        self, name: str, columns: Sequence[str] | None = None, among: Among | None = None
     ) -> pd.DataFrame:
-        table = self._store.read(name, columns, where)
+        table = self._store.read(name, columns, among)
         if table is None:
             raise InputError(f"The run's folder has lost its {name} table. Run the scenario again.")
         return table

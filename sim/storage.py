@@ -1,9 +1,10 @@
 """Where a run's tables go: into memory, or streaming into a folder."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import pandas as pd
 import pyarrow as pa
@@ -16,6 +17,8 @@ from .log_format import TEXT_COLUMNS
 
 _GROUP_ROWS = 50_000  # gathered before they are written, so that Parquet compresses well
 
+Among = Mapping[str, list[Any]]  # keeps the rows in which each column has one of these values
+
 
 class Store(Protocol):
     """Tables by name. Long ones are Arrow tables and short ones DataFrames."""
@@ -23,9 +26,9 @@ class Store(Protocol):
     def append(self, name: str, rows: pa.Table | pd.DataFrame) -> None: ...
 
     def read(
-        self, name: str, columns: Sequence[str] | None = None, where: pc.Expression | None = None
+        self, name: str, columns: Sequence[str] | None = None, among: Among | None = None
     ) -> pd.DataFrame | None:
-        """A table, or None if the run has none. `columns` and `where` apply to the long ones."""
+        """A table, or None if the run has none. `columns` and `among` apply to the long ones."""
 
 
 class MemoryStore:
@@ -36,14 +39,14 @@ class MemoryStore:
         self.parts[name].append(rows)
 
     def read(
-        self, name: str, columns: Sequence[str] | None = None, where: pc.Expression | None = None
+        self, name: str, columns: Sequence[str] | None = None, among: Among | None = None
     ) -> pd.DataFrame | None:
         if not (parts := self.parts.get(name)):
             return None
         if isinstance(parts[0], pd.DataFrame):
             return pd.concat(parts, ignore_index=True).infer_objects()
         table = pa.concat_tables(parts)
-        table = table if where is None else table.filter(where)
+        table = table.filter(_matches(table, among)) if among else table
         return table.select(columns or table.column_names).to_pandas()
 
 
@@ -80,18 +83,38 @@ class FolderStore:
             self._writers.popitem()[1].close()
 
     def read(
-        self, name: str, columns: Sequence[str] | None = None, where: pc.Expression | None = None
+        self, name: str, columns: Sequence[str] | None = None, among: Among | None = None
     ) -> pd.DataFrame | None:
         long, short = self.folder / f"{name}.parquet", self.folder / f"{name}.csv"
         try:
             if long.exists():
-                return pq.read_table(long, columns=columns, filters=where).to_pandas()
+                return _read_parquet(long, columns, among).to_pandas()
             return read_csv(short) if short.exists() else None
         except (ValueError, pa.ArrowException):
             raise InputError(
                 "This file is damaged. Run the scenario again.",
                 str(long if long.exists() else short),
             ) from None
+
+
+def _matches(table: pa.Table, among: Among) -> pa.Array:
+    tests = (
+        pc.is_in(table[key], pa.array(values, table[key].type)) for key, values in among.items()
+    )
+    return reduce(pc.and_, tests)
+
+
+def _read_parquet(path: Path, columns: Sequence[str] | None, among: Among | None) -> pa.Table:
+    """One group of rows at a time, so that only what is asked for is ever held."""
+    with pq.ParquetFile(path) as file:
+        if not among:
+            return file.read(columns, use_threads=False)
+        parts = [file.schema_arrow.empty_table().select(columns or file.schema_arrow.names)]
+        for group in range(file.num_row_groups):
+            wanted = _matches(file.read_row_group(group, list(among), use_threads=False), among)
+            if pc.any(wanted).as_py():
+                parts.append(file.read_row_group(group, columns, use_threads=False).filter(wanted))
+        return pa.concat_tables(parts)
 
 
 def read_csv(path: Path) -> pd.DataFrame:

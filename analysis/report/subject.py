@@ -31,9 +31,10 @@ class Subject:
 
     def __init__(self, result: Result, flight: str | None = None) -> None:
         self.result, self.settings = result, result.scenario.settings
-        busiest = result.summary.loc[result.summary["shaped_share"].idxmax(), "flight"]
-        self.flight: str = find_flight(result, flight) if flight else busiest
         self.direction = self.settings.directions[0]
+        summary = result.summary[result.summary["direction"] == self.direction]
+        busiest = summary.loc[summary["shaped_share"].idxmax(), "flight"]
+        self.flight: str = find_flight(result, flight) if flight else busiest
         self.colours = system_colours(self.settings.systems)
         self.baseline = baseline(self.settings.systems)
         # The system whose throughput colours the map, and whose allocation is drawn.

@@ -146,7 +146,7 @@ def waterfalls(subject: Subject) -> Figure:
     """The interference around our carrier with the allocation on it, and across the band."""
     figure, (near, band) = _panels(subject, [2.0, 1.7], head_in=0.42)
     replay, system = subject.replay, subject.featured.towards(subject.direction)
-    times_s = replay.instants_s(subject.flight, most=500, requests=12_000)
+    times_s = replay.instants_s(subject.flight, most=500, requests=8000)
     sky, flight = replay.sky(times_s), replay.world.flight_names.index(subject.flight)
     offset_hz = np.arange(-397.5e3, 400e3, 5e3)
     over_db, active = np.full((2, len(times_s), len(offset_hz)), np.nan)
