@@ -61,7 +61,7 @@ def draw(table: pd.DataFrame) -> Figure:
             label=[f"PER {per:.0%}" for per in PERS],
         )
         axes.set_title(f"{links}: {COUNTS[links]} links")
-    figure.axes[0].legend(loc="upper left", handlelength=1)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right center")
     figure.supxlabel(
         "Predicted less measured signal level, dB (the outer bars hold all beyond ±2)", size=9
     )

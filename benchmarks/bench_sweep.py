@@ -7,7 +7,7 @@ from pathlib import Path
 from measure import show, skygap
 
 # Seeds repeat the study's six points, so that two workers can share them evenly.
-STUDY = ("sweep", "ten-routes", "--set", "sweep.seed=[1, 2, 3, 4, 5, 6, 7, 8]", *sys.argv[1:])
+STUDY = ("sweep", "ten-routes", "--set", f"sweep.seed={list(range(12))}", *sys.argv[1:])
 
 with tempfile.TemporaryDirectory() as folder:
     one, two = Path(folder, "one"), Path(folder, "two")

@@ -18,9 +18,10 @@ _NAMES = [name for name in vars(calibration) if name.isupper()]
 FITS = (  # sets of links with their sizes, and the figures that they fit
     (
         {"calibration": 300, "more-calibration": 200},
-        [name for name in _NAMES if not name.startswith("TILE")],
+        [name for name in _NAMES if "TILE" not in name],
     ),
     ({"reverse-calibration": 120}, [name for name in _NAMES if name.startswith("TILE")]),
+    ({"reverse-calibration-fading": 70}, [name for name in _NAMES if name.startswith("FADED")]),
 )
 Measured = dict[tuple[str, int], list[tuple[float, float]]]
 

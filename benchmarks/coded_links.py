@@ -14,6 +14,7 @@ SETS = (
     "reverse",
     "reverse-fading",
     "static",
+    "reverse-calibration-fading",
 )
 NOISE_W_PER_HZ = 1 / 500e3  # so that powers are relative to the noise in the channel
 

@@ -18,3 +18,4 @@ TILE_SCALE = 0.94  # on the harm of each hit
 TILE_SPAN_QPSK = 0.26  # the part of a tile over which its interleaver spreads one decoding decision
 TILE_SPAN_16QAM = 0.38
 TILE_SPAN_64QAM = 0.54
+FADED_TILE_ERROR_SCALE = 1.22  # one error of the channel estimate holds for a whole tile

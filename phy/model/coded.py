@@ -90,7 +90,14 @@ def assess(
         cells = system.schemes[0].packet_symbols / LAYOUTS[system.direction].data_share
         shape = system.grid.slots, abreast, cells
         mean = tile_rates(
-            exposure, system.schemes, tuple(bits), place, fading, shape, unweighted, faded
+            exposure,
+            system.schemes,
+            tuple(bits),
+            place,
+            fading,
+            shape,
+            unweighted,
+            faded,
         )
     return Assessment(exposure, moments, np.minimum(mean[..., 0], 1), mean[..., 1], found)
 
@@ -113,6 +120,8 @@ def _with_fading(
     kept = np.ones(len(active))
     if fading and system.channel_estimation == "pilots":
         error = _estimation_errors(system, fading, active, 1 / (noise + own))
+        if system.direction == "reverse":
+            error *= calibration.FADED_TILE_ERROR_SCALE
         own, kept = own + error, np.maximum(1 - error, 1e-3)
     if fading:
         noise_w = exposure.noise_w + own[:, None] * exposure.signal_w
