@@ -153,6 +153,12 @@ def comparison_notes(result: Result) -> list[str]:
     ]
     if any(system.shapes for system in settings.systems):
         notes.append(SHAPING_NOTE)
+    fading = {system.shapes for system in settings.systems if system.coded and system.fading}
+    if "reverse" in settings.directions and len(fading) == 2:
+        notes.append(
+            "On the reverse link SS also gains by scattering its pilots, which suits the assumed "
+            "fading better than LDACS's tiles do. That is layout, not shaping."
+        )
     if len(result.scenario.flights) > 1:
         notes.append(
             "Throughput is for an aircraft alone in its cell; shared is its part of the cell."

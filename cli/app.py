@@ -49,6 +49,13 @@ def _explain_compiling() -> None:
     logger.setLevel(logging.INFO)
 
 
+def _was_interrupted(error: BaseException | None) -> bool:
+    """Ctrl-C inside a compiled loop comes out as a SystemError that it caused."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _was_interrupted(error.__cause__)
+    )
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 2 on bad input, 1 when the machine fails us."""
     # Termination unwinds as Ctrl-C does, so that half-written output is cleared away.
@@ -64,6 +71,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
             f"{place}{error.strerror or error}. Earlier results are whole. Check space and rights."
         )
         sys.exit(1)
+    except SystemError as error:
+        if not _was_interrupted(error):
+            raise
+        sys.exit(130)
     except ValueError as error:
         from ..scenarios import InputError
 

@@ -28,7 +28,9 @@ def _from_preset(entry: Any, check: Handler) -> System:
     system: System = check(PRESETS[base].model_dump() | given)
     for key, reason in system.idle_settings().items():
         if key in given:
-            raise SettingError((key,), f"would have no effect: {reason}. Remove it.")
+            raise SettingError(
+                (key,), f"would have no effect: {reason}. Remove it, or change that."
+            )
     return system
 
 

@@ -67,7 +67,13 @@ def test_a_rerun_replaces_our_files_and_keeps_the_users(skygap, tmp_path):
     assert not (tmp_path / "out/channels.parquet").exists()
 
 
-@pytest.mark.parametrize("trouble", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left")])
+IN_A_COMPILED_LOOP = SystemError()
+IN_A_COMPILED_LOOP.__cause__ = KeyboardInterrupt()
+
+
+@pytest.mark.parametrize(
+    "trouble", [KeyboardInterrupt(), IN_A_COMPILED_LOOP, OSError(errno.ENOSPC, "No space left")]
+)
 def test_a_failed_run_leaves_the_earlier_one_whole(skygap, tmp_path, monkeypatch, trouble):
     skygap(*QUICK, "-o", "out", "--no-report")
     before = contents(tmp_path)
