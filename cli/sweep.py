@@ -1,12 +1,11 @@
 """`skygap sweep`."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .scenario import ScenarioArgument, SetOption
+from .scenario import ScenarioArgument, SetOption, file_stem
 from .terminal import progress_bar, say, show_table, warn
 
 if TYPE_CHECKING:
@@ -38,7 +37,7 @@ def sweep(
     from ..analysis.sweeps.study import run_sweep
 
     settings = loaded.base.settings
-    stem = re.sub(r"[^\w-]+", "-", settings.name).strip("-")[:60] or "run"
+    stem = file_stem(settings.name)
     folder = output or Path("runs", f"{stem}-sweep")
     try:
         with progress_bar("Sweeping") as progress:

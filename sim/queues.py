@@ -112,25 +112,28 @@ class Channel:
     def _serve(self) -> ProcessGenerator:
         yield self._env.timeout(math.ceil(self._env.now) - self._env.now)
         while any(self._turns.values()):
-            left, granted = 1.0, set[Terminal]()
-            for priority in sorted(self._turns, reverse=True):
-                turns = self._turns[priority]
-                while turns and left > 0:
-                    terminal = next(iter(turns))
-                    queue, before = terminal.queues[priority], left
-                    cost = 0.0 if terminal in granted else self._grant_cost
-                    used = self._send(terminal, queue, left - cost) if left > cost else None
-                    if used is None:
-                        left = 0.0
-                        break
-                    left -= used + cost * (used > 0)
-                    self.busiest = max(self.busiest, 1 - left)
-                    granted |= {terminal} if left < before else set()
-                    del turns[terminal]
-                    if queue:
-                        turns[terminal] = None
+            self._hand_out_frame()
             yield self._env.timeout(1)
         self._awake = False
+
+    def _hand_out_frame(self) -> None:
+        left, granted = 1.0, set[Terminal]()
+        for priority in sorted(self._turns, reverse=True):
+            turns = self._turns[priority]
+            while turns and left > 0:
+                terminal = next(iter(turns))
+                queue = terminal.queues[priority]
+                cost = 0.0 if terminal in granted else self._grant_cost
+                used = self._send(terminal, queue, left - cost) if left > cost else None
+                if used is None:
+                    return
+                if used:
+                    left -= used + cost
+                    granted.add(terminal)
+                    self.busiest = max(self.busiest, 1 - left)
+                del turns[terminal]
+                if queue:
+                    turns[terminal] = None
 
     def _send(self, terminal: Terminal, queue: deque[Message], left: float) -> float | None:
         """Send what fits of the first message. Gives the time used, or None if nothing fits."""
