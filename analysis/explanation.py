@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..phy import Links, Prediction, System
-from ..phy.abstraction import as_sent
-from ..phy.fading import PHASES
-from ..phy.numerology import CHANNEL_WIDTH_HZ
+from ..phy.abstraction.prediction import as_sent
+from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ..phy.channel.fading import PHASES
 from ..phy.units import to_db, w_to_dbm
 from ..scenarios import InputError
 from ..sim import Result, budget

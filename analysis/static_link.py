@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..phy import Links, Prediction, System
-from ..phy.waveform.monte_carlo import Stop, measure
+from ..phy.modem.monte_carlo import Stop, measure
 
 DEFAULT_BITS = 5_000_000
 

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from thresholds import PERS, at_level, measured_thresholds, predicted_db
 
 from skygap.analysis.style import MUTED, RC
-from skygap.phy.abstraction import predict_choice
+from skygap.phy.abstraction.prediction import predict_choice
 
 COUNTS = {"static": 200, "fading": 100, "reverse": 120, "reverse-fading": 40, "unusual": 60}
 

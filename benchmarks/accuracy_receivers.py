@@ -12,8 +12,8 @@ from thresholds import at_level, measured_db, predicted_db
 
 from skygap.analysis.style import INK, MUTED, RC
 from skygap.phy import Choice, Interferer, Link, Pulse, preset
-from skygap.phy.model.curves import curve
-from skygap.phy.schemes import FORWARD, REVERSE
+from skygap.phy.abstraction.coded.awgn_curves import curve
+from skygap.phy.air_interface.schemes import FORWARD, REVERSE
 
 # Three TACANs in an en-route test scenario, in milliwatts.
 TACANS = tuple(

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from skygap.analysis.style import MUTED, RC, WAVEFORM_COLOURS, log_axis
 from skygap.phy import Interferer, Link, Links, Pulse, System, predict, preset
-from skygap.phy.abstraction import mean_sinr_ber
-from skygap.phy.waveform.monte_carlo import Stop, measure
+from skygap.phy.abstraction.prediction import mean_sinr_ber
+from skygap.phy.modem.monte_carlo import Stop, measure
 
 LINKS = 330
 NOISE_W_PER_HZ = 1 / 500e3  # so that powers are relative to the noise in the channel

@@ -1,4 +1,4 @@
-"""Fit the figures in phy/model/calibration.py on the calibration links, and print them."""
+"""Fit the figures in phy/abstraction/calibration.py on the calibration links, and print them."""
 
 import sys
 from functools import partial
@@ -11,8 +11,8 @@ from coded_links import random_link
 from scipy.optimize import least_squares
 from thresholds import PERS, at_level, measured_thresholds
 
-from skygap.phy.abstraction import predict_choice
-from skygap.phy.model import calibration
+from skygap.phy.abstraction import calibration
+from skygap.phy.abstraction.prediction import predict_choice
 
 _NAMES = [name for name in vars(calibration) if name.isupper()]
 FITS = (  # sets of links with their sizes, and the figures that they fit

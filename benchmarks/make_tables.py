@@ -1,4 +1,4 @@
-"""Regenerate phy/model/curves.csv: every coded scheme through the real modem in Gaussian noise."""
+"""Regenerate phy/abstraction/coded/awgn_curves.csv: every coded scheme through the real modem in Gaussian noise."""
 
 import csv
 import itertools
@@ -10,9 +10,9 @@ from measure import in_parallel
 import numpy as np
 
 from skygap.phy import Link, preset
+from skygap.phy.air_interface.schemes import FORWARD, REVERSE, Scheme
 from skygap.phy.choice import Choice
-from skygap.phy.schemes import FORWARD, REVERSE, Scheme
-from skygap.phy.waveform.monte_carlo import Stop, measure
+from skygap.phy.modem.monte_carlo import Stop, measure
 
 STEP_DB, ERRORS, MOST_PACKETS = 0.25, 1500, 300_000
 SYSTEM = preset("ldacs", receive_filter="none", blanking="off", weighting=False)
@@ -39,7 +39,7 @@ def sweep(scheme: Scheme) -> list[tuple[object, ...]]:
 
 if __name__ == "__main__":
     curves = in_parallel(sweep, FORWARD + REVERSE)
-    with (Path(__file__).parents[1] / "phy/model/curves.csv").open("w") as file:
+    with (Path(__file__).parents[1] / "phy/abstraction/coded/awgn_curves.csv").open("w") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(
             ["scheme", "packet_bits", "snr_db", "packets", "packet_errors", "bit_errors"]

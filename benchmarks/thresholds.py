@@ -10,10 +10,10 @@ from coded_links import random_link
 from scipy.optimize import minimize
 
 from skygap.phy import Link
-from skygap.phy.abstraction import predict_choice
+from skygap.phy.abstraction.coded.awgn_curves import curve
+from skygap.phy.abstraction.prediction import predict_choice
 from skygap.phy.choice import Choice
-from skygap.phy.model.curves import curve
-from skygap.phy.waveform.monte_carlo import Stop, measure
+from skygap.phy.modem.monte_carlo import Stop, measure
 
 PERS = (0.1, 0.01)
 SPAN_DB = 30  # a link that needs this much more than it would in plain noise has an error floor

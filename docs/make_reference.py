@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from skygap.phy.fading import Fading
+from skygap.phy.channel.fading import Fading
 from skygap.phy.system import PRESETS, System
 from skygap.scenarios import dme, flights, ground, network
 from skygap.scenarios.link_file import LinkFile, PulseSource

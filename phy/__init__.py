@@ -1,12 +1,12 @@
 """One link: pulses, allocators, modems and the PHY abstraction. No geography, time or files."""
 
-from .abstraction import Prediction, predict
-from .allocation import allocate, integrate_psd
+from .abstraction.prediction import Prediction, predict
+from .allocators.k_test import allocate, integrate_psd
+from .channel.pulses import Pulse
 from .choice import Choice
 from .links import Interferer, Link, Links
-from .pulses import Pulse
+from .modem.monte_carlo import Measurement, Stop, measure
 from .system import System, preset
-from .waveform.monte_carlo import Measurement, Stop, measure
 
 __all__ = [
     "Choice",

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .air_interface.schemes import Scheme
 from .arrays import FloatArray
-from .schemes import Scheme
 from .system import System
 
 

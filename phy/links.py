@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import BoolArray, FloatArray, IntArray
-from .fading import PHASES, Phase
-from .pulses import Pulse, band_energy_s
+from .channel.fading import PHASES, Phase
+from .channel.pulses import Pulse, band_energy_s
 from .units import from_db
 
 

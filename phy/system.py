@@ -5,11 +5,11 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
+from .air_interface.numerology import CHANNEL_WIDTH_HZ, LDACS, Numerology
+from .air_interface.schemes import FORWARD, REVERSE, UNCODED, Direction, Scheme
 from .arrays import BoolArray
-from .fading import AIRPORT, EN_ROUTE, TERMINAL, Fading, Phase, dispersion_noise
-from .filters import Passband
-from .numerology import CHANNEL_WIDTH_HZ, LDACS, Numerology
-from .schemes import FORWARD, REVERSE, UNCODED, Direction, Scheme
+from .channel.fading import AIRPORT, EN_ROUTE, TERMINAL, Fading, Phase, dispersion_noise
+from .receiver.filters import Passband
 
 SchemeName = Literal[
     "adaptive",

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from ..phy.schemes import Direction
+from ..phy.air_interface.schemes import Direction
 from .dme import Dme
 from .errors import SettingError
 from .flights import FlightPlan

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.spatial import cKDTree
 
 from ..phy import Pulse
+from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ..phy.arrays import FloatArray, IntArray
-from ..phy.numerology import CHANNEL_WIDTH_HZ
-from ..phy.pulses import band_energy_s
+from ..phy.channel.pulses import band_energy_s
 from ..phy.units import NAUTICAL_MILE_M, from_db
 from ..scenarios.channels import DmeChannel
 from ..scenarios.schema import Scenario

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.constants import Boltzmann, speed_of_light
 
+from ..phy.air_interface.schemes import Direction
 from ..phy.arrays import FloatArray
-from ..phy.schemes import Direction
 from ..phy.units import dbm_to_w, from_db
 from ..scenarios.radio import Radio
 from ..scenarios.schema import Scenario

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..phy import Links, Prediction, System, predict
-from ..phy.abstraction import as_sent
+from ..phy.abstraction.prediction import as_sent
+from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ..phy.air_interface.schemes import Direction
+from ..phy.allocators.cell_wide import predict_common
 from ..phy.arrays import BoolArray, FloatArray, IntArray
-from ..phy.common_allocation import predict_common
-from ..phy.numerology import CHANNEL_WIDTH_HZ
-from ..phy.schemes import Direction
 from .budget import noise_w_per_hz
 from .estimates import measured_at_s, with_errors
 from .sky import Reception, Requests, Sky

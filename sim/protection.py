@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..phy import System
+from ..phy.air_interface.emissions import band_shares
+from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
 from ..phy.arrays import FloatArray, IntArray
-from ..phy.emissions import band_shares
-from ..phy.fading import PHASES
-from ..phy.numerology import CHANNEL_WIDTH_HZ, Numerology
+from ..phy.channel.fading import PHASES
 from ..phy.units import dbm_to_w, from_db, w_to_dbm
 from ..scenarios.network import Protection
 from .budget import dme_gain, eirp_dbm, path_gain, receiver_gain_db

@@ -7,9 +7,9 @@ from typing import Any, get_args
 import numpy as np
 import pyarrow as pa
 
+from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ..phy.arrays import FloatArray, IntArray
-from ..phy.fading import PHASES
-from ..phy.numerology import CHANNEL_WIDTH_HZ
+from ..phy.channel.fading import PHASES
 from ..phy.system import SchemeName
 from ..phy.units import w_to_dbm
 from .evaluation import NO_COVERAGE, STATES, Outcome

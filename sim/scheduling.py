@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..phy.air_interface.framing import control_share, feedback_bps
+from ..phy.allocators.cell_wide import sum_by_group
 from ..phy.arrays import FloatArray, IntArray
-from ..phy.common_allocation import sum_by_group
+from ..phy.channel.fading import PHASES
 from ..phy.compiling import compiled
-from ..phy.fading import PHASES
-from ..phy.framing import control_share, feedback_bps
 from .evaluation import Outcome
 from .sky import Requests
 from .world import World

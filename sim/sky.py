@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ..phy import Links
+from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ..phy.air_interface.schemes import Direction
 from ..phy.arrays import FloatArray, IntArray
-from ..phy.numerology import CHANNEL_WIDTH_HZ
-from ..phy.schemes import Direction
 from ..phy.units import from_db
 from .budget import noise_w_per_hz, path_gain, received_w, receiver_gain_db
 from .cells import NO_CELL

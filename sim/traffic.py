@@ -16,7 +16,7 @@ import simpy
 from simpy.events import ProcessGenerator
 
 from ..phy import System
-from ..phy.framing import MULTI_FRAME_S, MULTI_FRAME_TILES
+from ..phy.air_interface.framing import MULTI_FRAME_S, MULTI_FRAME_TILES
 from ..scenarios.network import TrafficClass
 from .log_format import MESSAGES
 from .queues import Channel, Message, Terminal, submit

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ..phy.arrays import FloatArray, IntArray
-from ..phy.numerology import CHANNEL_WIDTH_HZ
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
 from ..scenarios import InputError, LoadedScenario
 from ..scenarios.ground import GroundStation

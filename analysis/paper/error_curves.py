@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...phy import Link
-from ...phy.model.series import gaussian_ber
+from ...phy.abstraction.uncoded.characteristic_function import gaussian_ber
 from ...phy.units import from_db
 from ..style import INK, WAVEFORM_COLOURS, log_axis
 from .setting import (

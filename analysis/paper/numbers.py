@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...phy import Pulse
-from ...phy.pulses import band_energy_s
+from ...phy.channel.pulses import band_energy_s
 from .error_curves import awgn_ber, largest_k_near_awgn
 from .setting import (
     SHAPES,

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.constants import Boltzmann
 
 from ...phy import Interferer, Link, Links, Pulse, allocate, preset
-from ...phy.allocation import capacity_bps
+from ...phy.allocators.k_test import capacity_bps
 from ...phy.arrays import FloatArray
 from ...phy.choice import Choice
+from ...phy.modem.monte_carlo import Stop, measure
+from ...phy.modem.tally import Tally
 from ...phy.units import from_db
-from ...phy.waveform.monte_carlo import Stop, measure
-from ...phy.waveform.tally import Tally
 from ...sim.budget import REFERENCE_TEMPERATURE_K, free_space_gain
 
 CARRIER_HZ = 985.5e6  # fitted

@@ -8,9 +8,9 @@ from scipy.signal import welch
 
 from ...phy import Link
 from ...phy.arrays import ComplexArray, FloatArray
+from ...phy.modem.channel import add_pulse_train
+from ...phy.modem.transceiver import Transceiver
 from ...phy.units import to_db, w_to_dbm
-from ...phy.waveform.channel import add_pulse_train
-from ...phy.waveform.transceiver import Transceiver
 from ..style import INK, MUTED, WAVEFORM_COLOURS
 from .setting import SHAPES, choose, paper_link
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...phy.waveform.monte_carlo import Stop
+from ...phy.modem.monte_carlo import Stop
 from ...sim.staging import staged_folder
 from ..style import MUTED, RC
 from . import error_curves, spectra

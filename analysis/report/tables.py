@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...phy.fading import PHASES
+from ...phy.channel.fading import PHASES
 from ..causes import STEPS, winning_stretches
 from ..comparison import comparison_table, kbps, labels, percent
 from .subject import Subject

@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from ...phy.abstraction import as_sent
+from ...phy.abstraction.prediction import as_sent
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray
-from ...phy.fading import PHASES
-from ...phy.numerology import CHANNEL_WIDTH_HZ
+from ...phy.channel.fading import PHASES
 from ...phy.units import FOOT_M, to_db
 from ...sim.budget import noise_w_per_hz
 from ...sim.evaluation import evaluate

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..air_interface.schemes import Scheme
 from ..arrays import ByteArray, IntArray
-from ..schemes import Scheme
 from . import convolutional, reed_solomon, viterbi
 
 _RANDOMISER_START = "101111110000001"

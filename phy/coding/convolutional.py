@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
+from ..air_interface.schemes import CodeRate
 from ..arrays import ByteArray, IntArray
-from ..schemes import CodeRate
 
 GENERATORS = (0o171, 0o133)  # the highest bit taps the newest input
 TAIL_BITS = 6

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from thresholds import at_level, predicted_db
 
 from skygap.phy import Choice, Interferer, Link, Links, Pulse, Stop, measure, predict, preset
-from skygap.phy.abstraction import predict_choice
-from skygap.phy.fading import Fading
-from skygap.phy.model.curves import curve
-from skygap.phy.schemes import FORWARD, REVERSE
+from skygap.phy.abstraction.coded.awgn_curves import curve
+from skygap.phy.abstraction.prediction import predict_choice
+from skygap.phy.air_interface.schemes import FORWARD, REVERSE
+from skygap.phy.channel.fading import Fading
 from skygap.phy.system import PRESETS
 
 

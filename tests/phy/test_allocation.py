@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from skygap.phy import Interferer, Link, Links, Pulse, allocate, integrate_psd, predict, preset
-from skygap.phy.allocation import capacity_bps
-from skygap.phy.numerology import Numerology
+from skygap.phy.air_interface.numerology import Numerology
+from skygap.phy.allocators.k_test import capacity_bps
 
 spectra = st.lists(st.floats(0, 50), min_size=1, max_size=62).map(np.array)
 totals = st.floats(1e-9, 1e6)

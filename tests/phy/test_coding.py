@@ -5,11 +5,11 @@ import reedsolo
 from scipy.special import erfc
 
 from skygap.phy import Choice, Link, Stop, measure, preset
+from skygap.phy.air_interface.framing import frame, net_rate_bps
+from skygap.phy.air_interface.schemes import FORWARD, REVERSE
 from skygap.phy.coding import convolutional, reed_solomon, viterbi
 from skygap.phy.coding.chain import Codec, helical_positions, randomiser
-from skygap.phy.framing import frame, net_rate_bps
-from skygap.phy.schemes import FORWARD, REVERSE
-from skygap.phy.waveform import qam
+from skygap.phy.modem import qam
 
 each_scheme = pytest.mark.parametrize("scheme", FORWARD, ids=lambda each: each.name)
 

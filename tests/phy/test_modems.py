@@ -9,13 +9,13 @@ from scipy.special import erfc
 from scipy.stats import kstest
 
 from skygap.phy import Choice, Interferer, Link, Links, Pulse, Stop, measure, predict, preset
-from skygap.phy.fading import AIRPORT, TERMINAL, dispersion_noise
-from skygap.phy.filters import response
-from skygap.phy.numerology import Numerology
-from skygap.phy.waveform.channel import Multipath, add_pulse_train, white_noise
-from skygap.phy.waveform.modems import make_modem
-from skygap.phy.waveform.receiver import Receiver
-from skygap.phy.waveform.tally import Tally
+from skygap.phy.air_interface.numerology import Numerology
+from skygap.phy.channel.fading import AIRPORT, TERMINAL, dispersion_noise
+from skygap.phy.modem.channel import Multipath, add_pulse_train, white_noise
+from skygap.phy.modem.multicarrier import make_modem
+from skygap.phy.modem.receiver import Receiver
+from skygap.phy.modem.tally import Tally
+from skygap.phy.receiver.filters import response
 from skygap.scenarios.link_file import LinkFile
 
 BASES = ["paper-ss-fbmc", "paper-ss-ofdm", "paper-ldacs"]

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from scipy.special import j0
 
 from skygap.phy import Interferer, Link, Links, Pulse, predict, preset
-from skygap.phy.model.series import boundary_weights, gaussian_ber
+from skygap.phy.abstraction.uncoded.characteristic_function import boundary_weights, gaussian_ber
 
 N0 = 4e-21
 STEP_S = 0.125e-6

@@ -7,7 +7,7 @@ import pytest
 
 from skygap import sim
 from skygap.phy import System
-from skygap.phy.fading import Fading
+from skygap.phy.channel.fading import Fading
 from skygap.scenarios import dme, flights, ground, load, network
 from skygap.scenarios.radio import Radio
 from skygap.scenarios.schema import Outputs, Scenario

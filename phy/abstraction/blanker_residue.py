@@ -1,0 +1,106 @@
+"""What a pulse leaves behind a blanker: its cut-off feet, and a hole in the wanted signal.
+
+A blanker is not linear, so this is tabulated by running the real one on pulses in a Gaussian
+signal. The remains are brief, so they weigh on a symbol as the receive window does at that time.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+import scipy.fft
+
+from ..air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
+from ..arrays import FloatArray
+from ..channel.pulses import Pulse
+from ..receiver.blanker import CONVERTER_HZ, blanker_gain, front_end
+from ..receiver.filters import Passband
+from ..units import from_db
+from .pulse_response import Footprint, summarise
+
+RATIOS_DB = np.arange(-10.0, 110.0, 1.5)  # a pulse's peak over the mean of signal and noise
+_DRAWS, _SAMPLES, _FREQUENCIES = 96, 512, 2048
+_USUAL_CUT_S = 7e-6  # for one pulse
+_TOUCHED_S = 0.2e-6  # with less than this cut from the mean pulse, the receiver is linear
+
+
+@dataclass(frozen=True)
+class Remains:
+    """For each of RATIOS_DB, per watt of signal and noise. Energy densities are in s²."""
+
+    cut_s: FloatArray  # [ratio]: how long the blanker is shut
+    total_s2: FloatArray  # [ratio, frequency or subcarrier]: all that differs from a clean signal
+    hole_s2: FloatArray  # [ratio, frequency or subcarrier]: the part that is missing signal
+
+    @property
+    def linear_up_to_db(self) -> float:
+        touched = self.cut_s > _TOUCHED_S
+        return float(RATIOS_DB[touched.argmax()]) if touched.any() else np.inf
+
+
+@lru_cache(maxsize=64)
+def _simulate(pulse: Pulse, threshold_db: float, clip: bool) -> Remains:
+    rng = np.random.default_rng(0)
+    frequency_hz = scipy.fft.fftfreq(_SAMPLES, 1 / CONVERTER_HZ)
+    in_band = np.abs(frequency_hz) < CHANNEL_WIDTH_HZ / 2
+    clean = scipy.fft.ifft(rng.normal(size=(_DRAWS, _SAMPLES, 2)) @ [1, 1j] * in_band)
+    clean = (clean / clean.std()).astype(np.complex64)
+    at_s = (_SAMPLES / 2 + (np.arange(_DRAWS)[:, None] + 0.5) / _DRAWS) / CONVERTER_HZ
+    spectrum = pulse.spectrum(frequency_hz) * front_end(CONVERTER_HZ).gain(frequency_hz)
+    shape = scipy.fft.ifft(spectrum * np.exp(-2j * np.pi * frequency_hz * at_s)) * CONVERTER_HZ
+    near = np.abs(np.arange(_SAMPLES) - _SAMPLES / 2) < pulse.duration_s * CONVERTER_HZ / 2 + 16
+    clean, shape = clean[:, near], shape[:, near].astype(np.complex64)
+
+    pulses = np.sqrt(from_db(RATIOS_DB)).astype(np.float32)[:, None, None] * shape
+    gain = blanker_gain(clean + pulses, 1.0, threshold_db, clip)
+    hole = (1 - gain) * clean
+
+    def density_s2(samples: np.ndarray) -> FloatArray:
+        size = scipy.fft.next_fast_len(2 * samples.shape[-1])
+        lags = scipy.fft.ifft(
+            np.mean(np.abs(scipy.fft.fft(samples, size)) ** 2, axis=1, dtype=float)
+        )
+        padded = np.insert(lags, [size // 2] * (_FREQUENCIES - size), 0, axis=1)
+        return np.asarray(np.maximum(scipy.fft.fft(padded).real, 0) / CONVERTER_HZ**2)
+
+    cut_s = (1 - gain).sum(axis=2).mean(axis=1) / CONVERTER_HZ
+    return Remains(cut_s, density_s2(gain * pulses - hole), density_s2(hole))
+
+
+@lru_cache(maxsize=512)
+def remains(
+    grid: Numerology, pulse: Pulse, passband: Passband | None, threshold_db: float, clip: bool
+) -> Remains:
+    """The remains of `pulse` as each subcarrier sees them behind the receive filter."""
+    spectra = _simulate(pulse, threshold_db, clip)
+    frequency_hz = scipy.fft.fftfreq(_FREQUENCIES, 1 / CONVERTER_HZ)
+    seen = _window_powers(grid) * (passband.gain(frequency_hz) ** 2 if passband else 1)
+    return Remains(spectra.cut_s, spectra.total_s2 @ seen.T, spectra.hole_s2 @ seen.T)
+
+
+@lru_cache(maxsize=8)
+def _window_powers(grid: Numerology) -> FloatArray:
+    frequency_hz = scipy.fft.fftfreq(_FREQUENCIES, 1 / CONVERTER_HZ)
+    window = grid.window_spectrum(frequency_hz - grid.frequencies_hz[:, None])
+    return np.asarray(window**2 * CONVERTER_HZ / _FREQUENCIES / grid.spacing_hz)
+
+
+@lru_cache(maxsize=64)
+def blanked_footprint(grid: Numerology, spacing_s: float) -> Footprint:
+    """The footprint of a pair of brief bursts of noise, per unit of their energy density."""
+    periods, steps = int(np.ceil((grid.window_s + spacing_s + 10e-6) / grid.symbol_s)), 128
+    time_s = (np.arange(periods * steps) / steps - periods / 2) * grid.symbol_s
+    within_s = (np.array([[-0.5], [0.5]]) * spacing_s + np.linspace(-3e-6, 3e-6, 7)).ravel()
+    power = np.mean(grid.window(time_s[:, None] + within_s) ** 2, axis=1)
+    alike = np.broadcast_to(power.reshape(periods, steps, 1), (periods, steps, grid.size))
+    return replace(summarise(grid, alike), noise_like=True)
+
+
+@lru_cache(maxsize=8)
+def hole_spreading(grid: Numerology) -> FloatArray:
+    """From the subcarriers' powers to that of the flat signal whose hole is as deep on each."""
+    apart_hz = grid.frequencies_hz[:, None] - grid.frequencies_hz
+    across_hz = np.linspace(-0.5, 0.5, 101)[:, None] * CHANNEL_WIDTH_HZ - grid.frequencies_hz
+    flat = np.mean(np.sinc(across_hz * _USUAL_CUT_S) ** 2, axis=0)
+    # What stays on its own subcarrier is only a loss of gain, which the receiver makes good.
+    return np.asarray(np.sinc(apart_hz * _USUAL_CUT_S) ** 2 * (apart_hz != 0) / flat)

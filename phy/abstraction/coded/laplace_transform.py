@@ -1,0 +1,191 @@
+"""The mean loss of information on each link's subcarriers, under Poisson pulses."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ...arrays import FloatArray, IntArray
+from ...compiling import compiled
+from ...units import from_db
+from .. import calibration
+from ..pulse_response import BIN_DB, BINS, Footprint
+from ..subcarrier_powers import Exposure
+from .mutual_information import BOOST_STEP_DB, BOOSTS, DECAYS, FIRST_TERM_DB, TERM_STEP_DB, TERMS
+
+_DB = 10 / math.log(10)
+_LOWEST_DB, _STEPS = -70, 160  # of a hit over the signal, in steps of 1 dB
+
+
+@dataclass(frozen=True)
+class Transforms:
+    """Means over the active subcarriers of the Laplace transform of disturbance over signal."""
+
+    mean: FloatArray  # [link, term]
+    slope: FloatArray  # [link, source, term]: its derivative by the log of each source's rate
+    # What the best j + 1 subcarriers would have if they shared all the power:
+    order: IntArray  # [link, subcarrier], best first
+    subset_loss: FloatArray  # [link, j, modulation]
+    subset_exposure: FloatArray  # [link, j, modulation]: the pulses' part in that loss
+
+
+def transforms(
+    exposure: Exposure, coefficients: FloatArray, own: FloatArray | None = None
+) -> Transforms:
+    """The transforms of `exposure`, and the subsets too if `own` is given.
+
+    `coefficients` is [modulation, boost, term]. `own` is the share of each link's steady noise
+    that grows with the signal.
+    """
+    size = exposure.signal_w.shape[1]
+    tables = [_log_transform_s(each) for each in exposure.footprints]
+    shape = len(tables), size, TERM_STEP_DB, _STEPS // TERM_STEP_DB + TERMS
+    return Transforms(
+        *_transforms(
+            exposure.signal_w,
+            exposure.noise_w,
+            exposure.footprint_index,
+            exposure.strongest_w,
+            exposure.rate_per_s,
+            np.reshape(tables, shape),
+            coefficients,
+            np.zeros(0) if own is None else own,
+        )
+    )
+
+
+@lru_cache(maxsize=1024)
+def _log_transform_s(footprint: Footprint) -> FloatArray:
+    """∫(exp(-t·hit) - 1) dτ, laid out so that one level's terms lie side by side."""
+    steps = (
+        np.arange(_STEPS // TERM_STEP_DB + TERMS) * TERM_STEP_DB + np.arange(TERM_STEP_DB)[:, None]
+    )
+    level_db = (
+        _LOWEST_DB + FIRST_TERM_DB + steps + (0 if footprint.noise_like else calibration.HIT_DB)
+    )
+    by_bin = np.expm1(-from_db(level_db.ravel() - BIN_DB * np.arange(BINS)[:, None]))
+    return np.asarray(footprint.dwell_s @ by_bin).reshape(-1, *steps.shape)
+
+
+@compiled
+def _transforms(
+    signal_w: FloatArray,
+    noise_w: FloatArray,
+    index: IntArray,
+    strongest_w: FloatArray,
+    rate_per_s: FloatArray,
+    tables: FloatArray,
+    coefficients: FloatArray,
+    own: FloatArray,
+) -> tuple[FloatArray, FloatArray, IntArray, FloatArray, FloatArray]:
+    links, sources, size = strongest_w.shape
+    terms = coefficients.shape[2]  # a constant count would be unrolled, and then not vectorised
+    mean, slope = np.zeros((links, TERMS)), np.zeros((links, sources, TERMS))
+    order = np.zeros((len(own), size), np.int64)
+    subset_loss = np.ones((len(own), size, len(coefficients)))
+    subset_exposure = np.zeros((len(own), size, len(coefficients)))
+    each, pulsed, whole = (
+        np.empty((sources, TERMS)),
+        np.empty((size, TERMS)),
+        np.empty((size, TERMS)),
+    )
+    for link in range(links):
+        present = 0
+        while present < sources and rate_per_s[link, present] > 0:
+            present += 1
+        active = 0
+        for k in range(size):
+            if signal_w[link, k] == 0:
+                continue
+            active += 1
+            for n in range(terms):
+                pulsed[k, n] = 0
+            for s in range(present):
+                level = (
+                    _DB * math.log(strongest_w[link, s, k] / signal_w[link, k] + 1e-30) - _LOWEST_DB
+                )
+                step = int(min(max(level, 0), _STEPS - 2))
+                above = rate_per_s[link, s] * min(max(level - step, 0), 1)
+                below = rate_per_s[link, s] - above
+                low = tables[index[link, s], k, step % TERM_STEP_DB, step // TERM_STEP_DB :]
+                high = tables[
+                    index[link, s], k, (step + 1) % TERM_STEP_DB, (step + 1) // TERM_STEP_DB :
+                ]
+                for n in range(terms):
+                    each[s, n] = below * low[n] + above * high[n]
+                    pulsed[k, n] += each[s, n]
+            steady = noise_w[link, k] / signal_w[link, k]
+            for n in range(terms):
+                whole[k, n] = _rough_exp(pulsed[k, n] - DECAYS[n] * steady)
+            for n in range(terms):
+                mean[link, n] += whole[k, n]
+                pulsed[k, n] *= whole[k, n]
+            for s in range(present):
+                for n in range(terms):
+                    slope[link, s, n] += whole[k, n] * each[s, n]
+        for n in range(terms):
+            mean[link, n] /= max(active, 1)
+            for s in range(present):
+                slope[link, s, n] /= max(active, 1)
+        if len(own):
+            results = order[link], subset_loss[link], subset_exposure[link]
+            _subsets(signal_w[link], whole, pulsed, coefficients, own[link], *results)
+    return mean, slope, order, subset_loss, subset_exposure
+
+
+@compiled
+def _rough_exp(x: float) -> float:
+    """exp(x) for x <= 0, to within 1e-8, in a form that vectorises."""
+    x = max(x, -24.0) / 32
+    y = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))
+    for _ in range(5):
+        y *= y
+    return y
+
+
+@compiled
+def _subsets(
+    signal_w: FloatArray,
+    whole: FloatArray,
+    pulsed: FloatArray,
+    coefficients: FloatArray,
+    own: float,
+    order: IntArray,
+    loss: FloatArray,
+    exposure: FloatArray,
+) -> None:
+    size, total_w, terms = len(signal_w), signal_w.sum(), coefficients.shape[2]
+    badness = np.empty(size)
+    for count in range(size):
+        # Inner subcarriers go first, and a later one must be clearly better to pass them.
+        k = size // 2 + (count // 2 if count % 2 else -1 - count // 2)
+        value = np.inf
+        if signal_w[k] > 0:
+            value = 3e-5 * count
+            for n in range(terms):
+                value -= coefficients[-1, 0, n] * whole[k, n]
+        at = count
+        while at > 0 and badness[at - 1] > value:
+            badness[at], order[at] = badness[at - 1], order[at - 1]
+            at -= 1
+        badness[at], order[at] = value, k
+
+    sums, kept_w = np.zeros((2, TERMS)), 0.0
+    for j in range(size):
+        best = np.uint64(order[j])
+        if signal_w[best] == 0:
+            break
+        kept_w += signal_w[best]
+        for n in range(terms):
+            sums[0, n] += whole[best, n]
+        for n in range(terms):
+            sums[1, n] += pulsed[best, n]
+        gain_db = -_DB * math.log(own + (1 - own) * kept_w / total_w)
+        boost = np.uint64(min(int(gain_db / BOOST_STEP_DB + 0.5), BOOSTS - 1))
+        for m in range(len(coefficients)):
+            kept, harmed = 0.0, 0.0
+            for n in range(terms):
+                kept += coefficients[m, boost, n] * sums[0, n]
+                harmed += coefficients[m, boost, n] * sums[1, n]
+            loss[j, m], exposure[j, m] = 1 - kept / (j + 1), -harmed / (j + 1)

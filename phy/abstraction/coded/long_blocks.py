@@ -1,0 +1,95 @@
+"""From the loss of information in a coding block, which varies from block to block, to errors."""
+
+import math
+
+import numpy as np
+
+from ...arrays import FloatArray, IntArray
+from ...compiling import compiled
+from .awgn_curves import LOSSES
+
+_Z = np.arange(-3.6, 5.5, 0.3)
+_CHANCE = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
+_HIT_SPREAD = 1.5  # the mean square of one hit's harm over its squared mean; assumed
+
+
+@compiled
+def _mean_rate(rates: FloatArray, loss: float, varying: float, variance: float) -> float:
+    """The mean of `rates` over blocks. Of the mean `loss`, the part `varying` comes in lumps.
+
+    That part is zero in a block without a hit, and otherwise has a gamma distribution.
+    """
+    if varying < 1e-6 or variance < 1e-10:
+        return _look_up(rates, loss)
+    hit = -math.expm1(-_HIT_SPREAD * varying**2 / variance)
+    mean = varying / hit
+    # The cube root of a gamma variable is close to normal (Wilson and Hilferty).
+    ninth = min(max((variance + varying**2) / hit / mean**2 - 1, 0) / 9, 0.25)
+    width, total = math.sqrt(ninth), 0.0
+    for n in range(len(_Z)):
+        root = max(1 - ninth + _Z[n] * width, 0)
+        total += _CHANCE[n] * _look_up(rates, loss - varying + mean * root**3)
+    return hit * total + (1 - hit) * _look_up(rates, loss - varying)
+
+
+@compiled
+def _look_up(rates: FloatArray, loss: float) -> float:
+    at = min(max(loss, 0), 1 - 1e-9) * LOSSES
+    n = int(at)
+    return float(rates[n] + (rates[n + 1] - rates[n]) * (at - n))
+
+
+@compiled
+def block_rates(rates: FloatArray, modulation: IntArray, moments: FloatArray) -> FloatArray:
+    """The mean over blocks of `rates` [scheme, 2, loss]: [link, scheme, 2].
+
+    `moments` is [link, modulation, (mean loss, its varying part, its variance)].
+    """
+    mean = np.empty((len(moments), len(rates), 2))
+    for link in range(len(moments)):
+        for scheme, m in enumerate(modulation):
+            loss, varying, variance = moments[link, m, 0], moments[link, m, 1], moments[link, m, 2]
+            for n in range(2):
+                mean[link, scheme, n] = _mean_rate(rates[scheme, n], loss, varying, variance)
+    return mean
+
+
+@compiled
+def best_subsets(
+    rates: FloatArray,
+    modulation: IntArray,
+    rate_bps: FloatArray,
+    target: float,
+    active: IntArray,
+    moments: FloatArray,
+    subset_loss: FloatArray,
+    subset_exposure: FloatArray,
+) -> tuple[IntArray, FloatArray]:
+    """How many of its best subcarriers each link should keep, and what they would deliver.
+
+    `rate_bps` is [scheme, subcarriers]. The count is 0 where no subset meets the `target` PER.
+    """
+    counts, delivered_bps = np.zeros(len(active), np.int64), np.zeros(len(active))
+    for link, whole in enumerate(active):
+        for scheme in range(len(rates) - 1, -1, -1):
+            m = modulation[scheme]
+            loss, varying, variance = moments[link, m, 0], moments[link, m, 1], moments[link, m, 2]
+            # What the subsets' losses leave out is taken to shrink with the pulses' part.
+            unmodelled = loss - subset_loss[link, whole - 1, m]
+            pulsed = max(subset_exposure[link, whole - 1, m], 0)
+            for count in range(whole, 0, -1):
+                if rate_bps[scheme, count] <= delivered_bps[link]:
+                    break
+                left = max(subset_exposure[link, count - 1, m], 0)
+                mean = subset_loss[link, count - 1, m] + unmodelled * (left + 1e-9) / (
+                    pulsed + 1e-9
+                )
+                if _look_up(rates[scheme, 0], mean) > 3 * target:
+                    continue
+                scale = max(varying - pulsed + left, 0) / (varying + 1e-12)
+                rate = _mean_rate(
+                    rates[scheme, 0], mean, varying * scale, variance * scale**2 * count / whole
+                )
+                if rate <= target and rate_bps[scheme, count] * (1 - rate) > delivered_bps[link]:
+                    counts[link], delivered_bps[link] = count, rate_bps[scheme, count] * (1 - rate)
+    return counts, delivered_bps

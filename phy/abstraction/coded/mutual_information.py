@@ -1,0 +1,110 @@
+"""How much of a coded bit's information a noisy QAM symbol loses.
+
+The measure is Gallager's form of mutual information, scaled so that a clean bit loses 0 and an
+erased one 1. At order 0 the loss is one minus Shannon's mutual information, and at order 1 it
+is the Bhattacharyya factor. The order in between is fitted.
+
+A loss is written as 1 - Σ c·exp(-t·v), where v is disturbance over signal power. Its mean over
+Poisson pulses then needs only the Laplace transform of v, in which sources simply multiply.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from ...air_interface.schemes import SOFT_LIMIT
+from ...arrays import FloatArray
+from ...channel.fading import Fading, amplitudes
+from ...units import from_db, to_db
+from .. import calibration
+
+TERM_STEP_DB, TERMS, FIRST_TERM_DB = 2, 32, -30
+DECAYS = from_db(FIRST_TERM_DB + TERM_STEP_DB * np.arange(TERMS))  # the t above
+BOOST_STEP_DB, BOOSTS = 0.05, 260
+ASSUMED_DB = np.arange(-44.0, 10.0, 1.0)
+
+_NOISE_DB = np.arange(-50.0, 45.0, 0.5)
+_TRUST = (1.0, 0.7, 0.5, 0.35, 0.24, 0.16)  # how far a decoder's soft bits may have to be scaled
+
+
+def _loss(bits: int, noise: FloatArray, assumed: FloatArray, trust: FloatArray) -> FloatArray:
+    """The loss [trust, noise] of max-log soft bits made for the noise level `assumed`."""
+    place = np.arange(2 ** (bits // 2))
+    level = (2 * place - place[-1]) * np.sqrt(1.5 / (2**bits - 1))
+    z = np.linspace(-6, 6, 97)
+    density = np.exp(-(z**2) / 2) / np.exp(-(z**2) / 2).sum()
+    upper = place[len(place) // 2 :]  # the lower half is its mirror image
+    heard = level[upper, None] + np.sqrt(noise / 2)[:, None, None] * z
+    distance = (heard[..., None] - level) ** 2 / assumed[:, None, None, None]
+    total = np.zeros((len(trust), len(noise)))
+    for bit in range(bits // 2):
+        is_one = (place ^ (place >> 1)) >> bit & 1 == 1
+        for_zero = distance[..., is_one].min(axis=-1) - distance[..., ~is_one].min(axis=-1)
+        for_truth = np.clip(for_zero * (1 - 2 * is_one[upper, None]), -SOFT_LIMIT, SOFT_LIMIT)
+        doubt = (
+            1 + np.exp(-trust[:, None, None, None] * for_truth / (1 + calibration.ORDER))
+        ) ** calibration.ORDER
+        total += (doubt @ density).mean(axis=-1)
+    return np.asarray((total / (bits // 2) - 1) / (2**calibration.ORDER - 1))
+
+
+@cache
+def _steady_losses(bits: int) -> FloatArray:
+    noise = from_db(_NOISE_DB)
+    return np.maximum.accumulate(_loss(bits, noise, noise, np.ones(1))[0])
+
+
+def gaussian_loss(sinr: FloatArray, bits: int, fading: Fading | None = None) -> FloatArray:
+    """The mean over the fading of the loss in Gaussian noise."""
+    amplitude, chance = amplitudes(fading)
+    noise_db = -to_db(sinr[..., None] * amplitude**2)
+    # Interpolating the logit keeps the curve smooth at both ends.
+    steady = np.clip(_steady_losses(bits), 1e-9, 1 - 1e-9)
+    logit = np.interp(noise_db, _NOISE_DB, np.log(steady / (1 - steady)))
+    return np.asarray(1 / (1 + np.exp(-logit)) @ chance)
+
+
+@cache
+def _fitter() -> FloatArray:
+    """From values on _NOISE_DB to the coefficients c; a small ridge keeps them tame."""
+    basis = np.exp(-from_db(_NOISE_DB)[:, None] * DECAYS)
+    return np.asarray(np.linalg.pinv(np.vstack([basis, 1e-5 * np.eye(TERMS)]))[:, : len(basis)].T)
+
+
+@cache
+def coefficients(bits: int, fading: Fading | None) -> FloatArray:
+    """c [boost, term] where the signal is raised by each multiple of BOOST_STEP_DB."""
+    fine_db = np.arange(-70.0, 50.0, 0.25)
+    loss = gaussian_loss(from_db(-fine_db), bits, fading)
+    shifted = np.interp(_NOISE_DB - BOOST_STEP_DB * np.arange(BOOSTS)[:, None], fine_db, loss)
+    return np.asarray((1 - shifted) @ _fitter())
+
+
+@cache
+def unweighted_coefficients(bits: int, fading: Fading | None) -> tuple[FloatArray, FloatArray]:
+    """The loss is a - Σ c·exp(-t·v) for a receiver that takes v to be one of ASSUMED_DB.
+
+    Gives a [assumed, trust] and c [assumed, trust, term]. The least loss over the trusts holds.
+    """
+    losses = _unweighted_losses(bits)
+    amplitude, chance = amplitudes(fading)
+    # A fade raises the true and the assumed level alike.
+    shifts, which = np.unique(np.rint(-to_db(amplitude**2)).astype(int), return_inverse=True)
+    mean = np.zeros_like(losses)
+    for shift, weight in zip(shifts, np.bincount(which, chance), strict=True):
+        rows = np.clip(np.arange(len(ASSUMED_DB)) + shift, 0, len(ASSUMED_DB) - 1)
+        columns = np.clip(np.arange(len(_NOISE_DB)) + 2 * shift, 0, len(_NOISE_DB) - 1)
+        mean += weight * losses[rows][:, :, columns]
+    return mean[..., -1], (mean[..., -1:] - mean) @ _fitter()
+
+
+@cache
+def _unweighted_losses(bits: int) -> FloatArray:
+    coarse_db = _NOISE_DB[::3]
+    noise, trust = from_db(coarse_db), np.array(_TRUST)
+    coarse = np.log(
+        [_loss(bits, noise, np.full_like(noise, each), trust) for each in from_db(ASSUMED_DB)]
+    )
+    return np.asarray(
+        np.exp(np.apply_along_axis(lambda row: np.interp(_NOISE_DB, coarse_db, row), -1, coarse))
+    )

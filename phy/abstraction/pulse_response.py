@@ -1,0 +1,117 @@
+"""What one pulse leaves on each subcarrier, as a function of when it arrives.
+
+A footprint depends on the receiver and on the pulse's shape and offset, not on its power, so it
+is worked out once and then only shifted in level.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import scipy.fft
+
+from ..air_interface.numerology import Numerology
+from ..arrays import FloatArray, IntArray
+from ..channel.pulses import Pulse
+from ..receiver.filters import Passband
+
+BIN_DB = 0.5
+BINS = 200  # hits more than 100 dB under a subcarrier's strongest are dropped
+
+
+@dataclass(frozen=True, eq=False)
+class Footprint:
+    """The hits of one kind of pulse. Bin b holds those b·BIN_DB under the strongest."""
+
+    strongest: FloatArray  # [subcarrier]: the largest hit, per watt of peak power
+    mean_s: FloatArray  # [subcarrier]: times peak power and rate, the mean power
+    dwell_s: FloatArray  # [subcarrier, bin]: the span of arrival times that hits so hard
+    # Which cells are hit together, for some arrival times within one symbol period:
+    arrival_s: FloatArray  # [arrival]: the span of time that each stands for
+    pattern: IntArray  # [arrival, slot, subcarrier]: the bin of each hit, or BINS for none
+    noise_like: bool = False  # a hit is Gaussian with this mean power, not of steady amplitude
+
+
+def hit_power(grid: Numerology, pulse: Pulse, passband: Passband | None) -> FloatArray:
+    """|a(τ)|² per watt of peak power: [symbol period, step within it, subcarrier].
+
+    The arrival time τ runs evenly through whole symbol periods, with τ = 0 at the middle.
+    """
+    ringing_s = passband.ringing_s if passband else 0.0
+    # Rounding the duration up lets pulses of any usual spacing share one set of spectra.
+    span_s = grid.window_s + max(pulse.duration_s, 60e-6) + 2 * ringing_s
+    periods = int(np.ceil(span_s / grid.symbol_s))
+    steps = 64 if grid.overlap > 2 else 256
+    reach_hz = max(4.5e6, abs(pulse.offset_hz) + 2e6)
+    if passband:
+        reach_hz = max(400e3, passband.high_hz + passband.transition_hz)
+    frequency_hz, window = _window_spectra(grid, periods, steps, reach_hz)
+
+    spectrum = pulse.spectrum(frequency_hz) * (passband.gain(frequency_hz) if passband else 1.0)
+    # Sampling in time is folding in frequency, so a coarse time step loses nothing.
+    folded = (window * spectrum).reshape(grid.size, -1, periods * steps).sum(axis=1)
+    half = np.abs(scipy.fft.rfft(folded) / (periods * grid.symbol_s)) ** 2
+    # Pulse and window are symmetric in time, and so is the hit.
+    return np.hstack([half[:, :0:-1], half[:, :-1]]).T.reshape(periods, steps, grid.size)
+
+
+@lru_cache(maxsize=8)
+def _window_spectra(
+    grid: Numerology, periods: int, steps: int, reach_hz: float
+) -> tuple[FloatArray, FloatArray]:
+    folds = int(np.ceil(2 * reach_hz * grid.symbol_s / steps))
+    count = folds * periods * steps
+    frequency_hz = (np.arange(count) - count // 2) / (periods * grid.symbol_s)
+    return frequency_hz, grid.window_spectrum(frequency_hz - grid.frequencies_hz[:, None])
+
+
+@lru_cache(maxsize=1024)
+def footprint(grid: Numerology, pulse: Pulse, passband: Passband | None) -> Footprint:
+    """The footprint of `pulse` in a linear receiver."""
+    return summarise(grid, hit_power(grid, pulse, passband))
+
+
+def summarise(grid: Numerology, power: FloatArray) -> Footprint:
+    """Reduce the result of `hit_power` to what the error models need."""
+    _, steps, size = power.shape
+    step_s = grid.symbol_s / steps
+    strongest = np.maximum(power.max(axis=(0, 1)), 1e-60)
+    depth = np.minimum(-10 / BIN_DB * np.log10(np.maximum(power / strongest, 1e-30)), BINS)
+
+    # A hit between two bins is shared between them.
+    upper = depth.astype(np.int64)
+    cell, beyond = (upper + (BINS + 2) * np.arange(size)).ravel(), (depth - upper).ravel()
+    cells = size * (BINS + 2)
+    count = np.bincount(cell, 1 - beyond, cells) + np.bincount(cell + 1, beyond, cells)
+    dwell_s = count.reshape(size, -1)[:, :BINS] * step_s
+
+    chosen, width = _typical_arrivals(depth, 4 if grid.overlap > 2 else 24)
+    # A later slot sees the same pulse earlier.
+    by_slot = np.rint(depth).astype(np.uint8).reshape(-1, size)
+    times = chosen[:, None] + np.arange(0, len(by_slot), steps // grid.slots)[::-1]
+    pattern = by_slot[times % len(by_slot)]
+    return Footprint(strongest, power.sum(axis=(0, 1)) * step_s, dwell_s, width * step_s, pattern)
+
+
+def _typical_arrivals(depth: FloatArray, count: int) -> tuple[IntArray, IntArray]:
+    """The middles and widths of spans of a period: short ones where the hits change fast."""
+    level = 10 ** (-depth * BIN_DB / 40)
+    change = np.abs(np.gradient(level, axis=1)).sum(axis=(0, 2)) + 1e-12
+    progress = np.cumsum(change + 0.3 * change.mean())
+    ends = np.searchsorted(progress, progress[-1] * np.arange(1, count) / count)
+    edges = np.unique([0, *ends, len(progress)])
+    return (edges[:-1] + edges[1:]) // 2, np.diff(edges)
+
+
+def stacked_patterns(prints: Sequence[Footprint], size: int) -> tuple[FloatArray, IntArray]:
+    """`arrival_s` and `pattern` of several footprints, padded to one shape."""
+    shape = np.max([(1, 1, size), *(each.pattern.shape for each in prints)], axis=0)
+    arrival_s, pattern = (
+        np.zeros((len(prints), shape[0])),
+        np.full((len(prints), *shape), BINS, np.uint8),
+    )
+    for n, each in enumerate(prints):
+        arrivals, slots, _ = each.pattern.shape
+        arrival_s[n, :arrivals], pattern[n, :arrivals, :slots] = each.arrival_s, each.pattern
+    return arrival_s, pattern

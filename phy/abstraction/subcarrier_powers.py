@@ -1,0 +1,227 @@
+"""What each subcarrier of each link is exposed to: signal, steady noise and pulse hits."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..air_interface.framing import data_power_share
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..channel.pulses import Pulse
+from ..links import Links
+from ..receiver.blanker import CONVERTER_HZ, front_end
+from ..receiver.filters import Passband, response
+from ..system import System
+from ..units import from_db, to_db
+from . import calibration
+from .blanker_residue import RATIOS_DB, blanked_footprint, hole_spreading, remains
+from .pulse_response import Footprint, footprint
+
+# Hits under this share of the noise act as more noise: the BER moves by under 2 % at 1e-7.
+FAINT = 0.02
+# A code works at a far higher BER, where stronger hits still act as noise: up to this share of
+# the noise, plus this share of the signal.
+_CODED_FAINT, _CODED_HARMLESS = 0.2, 1e-3
+# Beyond this offset a DME pulse keeps the shape of its footprint and only grows fainter.
+FAR_HZ = 2.5e6
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Powers at the decision point. A subcarrier that is off has no signal."""
+
+    signal_w: FloatArray  # [link, subcarrier]
+    noise_w: FloatArray  # [link, subcarrier]: thermal noise, self-interference and faint pulses
+    footprints: tuple[Footprint, ...]
+    footprint_index: IntArray  # [link, source]
+    strongest_w: FloatArray  # [link, source, subcarrier]
+    rate_per_s: FloatArray  # [link, source]: those that are present come first
+
+    @property
+    def blanked(self) -> BoolArray:
+        """Which sources trip the blanker: [link, source]."""
+        return np.array([each.noise_like for each in self.footprints] or [False])[
+            self.footprint_index
+        ]
+
+    def take(self, rows: IntArray) -> "Exposure":
+        return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "footprints"})
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Links as one receiver meets them: a few strong sources, and the mean of all the rest."""
+
+    strong: Links
+    faint_w: FloatArray  # [link, subcarrier]
+
+    @property
+    def counts(self) -> IntArray:
+        """Each link's number of strong sources, which fill its first columns."""
+        return np.asarray(np.count_nonzero(self.strong.rate_per_s, axis=1))
+
+    def take(self, rows: IntArray) -> "Surroundings":
+        taken = Surroundings(self.strong.take(rows), self.faint_w[rows])
+        links, used = taken.strong, slice(taken.counts.max(initial=0))
+        narrow = {
+            name: np.ascontiguousarray(getattr(links, name)[:, used])
+            for name in ("pulse_index", "peak_w", "rate_per_s")
+        }
+        return replace(taken, strong=replace(links, **narrow))  # type: ignore[arg-type]
+
+
+def faintest_hit_w(system: System, links: Links) -> FloatArray:
+    """For each link, the level under which a hit on a subcarrier only counts as more noise."""
+    thermal_w = links.noise_w_per_hz * system.grid.spacing_hz
+    if not system.coded:
+        return np.asarray(FAINT * thermal_w)
+    return np.asarray(
+        _CODED_FAINT * thermal_w + _CODED_HARMLESS * links.signal_w / system.grid.size
+    )
+
+
+def survey(system: System, links: Links) -> Surroundings:
+    """Sort the sources of `links` into those that hit and those that only add noise."""
+    grid, passband = system.grid, _ahead(system, system.passband())
+    links = _bring_near(system, links)
+    prints = [footprint(grid, pulse, passband) for pulse in links.pulses]
+    strongest = np.array([each.strongest.max() for each in prints])
+    strong = links.peak_w * strongest[links.pulse_index] > faintest_hit_w(system, links)[:, None]
+    if system.blanking != "off":
+        seen = np.array([abs(pulse.offset_hz) < 0.7 * CONVERTER_HZ for pulse in links.pulses], bool)
+        trips = seen[links.pulse_index] & (links.peak_w > clean_power_w(links)[:, None])
+        # `auto` never blanks where no pulse is strong.
+        strong |= trips & (strong.any(axis=1, keepdims=True) | (system.blanking != "auto"))
+
+    faint = replace(links, peak_w=np.where(strong, 0.0, links.peak_w))
+    mean_s = np.reshape([each.mean_s for each in prints], (len(prints), grid.size))
+    columns = np.argsort(~strong, axis=1, kind="stable")[:, : strong.sum(axis=1).max(initial=0)]
+    used, index = np.unique(
+        np.take_along_axis(links.pulse_index, columns, axis=1), return_inverse=True
+    )
+    kept = replace(
+        links,
+        pulses=tuple(links.pulses[n] for n in used),
+        pulse_index=index,
+        peak_w=np.take_along_axis(links.peak_w * strong, columns, axis=1),
+        rate_per_s=np.take_along_axis(links.rate_per_s * strong, columns, axis=1),
+    )
+    return Surroundings(kept, faint.load_w_per_s() @ mean_s)
+
+
+def _bring_near(system: System, links: Links) -> Links:
+    """Replace far-off DME pulses by weaker ones at FAR_HZ, so that few footprints serve all."""
+    decay = 2 if system.hears_far_pulses else 6
+    pulses: dict[Pulse, int] = {}
+    index, scale = np.zeros(len(links.pulses), np.int64), np.ones(len(links.pulses))
+    for n, pulse in enumerate(links.pulses):
+        if abs(pulse.offset_hz) > FAR_HZ and pulse.envelope != "rect":
+            # A window's hard edge leaks as 1/f²; the skirts of a cos² pulse fall as 1/f⁶.
+            scale[n] = (FAR_HZ / pulse.offset_hz) ** decay
+            pulse = replace(pulse, offset_hz=float(np.copysign(FAR_HZ, pulse.offset_hz)))
+        index[n] = pulses.setdefault(pulse, len(pulses))
+    return replace(
+        links,
+        pulses=tuple(pulses),
+        pulse_index=index[links.pulse_index],
+        peak_w=links.peak_w * scale[links.pulse_index],
+    )
+
+
+def expose(system: System, around: Surroundings, share: FloatArray) -> Exposure:
+    """The exposure of links that put `share` [link, subcarrier] of their power on each."""
+    grid, links = system.grid, around.strong
+    sent_w = share * (links.signal_w * data_power_share(system))[:, None]
+    thermal_w = links.noise_w_per_hz[:, None] * grid.spacing_hz
+    signal_w, noise_w = np.empty_like(sent_w), around.faint_w.copy()
+    index = np.zeros_like(links.pulse_index)
+    known: dict[tuple[Pulse, Passband | None], int] = {}
+
+    for passband, rows in _by_passband(system, share):
+        own = response(grid, passband)
+        signal_w[rows] = sent_w[rows] * own.signal_gain
+        noise_w[rows] += thermal_w[rows] * own.noise_gain + sent_w[rows] @ own.leakage
+        lookup = np.zeros(len(links.pulses), np.int64)
+        for n in np.unique(links.pulse_index[rows][links.rate_per_s[rows] > 0]):
+            key = links.pulses[n], _ahead(system, _facing(system, passband, links.pulses[n]))
+            lookup[n] = known.setdefault(key, len(known))
+        index[rows] = lookup[links.pulse_index[rows]]
+
+    prints = tuple(footprint(grid, pulse, passband) for pulse, passband in known)
+    strongest = np.array([each.strongest for each in prints] or [np.zeros(grid.size)])
+    strongest_w = links.peak_w[:, :, None] * strongest[index]
+    exposure = Exposure(signal_w, noise_w, prints, index, strongest_w, links.rate_per_s)
+    return exposure if system.blanking == "off" else _blank(system, links, exposure, list(known))
+
+
+def clean_power_w(links: Links) -> FloatArray:
+    """Signal and noise at the converter, which the blanker's threshold is measured from."""
+    return links.signal_w + links.noise_w_per_hz * CONVERTER_HZ
+
+
+def _blank(
+    system: System, links: Links, linear: Exposure, kinds: list[tuple[Pulse, Passband | None]]
+) -> Exposure:
+    """Replace the hits of the sources that trip the blanker by their remains."""
+    grid, clean_w = system.grid, clean_power_w(links)
+    ratio_db = to_db(links.peak_w / clean_w[:, None])
+    prints, index = list(linear.footprints), linear.footprint_index.copy()
+    strongest_w, cut_s = linear.strongest_w.copy(), np.zeros_like(ratio_db)
+    for n, (pulse, passband) in enumerate(kinds):
+        left = remains(
+            grid, pulse, passband, system.blanking_threshold_db, system.blanking == "clip"
+        )
+        row, source = np.nonzero((linear.footprint_index == n) & (ratio_db > left.linear_up_to_db))
+        if len(row) == 0:
+            continue
+        cut_s[row, source], total_s2, hole_s2 = (
+            _at_ratio(table, ratio_db[row, source])
+            for table in (left.cut_s, left.total_s2, left.hole_s2)
+        )
+        # The tables are for a flat signal; a hole spreads what the allocation has nearby.
+        local_w = (linear.signal_w + linear.noise_w)[row] @ hole_spreading(grid)
+        feet = np.maximum(total_s2 - hole_s2, 0) * clean_w[row, None] * from_db(calibration.FEET_DB)
+        grazing = np.exp(-(((ratio_db[row, source, None] - system.blanking_threshold_db) / 4) ** 2))
+        density = (feet + hole_s2 * local_w * from_db(calibration.HOLE_DB)) * from_db(
+            calibration.GRAZE_DB * grazing
+        )
+        prints.append(blanked_footprint(grid, pulse.spacing_s))
+        index[row, source] = len(prints) - 1
+        strongest_w[row, source] = density * prints[-1].strongest
+    # Making good the lost gain raises whatever else disturbs the symbol.
+    shut = (cut_s * links.rate_per_s).sum(axis=1, keepdims=True) + 2 * cut_s / grid.useful_s
+    strongest_w /= np.where(cut_s > 0, np.exp(-np.minimum(shut, 4) * calibration.CUT_RISE), 1)[
+        :, :, None
+    ]
+    return replace(linear, footprints=tuple(prints), footprint_index=index, strongest_w=strongest_w)
+
+
+def _at_ratio(table: FloatArray, ratio_db: FloatArray) -> FloatArray:
+    at = np.interp(ratio_db, RATIOS_DB[:-1], np.arange(len(RATIOS_DB) - 1))
+    lower = at.astype(np.int64)
+    return np.asarray(table[lower] + ((table[lower + 1] - table[lower]).T * (at - lower)).T)
+
+
+def _by_passband(system: System, share: FloatArray) -> list[tuple[Passband | None, IntArray]]:
+    if system.receive_filter != "allocation":
+        return [(system.passband(), np.arange(len(share)))]
+    active = share > 0
+    span = active.argmax(axis=1) * active.shape[1] + active[:, ::-1].argmax(axis=1)
+    groups = [np.flatnonzero(span == each) for each in np.unique(span)]
+    return [(system.passband(active[rows[0]]), rows) for rows in groups]
+
+
+def _ahead(system: System, passband: Passband | None) -> Passband | None:
+    """What stands between the antenna and the demodulator: without a filter, any front end."""
+    return passband or (front_end(CONVERTER_HZ) if system.watches_samples else None)
+
+
+def _facing(system: System, passband: Passband | None, pulse: Pulse) -> Passband | None:
+    """`passband` with its far edge opened: to a pulse outside it, only the near edge matters."""
+    widest = system.passband()
+    if passband is None or widest is None or abs(pulse.offset_hz) < 400e3:
+        return passband
+    if pulse.envelope == "rect":  # its spectrum is as strong at the far edge
+        return passband
+    if pulse.offset_hz > 0:
+        return replace(passband, low_hz=widest.low_hz)
+    return replace(passband, high_hz=widest.high_hz)

@@ -1,0 +1,1 @@
+"""The error rates of QAM before any decoding."""

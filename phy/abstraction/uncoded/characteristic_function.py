@@ -1,0 +1,153 @@
+"""Error rates on one subcarrier, from the characteristic function of its disturbance.
+
+On one axis the disturbance is Gaussian noise plus a Poisson number of hits of uniform phase. A
+Fourier series turns its characteristic function into error rates. Amplitudes are in units of d.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.special import erfc, j0
+
+from ...arrays import FloatArray
+from ...channel.fading import Fading, amplitudes
+from ...compiling import compiled
+from .amplitude_histogram import HIT_POWER, LEVELS
+
+# The series repeats after this many d: twice the outermost decision boundary of 64-QAM.
+_PERIOD, _TERMS, BLOCK = 28.0, 1024, 32
+_OMEGA = 2 * np.pi / _PERIOD * np.arange(_TERMS)
+_HALF_SQUARES = (_OMEGA**2 / 2).reshape(-1, BLOCK)
+_LEAST_VARIANCE = (6.5 / _OMEGA[-1]) ** 2  # under which the series would need more terms
+_RESOLUTION = 1e-12  # under this rate, rounding swamps the series
+_CHERNOFF_SLOPE = 32.0
+_LOG_VARIANCE_STEP, _VARIANCES = 0.02, 1200
+
+
+def boundary_weights(bits: int) -> FloatArray:
+    """w such that Gray QAM has a BER of Σ w[i]·P(X > (2i + 1)·d).
+
+    >>> boundary_weights(4) * 4
+    array([ 3.,  2., -1.])
+    """
+    level = np.arange(2 ** (bits // 2))
+    gray = level ^ (level >> 1)
+    wrong = np.bitwise_count(gray[:, None] ^ gray).astype(float)
+    steps = [(wrong.diagonal(i + 1) - wrong.diagonal(i)[:-1]).sum() for i in level[:-1]]
+    return np.asarray(np.array(steps) * 4 / (bits * len(level)))
+
+
+def gaussian_ber(sinr: FloatArray, bits: int) -> FloatArray:
+    """The BER of Gray QAM with `bits` a symbol, in Gaussian noise."""
+    weights = boundary_weights(bits)
+    distance = np.sqrt(1.5 * sinr / (2**bits - 1))[..., None] * (2 * np.arange(len(weights)) + 1)
+    return np.asarray(erfc(distance) / 2 @ weights)
+
+
+@cache
+def detection_terms(
+    bits: int, fading: Fading | None
+) -> tuple[FloatArray, FloatArray, FloatArray, bool]:
+    """The BER and P(|X| > d), averaged over the fading: as series, and in Gaussian noise alone.
+
+    The series hold the Fourier coefficients of (1/2 - share of wrong bits) and of (|X| < d), and
+    come with a bound on their terms from each one on. Last comes whether d is steady.
+    """
+    weights, (amplitude, chance) = boundary_weights(bits), amplitudes(fading)
+    edges = (2.0 * np.arange(len(weights)) + 1)[:, None, None] * amplitude[:, None]
+    inside = np.minimum(edges, _PERIOD / 2)
+    boxes = chance @ (4 / _PERIOD * inside * np.sinc(inside * _OMEGA / np.pi))
+    boxes[:, 0] /= 2
+    series = np.array([weights @ boxes / 2, boxes[0]])
+    envelope = np.maximum.accumulate(np.abs(series[0] * _OMEGA)[::-1])[::-1] * _PERIOD / 2
+    variance = np.exp(_LOG_VARIANCE_STEP * (np.arange(_VARIANCES) - _VARIANCES * 0.6))
+    tails = chance @ erfc(edges / np.sqrt(2 * variance))
+    return (
+        series.reshape(2, -1, BLOCK),
+        envelope,
+        np.log(np.array([weights @ tails / 2, tails[0]]) + 1e-300),
+        fading is None,
+    )
+
+
+@cache
+def level_terms() -> tuple[FloatArray, FloatArray]:
+    """For each level: its characteristic function [block, level, term], and its Chernoff term."""
+    amplitude = np.sqrt(HIT_POWER)[:, None]
+    # A hit that would wrap around the period keeps only its density near zero. The rest of its
+    # probability leaves the series, which counts it as a guess.
+    width = _PERIOD / 4
+    central = width * np.sqrt(2 / np.pi) / amplitude * np.exp(-((_OMEGA * width) ** 2) / 2)
+    transform = np.where(amplitude < _PERIOD / 2, j0(amplitude * _OMEGA), central)
+    chernoff = np.i0(np.minimum(amplitude[:, 0] * _CHERNOFF_SLOPE, 200)) - 1
+
+    by_block = np.ascontiguousarray(transform.reshape(LEVELS, -1, BLOCK).swapaxes(0, 1))
+    return by_block, chernoff
+
+
+@compiled
+def gaussian_rates(variance: float, log_rates: FloatArray) -> tuple[float, float]:
+    at = min(max(math.log(variance) / _LOG_VARIANCE_STEP + _VARIANCES * 0.6, 0), _VARIANCES - 2)
+    n = int(at)
+    bit = log_rates[0, n] + (log_rates[0, n + 1] - log_rates[0, n]) * (at - n)
+    beyond = log_rates[1, n] + (log_rates[1, n + 1] - log_rates[1, n]) * (at - n)
+    return math.exp(bit), math.exp(beyond)
+
+
+@compiled
+def invert(
+    hits: FloatArray,
+    levels: tuple[int, int],
+    variance: float,
+    detection: tuple[FloatArray, FloatArray, FloatArray, bool],
+    transform: FloatArray,
+    chernoff: FloatArray,
+    exponent: FloatArray,
+) -> tuple[float, float]:
+    """The BER and P(|X| > d) of one subcarrier."""
+    series, envelope, log_rates, steady = detection
+    count, power, bound = 0.0, 0.0, 0.0
+    for level in range(levels[0], levels[1]):
+        count += hits[level]
+        power += hits[level] * HIT_POWER[level]
+        bound += hits[level] * chernoff[level]
+    bound += _CHERNOFF_SLOPE * (variance * _CHERNOFF_SLOPE / 2 - 1)
+    if count == 0 or (steady and bound < math.log(_RESOLUTION)):
+        return gaussian_rates(variance + power / 2, log_rates)
+
+    # Symbols without a hit have a closed form; the series covers the others.
+    quiet_bit, quiet_beyond = gaussian_rates(variance, log_rates)
+    unhit = math.exp(-count)
+    bit, beyond = unhit * quiet_bit + (1 - unhit) / 2, unhit * quiet_beyond + 1 - unhit
+    variance = max(variance, _LEAST_VARIANCE)
+    terms = transform.shape[2]  # a constant count would be unrolled, and then not vectorised
+    for block in range(len(transform)):
+        for n in range(terms):
+            exponent[n] = -count
+        for level in range(levels[0], levels[1]):
+            weight = hits[level]
+            for n in range(terms):
+                exponent[n] += weight * transform[block, np.uint64(level), n]
+        for n in range(terms):
+            term = _exp(-variance * _HALF_SQUARES[block, n]) * (_exp(exponent[n]) - unhit)
+            bit -= series[0, block, n] * term
+            beyond -= series[1, block, n] * term
+        remainder = (1 - unhit) * _exp(-variance * _HALF_SQUARES[block, BLOCK - 1])
+        if remainder * envelope[(block + 1) * BLOCK - 1] < 0.05 * max(bit, _RESOLUTION):
+            break
+    if steady and bit < 100 * _RESOLUTION:
+        bit, beyond = min(bit, math.exp(bound)), min(beyond, 2 * math.exp(bound))
+    return max(bit, quiet_bit), max(beyond, quiet_beyond)
+
+
+@compiled
+def _exp(x: float) -> float:
+    """exp(x) for x <= 0, to within 1e-14, in a form that vectorises."""
+    x = max(x, -40.0) / 64
+    y = 1.0
+    for n in range(11, 0, -1):
+        y = 1 + y * x * (1 / n)
+    for _ in range(6):
+        y *= y
+    return y

@@ -1,0 +1,112 @@
+"""Bit and packet errors of uncoded QAM under Poisson pulses, with nothing calibrated."""
+
+import math
+
+import numpy as np
+
+from ...arrays import FloatArray, IntArray
+from ...channel.fading import Fading
+from ...compiling import compiled
+from ..pulse_response import BINS, stacked_patterns
+from ..subcarrier_powers import FAINT, Exposure
+from .amplitude_histogram import HEADROOM, LEVELS, count_hits, dwell_by_amplitude_s, level_of
+from .characteristic_function import BLOCK, detection_terms, gaussian_rates, invert, level_terms
+from .packet_errors import apportion, crossings, fatal_span_s
+
+
+def error_rates(
+    exposure: Exposure,
+    bits: int,
+    fading: Fading | None = None,
+    packet_symbols: int = 0,
+    slots: int = 1,
+) -> tuple[FloatArray, FloatArray]:
+    """The BER of each link, and its error rate for packets of `packet_symbols` QAM symbols.
+
+    Packets fill subcarriers first and then time. `slots` is as in `Numerology`. With no
+    `packet_symbols`, only the BER is worked out; only the BER allows for `fading`.
+    """
+    prints, size = exposure.footprints, exposure.signal_w.shape[1]
+    dwell_s = np.reshape(
+        [dwell_by_amplitude_s(each) for each in prints], (len(prints), size, 2, BINS)
+    )
+    headroom = np.array([HEADROOM * each.noise_like for each in prints], np.int64)
+    return _error_rates(
+        exposure.signal_w * 1.5 / (2**bits - 1),
+        exposure.noise_w,
+        exposure.footprint_index,
+        exposure.strongest_w,
+        exposure.rate_per_s,
+        (dwell_s, headroom, *stacked_patterns(prints if packet_symbols else (), size)),
+        (*level_terms(), crossings()),
+        detection_terms(bits, fading),
+        1 - 2.0 ** (-bits // 2),
+        packet_symbols,
+        slots,
+    )
+
+
+@compiled
+def _error_rates(
+    half_distance_w: FloatArray,
+    noise_w: FloatArray,
+    index: IntArray,
+    strongest_w: FloatArray,
+    rate_per_s: FloatArray,
+    prints: tuple[FloatArray, IntArray, FloatArray, IntArray],
+    tables: tuple[FloatArray, FloatArray, FloatArray],
+    detection: tuple[FloatArray, FloatArray, FloatArray, bool],
+    inner: float,  # the chance that crossing a boundary leads to a neighbour
+    packet_symbols: int,
+    slots: int,
+) -> tuple[FloatArray, FloatArray]:
+    dwell_s, headroom, arrival_s, pattern = prints
+    transform, chernoff, crossing = tables
+    log_rates, (links, sources, size) = detection[2], strongest_w.shape
+    ber, per = np.full(links, np.nan), np.full(links, np.nan)
+    hits, harm = np.zeros(LEVELS), np.zeros((size, LEVELS))
+    top = np.zeros((sources, size), np.int64)
+    exponent, levels = np.empty(BLOCK), (0, 0)
+    for link in range(links):
+        active = np.flatnonzero(half_distance_w[link] > 0)
+        if len(active) == 0:
+            continue
+        wrong_bits, steady = 0.0, 0.0
+        for k in active:
+            unit_w = half_distance_w[link, k]
+            noise = noise_w[link, k] / unit_w
+            # The higher the BER, the stronger a hit can be and still act as noise.
+            faintest = noise * min(max(FAINT, noise / 4), 0.3)
+            first, highest = max(0, min(LEVELS - 1, int(level_of(faintest)))) if sources else 0, -1
+            for level in range(levels[0], levels[1]):
+                hits[level] = 0
+            for s in range(sources):
+                top[s, k] = -1
+                if rate_per_s[link, s] > 0:
+                    at, rate = level_of(strongest_w[link, s, k] / unit_w), rate_per_s[link, s]
+                    n, top[s, k] = index[link, s], round(at)
+                    noise += count_hits(hits, first, at + headroom[n], rate, dwell_s[n, k])
+                    highest = max(highest, top[s, k] + headroom[n] + 1)
+            levels = first, min(highest + 1, LEVELS)
+            if highest < first:
+                bit, beyond = gaussian_rates(noise / 2, log_rates)
+            else:
+                bit, beyond = invert(
+                    hits, levels, noise / 2, detection, transform, chernoff, exponent
+                )
+            wrong_bits += bit
+            if packet_symbols:
+                steady += 2 * apportion(harm[k], hits, levels, noise / 2, beyond, inner, crossing)
+        ber[link] = wrong_bits / len(active)
+        if packet_symbols:
+            length = packet_symbols / len(active)
+            losses = steady * length
+            for s in range(sources):
+                if top[s][active].max() >= 0:
+                    n = index[link, s]
+                    fatal_s = fatal_span_s(
+                        arrival_s[n], pattern[n], top[s], harm, active, slots, length
+                    )
+                    losses += rate_per_s[link, s] * fatal_s
+            per[link] = -math.expm1(-losses)
+    return ber, per

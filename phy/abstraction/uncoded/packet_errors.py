@@ -1,0 +1,101 @@
+"""From errors on subcarriers to lost packets: the errors that one pulse makes come together."""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.special import erfc
+
+from ...arrays import FloatArray, IntArray
+from ...compiling import compiled
+from ..pulse_response import BINS
+from .amplitude_histogram import HIT_POWER, LEVELS
+
+_SIGMA_STEP, _SIGMAS = 0.005, 300
+
+
+@cache
+def crossings() -> FloatArray:
+    """P(|X| > d) for one hit in Gaussian noise: [level, σ]."""
+    amplitude = np.sqrt(HIT_POWER)[:, None]
+    sigma = np.maximum(np.arange(_SIGMAS + 1) * _SIGMA_STEP, 0.02)[:, None]
+    along = amplitude[:, None] * np.cos(np.pi * (np.arange(24) + 0.5) / 24)
+    crossing = erfc((1 - along) / (sigma * np.sqrt(2))).mean(axis=-1)
+    return np.asarray(np.minimum(crossing, 1.0))
+
+
+@compiled
+def apportion(
+    harm: FloatArray,
+    hits: FloatArray,
+    levels: tuple[int, int],
+    variance: float,
+    beyond: float,
+    inner: float,
+    crossing: FloatArray,
+) -> float:
+    """Split a subcarrier's errors between noise and hits, as -ln P(an axis is right).
+
+    Fills `harm` with the part of a hit on each level and returns the part of the noise. An error
+    is blamed on the strongest hit in its symbol, the weaker ones counting as noise, and the
+    result is scaled to the exact error rate `beyond`.
+    """
+    steady = math.erfc(1 / math.sqrt(2 * variance))
+    blamed = 0.0
+    harm[:] = 0
+    for level in range(levels[0], levels[1]):
+        if hits[level] == 0:
+            harm[level] = harm[level - 1] if level else 0.0
+            continue
+        added = hits[level] * HIT_POWER[level] / 2
+        at = min(math.sqrt(variance + added / 2) / _SIGMA_STEP, _SIGMAS - 1)
+        lower, upper = crossing[level, int(at)], crossing[level, int(at) + 1]
+        harm[level] = max(lower + (upper - lower) * (at - int(at)) - steady, 0.0)
+        variance += added
+        strongest = hits[level] / (1 + hits[level] / 2)
+        blamed += strongest * (harm[level] - blamed)
+    scale = max(beyond - steady, 0) / blamed if blamed > 1e-100 else 0.0
+    visible = 1.0
+    for level in range(levels[1] - 1, levels[0] - 1, -1):
+        wrong = inner * min(harm[level] * scale / max(1 - steady, 1e-9), 1.0)
+        harm[level] = visible * wrong / (1 - wrong / 2)
+        # A stronger hit hides this one only where the packet lives through it.
+        visible /= 1 + hits[level] * (1 - wrong) ** 8
+    return -math.log1p(-inner * min(steady, 1))
+
+
+@compiled
+def fatal_span_s(
+    arrival_s: FloatArray,
+    pattern: IntArray,
+    top: IntArray,
+    harm: FloatArray,
+    active: IntArray,
+    slots: int,
+    length: float,
+) -> float:
+    """The span of arrival times at which one pulse destroys a packet `length` symbols long."""
+    parts = min(6, len(active))
+    symbols = (pattern.shape[1] + slots - 1) // slots
+    burst = np.empty(symbols * parts)
+    part = np.arange(len(active)) * parts // len(active)
+    fatal_s = 0.0
+    for arrival in range(len(arrival_s)):
+        burst[:] = 0
+        for slot in range(pattern.shape[1]):
+            row, offset = pattern[arrival, slot], slot // slots * parts
+            for n, k in enumerate(active):
+                level = top[k] - np.int64(row[k])
+                if level >= 0 and row[k] < BINS:
+                    burst[offset + part[n]] += harm[k, min(level, LEVELS - 1)]
+        burst *= 2 / slots
+        total = burst.sum()
+        # A burst that straddles the end of a packet can destroy the next one too.
+        straddling, before = 0.0, 0.0
+        for each in burst:
+            middle = before + each / 2
+            if 0.01 < middle < total - 0.01:
+                straddling += math.expm1(-middle) * math.expm1(middle - total) / parts
+            before += each
+        fatal_s += arrival_s[arrival] * (-length * math.expm1(-total) + straddling)
+    return fatal_s

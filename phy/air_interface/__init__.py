@@ -1,0 +1,1 @@
+"""What is sent: grids of subcarriers, frames, modulation and coding schemes, and emissions."""

@@ -1,0 +1,1 @@
+"""Spectral shaping: which subcarriers get how much of the power."""

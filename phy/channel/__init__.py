@@ -1,0 +1,1 @@
+"""What the signal meets on its way: interfering pulses and fading."""

@@ -1,1 +1,0 @@
-"""The error models behind the PHY abstraction."""

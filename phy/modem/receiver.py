@@ -1,0 +1,114 @@
+"""The receiver's front half: blanker, receive filter, demodulator and pulse detector."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..arrays import ComplexArray, FloatArray
+from ..channel.pulses import Pulse
+from ..receiver.blanker import blanker_gain, front_end
+from ..receiver.filters import Passband
+from ..receiver.pulse_detector import DETECTION_RATIO, background, is_watched, single
+from ..system import System
+from .channel import add_pulses
+from .multicarrier import Modem
+
+
+@dataclass(frozen=True)
+class Reception:
+    """All arrays are [slot, subcarrier], with the blanker's loss of gain made good."""
+
+    slots: ComplexArray
+    pulse_noise: FloatArray | None  # the receiver's estimate of what pulses did to each
+
+
+class Receiver:
+    """Powers are in units of the thermal noise on one subcarrier.
+
+    With weighting, a filter matched to each pulse shape and offset finds the pulses. A replica
+    of them is sent through the blanker, filter and demodulator, and its power on each cell is
+    taken as added noise. The replica is not subtracted: no receiver knows the phase of a real
+    transmitter's skirts.
+    """
+
+    def __init__(
+        self, system: System, modem: Modem, power: FloatArray, pulses: list[Pulse]
+    ) -> None:
+        """`power` is the wanted signal's on each subcarrier; `pulses` come strongest first."""
+        self._system, self._modem, self._power = system, modem, power
+        self._sample_rate_hz = modem.size * system.grid.spacing_hz
+        self._passband = system.passband(power > 0)
+        self._weights = system.weighting and system.coded
+        self._watched = list(dict.fromkeys(single(each) for each in pulses if is_watched(each)))
+
+    def receive(self, samples: ComplexArray) -> Reception:
+        system, modem = self._system, self._modem
+        replica = self._replica(samples) if self._weights and self._watched else None
+        if system.blanking == "off":
+            pulse_noise = None if replica is None else np.abs(self._demodulate(replica)) ** 2
+            return Reception(self._demodulate(samples), pulse_noise)
+
+        clean = self._power.sum() + modem.size
+        gain = blanker_gain(samples, clean, system.blanking_threshold_db, system.blanking == "clip")
+        kept = np.maximum(modem.average(gain), 0.05)[:, None]
+        slots = self._demodulate(samples * gain) / kept
+        if not self._weights:
+            return Reception(slots, None)
+        # The part of the signal that was cut out spreads over the other subcarriers.
+        spread = np.maximum(modem.average(gain**2)[:, None] / kept**2 - 1, 0)
+        pulse_noise = spread * np.float32(self._power[self._power > 0].mean() + 1) + np.zeros_like(
+            slots.real
+        )
+        if replica is not None:
+            pulse_noise += np.abs(self._demodulate(replica * gain) / kept) ** 2
+        return Reception(slots, pulse_noise)
+
+    def _demodulate(self, samples: ComplexArray) -> ComplexArray:
+        if self._passband:
+            samples = _filtered(samples, self._passband, self._sample_rate_hz)
+        return self._modem.demodulate(samples)
+
+    def _replica(self, samples: ComplexArray) -> ComplexArray:
+        """The pulses that can be found in `samples`, each kind in what the earlier ones leave."""
+        grid, replica = self._system.grid, np.zeros_like(samples)
+        for pulse in self._watched:
+            output = _filtered(samples - replica, pulse, self._sample_rate_hz)
+            per_density, per_power = background(grid, pulse)
+            floor = per_density / grid.spacing_hz + per_power @ self._power
+            size = np.abs(output)
+            n = 1 + np.flatnonzero(size[1:-1] > np.float32(np.sqrt(DETECTION_RATIO * floor)))
+            n = n[(size[n] > size[n - 1]) & (size[n] >= size[n + 1])]
+            # A parabola through three samples places the peak between them.
+            late = (size[n + 1] - size[n - 1]) / (2 * (2 * size[n] - size[n - 1] - size[n + 1]))
+            turn = np.exp(2j * np.pi * pulse.offset_hz * late / self._sample_rate_hz)
+            add_pulses(
+                replica, pulse, self._sample_rate_hz, n + late.astype(float), output[n] * turn
+            )
+        return replica
+
+
+def _filtered(
+    samples: ComplexArray, shape: Passband | Pulse, sample_rate_hz: float
+) -> ComplexArray:
+    """`samples` through a passband, or through the filter matched to a pulse, by overlap-save."""
+    reach_s = shape.ringing_s if isinstance(shape, Passband) else shape.duration_s + 20e-6
+    margin = int(reach_s * sample_rate_hz)
+    size = 1 << (10 * margin).bit_length()
+    step = size - 2 * margin
+    padded = np.pad(samples, (margin, margin + -len(samples) % step))
+    spectra = scipy.fft.fft(sliding_window_view(padded, size)[::step])
+    spectra *= _gains(shape, size, sample_rate_hz)
+    pieces = scipy.fft.ifft(spectra, overwrite_x=True)[:, margin:-margin]
+    return np.asarray(pieces.ravel()[: len(samples)])
+
+
+@lru_cache(maxsize=16)
+def _gains(shape: Passband | Pulse, size: int, sample_rate_hz: float) -> FloatArray:
+    frequency_hz = scipy.fft.fftfreq(size, 1 / sample_rate_hz)
+    if isinstance(shape, Passband):
+        return shape.gain(frequency_hz).astype(np.float32)
+    spectrum = shape.spectrum(frequency_hz) * front_end(sample_rate_hz).gain(frequency_hz)
+    return np.asarray(spectrum / (np.mean(spectrum**2) * sample_rate_hz), np.float32)

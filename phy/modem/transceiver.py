@@ -1,0 +1,203 @@
+"""One burst from bits to bits, over a link with a fixed allocation and scheme."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..air_interface.framing import data_power_share, frame
+from ..air_interface.schemes import FORWARD_BLOCK_PDUS
+from ..arrays import ByteArray, ComplexArray, FloatArray, IntArray
+from ..channel.fading import dispersion_noise
+from ..channel.pulses import Pulse
+from ..choice import Choice
+from ..coding.chain import Codec
+from ..links import Link
+from ..receiver import channel_estimation as pilots
+from ..receiver.blanker import CONVERTER_HZ
+from ..receiver.filters import response
+from ..system import System
+from . import qam
+from .channel import Multipath, add_pulse_train, white_noise
+from .multicarrier import make_modem
+from .receiver import Receiver, Reception
+
+_BURST_SAMPLES = 80_000  # small enough to stay in the processor's cache
+BLOCK_PACKETS = FORWARD_BLOCK_PDUS  # also for short packets, far longer than a pulse's footprint
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The wrong bits of one burst. Its blocks are as good as independent of each other."""
+
+    channel: IntArray  # [block]: before any decoding
+    packets: IntArray  # [block, packet]: as delivered
+
+
+def default_sample_rate_hz(system: System, link: Link) -> float:
+    """The converter's rate, or a multiple of it where nothing keeps far pulses out."""
+    if not system.hears_far_pulses or not link.interferers:
+        return CONVERTER_HZ
+    # A window with hard edges leaks from afar, and a sampled one leaks more than a real one.
+    farthest_hz = max(abs(each.pulse.offset_hz) for each in link.interferers)
+    return float(CONVERTER_HZ * min(np.ceil(13 * (farthest_hz + 250e3) / CONVERTER_HZ), 32))
+
+
+class Transceiver:
+    """Sends random bits. Powers are in units of the thermal noise on one subcarrier."""
+
+    def __init__(self, choice: Choice, link: Link, sample_rate_hz: float) -> None:
+        system, scheme, share = choice.system, choice.scheme, choice.share
+        grid = self._grid = system.grid
+        self._system, self._scheme, self._sample_rate_hz = system, scheme, sample_rate_hz
+        self.modem = make_modem(grid, sample_rate_hz)
+        unit_w = link.noise_w_per_hz * grid.spacing_hz
+        self._sources: list[tuple[Pulse, float, float]] = [
+            (
+                each.pulse.with_skirts() if system.skirts else each.pulse,
+                each.peak_w / unit_w,
+                each.rate_per_s,
+            )
+            for each in sorted(link.interferers, key=lambda each: -each.peak_w)
+        ]
+        power = share * link.signal_w / unit_w
+        self._receiver = Receiver(system, self.modem, power, [each[0] for each in self._sources])
+        self._active: IntArray = np.flatnonzero(share)
+        self._frame = frame(system, share)
+        self._fading = system.fading_in(link.phase)
+
+        # The receiver knows its own filter and the steady noise, as it would by long averaging.
+        power = power * data_power_share(system)
+        own = response(grid, system.passband(share > 0))
+        self._amplitude = np.sqrt(power).astype(np.float32)
+        self._heard = np.where(share > 0, power * own.signal_gain, 1).astype(np.float32)
+        steady = own.noise_gain + power @ own.leakage + power * dispersion_noise(grid, self._fading)
+        self._steady = steady.astype(np.float32)
+
+        passband = system.passband()
+        self._guard = (
+            int((grid.window_s / 2 + (passband.ringing_s if passband else 0)) / grid.symbol_s) + 1
+        )
+        self._codec = Codec(scheme) if scheme.code else None
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        """Find how many blocks make a burst, and the cells that they fill."""
+        grid, count = self._grid, len(self._active)
+        cells = BLOCK_PACKETS * self._scheme.packet_symbols
+        symbols = _BURST_SAMPLES / (grid.symbol_s * self._sample_rate_hz)
+        self._blocks = max(1, round(symbols * count / cells))
+        period, order = 1, self._active
+        if self._codec:
+            period, order = len(self._frame.known), self._frame.data_order
+        repeats = -(-self._blocks * cells // len(order))
+        self._symbols = repeats * period
+        self._data = (order + period * grid.size * np.arange(repeats)[:, None]).ravel()[
+            : self._blocks * cells
+        ]
+
+    def send(self, rng: np.random.Generator) -> Errors:
+        """Send one burst and count its errors."""
+        bits = self._scheme.bits
+        if self._codec:
+            pdus, length = self._codec.payload_shape
+            payload = rng.integers(
+                0, 256, (self._blocks * BLOCK_PACKETS // pdus, pdus, length), np.uint8
+            )
+            labels = qam.to_labels(self._codec.encode(payload), bits)
+        else:
+            labels = self._random_labels(rng, len(self._data))
+        samples, multipath = self.propagate(rng, self.transmit(rng, labels))
+        axes, sinr = self._equalise(self._receiver.receive(samples), multipath)
+
+        wrong = np.bitwise_count(qam.decide(axes, bits) ^ labels)
+        by_packet = wrong.reshape(self._blocks, BLOCK_PACKETS, -1).sum(axis=2, dtype=np.int32)
+        if self._codec is None or sinr is None:
+            return Errors(by_packet.sum(axis=1), by_packet)
+        delivered = self._codec.decode(qam.soft_bits(axes, sinr, bits).reshape(len(payload), -1))
+        wrong = np.bitwise_count(delivered ^ payload).reshape(self._blocks, BLOCK_PACKETS, -1)
+        return Errors(by_packet.sum(axis=1), wrong.sum(axis=2, dtype=np.int32))
+
+    def _random_labels(self, rng: np.random.Generator, cells: int) -> ByteArray:
+        draws = rng.bit_generator.random_raw(cells // 4 + 1).view(np.uint8)[: 2 * cells]
+        return np.asarray(draws & np.uint8(2 ** (self._scheme.bits // 2) - 1))
+
+    def _cells(self, labels: ByteArray) -> ComplexArray:
+        return qam.levels(self._scheme.bits).take(labels).view(np.complex64)
+
+    def transmit(self, rng: np.random.Generator, labels: ByteArray | None = None) -> ComplexArray:
+        """A burst's samples. Random cells come before and after, so that it has no quiet ends."""
+        size, guard = self._grid.size, self._guard
+        cells = self._cells(self._random_labels(rng, (self._symbols + 2 * guard) * size))
+        cells = cells.reshape(-1, size)
+        inner = cells[guard:-guard]
+        if labels is not None:
+            inner.ravel()[self._data] = self._cells(labels)
+        if self._codec is None:
+            return self.modem.modulate(cells * self._amplitude)
+        layout = self._frame
+        is_known = np.ones(layout.known.size, bool)
+        is_known[layout.data_order] = False
+        inner.reshape(-1, is_known.size)[:, is_known] = layout.known.ravel()[is_known]
+        cells *= self._amplitude
+        if self._grid.overlap:
+            self._cancel_at_pilots(
+                cells, np.tile(layout.is_pilot, (self._symbols // len(layout.known), 1))
+            )
+        return self.modem.modulate(cells)
+
+    def _cancel_at_pilots(self, cells: ComplexArray, is_pilot: np.ndarray) -> None:
+        """Set each pilot cell's second axis so that the first arrives with no imaginary part."""
+        modem = make_modem(self._grid, self._grid.fft_size * self._grid.spacing_hz)
+        symbol, subcarrier = np.nonzero(is_pilot)
+        symbol += self._guard
+        stray = modem.demodulate(modem.modulate(cells))[2 * symbol, subcarrier].imag
+        sign = 1 - 2 * (self._grid.indices[subcarrier] % 2)
+        cells.imag[symbol, subcarrier] -= stray * sign / self._grid.neighbour_coupling
+
+    def propagate(
+        self, rng: np.random.Generator, sent: ComplexArray
+    ) -> tuple[ComplexArray, Multipath | None]:
+        """The samples at the receiver's converter, and the fading that they met."""
+        multipath = None
+        if self._fading:
+            multipath = Multipath.draw(rng, self._fading, len(sent), self._sample_rate_hz)
+            sent = multipath.apply(sent)
+        samples = white_noise(rng, len(sent), self.modem.size)
+        samples += sent
+        for pulse, peak, rate_per_s in self._sources:
+            add_pulse_train(samples, rng, pulse, self._sample_rate_hz, peak, rate_per_s)
+        return samples, multipath
+
+    def _equalise(
+        self, reception: Reception, multipath: Multipath | None
+    ) -> tuple[FloatArray, FloatArray | None]:
+        """The data's axis values, and for a coded scheme the SINR that the receiver assumes."""
+        grid, modem = self._grid, self.modem
+        inner = slice(self._guard * grid.slots, -self._guard * grid.slots)
+        slots = reception.slots[inner] * (1 / np.sqrt(self._heard))
+        if self._codec is None:
+            return self._data_axes(slots), None
+        pulse_noise = 0 if reception.pulse_noise is None else reception.pulse_noise[inner]
+        noise = np.broadcast_to((self._steady + pulse_noise) / self._heard, slots.shape)
+        if multipath and self._fading:
+            if self._system.channel_estimation == "ideal":
+                gain = multipath.response(
+                    modem.centres(len(reception.slots))[inner], grid.frequencies_hz
+                )
+            else:
+                layout = self._frame
+                seen, seen_noise = (
+                    each[:: grid.slots].reshape(-1, *layout.known.shape)[:, layout.is_pilot]
+                    for each in (slots, noise)
+                )
+                seen = seen / layout.known[layout.is_pilot]
+                gain = pilots.estimate(layout, self._fading, seen, seen_noise.real)
+                error = pilots.estimation_error(
+                    layout, self._fading, np.asarray(np.mean(1 / seen_noise))
+                )
+                noise = noise + np.float32(error)
+            slots, noise = slots / gain, noise / np.abs(gain) ** 2
+        return self._data_axes(slots), self._data_axes(np.complex64(1 + 1j) / noise)
+
+    def _data_axes(self, slots: ComplexArray) -> FloatArray:
+        return self.modem.axes(slots).view(np.complex64).ravel().take(self._data).view(np.float32)
