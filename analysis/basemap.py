@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pyproj import Proj
 
 from ..phy.arrays import FloatArray
-from ..scenarios.gazetteer import data_file
+from ..scenarios.flights.gazetteer import data_file
 from ..scenarios.geodesy import ecef_m
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..scenarios import LoadedScenario
-from ..scenarios.region import Region
+from ..scenarios.settings.region import Region
 from ..sim.coverage import survey_region
 from ..sim.folder import provenance
 from ..sim.motion import Trajectories

@@ -36,12 +36,12 @@ def track(
     ] = None,
 ) -> None:
     """Show the flights in a file, and what cleaning drops. Options are a scenario's keys."""
-    from ..scenarios.document import Document, plain_key
     from ..scenarios.files.source import read_file
-    from ..scenarios.flights import TrackPlan
-    from ..scenarios.inputs import Inputs
+    from ..scenarios.loading.document import Document, plain_key
+    from ..scenarios.loading.inputs import Inputs
+    from ..scenarios.settings.flights import TrackPlan
+    from ..scenarios.settings.validation import validate
     from ..scenarios.tracks import read_tracks
-    from ..scenarios.validation import validate
 
     pairs = [each.partition("=") for each in columns or ()]
     settings = {
@@ -76,12 +76,12 @@ def stations(
     ] = None,
 ) -> None:
     """Show the DME stations in a file, with the default powers and rates filled in."""
-    from ..scenarios.dme import Dme, completed, require_unit_used
-    from ..scenarios.document import Document
     from ..scenarios.files.source import read_file
-    from ..scenarios.inputs import Inputs
+    from ..scenarios.loading.document import Document
+    from ..scenarios.loading.inputs import Inputs
+    from ..scenarios.settings.dme import Dme, completed, require_unit_used
+    from ..scenarios.settings.validation import validate
     from ..scenarios.stations.formats import BUILTIN_LIMITS, builtin_stations, read_stations
-    from ..scenarios.validation import validate
 
     name = file or "builtin"
     document = Document({"elevation_unit": elevation_unit}, str(name))

@@ -28,7 +28,7 @@ OutputOption = Annotated[
 
 def load_scenario(scenario: str, assignments: list[str] | None) -> "LoadedScenario":
     from ..scenarios import load
-    from ..scenarios.overrides import parse_assignment
+    from ..scenarios.loading.overrides import parse_assignment
 
     loaded = load(scenario, dict(map(parse_assignment, assignments or ())))
     for note in loaded.notes:
@@ -93,7 +93,7 @@ def check(scenario: ScenarioArgument, assignments: SetOption = None) -> None:
 
 def new(name: Annotated[Path, typer.Argument(help="The file to write; .yaml is added.")]) -> None:
     """Write a commented scenario to start from."""
-    from ..scenarios.loading import starter_text
+    from ..scenarios.loading.scenario import starter_text
 
     path = name if name.suffix in (".yaml", ".yml") else Path(f"{name}.yaml")
     write_new(path, starter_text())
@@ -104,7 +104,7 @@ def list_bundled() -> None:
     """List the bundled scenarios and the system presets."""
     from ..phy.system import PRESETS
     from ..scenarios import bundled
-    from ..scenarios.document import read_yaml
+    from ..scenarios.loading.document import read_yaml
 
     rows = [(name, read_yaml(path).data["description"]) for name, path in bundled().items()]
     show_table(["Scenario", "What it flies"], rows, text_columns=2)

@@ -27,9 +27,9 @@ def sweep(
     ] = None,
 ) -> None:
     """Fly every point of a scenario's sweep block. Run it again to resume."""
-    from ..scenarios.loading import load_sweep
-    from ..scenarios.overrides import parse_assignment
-    from ..scenarios.sweep import describe
+    from ..scenarios.loading.overrides import parse_assignment
+    from ..scenarios.loading.scenario import load_sweep
+    from ..scenarios.loading.sweep import describe
 
     loaded = load_sweep(scenario, dict(map(parse_assignment, assignments or ())))
     for note in loaded.base.notes:

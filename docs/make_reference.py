@@ -8,12 +8,12 @@ from pydantic import BaseModel
 
 from skygap.phy.channel.fading import Fading
 from skygap.phy.system import PRESETS, System
-from skygap.scenarios import dme, flights, ground, network
-from skygap.scenarios.link_file import LinkFile, PulseSource
-from skygap.scenarios.radio import Radio
-from skygap.scenarios.region import Region
-from skygap.scenarios.schema import Outputs, Scenario
-from skygap.scenarios.systems import DEFAULT_SYSTEMS
+from skygap.scenarios.settings import dme, flights, ground, network
+from skygap.scenarios.settings.link_file import LinkFile, PulseSource
+from skygap.scenarios.settings.radio import Radio
+from skygap.scenarios.settings.region import Region
+from skygap.scenarios.settings.scenario import Outputs, Scenario
+from skygap.scenarios.settings.systems import DEFAULT_SYSTEMS
 
 HERE = Path(__file__).parent
 SECTIONS: dict[type[BaseModel], str] = {

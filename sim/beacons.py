@@ -11,8 +11,8 @@ from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.channel.pulses import band_energy_s
 from ..phy.units import NAUTICAL_MILE_M, from_db
-from ..scenarios.channels import DmeChannel
-from ..scenarios.schema import Scenario
+from ..scenarios.settings.scenario import Scenario
+from ..scenarios.stations.channels import DmeChannel
 from .budget import dme_gain, reach_beyond_horizon_m, receiver_gain_db
 from .failures import Downtime
 from .geometry import Paths, Sites

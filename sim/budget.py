@@ -6,8 +6,8 @@ from scipy.constants import Boltzmann, speed_of_light
 from ..phy.air_interface.schemes import Direction
 from ..phy.arrays import FloatArray
 from ..phy.units import dbm_to_w, from_db
-from ..scenarios.radio import Radio
-from ..scenarios.schema import Scenario
+from ..scenarios.settings.radio import Radio
+from ..scenarios.settings.scenario import Scenario
 from .geometry import Paths
 from .propagation import smooth_earth_excess_db, two_ray_excess_db
 

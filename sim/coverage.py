@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..scenarios.region import Region
+from ..scenarios.settings.region import Region
 from .cells import NO_CELL
 from .evaluation import evaluate, link_systems
 from .planning import region_points

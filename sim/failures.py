@@ -6,7 +6,7 @@ import numpy as np
 
 from ..phy.arrays import BoolArray, FloatArray, IntArray
 from ..scenarios import InputError
-from ..scenarios.network import Failure
+from ..scenarios.settings.network import Failure
 
 
 class Downtime:

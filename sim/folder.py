@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios import InputError, LoadedScenario, load
-from ..scenarios.inputs import copy_paths
+from ..scenarios.loading.inputs import copy_paths
 from .log_format import FORMAT_VERSION
 from .result import Result
 from .staging import staged_folder

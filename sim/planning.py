@@ -9,11 +9,11 @@ from scipy.spatial.distance import cdist
 
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M
-from ..scenarios.gazetteer import airports
+from ..scenarios.flights.gazetteer import airports
 from ..scenarios.geodesy import WGS84, arc_m
-from ..scenarios.ground import Ground, GroundStation
-from ..scenarios.region import Region
-from ..scenarios.schema import Scenario
+from ..scenarios.settings.ground import Ground, GroundStation
+from ..scenarios.settings.region import Region
+from ..scenarios.settings.scenario import Scenario
 from .beacons import DmeField
 from .geometry import Sites, radio_horizon_m
 from .motion import Points, Trajectories

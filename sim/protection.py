@@ -12,7 +12,7 @@ from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.channel.fading import PHASES
 from ..phy.units import dbm_to_w, from_db, w_to_dbm
-from ..scenarios.network import Protection
+from ..scenarios.settings.network import Protection
 from .budget import dme_gain, eirp_dbm, path_gain, receiver_gain_db
 from .evaluation import Outcome
 from .geometry import Paths, Sites

@@ -17,7 +17,7 @@ from simpy.events import ProcessGenerator
 
 from ..phy import System
 from ..phy.air_interface.framing import MULTI_FRAME_S, MULTI_FRAME_TILES
-from ..scenarios.network import TrafficClass
+from ..scenarios.settings.network import TrafficClass
 from .log_format import MESSAGES
 from .queues import Channel, Message, Terminal, submit
 from .rows import SCHEME_NAMES, Rows

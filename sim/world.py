@@ -10,7 +10,7 @@ from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
 from ..scenarios import InputError, LoadedScenario
-from ..scenarios.ground import GroundStation
+from ..scenarios.settings.ground import GroundStation
 from .beacons import DmeField
 from .budget import reach_beyond_horizon_m, received_w
 from .failures import Downtime

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from skygap.scenarios.files.source import InputFile
-from skygap.scenarios.flights import TrackPlan
+from skygap.scenarios.settings.flights import TrackPlan
 from skygap.scenarios.tracks import read_tracks
 
 START_S = datetime(2024, 5, 30, 16, tzinfo=UTC).timestamp()

@@ -12,10 +12,10 @@ import make_reference
 import pytest
 
 from skygap.scenarios import bundled, load
-from skygap.scenarios.document import Document, parse_yaml
-from skygap.scenarios.loading import starter_text
-from skygap.scenarios.schema import Scenario
-from skygap.scenarios.validation import validate
+from skygap.scenarios.loading.document import Document, parse_yaml
+from skygap.scenarios.loading.scenario import starter_text
+from skygap.scenarios.settings.scenario import Scenario
+from skygap.scenarios.settings.validation import validate
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

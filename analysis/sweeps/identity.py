@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from ...scenarios import LoadedScenario
-from ...scenarios.sweep import Point
+from ...scenarios.loading.sweep import Point
 from ...sim.folder import provenance
 
 _ROOT = Path(__file__).parents[2]

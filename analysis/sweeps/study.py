@@ -10,9 +10,9 @@ import pandas as pd
 
 from ...scenarios import InputError
 from ...scenarios.files.formulas import escape_formulas
-from ...scenarios.loading import LoadedSweep, Source, load_sweep
-from ...scenarios.schema import Scenario
-from ...scenarios.sweep import Entry, Point
+from ...scenarios.loading.scenario import LoadedSweep, Source, load_sweep
+from ...scenarios.loading.sweep import Entry, Point
+from ...scenarios.settings.scenario import Scenario
 from ...sim.storage import read_csv
 from .differences import overview, paired_differences
 from .folder import SweepFolder, claim

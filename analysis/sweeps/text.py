@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...scenarios.schema import Scenario
+from ...scenarios.settings.scenario import Scenario
 from ..comparison import SHAPING_NOTE, kbps, percent
 
 _SEED_DRAWS = "it draws only fleets, traffic and estimate_error_db"

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..files.columns import Column, Table
 from ..files.numbers import angles_deg, decimal_mark, numbers
 from ..files.source import InputFile, UnknownFormatError
-from ..quantities import ELEVATION_RANGE_M
+from ..settings.quantities import ELEVATION_RANGE_M
 
 LENGTHS_M: dict[str | None, float] = {"m": 1.0, "ft": FOOT_M}
 

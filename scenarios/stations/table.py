@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...phy.arrays import BoolArray
-from ..channels import DmeChannel
 from ..files.columns import Column, Table
 from ..files.numbers import numbers
 from ..files.source import InputFile, UnknownFormatError
 from ..files.tables import read_table
-from ..quantities import MAX_PEAK_W, MAX_RATE_PER_S
+from ..settings.quantities import MAX_PEAK_W, MAX_RATE_PER_S
+from .channels import DmeChannel
 from .listing import Listing
 from .sites import SITE_KEYS, SiteTable, site_keys
 

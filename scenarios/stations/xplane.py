@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ...phy.units import FOOT_M
-from ..channels import DmeChannel
 from ..files.source import InputFile
 from ..files.text import head_lines, tidy
-from ..quantities import ELEVATION_RANGE_M
+from ..settings.quantities import ELEVATION_RANGE_M
+from .channels import DmeChannel
 from .listing import COLUMNS, Listing
 
 _VERSION = re.compile(r"\s*(740|810|1[12]\d\d)\s+version", re.IGNORECASE)

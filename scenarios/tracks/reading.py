@@ -13,7 +13,7 @@ from ..files.archives import read_each
 from ..files.source import InputFile
 from ..files.text import fold
 from ..files.times import utc_text
-from ..flights import TrackPlan, with_unique_ids
+from ..settings.flights import TrackPlan, with_unique_ids
 from .cleaning import clean
 from .formats import read_reports
 from .legs import Track, split_legs

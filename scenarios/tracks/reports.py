@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...phy.arrays import FloatArray, IntArray
 from ..files.dates import DateOrder
-from ..flights import AltitudeUnit, TrackColumns
+from ..settings.flights import AltitudeUnit, TrackColumns
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from ..files.source import InputFile, UnknownFormatError
 from ..files.tables import read_table
 from ..files.text import fold
 from ..files.times import Times, read_offsets_s, read_times
-from ..flights import AltitudeUnit
+from ..settings.flights import AltitudeUnit
 from .altitude import UNIT_M, evident_unit, without_unit
 from .reports import Hints, Reports, carried_forward, named, report_rows
 

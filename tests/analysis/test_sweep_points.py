@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from skygap.scenarios import InputError, load
-from skygap.scenarios.loading import load_sweep
+from skygap.scenarios.loading.scenario import load_sweep
 
 HEAD = "flights:\n  - {id: A, route: [EDDF, EDDK]}\nsweep:\n  seed: [1, 2]\n"
 

@@ -16,7 +16,7 @@ from skygap.phy.modem.multicarrier import make_modem
 from skygap.phy.modem.receiver import Receiver
 from skygap.phy.modem.tally import Tally
 from skygap.phy.receiver.filters import response
-from skygap.scenarios.link_file import LinkFile
+from skygap.scenarios.settings.link_file import LinkFile
 
 BASES = ["paper-ss-fbmc", "paper-ss-ofdm", "paper-ldacs"]
 TEXTBOOK = {  # the SNR tried; the symbol's energy over d²; weights of Q(d), Q(3d) and so on

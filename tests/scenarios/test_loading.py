@@ -1,8 +1,8 @@
 import pytest
 
 from skygap.scenarios import load
-from skygap.scenarios.channels import DmeChannel
-from skygap.scenarios.document import parse_yaml
+from skygap.scenarios.loading.document import parse_yaml
+from skygap.scenarios.stations.channels import DmeChannel
 
 
 def test_yaml_is_1_2():

@@ -10,7 +10,7 @@ import pytest
 from made_up import FOOT_M, assert_is_the_flight, only, read, reports, spelt
 
 from skygap.scenarios import InputError
-from skygap.scenarios.flights import TrackColumns
+from skygap.scenarios.settings.flights import TrackColumns
 
 T = reports()
 CSV = T.to_csv(index=False)

@@ -8,9 +8,10 @@ import pytest
 from skygap import sim
 from skygap.phy import System
 from skygap.phy.channel.fading import Fading
-from skygap.scenarios import dme, flights, ground, load, network
-from skygap.scenarios.radio import Radio
-from skygap.scenarios.schema import Outputs, Scenario
+from skygap.scenarios import load
+from skygap.scenarios.settings import dme, flights, ground, network
+from skygap.scenarios.settings.radio import Radio
+from skygap.scenarios.settings.scenario import Outputs, Scenario
 
 BASE = {
     "step_s": 150,

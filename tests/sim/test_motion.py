@@ -3,8 +3,8 @@ import pytest
 from geographiclib.geodesic import Geodesic
 
 from skygap.scenarios import load
-from skygap.scenarios.gazetteer import find_airport, find_navaids
-from skygap.scenarios.routes import resolve
+from skygap.scenarios.flights.gazetteer import find_airport, find_navaids
+from skygap.scenarios.flights.routes import resolve
 from skygap.sim.motion import Trajectories
 
 

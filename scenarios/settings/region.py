@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..phy.arrays import FloatArray
-from .errors import SettingError
+from ...phy.arrays import FloatArray
+from ..errors import SettingError
 from .flights import AltitudeFt
 from .quantities import LatitudeDeg, LongitudeDeg
 from .validation import Settings

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..phy.arrays import FloatArray
-from ..phy.units import FOOT_M, KNOT_M_PER_S
-from .errors import SettingError, did_you_mean
-from .flights import Flight, RoutePlan
+from ...phy.arrays import FloatArray
+from ...phy.units import FOOT_M, KNOT_M_PER_S
+from ..errors import SettingError, did_you_mean
+from ..geodesy import WGS84
+from ..settings.flights import Flight, RoutePlan
 from .gazetteer import Place, airports, find_airport, find_navaids
-from .geodesy import WGS84
 
 
 def fly_route(plan: RoutePlan) -> Flight:

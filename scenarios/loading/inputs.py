@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..errors import InputError, KeyPath, SettingError
+from ..files.source import InputFile, read_file
 from .document import Document
-from .errors import InputError, KeyPath, SettingError
-from .files.source import InputFile, read_file
 
 
 @dataclass

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from .errors import SettingError
+from ..errors import SettingError
 from .quantities import LevelDbm, LossDb, Name, PeakW, RatePerS
 from .validation import Settings
 

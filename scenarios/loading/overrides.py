@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from ..errors import InputError, KeyPath
+from ..files.text import fold
 from .document import Document, dotted, parse_yaml, plain_key
-from .errors import InputError, KeyPath
-from .files.text import fold
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

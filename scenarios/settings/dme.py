@@ -6,11 +6,14 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import BeforeValidator, model_validator
 
-from .channels import DmeChannel
-from .errors import SettingError
-from .files.text import fold
+from ..errors import SettingError
+from ..files.text import fold
+from ..loading.inputs import Inputs
+from ..stations.channels import DmeChannel
+from ..stations.formats import builtin_stations, read_stations
+from ..stations.listing import COLUMNS, Listing
+from ..stations.merging import find, merged
 from .flights import Waypoint
-from .inputs import Inputs
 from .quantities import (
     ElevationM,
     FilePath,
@@ -22,9 +25,6 @@ from .quantities import (
     RatePerS,
     listed,
 )
-from .stations.formats import builtin_stations, read_stations
-from .stations.listing import COLUMNS, Listing
-from .stations.merging import find, merged
 from .validation import Settings
 
 

@@ -11,25 +11,25 @@ from typing import Any
 import pandas as pd
 from ruamel.yaml import YAML
 
-from .dme import station_table
+from ..errors import InputError, KeyPath, did_you_mean
+from ..files.source import InputFile
+from ..flights.schedule import schedule
+from ..settings.dme import station_table
+from ..settings.flights import Flight
+from ..settings.ground import expand_station_table
+from ..settings.scenario import Scenario
+from ..settings.systems import DEFAULT_SYSTEMS
+from ..settings.validation import validate
 from .document import Document, read_yaml
-from .errors import InputError, KeyPath, did_you_mean
-from .files.source import InputFile
-from .flights import Flight
-from .ground import expand_station_table
 from .inputs import Inputs
 from .overrides import copied, override, unshared
-from .schedule import schedule
-from .schema import Scenario
 from .sweep import Fixed, Grid, Point
-from .systems import DEFAULT_SYSTEMS
-from .validation import validate
 
 MAX_LOG_ROWS = 2_000_000_000
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
-_HERE = Path(__file__).parent
+_HERE = Path(__file__).parents[1]
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from ..errors import InputError, KeyPath
 from .document import Document, plain_key
-from .errors import InputError, KeyPath
 from .overrides import copied, override, words_of
 
 MAX_POINTS = 5000

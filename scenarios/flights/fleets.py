@@ -5,10 +5,10 @@ import zlib
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .errors import SettingError
-from .flights import FleetPlan, Flight, RoutePlan
+from ..errors import SettingError
+from ..geodesy import arc_m, ecef_m
+from ..settings.flights import FleetPlan, Flight, RoutePlan
 from .gazetteer import find_airport
-from .geodesy import arc_m, ecef_m
 from .routes import fly_route
 
 

@@ -7,9 +7,9 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from .document import Document, holds_name
-from .errors import KeyPath, SettingError, did_you_mean
-from .files.text import fold
+from ..errors import KeyPath, SettingError, did_you_mean
+from ..files.text import fold
+from ..loading.document import Document, holds_name
 
 _Model = TypeVar("_Model", bound=BaseModel)
 

@@ -9,9 +9,9 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
-from .errors import InputError, KeyPath
-from .files.source import InputFile, read_file
-from .files.text import as_utf8, fold, tidy
+from ..errors import InputError, KeyPath
+from ..files.source import InputFile, read_file
+from ..files.text import as_utf8, fold, tidy
 
 MAX_BYTES = 2**23
 MAX_DEPTH = 32

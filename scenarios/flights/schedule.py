@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .errors import KeyPath, SettingError
-from .files.dates import DAY_S
+from ..errors import KeyPath, SettingError
+from ..files.dates import DAY_S
+from ..loading.inputs import Inputs
+from ..settings.flights import Entry, FleetPlan, Flight, RoutePlan, TrackPlan, with_unique_ids
 from .fleets import draw_fleet
-from .flights import Entry, FleetPlan, Flight, RoutePlan, TrackPlan, with_unique_ids
-from .inputs import Inputs
 from .routes import fly_route
 
 
@@ -33,7 +33,7 @@ def _fleet(plan: FleetPlan, seed: int, *_: object) -> list[Departure]:
 
 
 def _track(plan: TrackPlan, _: int, inputs: Inputs, key: KeyPath) -> list[Departure]:
-    from .tracks import read_tracks  # only a scenario with tracks waits for its imports
+    from ..tracks import read_tracks  # only a scenario with tracks waits for its imports
 
     file = inputs.read(plan.track, (*key, "track"))
     recording = read_tracks(file, plan)

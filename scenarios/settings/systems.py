@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, PlainSerializer, WrapValidator
 from pydantic import ValidatorFunctionWrapHandler as Handler
 
-from ..phy.system import PRESETS, System
-from .errors import SettingError, did_you_mean
+from ...phy.system import PRESETS, System
+from ..errors import SettingError, did_you_mean
 from .validation import require_unique
 
 DEFAULT_SYSTEMS = ("ss-fbmc", "ss-ofdm", "ldacs")

@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..phy import Interferer, Link, Links, Pulse, System
-from ..phy.units import dbm_to_w
-from .document import read_yaml
-from .errors import SettingError
+from ...phy import Interferer, Link, Links, Pulse, System
+from ...phy.units import dbm_to_w
+from ..errors import SettingError
+from ..loading.document import read_yaml
 from .quantities import LevelDbm, RatePerS
 from .systems import Systems
 from .validation import Settings, validate

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainSerializer, SerializationInfo
 
-from .files.text import tidy
+from ..files.text import tidy
 
 ELEVATION_RANGE_M = (-500, 9000)
 MAX_PEAK_W = 1e6

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
-from .channels import BANDS
-from .errors import SettingError
-from .inputs import Inputs
+from ..errors import SettingError
+from ..loading.inputs import Inputs
+from ..stations.channels import BANDS
+from ..stations.ground_table import read_ground_stations
 from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name
-from .stations.ground_table import read_ground_stations
 from .validation import Settings, require_unique
 
 CarrierMhz = Annotated[float, Field(ge=960, le=1215)]

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from ..phy.air_interface.schemes import Direction
+from ...phy.air_interface.schemes import Direction
+from ..errors import SettingError
 from .dme import Dme
-from .errors import SettingError
 from .flights import FlightPlan
 from .ground import Ground
 from .network import Cells, Failure, Interrogators, Protection, TrafficClass

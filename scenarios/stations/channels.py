@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from .files.text import tidy
+from ..files.text import tidy
 
 # Runs of channels, 50 kHz apart for X and Y in turn: first MHz, first channel, channels.
 _PAIRINGS = ((108.0, 17, 43), (112.3, 70, 57), (133.3, 60, 10), (134.4, 1, 16))

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..phy.arrays import FloatArray
-from ..phy.units import FOOT_M
-from .geodesy import arc_m, ecef_m
+from ...phy.arrays import FloatArray
+from ...phy.units import FOOT_M
+from ..geodesy import arc_m, ecef_m
 
 
 @dataclass(frozen=True)

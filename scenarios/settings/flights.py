@@ -11,11 +11,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, model_validator
 
-from ..phy.arrays import BoolArray, FloatArray
-from .errors import SettingError, did_you_mean
-from .files.dates import DateOrder
-from .files.text import tidy
-from .geodesy import WGS84
+from ...phy.arrays import BoolArray, FloatArray
+from ..errors import SettingError, did_you_mean
+from ..files.dates import DateOrder
+from ..files.text import tidy
+from ..geodesy import WGS84
 from .quantities import FilePath, Name, listed
 from .validation import Settings
 

@@ -1,0 +1,1 @@
+"""From routes and fleets to flights on one clock."""
