@@ -7,9 +7,9 @@ import pandas as pd
 
 from ..phy import System
 from ..phy.arrays import FloatArray
-from ..sim.evaluation import Outcome, evaluate, link_systems, predict_in_cells
+from ..sim.radio.evaluation import Outcome, evaluate, link_systems, predict_in_cells
+from ..sim.radio.scene import Sky
 from ..sim.replay import Replay
-from ..sim.sky import Sky
 from .comparison import baseline
 
 STEPS = (

@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from ..scenarios import LoadedScenario
 from ..scenarios.settings.region import Region
 from ..sim.coverage import survey_region
-from ..sim.folder import provenance
-from ..sim.motion import Trajectories
-from ..sim.staging import staged_folder
+from ..sim.geometry.trajectories import Trajectories
+from ..sim.output.run_folder import provenance
+from ..sim.output.staging import staged_folder
 from ..sim.world import World
 from .basemap import MapView
 from .style import INK, RC

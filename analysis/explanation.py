@@ -11,10 +11,11 @@ from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ..phy.channel.fading import PHASES
 from ..phy.units import to_db, w_to_dbm
 from ..scenarios import InputError
-from ..sim import Result, budget
-from ..sim.evaluation import STATES, Outcome, evaluate, link_systems
+from ..sim import Result
+from ..sim.radio import link_budget as budget
+from ..sim.radio.evaluation import STATES, Outcome, evaluate, link_systems
+from ..sim.radio.scene import Sky
 from ..sim.replay import Replay
-from ..sim.sky import Sky
 from .report.subject import find_flight
 
 

@@ -7,7 +7,7 @@ from measure import best_s, process, show
 # isort: split
 import numpy as np
 
-from skygap.sim.geometry import radio_horizon_m
+from skygap.sim.geometry.paths import radio_horizon_m
 from skygap.sim.propagation import smooth_earth_excess_db, two_ray_excess_db
 from skygap.sim.propagation.p528 import p528_excess_db
 

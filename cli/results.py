@@ -42,7 +42,7 @@ def report(
     from ..analysis import write_report
     from ..analysis.runs import export_log
     from ..sim import open_run
-    from ..sim.staging import staged_files
+    from ..sim.output.staging import staged_files
 
     result = open_run(folder)
     with staged_files(folder, "run.json") as staging, progress_bar("Drawing"):

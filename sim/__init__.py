@@ -1,7 +1,7 @@
 """The world in time: aircraft, cells, the link budget and the log, on a SimPy clock."""
 
-from .folder import open_run
-from .result import Result
+from .output.result import Result
+from .output.run_folder import open_run
 from .simulation import run
 from .world import plan
 

@@ -5,12 +5,12 @@ import pandas as pd
 import pyarrow as pa
 
 from ..scenarios.settings.region import Region
-from .cells import NO_CELL
-from .evaluation import evaluate, link_systems
-from .planning import region_points
-from .rows import Rows, Tabulator
-from .scheduling import Shares
-from .sky import Requests, Sky
+from .network.handover import NO_CELL
+from .network.planning import region_points
+from .network.scheduling import Shares
+from .output.rows import Rows, Tabulator
+from .radio.evaluation import evaluate, link_systems
+from .radio.scene import Requests, Sky
 from .world import World
 
 _BATCH = 1024

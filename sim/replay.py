@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..phy.arrays import FloatArray
-from .result import Result
-from .sky import Requests, Sky
+from .output.result import Result
+from .radio.scene import Requests, Sky
 from .world import World
 
 

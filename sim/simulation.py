@@ -10,12 +10,12 @@ import simpy
 from threadpoolctl import threadpool_limits
 
 from ..scenarios import LoadedScenario
-from .aircraft import Aircraft
-from .cells import Cells, fail
-from .folder import provenance, run_folder
-from .recorder import Recorder
-from .result import Result
-from .storage import FolderStore, MemoryStore, Store
+from .engine import Recorder
+from .network.handover import Cells, fail
+from .output.result import Result
+from .output.run_folder import provenance, run_folder
+from .output.storage import FolderStore, MemoryStore, Store
+from .processes.aircraft import Aircraft
 from .world import World
 
 Progress = Callable[[int, int], None]

@@ -11,12 +11,12 @@ from ..phy.arrays import FloatArray, IntArray
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
 from ..scenarios import InputError, LoadedScenario
 from ..scenarios.settings.ground import GroundStation
-from .beacons import DmeField
-from .budget import reach_beyond_horizon_m, received_w
-from .failures import Downtime
-from .geometry import Sites
-from .motion import Points, Trajectories
-from .planning import plan_ground
+from .geometry.paths import Sites
+from .geometry.trajectories import Points, Trajectories
+from .interference.dme_stations import DmeField
+from .network.planning import plan_ground
+from .processes.failures import Downtime
+from .radio.link_budget import reach_beyond_horizon_m, received_w
 
 
 class World:

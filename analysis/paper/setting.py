@@ -14,7 +14,7 @@ from ...phy.choice import Choice
 from ...phy.modem.monte_carlo import Stop, measure
 from ...phy.modem.tally import Tally
 from ...phy.units import from_db
-from ...sim.budget import REFERENCE_TEMPERATURE_K, free_space_gain
+from ...sim.radio.link_budget import REFERENCE_TEMPERATURE_K, free_space_gain
 
 CARRIER_HZ = 985.5e6  # fitted
 INTERFERENCE_LOSS_DB = 2.0  # fitted, and used nowhere but here

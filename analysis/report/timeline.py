@@ -11,8 +11,8 @@ from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray
 from ...phy.channel.fading import PHASES
 from ...phy.units import FOOT_M, to_db
-from ...sim.budget import noise_w_per_hz
-from ...sim.evaluation import evaluate
+from ...sim.radio.evaluation import evaluate
+from ...sim.radio.link_budget import noise_w_per_hz
 from ..causes import winning_stretches
 from ..style import INK, MUTED, log_axis
 from .subject import Subject

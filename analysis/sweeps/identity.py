@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...scenarios import LoadedScenario
 from ...scenarios.loading.sweep import Point
-from ...sim.folder import provenance
+from ...sim.output.run_folder import provenance
 
 _ROOT = Path(__file__).parents[2]
 

@@ -7,7 +7,7 @@ from scipy.constants import speed_of_light
 
 from ...phy.arrays import ComplexArray, FloatArray
 from ...phy.units import to_db
-from ..geometry import EFFECTIVE_RADIUS_M
+from ..geometry.paths import EFFECTIVE_RADIUS_M
 from .ground import GROUNDS, Ground, Surface
 from .smooth_earth import HIGHEST_M, LOWEST_M, as_paths, excess_and_optics
 

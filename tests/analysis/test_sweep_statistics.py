@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from skygap.analysis.sweeps.differences import METRICS, overview, paired_differences
 from skygap.analysis.sweeps.text import headline_notes, headline_table
 from skygap.scenarios import load
-from skygap.sim.geometry import radio_horizon_m
+from skygap.sim.geometry.paths import radio_horizon_m
 from skygap.sim.world import World
 
 SETTINGS = load("frankfurt-rome").settings

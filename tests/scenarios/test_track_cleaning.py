@@ -8,7 +8,7 @@ from made_up import FOOT_M, START_S, assert_is_the_flight, only, read, reports
 from skygap.scenarios.flights.gazetteer import find_airport
 from skygap.scenarios.geodesy import WGS84
 from skygap.scenarios.tracks.outliers import longest_chain
-from skygap.sim.motion import Trajectories
+from skygap.sim.geometry.trajectories import Trajectories
 
 DENVER = find_airport("KDEN")
 

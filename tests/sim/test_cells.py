@@ -7,8 +7,8 @@ import pytest
 from skygap import sim
 from skygap.scenarios import load
 from skygap.scenarios.geodesy import WGS84, ecef_m
-from skygap.sim.geometry import Sites
-from skygap.sim.motion import Points
+from skygap.sim.geometry.paths import Sites
+from skygap.sim.geometry.trajectories import Points
 
 
 def fly(route, step_s=120, **more):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from skygap import sim
 from skygap.scenarios import load
+from skygap.sim.output.storage import MemoryStore
 from skygap.sim.simulation import simulate
-from skygap.sim.storage import MemoryStore
 from skygap.sim.world import World
 
 FRAME_S = 0.06

@@ -5,7 +5,7 @@ from geographiclib.geodesic import Geodesic
 from skygap.scenarios import load
 from skygap.scenarios.flights.gazetteer import find_airport, find_navaids
 from skygap.scenarios.flights.routes import resolve
-from skygap.sim.motion import Trajectories
+from skygap.sim.geometry.trajectories import Trajectories
 
 
 def flown(route, **plan):

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from skygap import sim
 from skygap.scenarios import InputError, load
-from skygap.sim import recorder
-from skygap.sim.scheduling import _proportional_fair
+from skygap.sim import engine as recorder
+from skygap.sim.network.scheduling import _proportional_fair
 
 G0 = {"id": "G0", "lat_deg": 0, "lon_deg": 0, "forward_mhz": 995.5}
 G1 = {"id": "G1", "lat_deg": 0, "lon_deg": 2, "forward_mhz": 999.5}

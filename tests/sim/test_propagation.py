@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from skygap.sim.geometry import radio_horizon_m
+from skygap.sim.geometry.paths import radio_horizon_m
 from skygap.sim.propagation import smooth_earth_excess_db, two_ray_excess_db
 from skygap.sim.propagation.p528 import p528_excess_db
 

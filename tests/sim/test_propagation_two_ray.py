@@ -5,7 +5,7 @@ import pytest
 from scipy.constants import epsilon_0, speed_of_light
 from scipy.optimize import minimize_scalar
 
-from skygap.sim.geometry import EFFECTIVE_RADIUS_M
+from skygap.sim.geometry.paths import EFFECTIVE_RADIUS_M
 from skygap.sim.propagation import smooth_earth_excess_db, two_ray_excess_db
 from skygap.sim.propagation.two_ray import reflected_ray
 

@@ -7,16 +7,16 @@ from typing import Any, get_args
 import numpy as np
 import pyarrow as pa
 
-from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
-from ..phy.arrays import FloatArray, IntArray
-from ..phy.channel.fading import PHASES
-from ..phy.system import SchemeName
-from ..phy.units import w_to_dbm
-from .evaluation import NO_COVERAGE, STATES, Outcome
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy.arrays import FloatArray, IntArray
+from ...phy.channel.fading import PHASES
+from ...phy.system import SchemeName
+from ...phy.units import w_to_dbm
+from ..network.scheduling import Shares
+from ..radio.evaluation import NO_COVERAGE, STATES, Outcome
+from ..radio.scene import Sky
+from ..world import World
 from .log_format import CHANNELS, LOG
-from .scheduling import Shares
-from .sky import Sky
-from .world import World
 
 SCHEME_NAMES = get_args(SchemeName)
 NONE = -1  # in a column of positions in a list of names

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import simpy
 from simpy.events import ProcessGenerator
 
-from .clock import until
-from .world import World
+from ..processes.clock import until
+from ..world import World
 
 NO_CELL = -1
 

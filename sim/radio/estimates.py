@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import ndtri
 
-from ..phy import Links, System
-from ..phy.arrays import FloatArray
-from .sky import Reception, Sky
+from ...phy import Links, System
+from ...phy.arrays import FloatArray
+from .scene import Reception, Sky
 
 
 def measured_at_s(time_s: FloatArray, period_s: float, delay_s: float) -> FloatArray:

@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..scenarios import InputError
-from ..scenarios.files.formulas import escape_formulas, unescape_formulas
+from ...scenarios import InputError
+from ...scenarios.files.formulas import escape_formulas, unescape_formulas
 from .log_format import TEXT_COLUMNS
 
 _GROUP_ROWS = 50_000  # gathered before they are written, so that Parquet compresses well

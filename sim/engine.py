@@ -5,16 +5,16 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from .evaluation import evaluate, link_systems
-from .events import Event, LinkEvents
-from .log_format import EVENT_COLUMNS
-from .protection import Harm
-from .rows import Rows, Tabulator
-from .scheduling import Scheduler
-from .sky import Requests, Sky
-from .storage import Store
-from .summary import Summary
-from .traffic import Traffic
+from .network.scheduling import Scheduler
+from .output.events import Event, LinkEvents
+from .output.log_format import EVENT_COLUMNS
+from .output.rows import Rows, Tabulator
+from .output.storage import Store
+from .output.summary import Summary
+from .processes.messages import Traffic
+from .radio.dme_protection import Harm
+from .radio.evaluation import evaluate, link_systems
+from .radio.scene import Requests, Sky
 from .world import World
 
 # Requests in a batch: enough to make NumPy's overhead small, and fewer where each of them hears

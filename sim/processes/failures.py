@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..phy.arrays import BoolArray, FloatArray, IntArray
-from ..scenarios import InputError
-from ..scenarios.settings.network import Failure
+from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...scenarios import InputError
+from ...scenarios.settings.network import Failure
 
 
 class Downtime:

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..scenarios import InputError
+from ...scenarios import InputError
 
 _MAKER = "skygap"
 

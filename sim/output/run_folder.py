@@ -8,8 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..scenarios import InputError, LoadedScenario, load
-from ..scenarios.loading.inputs import copy_paths
+from ...scenarios import InputError, LoadedScenario, load
+from ...scenarios.loading.inputs import copy_paths
 from .log_format import FORMAT_VERSION
 from .result import Result
 from .staging import staged_folder

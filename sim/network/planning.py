@@ -7,16 +7,16 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from ..phy.arrays import FloatArray, IntArray
-from ..phy.units import FOOT_M, NAUTICAL_MILE_M
-from ..scenarios.flights.gazetteer import airports
-from ..scenarios.geodesy import WGS84, arc_m
-from ..scenarios.settings.ground import Ground, GroundStation
-from ..scenarios.settings.region import Region
-from ..scenarios.settings.scenario import Scenario
-from .beacons import DmeField
-from .geometry import Sites, radio_horizon_m
-from .motion import Points, Trajectories
+from ...phy.arrays import FloatArray, IntArray
+from ...phy.units import FOOT_M, NAUTICAL_MILE_M
+from ...scenarios.flights.gazetteer import airports
+from ...scenarios.geodesy import WGS84, arc_m
+from ...scenarios.settings.ground import Ground, GroundStation
+from ...scenarios.settings.region import Region
+from ...scenarios.settings.scenario import Scenario
+from ..geometry.paths import Sites, radio_horizon_m
+from ..geometry.trajectories import Points, Trajectories
+from ..interference.dme_stations import DmeField
 
 _ROUTE_SPACING_M = 8e3
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..phy import Links, Pulse
-from ..phy.arrays import FloatArray, IntArray
+from ...phy import Links, Pulse
+from ...phy.arrays import FloatArray, IntArray
 
 # Behind a filter or a filter bank, pulses farther off than this are over 100 dB down.
 NEARBY_HZ = 5.6e6

@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..phy import Links
-from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
-from ..phy.air_interface.schemes import Direction
-from ..phy.arrays import FloatArray, IntArray
-from ..phy.units import from_db
-from .budget import noise_w_per_hz, path_gain, received_w, receiver_gain_db
-from .cells import NO_CELL
-from .geometry import Paths, Sites
-from .motion import Points
-from .sources import NEARBY_HZ, Heard
-from .world import World
+from ...phy import Links
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy.air_interface.schemes import Direction
+from ...phy.arrays import FloatArray, IntArray
+from ...phy.units import from_db
+from ..geometry.paths import Paths, Sites
+from ..geometry.trajectories import Points
+from ..interference.emitter import NEARBY_HZ, Heard
+from ..network.handover import NO_CELL
+from ..world import World
+from .link_budget import noise_w_per_hz, path_gain, received_w, receiver_gain_db
 
 # Another aircraft's interrogator counts up to this offset, where its skirts are 80 dB down.
 _INTERROGATOR_HZ = 2.6e6

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
-from ..phy import Pulse
-from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
-from ..phy.arrays import FloatArray, IntArray
-from ..phy.channel.pulses import band_energy_s
-from ..phy.units import NAUTICAL_MILE_M, from_db
-from ..scenarios.settings.scenario import Scenario
-from ..scenarios.stations.channels import DmeChannel
-from .budget import dme_gain, reach_beyond_horizon_m, receiver_gain_db
-from .failures import Downtime
-from .geometry import Paths, Sites
-from .motion import Points
-from .sources import NEARBY_HZ, Heard
+from ...phy import Pulse
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy.arrays import FloatArray, IntArray
+from ...phy.channel.pulses import band_energy_s
+from ...phy.units import NAUTICAL_MILE_M, from_db
+from ...scenarios.settings.scenario import Scenario
+from ...scenarios.stations.channels import DmeChannel
+from ..geometry.paths import Paths, Sites
+from ..geometry.trajectories import Points
+from ..processes.failures import Downtime
+from ..radio.link_budget import dme_gain, reach_beyond_horizon_m, receiver_gain_db
+from .emitter import NEARBY_HZ, Heard
 
 
 class DmeField:

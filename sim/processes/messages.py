@@ -15,13 +15,13 @@ import pyarrow as pa
 import simpy
 from simpy.events import ProcessGenerator
 
-from ..phy import System
-from ..phy.air_interface.framing import MULTI_FRAME_S, MULTI_FRAME_TILES
-from ..scenarios.settings.network import TrafficClass
-from .log_format import MESSAGES
-from .queues import Channel, Message, Terminal, submit
-from .rows import SCHEME_NAMES, Rows
-from .world import World
+from ...phy import System
+from ...phy.air_interface.framing import MULTI_FRAME_S, MULTI_FRAME_TILES
+from ...scenarios.settings.network import TrafficClass
+from ..network.queues import Channel, Message, Terminal, submit
+from ..output.log_format import MESSAGES
+from ..output.rows import SCHEME_NAMES, Rows
+from ..world import World
 
 _PIECE_BYTES, _HEADER_BYTES = 2048, 9  # as in one open implementation of LDACS
 _LEAST_SAMPLES = {0.95: 20, 0.999: 10_000}

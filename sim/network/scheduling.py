@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..phy.air_interface.framing import control_share, feedback_bps
-from ..phy.allocators.cell_wide import sum_by_group
-from ..phy.arrays import FloatArray, IntArray
-from ..phy.channel.fading import PHASES
-from ..phy.compiling import compiled
-from .evaluation import Outcome
-from .sky import Requests
-from .world import World
+from ...phy.air_interface.framing import control_share, feedback_bps
+from ...phy.allocators.cell_wide import sum_by_group
+from ...phy.arrays import FloatArray, IntArray
+from ...phy.channel.fading import PHASES
+from ...phy.compiling import compiled
+from ..radio.evaluation import Outcome
+from ..radio.scene import Requests
+from ..world import World
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..phy import Links, Prediction, System, predict
-from ..phy.abstraction.prediction import as_sent
-from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
-from ..phy.air_interface.schemes import Direction
-from ..phy.allocators.cell_wide import predict_common
-from ..phy.arrays import BoolArray, FloatArray, IntArray
-from .budget import noise_w_per_hz
+from ...phy import Links, Prediction, System, predict
+from ...phy.abstraction.prediction import as_sent
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy.air_interface.schemes import Direction
+from ...phy.allocators.cell_wide import predict_common
+from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ..world import World
 from .estimates import measured_at_s, with_errors
-from .sky import Reception, Requests, Sky
-from .world import World
+from .link_budget import noise_w_per_hz
+from .scene import Reception, Requests, Sky
 
 STATES = ("up", "handover", "interfered", "no-coverage")
 UP, HANDOVER, INTERFERED, NO_COVERAGE = range(4)

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ..phy import System
-from ..phy.arrays import BoolArray, FloatArray, IntArray
-from ..phy.compiling import compiled
-from .cells import NO_CELL
-from .evaluation import NO_COVERAGE, UP
+from ...phy import System
+from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.compiling import compiled
+from ..network.handover import NO_CELL
+from ..radio.evaluation import NO_COVERAGE, UP
+from ..world import World
 from .events import Previous
 from .rows import Rows
-from .world import World
 
 _ERROR_RATES = ("ber", "ber_uncoded", "per")
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..phy import System
-from ..phy.arrays import IntArray
-from .evaluation import STATES, UP
+from ...phy import System
+from ...phy.arrays import IntArray
+from ..radio.evaluation import STATES, UP
 from .rows import NONE, SCHEME_NAMES, Rows
 
 Event = tuple[float, str | None, str | None, str | None, str, str]  # as in EVENT_COLUMNS

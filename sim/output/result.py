@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..scenarios import InputError, LoadedScenario
+from ...scenarios import InputError, LoadedScenario
 from .storage import Among, Store
 
 

@@ -6,20 +6,20 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from ..phy import System
-from ..phy.air_interface.emissions import band_shares
-from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
-from ..phy.arrays import FloatArray, IntArray
-from ..phy.channel.fading import PHASES
-from ..phy.units import dbm_to_w, from_db, w_to_dbm
-from ..scenarios.settings.network import Protection
-from .budget import dme_gain, eirp_dbm, path_gain, receiver_gain_db
+from ...phy import System
+from ...phy.air_interface.emissions import band_shares
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
+from ...phy.arrays import FloatArray, IntArray
+from ...phy.channel.fading import PHASES
+from ...phy.units import dbm_to_w, from_db, w_to_dbm
+from ...scenarios.settings.network import Protection
+from ..geometry.paths import Paths, Sites
+from ..geometry.trajectories import Points
+from ..network.scheduling import Shares
+from ..world import World
 from .evaluation import Outcome
-from .geometry import Paths, Sites
-from .motion import Points
-from .scheduling import Shares
-from .sky import Sky
-from .world import World
+from .link_budget import dme_gain, eirp_dbm, path_gain, receiver_gain_db
+from .scene import Sky
 
 _WITHIN_HZ = 2.6e6  # farther off, only a transmitter's noise floor is left
 KINDS = ("aircraft-adjacent", "aircraft-tuned", "dme-station")

@@ -6,10 +6,10 @@ import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
-from .cells import NO_CELL, Cells
+from ..engine import Recorder
+from ..network.handover import NO_CELL, Cells
+from ..world import World
 from .clock import until
-from .recorder import Recorder
-from .world import World
 
 _BLOCK = 256  # instants whose geometry is worked out at once
 

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.constants import Boltzmann, speed_of_light
 
-from ..phy.air_interface.schemes import Direction
-from ..phy.arrays import FloatArray
-from ..phy.units import dbm_to_w, from_db
-from ..scenarios.settings.radio import Radio
-from ..scenarios.settings.scenario import Scenario
-from .geometry import Paths
-from .propagation import smooth_earth_excess_db, two_ray_excess_db
+from ...phy.air_interface.schemes import Direction
+from ...phy.arrays import FloatArray
+from ...phy.units import dbm_to_w, from_db
+from ...scenarios.settings.radio import Radio
+from ...scenarios.settings.scenario import Scenario
+from ..geometry.paths import Paths
+from ..propagation import smooth_earth_excess_db, two_ray_excess_db
 
 REFERENCE_TEMPERATURE_K = 290.0
 

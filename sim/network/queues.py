@@ -13,7 +13,7 @@ import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
-from ..scenarios.settings.network import TrafficClass
+from ...scenarios.settings.network import TrafficClass
 
 ACKNOWLEDGEMENT_FRAMES = 1  # from a frame's end until its sender knows of a loss; assumed
 

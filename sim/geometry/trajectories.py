@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..phy.arrays import BoolArray, FloatArray, IntArray
-from ..phy.units import FOOT_M
-from ..scenarios.geodesy import WGS84, ecef_m
-from ..scenarios.settings.flights import Flight
+from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.units import FOOT_M
+from ...scenarios.geodesy import WGS84, ecef_m
+from ...scenarios.settings.flights import Flight
 
 _PHASE_CEILINGS_M = (50 * FOOT_M, 10_000 * FOOT_M)  # above the ground; assumed
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..phy.arrays import BoolArray, FloatArray, IntArray
-from ..scenarios.geodesy import EARTH_RADIUS_M, arc_m
-from .motion import Points
+from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...scenarios.geodesy import EARTH_RADIUS_M, arc_m
+from .trajectories import Points
 
 EFFECTIVE_RADIUS_M = 4 / 3 * EARTH_RADIUS_M  # standard refraction
 LOWEST_ANTENNA_M = 2.0  # an aircraft's antenna on the ground; assumed

@@ -1,0 +1,1 @@
+"""Where things are: trajectories, radio paths and areas."""

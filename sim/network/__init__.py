@@ -1,0 +1,1 @@
+"""Our cells: planning, handover, scheduling and queues."""

@@ -1,0 +1,1 @@
+"""A run's tables, and the folder that holds them."""

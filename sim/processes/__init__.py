@@ -1,0 +1,1 @@
+"""What yields on the SimPy clock: aircraft, failures and messages."""
