@@ -17,10 +17,10 @@ lint: .venv/installed
 types: .venv/installed
 	root=$$(mktemp -d) && trap 'rm -r "$$root"' EXIT && ln -s "$(CURDIR)" "$$root/skygap" && \
 	cd "$$root" && "$(BIN)/mypy" --config-file skygap/setup.cfg \
-	  --cache-dir "$(CURDIR)/.mypy_cache" $(addprefix skygap/,$(PACKAGES))
+	  --cache-dir "$(CURDIR)/.mypy_cache" $(addprefix skygap/,$(PACKAGES) examples)
 
 unit: .venv/installed
-	"$(BIN)/pytest" -q
+	"$(BIN)/pytest" -q -n 2 --dist worksteal
 
 bench: .venv/installed
 	"$(BIN)/python" benchmarks/machine.py

@@ -1,8 +1,11 @@
 """Coastlines and borders, on a projection centred on what a map shows."""
 
+from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from pyproj import Proj
@@ -10,6 +13,7 @@ from pyproj import Proj
 from ..phy.arrays import FloatArray
 from ..scenarios.flights.gazetteer import data_file
 from ..scenarios.geodesy import ecef_m
+from ..scenarios.polygons import Shape
 
 
 class MapView:
@@ -32,6 +36,13 @@ class MapView:
         return np.asarray(
             (self.project(lat_deg, lon_deg) - self._middle_km) / (2 * self._half_km) + 0.5
         )
+
+    def outline(self, axes: Axes, shapes: Sequence[Shape], **look: Any) -> None:
+        """Draw the edges of polygons in degrees."""
+        rings = shapely.get_rings(shapely.get_parts(shapely.segmentize(shapes, 0.5)))
+        degrees, ring = shapely.get_coordinates(rings, return_index=True)
+        gaps = np.flatnonzero(np.diff(ring)) + 1
+        axes.plot(*np.insert(self.project(*degrees.T[::-1]), gaps, np.nan, axis=0).T, **look)
 
     def draw(self, axes: Axes, aspect: float) -> None:
         """Frame the view on `axes`, `aspect` times as wide as high, with coasts and borders."""

@@ -7,9 +7,7 @@ import pandas as pd
 
 from ..phy import System
 from ..phy.arrays import FloatArray
-from ..sim.radio.evaluation import Outcome, evaluate, link_systems, predict_in_cells
-from ..sim.radio.scene import Sky
-from ..sim.replay import Replay
+from ..sim.replay import Instants, Outcome, Replay
 from .comparison import baseline
 
 STEPS = (
@@ -35,8 +33,7 @@ class Causes:
 
 def find_causes(replay: Replay) -> Causes:
     """Evaluate the run again with one thing switched at a time."""
-    world = replay.world
-    sky = replay.sky(replay.instants_s(requests=_REQUESTS))
+    instants = replay.at(replay.instants_s(requests=_REQUESTS))
     steps = pd.DataFrame(columns=["system", "direction", *STEPS, "total"])
     costs = pd.DataFrame(
         columns=[
@@ -49,37 +46,39 @@ def find_causes(replay: Replay) -> Causes:
             "highest_dbm",
         ]
     )
-    if len(sky.requests.covered):
-        systems, base = link_systems(world), baseline(world.settings.systems)
+    if replay.possible and len(instants.link_time_s):
+        systems, base = replay.systems, baseline(replay.systems)
         flat = {each: _unshaped(each) for each in systems if each.shapes and not base.shapes}
         variants = list(dict.fromkeys([*systems, *(v for each in flat.values() for v in each)]))
-        outcomes = dict(zip(variants, evaluate(sky, variants), strict=True))
+        outcomes = dict(zip(variants, instants.evaluate(variants), strict=True))
         mean_bps = {
-            each: outcome.throughput_bps.sum() / len(sky.time_s)
-            for each, outcome in outcomes.items()
+            each: outcome.throughput_bps.sum() / len(instants) for each, outcome in outcomes.items()
         }
-        lost_bps = {each: _lost_to_pulses_bps(sky, outcome) for each, outcome in outcomes.items()}
+        lost_bps = {
+            each: _lost_to_pulses_bps(instants, outcome) for each, outcome in outcomes.items()
+        }
         rows = []
         for each, (ofdm, unshaped) in flat.items():
             # The rest of shaping's gain comes without pulses too, from reaching a faster scheme.
-            around_bps = float((lost_bps[unshaped] - lost_bps[each]).sum()) / len(sky.time_s)
+            around_bps = float((lost_bps[unshaped] - lost_bps[each]).sum()) / len(instants)
             ends_bps = [
                 mean_bps[system] for system in (base.towards(each.direction), ofdm, unshaped, each)
             ]
             rows.append([each.name, each.direction, *_gains_bps(each, ofdm, ends_bps, around_bps)])
         steps = pd.DataFrame(rows, columns=steps.columns)
         costs = pd.concat(
-            [_costs(sky, outcomes[each], lost_bps[each]) for each in systems], ignore_index=True
+            [_costs(instants, outcomes[each], lost_bps[each]) for each in systems],
+            ignore_index=True,
         )
-    return Causes(steps, costs, len(sky.time_s) / sum(map(len, world.ticks)))
+        costs["name"] = [replay.source_names[n] for n in costs["source"]]
+    return Causes(steps, costs, len(instants) / replay.requests)
 
 
-def _lost_to_pulses_bps(sky: Sky, outcome: Outcome) -> FloatArray:
+def _lost_to_pulses_bps(instants: Instants, outcome: Outcome) -> FloatArray:
     """What each link would gain without pulses, if the transmitter knew the link exactly."""
     links = outcome.reception.links
     quiet, noisy = (
-        predict_in_cells(sky.world, sky.requests, outcome.system, each)
-        for each in (links.without_pulses(), links)
+        instants.predict(outcome.system, each) for each in (links.without_pulses(), links)
     )
     return quiet.throughput_bps - noisy.throughput_bps
 
@@ -96,26 +95,23 @@ def _gains_bps(
     """Each of STEPS and their sum, from the means of LDACS, `ofdm`, and `system` flat and whole."""
     ldacs_bps, ofdm_bps, flat_bps, whole_bps = ends_bps
     # The prefix's share is its time alone. Doing without its protection is the filter bank's part.
-    spared = ofdm.grid.symbol_s / ofdm.grid.useful_s if system.waveform == "fbmc" else 1.0
+    spared = ofdm.grid.symbol_s / system.grid.symbol_s
     way_bps = [ldacs_bps, ofdm_bps, ofdm_bps * spared, flat_bps, whole_bps - around_bps, whole_bps]
     return [*np.diff(way_bps), whole_bps - ldacs_bps]
 
 
-def _costs(sky: Sky, outcome: Outcome, lost_bps: FloatArray) -> pd.DataFrame:
+def _costs(instants: Instants, outcome: Outcome, lost_bps: FloatArray) -> pd.DataFrame:
     """What pulses take from the throughput, split by each source's power in our channel."""
-    system, reception, requests = outcome.system, outcome.reception, sky.requests
+    system, reception = outcome.system, outcome.reception
     each_w = outcome.interference_w()
     present = each_w > 0
     row, source = np.nonzero(present)[0], reception.heard.source[:, : each_w.shape[1]][present]
     table = pd.DataFrame(
         {
             "source": source,
-            "lost_bps": lost_bps[row]
-            * each_w[present]
-            / each_w.sum(axis=1)[row]
-            / len(requests.time_s),
+            "lost_bps": lost_bps[row] * each_w[present] / each_w.sum(axis=1)[row] / len(instants),
             "dominant_share": (each_w[present] == each_w.max(axis=1, initial=0)[row])
-            / len(requests.time_s),
+            / len(instants),
             "highest_dbm": 10 * np.log10(each_w[present]) + 30,
         }
     )
@@ -124,8 +120,7 @@ def _costs(sky: Sky, outcome: Outcome, lost_bps: FloatArray) -> pd.DataFrame:
         .agg({"lost_bps": "sum", "dominant_share": "sum", "highest_dbm": "max"})
         .reset_index()
     )
-    names = [sky.world.source_names[n] for n in table["source"]]
-    return table.assign(name=names, system=system.name, direction=system.direction)
+    return table.assign(system=system.name, direction=system.direction)
 
 
 def winning_stretches(log: pd.DataFrame, step_s: float) -> pd.DataFrame:

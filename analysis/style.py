@@ -41,8 +41,8 @@ def system_colours(systems: Sequence[System]) -> dict[str, str]:
     colours: dict[str, str] = {}
     spares = 0
     for system in systems:
-        colour = WAVEFORM_COLOURS[system.waveform]
-        if colour in colours.values():
+        colour = WAVEFORM_COLOURS.get(system.waveform)
+        if colour is None or colour in colours.values():
             colour, spares = _SPARE_COLOURS[spares % len(_SPARE_COLOURS)], spares + 1
         colours[system.name] = colour
     return colours

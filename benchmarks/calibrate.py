@@ -14,7 +14,8 @@ from thresholds import PERS, at_level, measured_thresholds
 from skygap.phy.abstraction import calibration
 from skygap.phy.abstraction.prediction import predict_choice
 
-_NAMES = [name for name in vars(calibration) if name.isupper()]
+_ALL = [name for name in vars(calibration) if name.isupper()]
+_NAMES = _ALL[: _ALL.index("PULSE_HARM_SPREAD")]  # the rest are set by hand
 FITS = (  # sets of links with their sizes, and the figures that they fit
     (
         {"calibration": 300, "more-calibration": 200},
@@ -28,8 +29,8 @@ Measured = dict[tuple[str, int], list[tuple[float, float]]]
 
 def use(names: list[str], values: np.ndarray) -> None:
     vars(calibration).update(zip(names, values.tolist(), strict=True))
-    for name in ("information", "losses", "coded", "curves", "tiles"):
-        module = sys.modules[f"skygap.phy.model.{name}"]
+    for name in [each for each in sys.modules if each.startswith("skygap.phy.abstraction.coded.")]:
+        module = sys.modules[name]
         for each in vars(module).values():
             if hasattr(each, "cache_clear") and each.__module__ == module.__name__:
                 each.cache_clear()

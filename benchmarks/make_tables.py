@@ -1,4 +1,4 @@
-"""Regenerate phy/abstraction/coded/awgn_curves.csv: every coded scheme through the real modem in Gaussian noise."""
+"""Regenerate awgn_curves.csv: every coded scheme through the real modem in Gaussian noise."""
 
 import csv
 import itertools

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .link import BitsOption, WaveformOption, bits_to_send, show_links
+from .plugins import PluginOption
 from .results import FlightOption, RunArgument
-from .terminal import progress_bar, say, show_table
+from .terminal import progress_bar, say, show_table, warn
 
 if TYPE_CHECKING:
     from ..analysis.explanation import LinkExplanation
@@ -41,6 +42,7 @@ def explain(
     waveform: WaveformOption = False,
     bits: BitsOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    plugins: PluginOption = None,
 ) -> None:
     """Show the link budget, the interferers and the allocation at one instant of a run."""
     from ..analysis import explanation
@@ -49,6 +51,8 @@ def explain(
 
     result, count = open_run(folder), bits_to_send(waveform, bits)
     found = explanation.explain(result, parse_time_s(at), flight)
+    for note in found.notes:
+        warn(note)
     results: dict[str, dict[str, Any]] = {each: {} for each in result.scenario.settings.directions}
     for link in found.links:
         values = describe(link.system, link.links, link.prediction)

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .terminal import progress_bar, say, show_table
+from .plugins import PluginOption
+from .terminal import progress_bar, say, show_table, warn
 
 WaveformOption = Annotated[
     bool, typer.Option("--waveform", help="Also measure with the real modems.")
@@ -30,6 +31,7 @@ def link(
     waveform: WaveformOption = False,
     bits: BitsOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, keyed by system.")] = False,
+    plugins: PluginOption = None,
 ) -> None:
     """Evaluate one static link for each system."""
     from ..analysis.static_link import describe, replay
@@ -46,6 +48,12 @@ def link(
                 result["measured"] = replay(
                     system, links, prediction, count, settings.seed, progress
                 )
+        if system.mitigation:
+            how = "Only the measured rates have it." if waveform else "--waveform measures it."
+            warn(
+                f"There is no model of the mitigation {system.mitigation!r}, so {system.name}'s "
+                f"choices and predicted rates are those without it. {how}"
+            )
     if as_json:
         print(json.dumps(results, indent=2))
     else:

@@ -1,11 +1,14 @@
 """The commands for planners: where stations go, and what they cover."""
 
+import itertools
+import json
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .plugins import PluginOption
 from .scenario import (
     OutputOption,
     ScenarioArgument,
@@ -17,6 +20,10 @@ from .scenario import (
 )
 from .terminal import progress_bar, say, show_table
 
+if TYPE_CHECKING:
+    from ..analysis import Coverage
+    from ..scenarios import LoadedScenario
+
 
 def plan(
     scenario: ScenarioArgument,
@@ -25,9 +32,11 @@ def plan(
         typer.Option("-o", "--output", metavar="FILE", help="By default NAME-planned.yaml."),
     ] = None,
     assignments: SetOption = None,
+    plugins: PluginOption = None,
 ) -> None:
-    """Place ground stations, assign their channels, and write a scenario that lists them."""
-    from .. import sim
+    """Place ground stations, assign their channels, and write them with their cells."""
+    from .. import analysis, sim
+    from ..analysis.comparison import percent
 
     with progress_bar("Planning"):
         planned = sim.plan(load_scenario(scenario, assignments))
@@ -39,13 +48,46 @@ def plan(
     }
     write_new(path, planned.to_yaml(moved, sweep=True))
     stations = planned.settings.ground.stations or []
+    with progress_bar("Mapping"):
+        found = analysis.coverage(planned)
+    names = (path.with_name(f"{path.stem}{f'-{n}' * (n > 1)}.geojson") for n in itertools.count(1))
+    areas_path = next(each for each in names if not os.path.lexists(each))
+    write_new(areas_path, json.dumps(found.areas_geojson()))
+    shares = found.areas[found.areas["kind"] == "cell"].set_index("ground_station")["share"]
     rows = [
-        (each.id, f"{each.lat_deg:.3f}", f"{each.lon_deg:.3f}", f"{each.forward_mhz:g}")
+        (
+            each.id,
+            f"{each.lat_deg:.3f}",
+            f"{each.lon_deg:.3f}",
+            f"{each.forward_mhz:g}",
+            percent(shares.get(each.id, 0.0)),
+        )
         for each in stations
     ]
-    show_table(["Station", "Latitude", "Longitude", "Forward MHz"], rows)
+    show_table(["Station", "Latitude", "Longitude", "Forward MHz", "Share of the area"], rows)
     say()
+    _show_coverage(planned, found)
+    say(f"Cells, and covered and uncovered areas: {areas_path}")
     say(f"Wrote {path} with {len(stations):,} stations. Edit it, then: skygap run {path}")
+
+
+def _show_coverage(scenario: "LoadedScenario", found: "Coverage") -> None:
+    from ..analysis.comparison import kbps, percent
+
+    size_km2 = found.areas.loc[found.areas["kind"] != "cell", "area_km2"].iloc[:2].sum()
+    where = "region" if scenario.territory else "box around the flights"
+    say(
+        f"{scenario.settings.name} at {found.territory.altitude_ft:,.0f} ft, over the "
+        f"{size_km2:,.0f} km² of the {where}. Covered means at least "
+        f"{scenario.settings.outputs.available_bps / 1e3:g} kbit/s."
+    )
+    say()
+    rows = [
+        (system, direction, kbps(mean_bps), percent(share), percent(round(1 - share, 12)))
+        for system, direction, mean_bps, share in found.means().round(12).to_numpy()
+    ]
+    show_table(["System", "Direction", "Mean kbit/s", "Covered", "Uncovered"], rows, 2)
+    say()
 
 
 def coverage(
@@ -55,22 +97,14 @@ def coverage(
         int | None, typer.Option(min=1, max=660, metavar="FL", help="The flight level, as 350.")
     ] = None,
     assignments: SetOption = None,
+    plugins: PluginOption = None,
 ) -> None:
     """Map throughput over the scenario's region, or around its flights, at one flight level."""
     from .. import analysis
-    from ..analysis.comparison import kbps, percent
 
     loaded = load_scenario(scenario, assignments)
     folder = output or fresh_folder(f"{loaded.settings.name}-coverage")
     with progress_bar("Mapping"):
         found = analysis.coverage(loaded, folder, altitude_ft=level and 100.0 * level)
-    means = found.means(loaded.settings.outputs.available_bps).to_numpy()
-    say(f"{loaded.settings.name} at {found.region.altitude_ft:,.0f} ft, by area:")
-    say()
-    rows = [
-        (system, direction, kbps(mean_bps), percent(share))
-        for system, direction, mean_bps, share in means
-    ]
-    show_table(["System", "Direction", "Mean kbit/s", "Available"], rows, text_columns=2)
-    say()
+    _show_coverage(loaded, found)
     say(f"Figure and GeoJSON: {folder}")

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .terminal import progress_bar, say, show_frame
+from .plugins import PluginOption
+from .terminal import progress_bar, say, show_frame, warn
 
 if TYPE_CHECKING:
     from ..sim import Result
@@ -37,18 +38,22 @@ def report(
     folder: RunArgument,
     flight: FlightOption = None,
     csv: Annotated[bool, typer.Option("--csv", help="Also export the log as log.csv.")] = False,
+    plugins: PluginOption = None,
 ) -> None:
     """Write a finished run's report and figures again."""
     from ..analysis import write_report
     from ..analysis.runs import export_log
     from ..sim import open_run
-    from ..sim.output.staging import staged_files
+    from ..sim.output import staged_files
+    from ..sim.replay import Replay
 
     result = open_run(folder)
     with staged_files(folder, "run.json") as staging, progress_bar("Drawing"):
         write_report(result, staging, flight)
         if csv:
             export_log(folder, staging / "log.csv")
+    for note in Replay(result).notes:
+        warn(note)
     show_result(result)
     say(f"Report: {folder / 'report.html'}")
     if csv:

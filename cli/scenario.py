@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .plugins import PluginOption
 from .results import show_result
 from .terminal import progress_bar, say, show_table, warn
 
@@ -64,6 +65,7 @@ def run(
     output: OutputOption = None,
     assignments: SetOption = None,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    plugins: PluginOption = None,
 ) -> None:
     """Fly a scenario, print the comparison and write the run folder."""
     loaded = load_scenario(scenario, assignments)
@@ -84,7 +86,9 @@ def run(
         say(f"Report: {folder / 'report.html'}")
 
 
-def check(scenario: ScenarioArgument, assignments: SetOption = None) -> None:
+def check(
+    scenario: ScenarioArgument, assignments: SetOption = None, plugins: PluginOption = None
+) -> None:
     """Validate a scenario without running it."""
     loaded = load_scenario(scenario, assignments)
     say(_headline(loaded))
@@ -100,9 +104,11 @@ def new(name: Annotated[Path, typer.Argument(help="The file to write; .yaml is a
     say(f"Wrote {path}. Edit it, then: skygap run {path}")
 
 
-def list_bundled() -> None:
-    """List the bundled scenarios and the system presets."""
-    from ..phy.system import PRESETS
+def list_bundled(plugins: PluginOption = None) -> None:
+    """List the bundled scenarios, the system presets and any plug-ins."""
+    from ..phy.plugins.loading import load_installed
+    from ..phy.plugins.registry import REGISTRIES
+    from ..phy.presets import PRESETS
     from ..scenarios import bundled
     from ..scenarios.loading.document import read_yaml
 
@@ -110,6 +116,10 @@ def list_bundled() -> None:
     show_table(["Scenario", "What it flies"], rows, text_columns=2)
     say()
     say(f"Systems: {', '.join(PRESETS)}")
+    load_installed()
+    for kind, registry in REGISTRIES.items():
+        if registry.plugins:
+            say(f"Plug-ins for {kind}: {', '.join(registry.plugins)}")
 
 
 def _headline(loaded: "LoadedScenario") -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .plugins import PluginOption
 from .scenario import ScenarioArgument, SetOption, file_stem
 from .terminal import progress_bar, say, show_table, warn
 
@@ -25,6 +26,7 @@ def sweep(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Use this dask scheduler's workers.")
     ] = None,
+    plugins: PluginOption = None,
 ) -> None:
     """Fly every point of a scenario's sweep block. Run it again to resume."""
     from ..scenarios.loading.overrides import parse_assignment

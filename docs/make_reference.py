@@ -7,7 +7,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from skygap.phy.channel.fading import Fading
-from skygap.phy.system import PRESETS, System
+from skygap.phy.presets import PRESETS
+from skygap.phy.system import System
 from skygap.scenarios.settings import dme, flights, ground, network
 from skygap.scenarios.settings.link_file import LinkFile, PulseSource
 from skygap.scenarios.settings.radio import Radio
@@ -70,6 +71,8 @@ def values(spec: dict[str, Any]) -> str:
         return " or ".join(values(each) for each in spec["anyOf"] if each.get("type") != "null")
     if "enum" in spec:
         return ", ".join(f"`{each}`" for each in spec["enum"])
+    if "examples" in spec:
+        return ", ".join([*(f"`{each}`" for each in spec["examples"]), "a plug-in's name"])
     bounds = [f"{sign} {spec[key]:g}" for key, sign in _BOUNDS.items() if key in spec]
     kind = spec.get("type", "object" if "$ref" in spec else "")
     return " ".join(
@@ -145,6 +148,7 @@ def json_schema() -> str:
         "anyOf": [{"$ref": f"#/$defs/{each.__name__}"} for each in flights.KINDS.values()]
     }
     also(keys["systems"]["items"], {"enum": list(PRESETS)})
+    also(keys["region"], text)
     also(keys["radio"], {"enum": ["ldacs", "paper"]})
     also(keys["directions"], keys["directions"]["items"])
     also(models["Ground"]["properties"]["stations"], text)

@@ -1,12 +1,15 @@
 """One link: pulses, allocators, modems and the PHY abstraction. No geography, time or files."""
 
 from .abstraction.prediction import Prediction, predict
+from .allocators import Spectrum, register_allocator
 from .allocators.k_test import allocate, integrate_psd
 from .channel.pulses import Pulse
 from .choice import Choice
 from .links import Interferer, Link, Links
 from .modem.monte_carlo import Measurement, Stop, measure
-from .system import System, preset
+from .presets import preset
+from .receiver.mitigation import register_mitigation
+from .system import System
 
 __all__ = [
     "Choice",
@@ -16,6 +19,7 @@ __all__ = [
     "Measurement",
     "Prediction",
     "Pulse",
+    "Spectrum",
     "Stop",
     "System",
     "allocate",
@@ -23,4 +27,6 @@ __all__ = [
     "measure",
     "predict",
     "preset",
+    "register_allocator",
+    "register_mitigation",
 ]

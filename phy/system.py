@@ -1,15 +1,22 @@
 """A radio system's settings, and the presets."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
-from .air_interface.numerology import CHANNEL_WIDTH_HZ, LDACS, Numerology
-from .air_interface.schemes import FORWARD, REVERSE, UNCODED, Direction, Scheme
-from .arrays import BoolArray
+from .air_interface.framing import LAYOUTS, Frame, Layout
+from .air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
+from .air_interface.schemes import UNCODED, Direction, Scheme
+from .allocators import ALLOCATORS, FLAT, Allocator, PluggedIn
+from .arrays import BoolArray, FloatArray
 from .channel.fading import AIRPORT, EN_ROUTE, TERMINAL, Fading, Phase, dispersion_noise
+from .errors import InputError, did_you_mean
+from .plugins.registry import Plugin, Registry
 from .receiver.filters import Passband
+from .receiver.mitigation import MITIGATIONS
+from .waveforms import WAVEFORMS, Waveform
 
 SchemeName = Literal[
     "adaptive",
@@ -39,7 +46,7 @@ class System(BaseModel):
     """By default the name of the preset."""
     base: str
     """The preset that the other keys override."""
-    waveform: Literal["fbmc", "ofdm", "ldacs"]
+    waveform: Annotated[str, Field(json_schema_extra={"enum": [*WAVEFORMS]})]
     """SS-FBMC, SS-OFDM, or the fixed OFDM of LDACS."""
     subcarriers: Literal[16, 32, 64, 128, "auto"] = 128
     """N across 1 MHz; `auto` picks it from the flight phase's Doppler and delay spread."""
@@ -47,8 +54,8 @@ class System(BaseModel):
     """The length of FBMC's PHYDYAS prototype, in symbols."""
     prefix_us: Annotated[float, Field(ge=0, le=64)] = 17.6
     """SS-OFDM's cyclic prefix."""
-    allocator: Literal["best-rate", "water-filling", "equal-sinr", "equal-power"] = "best-rate"
-    """`best-rate` maximises delivered bits; the others share power after the K test."""
+    allocator: Annotated[str, Field(examples=ALLOCATORS.built_in)] = "best-rate"
+    """`best-rate` maximises delivered bits; the next three apply the K test first."""
     k: Annotated[float, Field(gt=0)] = 1.0
     """A subcarrier is used while its pulsed interference is under `k` times the floor."""
     scheme: SchemeName = "adaptive"
@@ -61,6 +68,8 @@ class System(BaseModel):
     """`fixed` passes 500 kHz; `allocation` passes the span of the active subcarriers."""
     filter_transition_khz: Annotated[float, Field(ge=5, le=150)] = 30.0
     """From the filter's passband to its stopband. Assumed."""
+    mitigation: Annotated[str, Field(min_length=1, examples=[])] | None = None
+    """Cleans the samples ahead of the blanker, in the waveform simulation only."""
     blanking: Literal["auto", "on", "off", "clip"] = "auto"
     """What happens to samples over the threshold; `auto` blanks only where that helps."""
     blanking_threshold_db: Annotated[float, Field(ge=9, le=40)] = 11.0
@@ -94,6 +103,16 @@ class System(BaseModel):
     estimate_error_db: Annotated[float, Field(ge=0, le=20)] = 0.0
     """The standard deviation of its error, on the signal and on each interferer."""
 
+    @field_validator("waveform")
+    @classmethod
+    def _known_waveform(cls, name: str) -> str:
+        if name not in WAVEFORMS:
+            cure = did_you_mean(name, WAVEFORMS)
+            raise ValueError(
+                f"is {name!r}, but must be one of {', '.join(WAVEFORMS)}. {cure}".strip()
+            )
+        return name
+
     @field_validator("blanking", mode="before")
     @classmethod
     def _from_boolean(cls, given: Any) -> Any:
@@ -107,9 +126,9 @@ class System(BaseModel):
 
     @model_validator(mode="after")
     def _consistent(self) -> "System":
-        if self.shapes and self.allocator == "best-rate" and not self.coded:
+        if self.allocation.searches and not self.coded:
             raise ValueError(
-                f"has the uncoded scheme {self.scheme}, but best-rate needs a coded one. "
+                f"has the uncoded scheme {self.scheme}, but {self.allocator} needs a coded one. "
                 "Set allocator: water-filling, or a scheme such as 16qam-1/2."
             )
         return self
@@ -117,7 +136,16 @@ class System(BaseModel):
     @property
     def shapes(self) -> bool:
         """Whether the system chooses its subcarriers and their powers."""
-        return self.waveform != "ldacs"
+        return WAVEFORMS[self.waveform].shapes
+
+    @property
+    def allocation(self) -> Allocator:
+        """The allocator that `allocator` names; for a fixed spectrum, the flat one."""
+        return ALLOCATORS.part(self.allocator, PluggedIn) if self.shapes else FLAT
+
+    @property
+    def layout(self) -> Layout:
+        return LAYOUTS[self.direction]
 
     @property
     def coded(self) -> bool:
@@ -131,7 +159,7 @@ class System(BaseModel):
     @property
     def hears_far_pulses(self) -> bool:
         """Whether pulses at any offset get in: through a hard-edged window with no filter."""
-        return self.receive_filter == "none" and self.grid.overlap < 3 and not self.watches_samples
+        return self.receive_filter == "none" and self.grid.hard_edged and not self.watches_samples
 
     @property
     def decides(self) -> bool:
@@ -143,20 +171,21 @@ class System(BaseModel):
         """The schemes that the system may use, slowest first."""
         if not self.coded:
             return (UNCODED[self.scheme],)
-        coded = FORWARD if self.direction == "forward" else REVERSE
-        return tuple(each for each in coded if self.scheme in ("adaptive", each.name))
+        return tuple(each for each in self.layout.schemes if self.scheme in ("adaptive", each.name))
+
+    @property
+    def air_interface(self) -> Waveform[Numerology]:
+        """The waveform that `waveform` names; with `subcarriers: auto`, call `in_phase` first."""
+        subcarriers = 128 if self.subcarriers == "auto" else self.subcarriers
+        return WAVEFORMS[self.waveform].of(self, subcarriers)
 
     @property
     def grid(self) -> Numerology:
-        """The numerology; with `subcarriers: auto`, call `in_phase` first."""
-        return self._grid(128 if self.subcarriers == "auto" else self.subcarriers)
+        return self.air_interface.grid
 
-    def _grid(self, subcarriers: int) -> Numerology:
-        if self.waveform == "ldacs":
-            return LDACS
-        if self.waveform == "fbmc":
-            return Numerology.shaped(subcarriers, overlap=self.overlap)
-        return Numerology.shaped(subcarriers, prefix_s=self.prefix_us / 1e6)
+    def frame(self, share: FloatArray | None = None) -> Frame:
+        """The frame on the subcarriers that have a `share` of the power; by default on all."""
+        return self.air_interface.frame(self.layout, share)
 
     def fading_in(self, phase: Phase) -> Fading | None:
         """The fading that the system meets in `phase`."""
@@ -169,7 +198,7 @@ class System(BaseModel):
             return self
 
         def capacity_bps(subcarriers: int) -> float:
-            grid = self._grid(subcarriers)
+            grid = WAVEFORMS[self.waveform].of(self, subcarriers).grid
             noise = 1 / _SIZING_SNR + dispersion_noise(grid, self.fading_in(phase))
             return float(grid.size / grid.symbol_s * np.log2(1 + 1 / noise))
 
@@ -189,21 +218,41 @@ class System(BaseModel):
 
     def changed(self, **settings: Any) -> "System":
         """A copy with other settings, which are checked."""
-        return type(self)(**{**self.model_dump(), **settings})
+        system = type(self)(**{**self.model_dump(), **settings})
+        for key, complaint in system.unknown_names().items():
+            if key in settings:
+                raise InputError(f"{key} {complaint}")
+        return system
 
     def towards(self, direction: Direction) -> "System":
         """The system as it works from the ground (`forward`) or from the aircraft (`reverse`)."""
         return (System if direction == "forward" else _ReverseSystem)(**dict(self))
 
+    def _named_parts(self) -> Iterator[tuple[Registry[Any], str]]:
+        if self.shapes:
+            yield ALLOCATORS, self.allocator
+        if self.mitigation:
+            yield MITIGATIONS, self.mitigation
+
+    def plugins(self) -> list[Plugin]:
+        """The plug-ins that the system names, loaded or not."""
+        return [each for kind, name in self._named_parts() if (each := kind.plugin(name))]
+
+    def unknown_names(self) -> dict[str, str]:
+        """The keys that name neither a part of Skygap nor a loaded plug-in, each with a message."""
+        complaints = {registry.kind: registry.complaint(n) for registry, n in self._named_parts()}
+        return {key: complaint for key, complaint in complaints.items() if complaint}
+
     def idle_settings(self) -> dict[str, str]:
         """The settings that have no effect on this system, each with the reason."""
         fades = "channel_estimation en_route terminal airport"
-        adapts = self.scheme == "adaptive" or (self.shapes and self.allocator == "best-rate")
+        adapts = self.scheme == "adaptive" or self.allocation.searches
+        own = WAVEFORMS[self.waveform].settings
+        foreign = [key for each in WAVEFORMS.values() for key in each.settings if key not in own]
         rules = (
-            (self.allocator == "best-rate", "k", "allocator is best-rate, which needs no K"),
-            (not self.shapes, "subcarriers allocator k feedback_bits", "LDACS's spectrum is fixed"),
-            (self.waveform != "fbmc", "overlap burst_ms", "only FBMC has a prototype filter"),
-            (self.waveform != "ofdm", "prefix_us", "only SS-OFDM has a prefix that can be set"),
+            ("k" not in self.allocation.settings, "k", f"{self.allocator} has no K test"),
+            (not self.shapes, "allocator k feedback_bits", f"{self.waveform}'s spectrum is fixed"),
+            (True, " ".join(foreign), f"the waveform {self.waveform} has no such setting"),
             (self.receive_filter == "none", "filter_transition_khz", "receive_filter is none"),
             (self.blanking == "off", "blanking_threshold_db", "blanking is off"),
             (not adapts, "target_per", "the scheme is fixed"),
@@ -224,36 +273,3 @@ class System(BaseModel):
 
 class _ReverseSystem(System):
     direction: ClassVar[Direction] = "reverse"
-
-
-_PAPER: dict[str, Any] = {
-    "allocator": "water-filling",
-    "scheme": "16qam",
-    "link_lost_per": 1.0,
-    "receive_filter": "none",
-    "blanking": "off",
-    "weighting": False,
-    "skirts": False,
-    "fading": False,
-    "estimate_delay_s": 0.0,
-}
-_PRESETS: dict[str, dict[str, Any]] = {
-    "ss-fbmc": {"waveform": "fbmc"},
-    "ss-ofdm": {"waveform": "ofdm"},
-    "ldacs": {"waveform": "ldacs", "receive_filter": "fixed"},
-    "paper-ss-fbmc": {"waveform": "fbmc"} | _PAPER,
-    "paper-ss-ofdm": {"waveform": "ofdm"} | _PAPER,
-    "paper-ldacs": {"waveform": "ldacs"} | _PAPER,
-}
-PRESETS = {name: System(name=name, base=name, **settings) for name, settings in _PRESETS.items()}
-
-
-def preset(base: str, **settings: Any) -> System:
-    """The preset `base`, with any settings overridden.
-
-    >>> preset("ss-fbmc", subcarriers=64).grid.size
-    30
-    """
-    if base not in PRESETS:
-        raise ValueError(f"{base!r} is not a preset. Use one of {', '.join(PRESETS)}.")
-    return PRESETS[base].changed(**settings)

@@ -8,6 +8,7 @@ from .arrays import FloatArray
 FOOT_M = 0.3048
 NAUTICAL_MILE_M = 1852.0
 KNOT_M_PER_S = NAUTICAL_MILE_M / 3600
+REFERENCE_TEMPERATURE_K = 290.0  # of noise figures
 
 
 def from_db(level_db: ArrayLike) -> FloatArray:

@@ -2,7 +2,8 @@
 
 from .output.result import Result
 from .output.run_folder import open_run
+from .propagation.models import RadioPaths, register_propagation
 from .simulation import run
 from .world import plan
 
-__all__ = ["Result", "open_run", "plan", "run"]
+__all__ = ["RadioPaths", "Result", "open_run", "plan", "register_propagation", "run"]

@@ -1,19 +1,31 @@
 """What a lone aircraft would get at each point of a region."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pydantic import TypeAdapter
 
+from ..scenarios import LoadedScenario
+from ..scenarios.settings.flights import AltitudeFt
 from ..scenarios.settings.region import Region
+from ..scenarios.territory import Territory, box, widest_gap_deg
+from .geometry.areas import areas
+from .geometry.trajectories import Trajectories
 from .network.handover import NO_CELL
-from .network.planning import region_points
-from .network.scheduling import Shares
-from .output.rows import Rows, Tabulator
-from .radio.evaluation import evaluate, link_systems
-from .radio.scene import Requests, Sky
+from .network.planning import tile_points
+from .network.scheduling import Schedule
+from .output.log import Tabulator
+from .output.log_format import LOG
+from .output.rows import Rows
+from .radio.evaluation import evaluate
+from .radio.scene import Requests, Scene
 from .world import World
 
 _BATCH = 1024
+_MARGIN_DEG = 2.0
+_ALTITUDE_FT = TypeAdapter(AltitudeFt)
 _COLUMNS = [
     "system",
     "direction",
@@ -28,14 +40,48 @@ _COLUMNS = [
 ]
 
 
-def survey_region(world: World, region: Region) -> pd.DataFrame:
+@dataclass(frozen=True, eq=False)
+class Survey:
+    territory: Territory
+    tiles: pd.DataFrame  # a row for each tile, system and direction
+    ground_stations: pd.DataFrame
+    areas: pd.DataFrame
+
+
+def survey(scenario: LoadedScenario, altitude_ft: float | None = None) -> Survey:
+    """The scenario's region or else its flights' surroundings, with the stations of a run."""
+    territory = scenario.territory or _around(Trajectories(scenario.flights))
+    if altitude_ft:
+        territory = replace(territory, altitude_ft=_ALTITUDE_FT.validate_python(altitude_ft))
+    stations = World(scenario).ground_stations
+    tiles = _tiles(World(replace(scenario, territory=territory), stations), territory)
+    found = areas(territory, tiles, scenario.settings.outputs.available_bps)
+    return Survey(territory, tiles, stations, found)
+
+
+def _around(trajectories: Trajectories) -> Territory:
+    points = trajectories.sampled(50e3)
+    west_deg, gap_deg = widest_gap_deg(points.lon_deg, points.lon_deg)
+    margin_deg = min(2 * _MARGIN_DEG, gap_deg / 3)
+    outline = box(
+        max(float(points.lat_deg.min()) - _MARGIN_DEG, -90),
+        min(float(points.lat_deg.max()) + _MARGIN_DEG, 90),
+        (west_deg - margin_deg + 180) % 360 - 180,
+        west_deg - gap_deg + margin_deg,
+    )
+    return Territory(
+        outline, *(Region.model_fields[key].default for key in ("altitude_ft", "points"))
+    )
+
+
+def _tiles(world: World, territory: Territory) -> pd.DataFrame:
     """A row for each `tile`, system and direction, at the start of the run.
 
     The aircraft stands still in the strongest cell, so its estimate of the link is exact.
     """
     exact = {"estimate_period_s": 0.0, "estimate_delay_s": 0.0, "estimate_error_db": 0.0}
-    systems = [each.changed(**exact) for each in link_systems(world)]
-    points, tabulator, parts = region_points(region), Tabulator(world), []
+    systems = [each.changed(**exact) for each in world.systems]
+    points, tabulator, parts = tile_points(territory), Tabulator(world), []
     for tiles in np.array_split(np.arange(len(points)), -(-len(points) // _BATCH)):
         here = points.take(tiles)
         cells, signals_w = world.signals_w(here)
@@ -49,12 +95,12 @@ def survey_region(world: World, region: Region) -> pd.DataFrame:
             cell,
             np.zeros(len(tiles)),
         )
-        sky = Sky(world, requests, requests.time_s, here)
-        outcomes = evaluate(sky, systems) if len(requests.covered) else []
+        scene = Scene(world, requests, requests.time_s, here)
+        outcomes = evaluate(scene, systems)
         alone = [
-            Shares(each.up * 1.0, each.throughput_bps, each.throughput_bps) for each in outcomes
+            Schedule(each.up * 1.0, each.throughput_bps, each.throughput_bps) for each in outcomes
         ]
-        parts.append(tabulator.log(Rows.of(sky, len(systems), outcomes, alone)).select(_COLUMNS))
+        parts.append(tabulator.table(LOG, Rows.of(scene, outcomes, alone).columns).select(_COLUMNS))
     table = pa.concat_tables(parts).to_pandas()
     table.insert(0, "tile", np.repeat(np.arange(len(points)), len(systems)))
     return table

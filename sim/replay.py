@@ -1,24 +1,111 @@
 """Going back to instants of a finished run, for what its log does not hold."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
-from ..phy.arrays import FloatArray
+from ..phy import Links, Prediction, System
+from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ..phy.arrays import FloatArray, IntArray
+from ..phy.plugins.registry import HOW_TO_LOAD
+from ..phy.units import w_to_dbm
 from .output.result import Result
-from .radio.scene import Requests, Sky
+from .radio.evaluation import STATES, Outcome, evaluate, predict_in_cells
+from .radio.scene import Requests, Scene
 from .world import World
+
+__all__ = ["STATES", "Instants", "Outcome", "Replay"]
+
+
+@dataclass(frozen=True)
+class Instants:
+    """Every aircraft that is logged at some instants. A *link* is one of them that has a cell."""
+
+    _scene: Scene
+
+    def __len__(self) -> int:
+        return len(self._scene.time_s)
+
+    @property
+    def link_time_s(self) -> FloatArray:
+        return self._scene.time_s[self._scene.requests.covered]
+
+    def links_of(self, flight: str) -> IntArray:
+        requests, n = self._scene.requests, self._scene.world.flight_names.index(flight)
+        return np.flatnonzero(requests.flight[requests.covered] == n)
+
+    def evaluate(self, systems: list[System]) -> list[Outcome]:
+        """How each of `systems` fares on the links; nothing where there are none."""
+        return evaluate(self._scene, systems)
+
+    def predict(self, system: System, links: Links) -> Prediction:
+        """How `system` would fare with other levels on the same links, knowing them exactly."""
+        return predict_in_cells(self._scene.world, self._scene.requests, system, links)
+
+    def channels_over_noise(self, flight: str) -> FloatArray:
+        """The interference on every forward channel over the noise: [instant, channel]."""
+        scene, world = self._scene, self._scene.world
+        rows = np.flatnonzero(scene.requests.flight == world.flight_names.index(flight))
+        power_w = world.interference.channel_power_w(scene.aircraft.take(rows), scene.time_s[rows])
+        return power_w / (world.budget.noise_w_per_hz("forward") * CHANNEL_WIDTH_HZ)
+
+    def budget(self, outcome: Outcome, link: int) -> pd.DataFrame:
+        """One link's budget: `term`, `value` and `unit`."""
+        reception = outcome.reception
+        path = reception.paths.take(np.arange(len(reception.links)) == link)
+        levels = reception.carrier_hz[[link]], reception.links.noise_w_per_hz[link]
+        terms = self._scene.world.budget.terms(outcome.system.direction, path, *levels)
+        return pd.DataFrame(terms, columns=["term", "value", "unit"])
+
+    def interferers(self, outcome: Outcome, link: int) -> pd.DataFrame:
+        """The sources of pulses that one link hears, the strongest in our channel first."""
+        reception, interference = outcome.reception, self._scene.world.interference
+        present = np.flatnonzero(reception.links.rate_per_s[link] > 0)
+        heard = reception.heard.take(np.array(link)).take(present)
+        columns = {
+            "source": np.take(interference.names, heard.source),
+            "channel": np.take(interference.channels, heard.source),
+            "distance_km": heard.distance_m / 1e3,
+            "offset_khz": (heard.frequency_hz - reception.carrier_hz[link]) / 1e3,
+            "peak_dbm": w_to_dbm(heard.power_w),
+            "rate_per_s": heard.rate_per_s,
+            "mean_dbm": w_to_dbm(outcome.interference_w()[link, present]),
+        }
+        table = pd.DataFrame(columns)
+        return table.sort_values(["mean_dbm", "peak_dbm"], ascending=False, ignore_index=True)
 
 
 class Replay:
     """The world of a run, with the aircraft in the cells that the log has them in."""
 
     def __init__(self, result: Result) -> None:
-        self.result, self.world = result, World(result.scenario, result.ground_stations)
+        self._result, self._world = result, World(result.scenario, result.ground_stations)
+        self.systems = self._world.systems
+        self.source_names = self._world.interference.names
+        self.requests = sum(map(len, self._world.ticks))  # of the whole run
 
-    def sky(self, times_s: FloatArray) -> Sky:
-        """Every aircraft that is logged at any of `times_s`."""
-        settings = self.world.settings
-        log = self.result.read_log(
+    @property
+    def possible(self) -> bool:
+        """Whether the plug-ins that the run was flown with are loaded."""
+        return all(each.function for each in self._world.settings.plugins())
+
+    @property
+    def notes(self) -> list[str]:
+        """Why what is worked out again may be missing, or may differ from the log."""
+        flown, notes = self._result.provenance.get("plugins", []), []
+        hashes = {(each["kind"], each["name"]): each["source_sha256"] for each in flown}
+        for plugin in self._world.settings.plugins():
+            what = f"The run was flown with the {plugin.kind} {plugin.name!r}"
+            if plugin.function is None:
+                notes.append(f"{what}, which is not loaded. {HOW_TO_LOAD}")
+            elif hashes.get((plugin.kind, plugin.name)) != plugin.source_sha256:
+                notes.append(f"{what}, whose source has changed since.")
+        return notes
+
+    def at(self, times_s: FloatArray) -> Instants:
+        world, settings = self._world, self._world.settings
+        log = self._result.read_log(
             ["time_s", "flight", "ground_station", "handover_share"],
             system=settings.systems[0].name,
             direction=settings.directions[0],
@@ -26,11 +113,11 @@ class Replay:
         )
         requests = Requests(
             log["time_s"].to_numpy(),
-            pd.Index(self.world.flight_names).get_indexer(log["flight"]),
-            pd.Index(self.world.cell_names, dtype=str).get_indexer(log["ground_station"]),
+            pd.Index(world.flight_names).get_indexer(log["flight"]),
+            pd.Index(world.cell_names, dtype=str).get_indexer(log["ground_station"]),
             log["handover_share"].to_numpy(),
         )
-        return Sky(self.world, requests, requests.time_s)
+        return Instants(Scene(world, requests, requests.time_s))
 
     def instants_s(
         self, flight: str | None = None, most: int = 10**9, requests: int = 10**9
@@ -39,7 +126,7 @@ class Replay:
 
         They are at `most` so many, and hold about so many `requests` in all.
         """
-        world = self.world
+        world = self._world
         spans = [world.ticks[world.flight_names.index(flight)]] if flight else world.ticks
         ticks = np.unique(np.concatenate([np.arange(each.start, each.stop) for each in spans]))
         starts, stops = np.sort([(each.start, each.stop) for each in world.ticks], axis=0).T

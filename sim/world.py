@@ -6,26 +6,30 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ..phy import System
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
 from ..scenarios import InputError, LoadedScenario
 from ..scenarios.settings.ground import GroundStation
 from .geometry.paths import Sites
 from .geometry.trajectories import Points, Trajectories
-from .interference.dme_stations import DmeField
+from .interference import KINDS
+from .interference.dme_stations import DmeStations
+from .interference.emitter import Emitter
+from .interference.environment import Environment
 from .network.planning import plan_ground
 from .processes.failures import Downtime
-from .radio.link_budget import reach_beyond_horizon_m, received_w
+from .radio.link_budget import LinkBudget
 
 
 class World:
-    """The flights' paths, the DME stations and our own cells."""
+    """The flights' paths, the link budget, the emitters and our own cells."""
 
     def __init__(
         self, scenario: LoadedScenario, ground_stations: pd.DataFrame | None = None
     ) -> None:
         """`ground_stations`, as an earlier run planned them, spares planning them again."""
+        self.scenario = scenario
         settings = self.settings = scenario.settings
         self.flights = scenario.flights
         self.flight_names = [flight.id for flight in self.flights]
@@ -35,16 +39,19 @@ class World:
         self.flight_keys = np.array(
             [_key(settings.seed, name) for name in self.flight_names], np.uint64
         )
-        region_m = settings.region.altitude_ft * FOOT_M if settings.region else 0.0
+        region_m = scenario.territory.altitude_ft * FOOT_M if scenario.territory else 0.0
         self.ceiling_m = max(region_m, *(float(flight.alt_m.max()) for flight in self.flights))
-        self.beyond_m = reach_beyond_horizon_m(settings)
 
-        self.dme = DmeField(scenario.dme_stations, settings, self.ceiling_m)
-        self.source_names = self.dme.ident + [
-            f"interrogator of {name}" for name in self.flight_names
-        ]
+        self.budget = LinkBudget(settings)
+        emitters: list[Emitter] = []
+        channels_hz = tuple(each * 1e6 for each in settings.ground.channels_mhz)
+        self.interference = Environment(emitters, channels_hz, self.budget.aircraft.antenna)
+        for kind in KINDS:  # one by one, since a kind may build on those before it
+            emitters.append(kind(self))
         if ground_stations is None:
-            ground_stations = plan_ground(settings, self.trajectories, self.dme)
+            ground_stations = plan_ground(
+                scenario, self.trajectories, self.interference, self.ceiling_m
+            )
         table = self.ground_stations = ground_stations
         self.cell_names: list[str] = table["id"].tolist()
         self.cell_points = Points.on_masts(table, table["mast_m"])
@@ -55,18 +62,29 @@ class World:
             "reverse": forward_hz + settings.ground.reverse_shift_mhz * 1e6,
         }
         range_m = settings.ground.max_range_nm * NAUTICAL_MILE_M
-        self._serving = Sites(self.cell_points, self.ceiling_m, self.beyond_m, range_m)
-        self.cells_by_channel = Sites(
-            self.cell_points, self.ceiling_m, self.beyond_m, keys=[forward_hz / CHANNEL_WIDTH_HZ]
-        )
+        self._serving = Sites(self.cell_points, self.ceiling_m, self.budget.reach_m, range_m)
+
+    @property
+    def dme(self) -> DmeStations:
+        return self.interference.of(DmeStations)
+
+    @property
+    def systems(self) -> list[System]:
+        """Each system in each direction, in the order of the log."""
+        settings = self.settings
+        return [each.towards(way) for each in settings.systems for way in settings.directions]
+
+    def index(self, sites: Points, *keys: FloatArray) -> Sites:
+        """`sites` in an index that finds every path in radio range. `keys` are as for `Sites`."""
+        return Sites(sites, self.ceiling_m, self.budget.reach_m, keys=keys)
 
     def signals_w(self, aircraft: Points) -> tuple[IntArray, FloatArray]:
         """The cells that any of `aircraft` can use, and their signals [aircraft, cell] or 0."""
         paths = self._serving.paths_from(aircraft)
         cells, column = np.unique(paths.site, return_inverse=True)
         signal_w = np.zeros((len(aircraft), len(cells)))
-        signal_w[paths.point, column] = received_w(
-            self.settings, "forward", paths, self.carrier_hz["forward"][paths.site]
+        signal_w[paths.point, column] = self.budget.received_w(
+            "forward", paths, self.carrier_hz["forward"][paths.site]
         )
         return cells, signal_w
 

@@ -27,6 +27,19 @@ def reference_links(outside):
     return json.loads(outside("reference/links.json").read_text())
 
 
+@pytest.fixture(autouse=True)
+def forget_plugins():
+    """Each test starts with no plug-ins. It may call this to forget its own."""
+    from skygap.phy.plugins.registry import REGISTRIES
+
+    def forget():
+        for registry in REGISTRIES.values():
+            registry.plugins.clear()
+
+    yield forget
+    forget()
+
+
 @pytest.fixture
 def skygap(capsys, tmp_path, monkeypatch):
     """Runs the command line in an empty folder; gives its exit status, output and errors."""

@@ -1,5 +1,6 @@
 import ast
 import configparser
+import re
 from pathlib import Path
 
 import pytest
@@ -45,3 +46,27 @@ def test_every_package_is_shipped():
         for path in (ROOT / layer).rglob("__init__.py")
     }
     assert set(config["options"]["packages"].split()) == present
+
+
+def test_analysis_and_cli_enter_sim_by_its_doors():
+    doors = {"sim", "sim.replay", "sim.coverage", "sim.output", "sim.propagation"}
+    used = {
+        node.module
+        for layer in ("analysis", "cli")
+        for path in (ROOT / layer).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom) and (node.module or "").split(".")[0] == "sim"
+    }
+    assert used == doors
+
+
+def test_no_code_asks_for_a_waveform_an_allocator_a_model_or_a_direction_by_name():
+    asks = re.compile(r"\.(waveform|allocator|propagation|direction) (==|!=|in|not in) [(\"]")
+    found = [
+        f"{path.name}: {line.strip()}"
+        for layer in ("phy", "sim")
+        for path in (ROOT / layer).rglob("*.py")
+        for line in path.read_text(encoding="utf-8").splitlines()
+        if asks.search(line)
+    ]
+    assert not found

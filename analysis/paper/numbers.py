@@ -49,7 +49,7 @@ def _like_for_like(bench: Bench) -> list[tuple[str, float, float]]:
         choice = choose(base, link)
         mbps, grid = shannon_bps(choice, link) / 1e6, choice.system.grid
         rows.append((f"Equation (3) in Mbit/s, DME at 60 km, {base}", mbps))
-        if grid.prefix_s:
+        if grid.symbol_s > grid.useful_s:
             rows.append(
                 (f"The same less the cyclic prefix, {base}", mbps * grid.useful_s / grid.symbol_s)
             )

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from scipy.constants import Boltzmann
 
-from ...phy import Interferer, Link, Links, Pulse, allocate, preset
+from ...phy import Interferer, Link, Links, Pulse, preset
 from ...phy.allocators.k_test import capacity_bps
 from ...phy.arrays import FloatArray
 from ...phy.choice import Choice
 from ...phy.modem.monte_carlo import Stop, measure
 from ...phy.modem.tally import Tally
-from ...phy.units import from_db
-from ...sim.radio.link_budget import REFERENCE_TEMPERATURE_K, free_space_gain
+from ...phy.units import REFERENCE_TEMPERATURE_K, from_db
+from ...sim.propagation import free_space_gain
 
 CARRIER_HZ = 985.5e6  # fitted
 INTERFERENCE_LOSS_DB = 2.0  # fitted, and used nowhere but here
@@ -36,14 +36,7 @@ def paper_link(
 def choose(base: str, link: Link, **settings: Any) -> Choice:
     """One of the paper's systems, with the allocation that equation (3) gives it on `link`."""
     flat = Choice.flat(preset(f"paper-{base}", **settings))
-    system = flat.system
-    if not system.shapes or system.allocator == "best-rate":
-        return flat
-    noise_w = link.noise_w_per_hz * system.grid.spacing_hz
-    power_w = allocate(
-        _interference_w(flat, link), noise_w, link.signal_w, system.k, system.allocator
-    )
-    return replace(flat, share=power_w / link.signal_w)
+    return replace(flat, share=flat.system.allocation.shares(flat.system, Links.of([link]))[0])
 
 
 def _interference_w(choice: Choice, link: Link) -> FloatArray:

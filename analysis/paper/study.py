@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...phy.modem.monte_carlo import Stop
-from ...sim.output.staging import staged_folder
+from ...sim.output import staged_folder
 from ..style import MUTED, RC
 from . import error_curves, spectra
 from .numbers import numbers

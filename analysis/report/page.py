@@ -36,7 +36,8 @@ def _draw(subject: Subject) -> tuple[dict[str, Figure], MapView]:
     drawn["map"], view = route_map(subject)
     for direction in subject.settings.directions:
         drawn[f"flight-{direction}"] = timeline.along_flight(subject, direction)
-    drawn["waterfalls"] = timeline.waterfalls(subject)
+    if subject.replay.possible:
+        drawn["waterfalls"] = timeline.waterfalls(subject)
     if len(subject.causes.steps):
         drawn["causes"] = charts.causes(subject)
     if subject.is_fleet:
@@ -75,7 +76,7 @@ def write_report(result: Result, folder: str | os.PathLike[str], flight: str | N
         route=result.summary.set_index("flight")["route"].to_dict()[subject.flight],
         answer=comparison.answer(result),
         credit=tables.credit(subject),
-        notes=comparison.comparison_notes(result),
+        notes=comparison.comparison_notes(result) + subject.replay.notes,
         percent=comparison.percent,
         tables=_tables(subject),
         images=images,

@@ -28,8 +28,8 @@ def credit(subject: Subject) -> str:
     for_rate_bps, around_bps = best[list(STEPS[-2:])]
     return (
         f"Of {best['system']}'s {subject.direction} lead of {kbps(best['total'])} kbit/s, shaping "
-        f"gives {kbps(for_rate_bps + around_bps)}, "
-        f"and {kbps(around_bps)} of that by avoiding pulses."
+        f"adds {kbps(for_rate_bps + around_bps)} kbit/s, "
+        f"of which {kbps(around_bps)} comes from avoiding DME."
     )
 
 

@@ -7,12 +7,9 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from ...phy.abstraction.prediction import as_sent
-from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray
 from ...phy.channel.fading import PHASES
 from ...phy.units import FOOT_M, to_db
-from ...sim.radio.evaluation import evaluate
-from ...sim.radio.link_budget import noise_w_per_hz
 from ..causes import winning_stretches
 from ..style import INK, MUTED, log_axis
 from .subject import Subject
@@ -147,13 +144,13 @@ def waterfalls(subject: Subject) -> Figure:
     figure, (near, band) = _panels(subject, [2.0, 1.7], head_in=0.42)
     replay, system = subject.replay, subject.featured.towards(subject.direction)
     times_s = replay.instants_s(subject.flight, most=500, requests=8000)
-    sky, flight = replay.sky(times_s), replay.world.flight_names.index(subject.flight)
+    instants = replay.at(times_s)
     offset_hz = np.arange(-397.5e3, 400e3, 5e3)
     over_db, active = np.full((2, len(times_s), len(offset_hz)), np.nan)
-    if len(mine := np.flatnonzero(sky.requests.flight[sky.requests.covered] == flight)):
-        (outcome,) = evaluate(sky, [system])
+    if len(mine := instants.links_of(subject.flight)):
+        (outcome,) = instants.evaluate([system])
         links = as_sent(system, outcome.reception.links.take(mine))
-        when = np.searchsorted(times_s, sky.time_s[sky.requests.covered[mine]])
+        when = np.searchsorted(times_s, instants.link_time_s[mine])
         over_db[when] = to_db(
             links.interference_w(offset_hz, 5e3) / 5e3 / links.noise_w_per_hz[:, None] + 1e-9
         )
@@ -172,11 +169,9 @@ def waterfalls(subject: Subject) -> Figure:
     )
 
     channels_mhz = subject.settings.ground.channels_mhz
-    aircraft = sky.aircraft.take(np.flatnonzero(sky.requests.flight == flight))
-    power_w = replay.world.dme.channel_power_w(aircraft, times_s)
-    noise_w = noise_w_per_hz(subject.settings.radio, "forward") * CHANNEL_WIDTH_HZ
     extent = (*subject.span_min, channels_mhz[0] - 0.5, channels_mhz[-1] + 0.5)
-    band.imshow(to_db(power_w.T / noise_w + 1e-9), extent=extent, **_OVER_NOISE_DB)  # type: ignore[arg-type]
+    across_db = to_db(instants.channels_over_noise(subject.flight).T + 1e-9)
+    band.imshow(across_db, extent=extent, **_OVER_NOISE_DB)  # type: ignore[arg-type]
     rows = subject.rows(system.name)
     stations = subject.result.ground_stations.set_index("id")["forward_mhz"]
     band.plot(rows["time_s"] / 60, rows["ground_station"].map(stations), "s", color=INK, ms=1.2)

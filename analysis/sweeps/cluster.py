@@ -1,7 +1,6 @@
 """Flying scenarios on dask.distributed."""
 
 import logging
-import pickle
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -77,7 +76,7 @@ def remote_cluster(
                 address,
             ) from None
         with client:
-            _check_cluster(client, address, pickle.dumps(sample), versions)
+            _check_cluster(client, address, worker.pack(sample), versions)
             yield client
 
 
@@ -98,7 +97,7 @@ def fly_all(
     def hand_out() -> None:
         room = max(sum(client.nthreads().values()), 1) if waiting else 0
         while waiting and len(flying) < room:
-            parcel = pickle.dumps(scenario_of(waiting[-1]))
+            parcel = worker.pack(scenario_of(waiting[-1]))
             future = client.submit(worker.fly, parcel, versions, key=f"skygap-{uuid.uuid4().hex}")
             flying[future] = waiting.pop()
             finished.add(future)

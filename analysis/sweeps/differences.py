@@ -33,7 +33,7 @@ def half_width(samples: FloatArray) -> float:
 
 def baseline_last(names: Sequence[str], systems: Sequence[System]) -> list[str]:
     """`names`, ending with the one to measure the others from: the first LDACS, or the first."""
-    ldacs = {system.name for system in systems if system.waveform == "ldacs"}
+    ldacs = {system.name for system in systems if not system.shapes}
     baseline = next((name for name in names if name in ldacs), names[0])
     return [*(name for name in names if name != baseline), baseline]
 

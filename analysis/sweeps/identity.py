@@ -6,9 +6,10 @@ import re
 from functools import cache
 from pathlib import Path
 
+from ...phy.plugins.identity import state_sha256
 from ...scenarios import LoadedScenario
 from ...scenarios.loading.sweep import Point
-from ...sim.output.run_folder import provenance
+from ...sim.output import provenance
 
 _ROOT = Path(__file__).parents[2]
 
@@ -25,12 +26,14 @@ def point_name(point: Point, scenario: LoadedScenario, versions: dict[str, str])
     The scenario counts by its settings, so a comment or a further swept value changes no name.
     """
     labels = dict(sorted((entry.key, entry.label) for entry in point))
-    facts = [
+    facts: list[object] = [
         labels,
         scenario.settings.model_dump(exclude={"description"}),
         {written: file.sha256 for written, file in scenario.inputs.items()},
         versions,
     ]
+    plugins = scenario.settings.plugins()
+    facts += [[each.source_sha256, state_sha256(each.function)] for each in plugins]
     digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
     words = (re.sub(r"[^A-Za-z0-9-]+", "-", label).strip("-")[:24] for label in labels.values())
     return f"{'_'.join(words)[:64]}_{digest[:12]}"

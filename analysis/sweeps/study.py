@@ -13,7 +13,7 @@ from ...scenarios.files.formulas import escape_formulas
 from ...scenarios.loading.scenario import LoadedSweep, Source, load_sweep
 from ...scenarios.loading.sweep import Entry, Point
 from ...scenarios.settings.scenario import Scenario
-from ...sim.output.storage import read_csv
+from ...sim.output import read_csv
 from .differences import overview, paired_differences
 from .folder import SweepFolder, claim
 from .identity import point_name, software

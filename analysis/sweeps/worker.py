@@ -8,12 +8,18 @@ from pathlib import Path
 from distributed import get_worker
 
 from ... import sim
+from ...phy.plugins import shipping
 from ...scenarios import InputError, LoadedScenario
 from .identity import software
 
 
+def pack(scenario: LoadedScenario) -> bytes:
+    """`scenario` with the plug-ins that it names."""
+    return pickle.dumps((scenario, shipping.pack(scenario.settings.plugins())))
+
+
 def fly(parcel: bytes, versions: Mapping[str, str]) -> dict[str, bytes]:
-    """The files of the run folder of a pickled scenario, by their paths in it."""
+    """The files of the run folder of a packed scenario, by their paths in it."""
     scenario = unpack(parcel, versions)  # a worker may join after the others were checked
     with tempfile.TemporaryDirectory(dir=get_worker().local_directory) as scratch:
         run = Path(scratch, "run")
@@ -29,7 +35,8 @@ def check(parcel: bytes, versions: Mapping[str, str]) -> None:
 
 def unpack(parcel: bytes, versions: Mapping[str, str]) -> LoadedScenario:
     """The scenario in `parcel`, if this process has the `versions` that the sweep has."""
-    scenario: LoadedScenario = pickle.loads(parcel)
+    contents: tuple[LoadedScenario, list[bytes]] = pickle.loads(parcel)
+    scenario, plugins = contents
     own = software(scenario)
     unlike = [
         f"{name} {own.get(name)} where the sweep has {version}"
@@ -38,4 +45,5 @@ def unpack(parcel: bytes, versions: Mapping[str, str]) -> LoadedScenario:
     ]
     if unlike:
         raise InputError(f"The worker has {', and '.join(unlike)}")
+    shipping.unpack(plugins)
     return scenario

@@ -1,1 +1,11 @@
-"""The PHY abstraction: error rates from the levels at a receiver, with no waveform simulated."""
+"""The PHY abstraction: error rates from the levels at a receiver, with no waveform simulated.
+
+    prediction.py          the entry: allocate, adapt, and judge the choice on the true link
+    pulse_response.py      what one pulse leaves in each cell, by its time of arrival
+    subcarrier_powers.py   signal, steady noise and pulse levels on each subcarrier
+    uncoded/               the BER and PER of QAM, from the disturbance's characteristic function
+    coded/                 the PER after decoding, from the mutual information of a coding block
+    calibration.py         every figure that is fitted or set by hand
+
+A *cell* is one subcarrier in one symbol. A *hit* is what one pulse leaves in one cell.
+"""

@@ -1,7 +1,12 @@
 """What a pulse leaves behind a blanker: its cut-off feet, and a hole in the wanted signal.
 
-A blanker is not linear, so this is tabulated by running the real one on pulses in a Gaussian
-signal. The remains are brief, so they weigh on a symbol as the receive window does at that time.
+With the blanker's gain g(t), a pulse p(t) on a signal s(t) leaves the error
+
+    e(t) = g(t)·p(t) - (1 - g(t))·s(t)
+
+whose first term is the feet and whose second is the hole. A blanker is not linear, so the energy
+spectra of e and of the hole are tabulated by running the real one on pulses in a Gaussian signal.
+The residue is brief, so it weighs on a symbol as the receive window's power does at that time.
 """
 
 from dataclasses import dataclass, replace
@@ -16,16 +21,16 @@ from ..channel.pulses import Pulse
 from ..receiver.blanker import CONVERTER_HZ, blanker_gain, front_end
 from ..receiver.filters import Passband
 from ..units import from_db
-from .pulse_response import Footprint, summarise
+from .calibration import UNTOUCHED_S, USUAL_CUT_S
+from .pulse_response import PulseResponse, summarise
 
 RATIOS_DB = np.arange(-10.0, 110.0, 1.5)  # a pulse's peak over the mean of signal and noise
+_ACROSS_A_CUT_S = (np.arange(7) - 3) / 7 * USUAL_CUT_S
 _DRAWS, _SAMPLES, _FREQUENCIES = 96, 512, 2048
-_USUAL_CUT_S = 7e-6  # for one pulse
-_TOUCHED_S = 0.2e-6  # with less than this cut from the mean pulse, the receiver is linear
 
 
 @dataclass(frozen=True)
-class Remains:
+class Residue:
     """For each of RATIOS_DB, per watt of signal and noise. Energy densities are in s²."""
 
     cut_s: FloatArray  # [ratio]: how long the blanker is shut
@@ -34,12 +39,12 @@ class Remains:
 
     @property
     def linear_up_to_db(self) -> float:
-        touched = self.cut_s > _TOUCHED_S
+        touched = self.cut_s > UNTOUCHED_S
         return float(RATIOS_DB[touched.argmax()]) if touched.any() else np.inf
 
 
 @lru_cache(maxsize=64)
-def _simulate(pulse: Pulse, threshold_db: float, clip: bool) -> Remains:
+def _simulate(pulse: Pulse, threshold_db: float, clip: bool) -> Residue:
     rng = np.random.default_rng(0)
     frequency_hz = scipy.fft.fftfreq(_SAMPLES, 1 / CONVERTER_HZ)
     in_band = np.abs(frequency_hz) < CHANNEL_WIDTH_HZ / 2
@@ -64,18 +69,18 @@ def _simulate(pulse: Pulse, threshold_db: float, clip: bool) -> Remains:
         return np.asarray(np.maximum(scipy.fft.fft(padded).real, 0) / CONVERTER_HZ**2)
 
     cut_s = (1 - gain).sum(axis=2).mean(axis=1) / CONVERTER_HZ
-    return Remains(cut_s, density_s2(gain * pulses - hole), density_s2(hole))
+    return Residue(cut_s, density_s2(gain * pulses - hole), density_s2(hole))
 
 
 @lru_cache(maxsize=512)
-def remains(
+def residue(
     grid: Numerology, pulse: Pulse, passband: Passband | None, threshold_db: float, clip: bool
-) -> Remains:
-    """The remains of `pulse` as each subcarrier sees them behind the receive filter."""
+) -> Residue:
+    """The residue of `pulse` as each subcarrier sees it behind the receive filter."""
     spectra = _simulate(pulse, threshold_db, clip)
     frequency_hz = scipy.fft.fftfreq(_FREQUENCIES, 1 / CONVERTER_HZ)
     seen = _window_powers(grid) * (passband.gain(frequency_hz) ** 2 if passband else 1)
-    return Remains(spectra.cut_s, spectra.total_s2 @ seen.T, spectra.hole_s2 @ seen.T)
+    return Residue(spectra.cut_s, spectra.total_s2 @ seen.T, spectra.hole_s2 @ seen.T)
 
 
 @lru_cache(maxsize=8)
@@ -86,11 +91,11 @@ def _window_powers(grid: Numerology) -> FloatArray:
 
 
 @lru_cache(maxsize=64)
-def blanked_footprint(grid: Numerology, spacing_s: float) -> Footprint:
-    """The footprint of a pair of brief bursts of noise, per unit of their energy density."""
+def blanked_response(grid: Numerology, spacing_s: float) -> PulseResponse:
+    """The response of a pair of brief bursts of noise, per unit of their energy density."""
     periods, steps = int(np.ceil((grid.window_s + spacing_s + 10e-6) / grid.symbol_s)), 128
     time_s = (np.arange(periods * steps) / steps - periods / 2) * grid.symbol_s
-    within_s = (np.array([[-0.5], [0.5]]) * spacing_s + np.linspace(-3e-6, 3e-6, 7)).ravel()
+    within_s = (np.array([[-0.5], [0.5]]) * spacing_s + _ACROSS_A_CUT_S).ravel()
     power = np.mean(grid.window(time_s[:, None] + within_s) ** 2, axis=1)
     alike = np.broadcast_to(power.reshape(periods, steps, 1), (periods, steps, grid.size))
     return replace(summarise(grid, alike), noise_like=True)
@@ -101,6 +106,6 @@ def hole_spreading(grid: Numerology) -> FloatArray:
     """From the subcarriers' powers to that of the flat signal whose hole is as deep on each."""
     apart_hz = grid.frequencies_hz[:, None] - grid.frequencies_hz
     across_hz = np.linspace(-0.5, 0.5, 101)[:, None] * CHANNEL_WIDTH_HZ - grid.frequencies_hz
-    flat = np.mean(np.sinc(across_hz * _USUAL_CUT_S) ** 2, axis=0)
+    flat = np.mean(np.sinc(across_hz * USUAL_CUT_S) ** 2, axis=0)
     # What stays on its own subcarrier is only a loss of gain, which the receiver makes good.
-    return np.asarray(np.sinc(apart_hz * _USUAL_CUT_S) ** 2 * (apart_hz != 0) / flat)
+    return np.asarray(np.sinc(apart_hz * USUAL_CUT_S) ** 2 * (apart_hz != 0) / flat)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..air_interface.framing import net_rate_bps
+from ..air_interface.rates import net_rate_bps
+from ..allocators import FLAT
 from ..allocators.k_test import capacity_bps
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..channel.fading import PHASES, Fading
@@ -16,14 +17,13 @@ from ..links import Link, Links
 from ..system import System
 from .coded.awgn_curves import curve
 from .coded.packet_error_rate import assess
-from .noise_limited import merge_quiet
-from .subcarrier_powers import Surroundings, expose, survey
+from .noise_limited import merge_noise_limited
+from .subcarrier_powers import Interference, split_interference, subcarrier_powers
 from .uncoded.characteristic_function import gaussian_ber
 from .uncoded.error_rates import error_rates
 
 _CHUNK = 1024  # links; their subcarriers and sources then fit the processor's cache
 _SHAPED_RATIO = 10**0.1  # powers within 1 dB of each other count as a flat spectrum
-_NOTABLE = 0.1  # of the noise; under it, best-rate drops subcarriers only for a faster scheme
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,9 @@ class Prediction:
     def active_subcarriers(self) -> IntArray:
         return np.asarray(np.count_nonzero(self.share, axis=1))
 
+    def take(self, rows: IntArray) -> "Prediction":
+        return Prediction(**{name: column[rows] for name, column in vars(self).items()})
+
     def choice(self, system: System, links: Links, row: int = 0) -> Choice:
         """What was chosen for one link, as the waveform simulation takes it."""
         system = settled(system.in_phase(PHASES[links.phase[row]]), bool(self.blanks[row]))
@@ -78,24 +81,32 @@ def predict(
         rows = np.flatnonzero(phases == phase)
         sized, fading = system.in_phase(PHASES[phase]), system.fading_in(PHASES[phase])
         views = [as_sent(system, each.take(rows)) for each in (links, estimate) if each is not None]
-        true, surveys = views[0], [survey(sized, each) for each in views]
+        true, splits = views[0], [split_interference(sized, each) for each in views]
+        allocator = system.allocation if share is None else FLAT
+        start = allocator.shares(sized, views[-1]) if share is None else share[rows]
         stand_in: IntArray = np.arange(len(rows))
         if system.coded and share is None:
-            views, surveys, stand_in = merge_quiet(sized, views, surveys)
+            flat = (start > 0).all(axis=1) & (np.ptp(start, axis=1) < 1e-12)
+            views, splits, stand_in = merge_noise_limited(sized, views, splits, flat)
         distinct = np.flatnonzero(stand_in == np.arange(len(rows)))
         # Links with as many sources go together, so that little of a chunk is padding.
-        distinct = distinct[np.argsort(surveys[0].counts[distinct], kind="stable")]
+        distinct = distinct[np.argsort(splits[0].counts[distinct], kind="stable")]
         for some in np.array_split(distinct, -(-len(distinct) // _CHUNK)):
-            around = surveys[0].take(some)
-            given = None if share is None else share[rows[some]]
-            decisions = decide(sized, fading, views[-1].take(some), surveys[-1].take(some), given)
+            interference = splits[0].take(some)
+            believed = views[-1].take(some), splits[-1].take(some)
+            decisions = decide(sized, fading, *believed, allocator, start[some])
             result.blanks[rows[some]] = decisions.blanks
             result.share[rows[some], : sized.grid.size] = decisions.share
             for blanks in np.unique(decisions.blanks):
                 n = np.flatnonzero(decisions.blanks == blanks)
                 chosen = decisions.share[n], decisions.scheme[n]
                 _judge(
-                    result, rows[some[n]], settled(sized, blanks), fading, around.take(n), *chosen
+                    result,
+                    rows[some[n]],
+                    settled(sized, blanks),
+                    fading,
+                    interference.take(n),
+                    *chosen,
                 )
         for column in vars(result).values():
             column[rows] = column[rows[stand_in]]
@@ -115,7 +126,7 @@ def predict_choice(choice: Choice, link: Link) -> Prediction:
         np.arange(1),
         system,
         system.fading_in(link.phase),
-        survey(system, links),
+        split_interference(system, links),
         share,
         scheme,
     )
@@ -140,7 +151,7 @@ def _describe_spectrum(result: Prediction, rows: IntArray, system: System, links
     result.capacity_bps[rows] = capacity_bps(
         share * links.signal_w[:, None], disturbance_w, spacing_hz
     )
-    notable = _NOTABLE if system.allocator == "best-rate" else min(_NOTABLE, system.k)
+    notable = system.allocation.notable_interference(system)
     pulsed = disturbance_w.max(axis=1) >= (1 + notable) * links.noise_w_per_hz * spacing_hz
     result.shaped[rows] = pulsed & (share.max(axis=1) >= _SHAPED_RATIO * share.min(axis=1))
 
@@ -150,23 +161,23 @@ def _judge(
     rows: IntArray,
     system: System,
     fading: Fading | None,
-    around: Surroundings,
+    interference: Interference,
     share: FloatArray,
     scheme: IntArray,
 ) -> None:
     """Fill in `rows` of `result` for links whose allocation and scheme are decided."""
     active = np.count_nonzero(share, axis=1)
     if system.coded:
-        assessment = assess(system, fading, around, share)
-        exposure, chosen = assessment.exposure, (np.arange(len(rows)), scheme)
+        assessment = assess(system, fading, interference, share)
+        powers, chosen = assessment.powers, (np.arange(len(rows)), scheme)
         result.per[rows] = np.where(active, assessment.per[chosen], np.nan)
         result.ber[rows] = np.where(active, assessment.ber[chosen], np.nan)
     else:
-        exposure = expose(system, around, share)
+        powers = subcarrier_powers(system, interference, share)
     for n in np.unique(scheme):
         some, each = np.flatnonzero(scheme == n), system.schemes[n]
         at, symbols = rows[some], 0 if each.code else each.packet_symbols
-        ber, per = error_rates(exposure.take(some), each.bits, fading, symbols, system.grid.slots)
+        ber, per = error_rates(powers.take(some), each.bits, fading, symbols, system.grid.slots)
         result.scheme[at], result.ber_uncoded[at] = each.name, ber
         if each.code:
             result.extrapolated[at] = result.per[at] < curve(each).per[-1]

@@ -1,6 +1,15 @@
 """What one pulse leaves on each subcarrier, as a function of when it arrives.
 
-A footprint depends on the receiver and on the pulse's shape and offset, not on its power, so it
+A pulse with the spectrum P(f) that arrives τ from the middle of a symbol leaves the amplitude
+
+    a_k(τ) = ∫ P(f)·G(f)·W(f - f_k)·exp(-j2πfτ) df
+
+on subcarrier k, where G is the receive filter and W the spectrum of the receive window. This is
+a *hit*. At Poisson times of rate λ, the mean number of hits in a cell with |a_k|² in some range is
+λ times the span of τ that gives that range (Campbell's theorem: Kingman, "Poisson Processes",
+1993, chapter 3). So the error models need only those spans.
+
+The response depends on the receiver and on the pulse's shape and offset, not on its power, so it
 is worked out once and then only shifted in level.
 """
 
@@ -21,7 +30,7 @@ BINS = 200  # hits more than 100 dB under a subcarrier's strongest are dropped
 
 
 @dataclass(frozen=True, eq=False)
-class Footprint:
+class PulseResponse:
     """The hits of one kind of pulse. Bin b holds those b·BIN_DB under the strongest."""
 
     strongest: FloatArray  # [subcarrier]: the largest hit, per watt of peak power
@@ -42,7 +51,7 @@ def hit_power(grid: Numerology, pulse: Pulse, passband: Passband | None) -> Floa
     # Rounding the duration up lets pulses of any usual spacing share one set of spectra.
     span_s = grid.window_s + max(pulse.duration_s, 60e-6) + 2 * ringing_s
     periods = int(np.ceil(span_s / grid.symbol_s))
-    steps = 64 if grid.overlap > 2 else 256
+    steps = 256 if grid.hard_edged else 64
     reach_hz = max(4.5e6, abs(pulse.offset_hz) + 2e6)
     if passband:
         reach_hz = max(400e3, passband.high_hz + passband.transition_hz)
@@ -67,12 +76,12 @@ def _window_spectra(
 
 
 @lru_cache(maxsize=1024)
-def footprint(grid: Numerology, pulse: Pulse, passband: Passband | None) -> Footprint:
-    """The footprint of `pulse` in a linear receiver."""
+def pulse_response(grid: Numerology, pulse: Pulse, passband: Passband | None) -> PulseResponse:
+    """The response of `pulse` in a linear receiver."""
     return summarise(grid, hit_power(grid, pulse, passband))
 
 
-def summarise(grid: Numerology, power: FloatArray) -> Footprint:
+def summarise(grid: Numerology, power: FloatArray) -> PulseResponse:
     """Reduce the result of `hit_power` to what the error models need."""
     _, steps, size = power.shape
     step_s = grid.symbol_s / steps
@@ -86,12 +95,14 @@ def summarise(grid: Numerology, power: FloatArray) -> Footprint:
     count = np.bincount(cell, 1 - beyond, cells) + np.bincount(cell + 1, beyond, cells)
     dwell_s = count.reshape(size, -1)[:, :BINS] * step_s
 
-    chosen, width = _typical_arrivals(depth, 4 if grid.overlap > 2 else 24)
+    chosen, width = _typical_arrivals(depth, 24 if grid.hard_edged else 4)
     # A later slot sees the same pulse earlier.
     by_slot = np.rint(depth).astype(np.uint8).reshape(-1, size)
     times = chosen[:, None] + np.arange(0, len(by_slot), steps // grid.slots)[::-1]
     pattern = by_slot[times % len(by_slot)]
-    return Footprint(strongest, power.sum(axis=(0, 1)) * step_s, dwell_s, width * step_s, pattern)
+    return PulseResponse(
+        strongest, power.sum(axis=(0, 1)) * step_s, dwell_s, width * step_s, pattern
+    )
 
 
 def _typical_arrivals(depth: FloatArray, count: int) -> tuple[IntArray, IntArray]:
@@ -104,14 +115,14 @@ def _typical_arrivals(depth: FloatArray, count: int) -> tuple[IntArray, IntArray
     return (edges[:-1] + edges[1:]) // 2, np.diff(edges)
 
 
-def stacked_patterns(prints: Sequence[Footprint], size: int) -> tuple[FloatArray, IntArray]:
-    """`arrival_s` and `pattern` of several footprints, padded to one shape."""
-    shape = np.max([(1, 1, size), *(each.pattern.shape for each in prints)], axis=0)
+def stacked_patterns(responses: Sequence[PulseResponse], size: int) -> tuple[FloatArray, IntArray]:
+    """`arrival_s` and `pattern` of several responses, padded to one shape."""
+    shape = np.max([(1, 1, size), *(each.pattern.shape for each in responses)], axis=0)
     arrival_s, pattern = (
-        np.zeros((len(prints), shape[0])),
-        np.full((len(prints), *shape), BINS, np.uint8),
+        np.zeros((len(responses), shape[0])),
+        np.full((len(responses), *shape), BINS, np.uint8),
     )
-    for n, each in enumerate(prints):
+    for n, each in enumerate(responses):
         arrivals, slots, _ = each.pattern.shape
         arrival_s[n, :arrivals], pattern[n, :arrivals, :slots] = each.arrival_s, each.pattern
     return arrival_s, pattern

@@ -1,54 +1,59 @@
-"""What each subcarrier of each link is exposed to: signal, steady noise and pulse hits."""
+"""The signal, the steady noise and the level of the pulses on each subcarrier of each link.
+
+With the power P_k sent on subcarrier k, and the gains of `filter_response`,
+
+    signal_k = P_k · signal_gain_k
+    noise_k  = N0·Δf · noise_gain_k + Σ_j P_j · leakage_jk + the mean power of the faint pulses
+
+Each strong source keeps its `PulseResponse`, scaled by its peak power. One that trips a blanker
+is replaced by what the blanker leaves of it.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..air_interface.framing import data_power_share
+from ..air_interface.rates import data_power_share
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..channel.pulses import Pulse
 from ..links import Links
 from ..receiver.blanker import CONVERTER_HZ, front_end
-from ..receiver.filters import Passband, response
+from ..receiver.filters import Passband, filter_response
 from ..system import System
 from ..units import from_db, to_db
 from . import calibration
-from .blanker_residue import RATIOS_DB, blanked_footprint, hole_spreading, remains
-from .pulse_response import Footprint, footprint
+from .blanker_residue import RATIOS_DB, blanked_response, hole_spreading, residue
+from .calibration import FAR_HZ, OUTSIDE_HZ
+from .pulse_response import PulseResponse, pulse_response
 
-# Hits under this share of the noise act as more noise: the BER moves by under 2 % at 1e-7.
-FAINT = 0.02
-# A code works at a far higher BER, where stronger hits still act as noise: up to this share of
-# the noise, plus this share of the signal.
-_CODED_FAINT, _CODED_HARMLESS = 0.2, 1e-3
-# Beyond this offset a DME pulse keeps the shape of its footprint and only grows fainter.
-FAR_HZ = 2.5e6
+# A blanker sees pulses up to this offset: the front end's stopband, and a pulse's own width.
+_BLANKER_SEES_HZ = 0.7 * CONVERTER_HZ
 
 
 @dataclass(frozen=True)
-class Exposure:
+class SubcarrierPowers:
     """Powers at the decision point. A subcarrier that is off has no signal."""
 
     signal_w: FloatArray  # [link, subcarrier]
     noise_w: FloatArray  # [link, subcarrier]: thermal noise, self-interference and faint pulses
-    footprints: tuple[Footprint, ...]
-    footprint_index: IntArray  # [link, source]
+    responses: tuple[PulseResponse, ...]
+    response_index: IntArray  # [link, source]
     strongest_w: FloatArray  # [link, source, subcarrier]
     rate_per_s: FloatArray  # [link, source]: those that are present come first
 
     @property
     def blanked(self) -> BoolArray:
         """Which sources trip the blanker: [link, source]."""
-        return np.array([each.noise_like for each in self.footprints] or [False])[
-            self.footprint_index
+        return np.array([each.noise_like for each in self.responses] or [False])[
+            self.response_index
         ]
 
-    def take(self, rows: IntArray) -> "Exposure":
-        return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "footprints"})
+    def take(self, rows: IntArray) -> "SubcarrierPowers":
+        return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "responses"})
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class Interference:
     """Links as one receiver meets them: a few strong sources, and the mean of all the rest."""
 
     strong: Links
@@ -59,8 +64,8 @@ class Surroundings:
         """Each link's number of strong sources, which fill its first columns."""
         return np.asarray(np.count_nonzero(self.strong.rate_per_s, axis=1))
 
-    def take(self, rows: IntArray) -> "Surroundings":
-        taken = Surroundings(self.strong.take(rows), self.faint_w[rows])
+    def take(self, rows: IntArray) -> "Interference":
+        taken = Interference(self.strong.take(rows), self.faint_w[rows])
         links, used = taken.strong, slice(taken.counts.max(initial=0))
         narrow = {
             name: np.ascontiguousarray(getattr(links, name)[:, used])
@@ -73,27 +78,28 @@ def faintest_hit_w(system: System, links: Links) -> FloatArray:
     """For each link, the level under which a hit on a subcarrier only counts as more noise."""
     thermal_w = links.noise_w_per_hz * system.grid.spacing_hz
     if not system.coded:
-        return np.asarray(FAINT * thermal_w)
+        return np.asarray(calibration.FAINT * thermal_w)
     return np.asarray(
-        _CODED_FAINT * thermal_w + _CODED_HARMLESS * links.signal_w / system.grid.size
+        calibration.CODED_FAINT * thermal_w
+        + calibration.CODED_HARMLESS * links.signal_w / system.grid.size
     )
 
 
-def survey(system: System, links: Links) -> Surroundings:
+def split_interference(system: System, links: Links) -> Interference:
     """Sort the sources of `links` into those that hit and those that only add noise."""
     grid, passband = system.grid, _ahead(system, system.passband())
     links = _bring_near(system, links)
-    prints = [footprint(grid, pulse, passband) for pulse in links.pulses]
-    strongest = np.array([each.strongest.max() for each in prints])
+    responses = [pulse_response(grid, pulse, passband) for pulse in links.pulses]
+    strongest = np.array([each.strongest.max() for each in responses])
     strong = links.peak_w * strongest[links.pulse_index] > faintest_hit_w(system, links)[:, None]
     if system.blanking != "off":
-        seen = np.array([abs(pulse.offset_hz) < 0.7 * CONVERTER_HZ for pulse in links.pulses], bool)
+        seen = np.array([abs(pulse.offset_hz) < _BLANKER_SEES_HZ for pulse in links.pulses], bool)
         trips = seen[links.pulse_index] & (links.peak_w > clean_power_w(links)[:, None])
         # `auto` never blanks where no pulse is strong.
         strong |= trips & (strong.any(axis=1, keepdims=True) | (system.blanking != "auto"))
 
     faint = replace(links, peak_w=np.where(strong, 0.0, links.peak_w))
-    mean_s = np.reshape([each.mean_s for each in prints], (len(prints), grid.size))
+    mean_s = np.reshape([each.mean_s for each in responses], (len(responses), grid.size))
     columns = np.argsort(~strong, axis=1, kind="stable")[:, : strong.sum(axis=1).max(initial=0)]
     used, index = np.unique(
         np.take_along_axis(links.pulse_index, columns, axis=1), return_inverse=True
@@ -105,11 +111,11 @@ def survey(system: System, links: Links) -> Surroundings:
         peak_w=np.take_along_axis(links.peak_w * strong, columns, axis=1),
         rate_per_s=np.take_along_axis(links.rate_per_s * strong, columns, axis=1),
     )
-    return Surroundings(kept, faint.load_w_per_s() @ mean_s)
+    return Interference(kept, faint.load_w_per_s() @ mean_s)
 
 
 def _bring_near(system: System, links: Links) -> Links:
-    """Replace far-off DME pulses by weaker ones at FAR_HZ, so that few footprints serve all."""
+    """Replace far-off DME pulses by weaker ones at FAR_HZ, so that few responses serve all."""
     decay = 2 if system.hears_far_pulses else 6
     pulses: dict[Pulse, int] = {}
     index, scale = np.zeros(len(links.pulses), np.int64), np.ones(len(links.pulses))
@@ -127,17 +133,19 @@ def _bring_near(system: System, links: Links) -> Links:
     )
 
 
-def expose(system: System, around: Surroundings, share: FloatArray) -> Exposure:
-    """The exposure of links that put `share` [link, subcarrier] of their power on each."""
-    grid, links = system.grid, around.strong
+def subcarrier_powers(
+    system: System, interference: Interference, share: FloatArray
+) -> SubcarrierPowers:
+    """The powers on links that put `share` [link, subcarrier] of their power on each."""
+    grid, links = system.grid, interference.strong
     sent_w = share * (links.signal_w * data_power_share(system))[:, None]
     thermal_w = links.noise_w_per_hz[:, None] * grid.spacing_hz
-    signal_w, noise_w = np.empty_like(sent_w), around.faint_w.copy()
+    signal_w, noise_w = np.empty_like(sent_w), interference.faint_w.copy()
     index = np.zeros_like(links.pulse_index)
     known: dict[tuple[Pulse, Passband | None], int] = {}
 
     for passband, rows in _by_passband(system, share):
-        own = response(grid, passband)
+        own = filter_response(grid, passband)
         signal_w[rows] = sent_w[rows] * own.signal_gain
         noise_w[rows] += thermal_w[rows] * own.noise_gain + sent_w[rows] @ own.leakage
         lookup = np.zeros(len(links.pulses), np.int64)
@@ -146,11 +154,11 @@ def expose(system: System, around: Surroundings, share: FloatArray) -> Exposure:
             lookup[n] = known.setdefault(key, len(known))
         index[rows] = lookup[links.pulse_index[rows]]
 
-    prints = tuple(footprint(grid, pulse, passband) for pulse, passband in known)
-    strongest = np.array([each.strongest for each in prints] or [np.zeros(grid.size)])
+    responses = tuple(pulse_response(grid, pulse, passband) for pulse, passband in known)
+    strongest = np.array([each.strongest for each in responses] or [np.zeros(grid.size)])
     strongest_w = links.peak_w[:, :, None] * strongest[index]
-    exposure = Exposure(signal_w, noise_w, prints, index, strongest_w, links.rate_per_s)
-    return exposure if system.blanking == "off" else _blank(system, links, exposure, list(known))
+    powers = SubcarrierPowers(signal_w, noise_w, responses, index, strongest_w, links.rate_per_s)
+    return powers if system.blanking == "off" else _blank(system, links, powers, list(known))
 
 
 def clean_power_w(links: Links) -> FloatArray:
@@ -159,18 +167,21 @@ def clean_power_w(links: Links) -> FloatArray:
 
 
 def _blank(
-    system: System, links: Links, linear: Exposure, kinds: list[tuple[Pulse, Passband | None]]
-) -> Exposure:
-    """Replace the hits of the sources that trip the blanker by their remains."""
+    system: System,
+    links: Links,
+    linear: SubcarrierPowers,
+    kinds: list[tuple[Pulse, Passband | None]],
+) -> SubcarrierPowers:
+    """Replace the hits of the sources that trip the blanker by their residue."""
     grid, clean_w = system.grid, clean_power_w(links)
     ratio_db = to_db(links.peak_w / clean_w[:, None])
-    prints, index = list(linear.footprints), linear.footprint_index.copy()
+    responses, index = list(linear.responses), linear.response_index.copy()
     strongest_w, cut_s = linear.strongest_w.copy(), np.zeros_like(ratio_db)
     for n, (pulse, passband) in enumerate(kinds):
-        left = remains(
+        left = residue(
             grid, pulse, passband, system.blanking_threshold_db, system.blanking == "clip"
         )
-        row, source = np.nonzero((linear.footprint_index == n) & (ratio_db > left.linear_up_to_db))
+        row, source = np.nonzero((linear.response_index == n) & (ratio_db > left.linear_up_to_db))
         if len(row) == 0:
             continue
         cut_s[row, source], total_s2, hole_s2 = (
@@ -180,19 +191,22 @@ def _blank(
         # The tables are for a flat signal; a hole spreads what the allocation has nearby.
         local_w = (linear.signal_w + linear.noise_w)[row] @ hole_spreading(grid)
         feet = np.maximum(total_s2 - hole_s2, 0) * clean_w[row, None] * from_db(calibration.FEET_DB)
-        grazing = np.exp(-(((ratio_db[row, source, None] - system.blanking_threshold_db) / 4) ** 2))
+        over_db = ratio_db[row, source, None] - system.blanking_threshold_db
+        grazing = np.exp(-((over_db / calibration.GRAZE_WIDTH_DB) ** 2))
         density = (feet + hole_s2 * local_w * from_db(calibration.HOLE_DB)) * from_db(
             calibration.GRAZE_DB * grazing
         )
-        prints.append(blanked_footprint(grid, pulse.spacing_s))
-        index[row, source] = len(prints) - 1
-        strongest_w[row, source] = density * prints[-1].strongest
+        responses.append(blanked_response(grid, pulse.spacing_s))
+        index[row, source] = len(responses) - 1
+        strongest_w[row, source] = density * responses[-1].strongest
     # Making good the lost gain raises whatever else disturbs the symbol.
     shut = (cut_s * links.rate_per_s).sum(axis=1, keepdims=True) + 2 * cut_s / grid.useful_s
-    strongest_w /= np.where(cut_s > 0, np.exp(-np.minimum(shut, 4) * calibration.CUT_RISE), 1)[
-        :, :, None
-    ]
-    return replace(linear, footprints=tuple(prints), footprint_index=index, strongest_w=strongest_w)
+    strongest_w /= np.where(
+        cut_s > 0, np.exp(-np.minimum(shut, calibration.MOST_SHUT) * calibration.CUT_RISE), 1
+    )[:, :, None]
+    return replace(
+        linear, responses=tuple(responses), response_index=index, strongest_w=strongest_w
+    )
 
 
 def _at_ratio(table: FloatArray, ratio_db: FloatArray) -> FloatArray:
@@ -218,7 +232,7 @@ def _ahead(system: System, passband: Passband | None) -> Passband | None:
 def _facing(system: System, passband: Passband | None, pulse: Pulse) -> Passband | None:
     """`passband` with its far edge opened: to a pulse outside it, only the near edge matters."""
     widest = system.passband()
-    if passband is None or widest is None or abs(pulse.offset_hz) < 400e3:
+    if passband is None or widest is None or abs(pulse.offset_hz) < OUTSIDE_HZ:
         return passband
     if pulse.envelope == "rect":  # its spectrum is as strong at the far edge
         return passband

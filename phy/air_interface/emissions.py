@@ -11,11 +11,11 @@ def band_shares(grid: Numerology, offset_hz: float, width_hz: float) -> FloatArr
 
     It is the modem's own spectrum, with no amplifier's distortion.
 
-    >>> from .numerology import LDACS
+    >>> from ..waveforms.ldacs import LDACS
     >>> round(float(band_shares(LDACS, 0.0, 2e6).mean()), 3)
     1.0
     """
     steps = int(12 * width_hz * max(grid.window_s, grid.symbol_s))
     frequency_hz = offset_hz + ((np.arange(steps) + 0.5) / steps - 0.5) * width_hz
     density = grid.symbol_spectrum(frequency_hz - grid.frequencies_hz[:, None]) ** 2
-    return np.asarray(density.mean(axis=1) * width_hz / (grid.symbol_s - grid.ramp_s / 4))
+    return np.asarray(density.mean(axis=1) * width_hz / grid.envelope_energy_s)

@@ -1,6 +1,8 @@
 """Where a waveform puts its symbols in time and frequency, and the shapes that carry them."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,30 +19,29 @@ PHYDYAS = {
 }
 
 
+def shaped_grid(subcarriers: int) -> tuple[int, float, int]:
+    """The FFT size, spacing and edge of spectral shaping: constraint 3 of the paper's (3).
+
+    >>> OfdmNumerology(*shaped_grid(128)).size
+    62
+    """
+    return subcarriers, SS_BANDWIDTH_HZ / subcarriers, subcarriers // 4 - 1
+
+
 @dataclass(frozen=True)
-class Numerology:
+class Numerology(ABC):
     """A multicarrier grid with subcarriers ±1 to ±`edge` and an empty one at DC.
 
-    It is FBMC where `overlap` is set, and otherwise OFDM, whose prefix begins with a
-    raised-cosine ramp of `ramp_s`. Times count from the middle of the receive window.
+    The abstraction derives all that it knows of a waveform from the two pulse shapes here, the
+    sent `envelope` and the receive `window`. Times count from the middle of that window.
     """
 
     fft_size: int
     spacing_hz: float
     edge: int
-    prefix_s: float = 0.0
-    ramp_s: float = 0.0
-    overlap: int = 0
 
-    @classmethod
-    def shaped(cls, subcarriers: int, prefix_s: float = 0.0, overlap: int = 0) -> "Numerology":
-        """The grid of spectral shaping, within constraint 3 of the paper's equation (3).
-
-        >>> Numerology.shaped(128).size
-        62
-        """
-        spacing_hz = SS_BANDWIDTH_HZ / subcarriers
-        return cls(subcarriers, spacing_hz, subcarriers // 4 - 1, prefix_s, overlap=overlap)
+    slots: ClassVar[int] = 1  # decisions in one symbol period
+    orthogonal: ClassVar[bool] = True  # whether symbols leak nothing where there is no filter
 
     @property
     def size(self) -> int:
@@ -63,22 +64,22 @@ class Numerology:
     @property
     def symbol_s(self) -> float:
         """The time from one QAM symbol to the next on a subcarrier."""
-        return self.useful_s + self.prefix_s
-
-    @property
-    def slots(self) -> int:
-        """Decisions in one symbol period: FBMC sends the two axes half a period apart."""
-        return 2 if self.overlap else 1
+        return self.useful_s
 
     @property
     def window_s(self) -> float:
         """How long the receiver listens to one symbol."""
-        return self.useful_s * max(self.overlap, 1)
+        return self.useful_s
 
     @property
-    def margin_s(self) -> float:
-        """The flat part of the prefix on each side of the receive window, which sits midway."""
-        return (self.prefix_s - self.ramp_s) / 2
+    def envelope_energy_s(self) -> float:
+        """The integral of the square of `envelope`."""
+        return self.symbol_s
+
+    @property
+    def hard_edged(self) -> bool:
+        """Whether the receive window jumps at its ends, and so lets in pulses from afar."""
+        return True
 
     def window(self, time_s: FloatArray) -> FloatArray:
         """The receive window in 1/s, scaled so that it passes noise of N0·Δf."""
@@ -86,37 +87,93 @@ class Numerology:
         shape = sum(gain * np.cos(2 * np.pi * n * cycles) for n, gain in self._harmonics())
         return np.where(np.abs(cycles) < 0.5, shape / self.window_s, 0.0)
 
-    def envelope(self, time_s: FloatArray) -> FloatArray:
-        """The transmitted envelope that carries one symbol."""
-        if self.overlap:
-            return self.useful_s * self.window(time_s)
-        inside = (self.symbol_s / 2 - np.abs(time_s)) / max(self.ramp_s, 1e-12)
-        return np.asarray(0.5 + 0.5 * np.sin(np.pi * np.clip(inside, -0.5, 0.5)))
-
-    @property
-    def neighbour_coupling(self) -> float:
-        """In FBMC, the imaginary amplitude that a slot leaves in the next on its subcarrier."""
-        harmonics = self._harmonics()
-        return float(
-            sum(g**2 * np.cos(np.pi * n / self.overlap) for n, g in harmonics) / self.overlap
-        )
-
     def window_spectrum(self, frequency_hz: FloatArray) -> FloatArray:
         """The Fourier transform of `window`."""
         x = frequency_hz * self.window_s
         return np.asarray(sum(gain * np.sinc(x - n) for n, gain in self._harmonics()))
 
+    @abstractmethod
+    def envelope(self, time_s: FloatArray) -> FloatArray:
+        """The transmitted envelope that carries one symbol."""
+
+    @abstractmethod
     def symbol_spectrum(self, frequency_hz: FloatArray) -> FloatArray:
         """The Fourier transform of `envelope`, in seconds."""
-        if self.overlap:
-            return self.useful_s * self.window_spectrum(frequency_hz)
+
+    def crosstalk(self, real: FloatArray, imaginary: FloatArray, slot: int) -> FloatArray:
+        """The power that the receiver keeps of a gain [sent on, received on], `slot` slots on."""
+        return real**2 + imaginary**2
+
+    def _harmonics(self) -> list[tuple[int, float]]:
+        """The Fourier series of the receive window over its own length."""
+        return [(0, 1.0)]
+
+
+@dataclass(frozen=True)
+class OfdmNumerology(Numerology):
+    """OFDM, whose cyclic prefix begins with a raised-cosine ramp of `ramp_s`."""
+
+    prefix_s: float = 0.0
+    ramp_s: float = 0.0
+
+    @property
+    def symbol_s(self) -> float:
+        return self.useful_s + self.prefix_s
+
+    @property
+    def envelope_energy_s(self) -> float:
+        return self.symbol_s - self.ramp_s / 4
+
+    @property
+    def margin_s(self) -> float:
+        """The flat part of the prefix on each side of the receive window, which sits midway."""
+        return (self.prefix_s - self.ramp_s) / 2
+
+    def envelope(self, time_s: FloatArray) -> FloatArray:
+        inside = (self.symbol_s / 2 - np.abs(time_s)) / max(self.ramp_s, 1e-12)
+        return np.asarray(0.5 + 0.5 * np.sin(np.pi * np.clip(inside, -0.5, 0.5)))
+
+    def symbol_spectrum(self, frequency_hz: FloatArray) -> FloatArray:
         x = frequency_hz * self.ramp_s
         ramp = np.pi / 4 * (np.sinc(x - 0.5) + np.sinc(x + 0.5))
         return np.asarray(self.symbol_s * np.sinc(frequency_hz * self.symbol_s) * ramp)
 
+
+@dataclass(frozen=True)
+class FbmcNumerology(Numerology):
+    """Offset QAM on a PHYDYAS prototype `overlap` symbols long, the same at both ends."""
+
+    overlap: int = 4
+
+    slots: ClassVar[int] = 2  # the two axes go half a period apart
+    orthogonal: ClassVar[bool] = False
+
+    @property
+    def window_s(self) -> float:
+        return self.useful_s * self.overlap
+
+    @property
+    def hard_edged(self) -> bool:
+        return self.overlap < 3
+
+    @property
+    def neighbour_coupling(self) -> float:
+        """The imaginary amplitude that a slot leaves in the next on its subcarrier."""
+        terms = (gain**2 * np.cos(np.pi * n / self.overlap) for n, gain in self._harmonics())
+        return float(sum(terms) / self.overlap)
+
+    def envelope(self, time_s: FloatArray) -> FloatArray:
+        return self.useful_s * self.window(time_s)
+
+    def symbol_spectrum(self, frequency_hz: FloatArray) -> FloatArray:
+        return self.useful_s * self.window_spectrum(frequency_hz)
+
+    def crosstalk(self, real: FloatArray, imaginary: FloatArray, slot: int) -> FloatArray:
+        # OQAM turns its neighbours by quarter cycles, and the receiver keeps the real part.
+        sent_on = self.indices[:, None]
+        angle = np.pi / 2 * (sent_on - self.indices + slot) + np.pi * sent_on * slot
+        return np.asarray((real * np.cos(angle) + imaginary * np.sin(angle)) ** 2)
+
     def _harmonics(self) -> list[tuple[int, float]]:
-        gains = PHYDYAS.get(self.overlap, (1.0,))
+        gains = PHYDYAS[self.overlap]
         return [(n, gains[abs(n)]) for n in range(1 - len(gains), len(gains))]
-
-
-LDACS = Numerology(fft_size=64, spacing_hz=625e3 / 64, edge=25, prefix_s=17.6e-6, ramp_s=12.8e-6)

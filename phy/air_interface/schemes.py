@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Direction = Literal["forward", "reverse"]
+DIRECTIONS: tuple[Direction, ...] = ("forward", "reverse")
 CodeRate = Literal["1/2", "2/3", "3/4"]
 
 UNCODED_PACKET_BITS = 728  # the smallest PDU of the forward link

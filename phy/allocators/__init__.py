@@ -1,1 +1,12 @@
-"""Spectral shaping: which subcarriers get how much of the power."""
+"""Spectral shaping: which subcarriers get how much of the power. A file for each allocator."""
+
+from .allocator import ALLOCATORS, FLAT, Allocator, Spectrum
+from .best_rate import BestRate
+from .k_test import POLICIES, KTest
+from .plugged_in import PluggedIn, register_allocator
+
+__all__ = ["ALLOCATORS", "FLAT", "Allocator", "PluggedIn", "Spectrum", "register_allocator"]
+
+ALLOCATORS.provide("best-rate", BestRate())
+for _policy in POLICIES:
+    ALLOCATORS.provide(_policy, KTest(_policy))

@@ -7,6 +7,7 @@ from ..abstraction.prediction import Prediction, predict
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..links import Links
 from ..system import System
+from .allocator import as_shares
 
 
 def sum_by_group(group: IntArray, rows: FloatArray | BoolArray) -> FloatArray:
@@ -35,9 +36,9 @@ def predict_common(
     power, support = sum_by_group(cell, votes), sum_by_group(cell, votes > 0)
 
     candidates = []
-    for needed in (1.0, 0.5, 0.0) if system.allocator == "best-rate" else (1.0,):
+    for needed in system.allocation.cell_quorums:
         weight = power / np.maximum(support, 1) * (support >= needed * voters)
-        candidates.append(weight / np.maximum(weight.sum(axis=1, keepdims=True), 1e-300))
+        candidates.append(as_shares(weight))
     best = np.zeros(len(voters), np.int64)
     if len(candidates) > 1:
         rates_bps = [

@@ -1,14 +1,41 @@
-"""The spectral shaping allocator: equation (3) of Jamal and Matolak, solved exactly."""
+"""The paper's allocators: the K test picks the subcarriers, and a policy shares the power.
 
-from typing import Literal
+Equation (3) of Jamal and Matolak maximises Σ Δf·log2(1 + P_n / (I_n + N)) over the powers P_n,
+whose sum is fixed. I_n is the mean interference on subcarrier n, and N the noise on one. The
+K test is its constraint that P_n = 0 unless I_n < K·N. Water-filling solves it exactly.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..air_interface.numerology import Numerology
+from ..air_interface.numerology import OfdmNumerology, shaped_grid
 from ..arrays import FloatArray
+from ..links import Links
+from .allocator import NOTABLE, Allocator, Spectrum, as_shares
+
+if TYPE_CHECKING:
+    from ..system import System
 
 Policy = Literal["water-filling", "equal-sinr", "equal-power"]
+POLICIES: tuple[Policy, ...] = get_args(Policy)
+
+
+@dataclass(frozen=True)
+class KTest(Allocator):
+    policy: Policy
+
+    settings = ("k",)
+
+    def shares(self, system: "System", links: Links) -> FloatArray:
+        spectrum = Spectrum.of(links, system.grid)
+        levels_w = spectrum.interference_w, spectrum.noise_w[:, 0], spectrum.signal_w
+        return as_shares(allocate(*levels_w, system.k, self.policy))
+
+    def notable_interference(self, system: "System") -> float:
+        return min(NOTABLE, system.k)
 
 
 def allocate(
@@ -67,7 +94,7 @@ def integrate_psd(frequency_hz: ArrayLike, psd_w_per_hz: ArrayLike, subcarriers:
     array([0.0625, 0.0625, 0.0625, 0.0625, 0.0625, 0.0625])
     """
     frequency, psd = np.asarray(frequency_hz, float), np.asarray(psd_w_per_hz, float)
-    grid = Numerology.shaped(subcarriers)
+    grid = OfdmNumerology(*shaped_grid(subcarriers))
     edges_hz = (np.arange(-grid.edge, grid.edge + 2) - 0.5) * grid.spacing_hz
     if (
         np.any(np.diff(frequency) <= 0)

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 import scipy.fft
 
-from ..air_interface.numerology import Numerology
+from ..air_interface.numerology import FbmcNumerology, Numerology, OfdmNumerology
 from ..arrays import ComplexArray, FloatArray, IntArray
 from ..compiling import compiled
 
@@ -31,15 +31,14 @@ class Modem(Protocol):
         """The mean of `per_sample` over each slot, weighted by the receive window's power."""
 
 
-def make_modem(grid: Numerology, sample_rate_hz: float) -> Modem:
-    """The modem for `grid`, at a rate that is an even multiple of its subcarrier spacing."""
+def _fft_size(grid: Numerology, sample_rate_hz: float) -> int:
     size = round(sample_rate_hz / grid.spacing_hz)
     if size % 2 or size < grid.fft_size or abs(size * grid.spacing_hz - sample_rate_hz) > 1e-3:
         raise ValueError(
             f"The sample rate must be {grid.fft_size} or a larger even number times "
             f"{grid.spacing_hz} Hz. 2.5e6 and its multiples suit every waveform."
         )
-    return FbmcModem(grid, size) if grid.overlap else OfdmModem(grid, size)
+    return size
 
 
 def _synthesise(cells: ComplexArray, size: int) -> ComplexArray:
@@ -57,7 +56,8 @@ def _analyse(periods: ComplexArray, edge: int) -> ComplexArray:
 class OfdmModem:
     """OFDM with a cyclic prefix, rounded to whole samples, and LDACS's raised-cosine window."""
 
-    def __init__(self, grid: Numerology, size: int) -> None:
+    def __init__(self, grid: OfdmNumerology, sample_rate_hz: float) -> None:
+        size = _fft_size(grid, sample_rate_hz)
         self.size, self._edge = size, grid.edge
         per_s = size * grid.spacing_hz
         self._prefix, ramp = round(grid.prefix_s * per_s), round(grid.ramp_s * per_s)
@@ -95,7 +95,8 @@ class OfdmModem:
 class FbmcModem:
     """Staggered multitone: offset QAM on a polyphase filter bank with the PHYDYAS prototype."""
 
-    def __init__(self, grid: Numerology, size: int) -> None:
+    def __init__(self, grid: FbmcNumerology, sample_rate_hz: float) -> None:
+        size = _fft_size(grid, sample_rate_hz)
         self.size, self._edge, self._hop = size, grid.edge, size // 2
         length = grid.overlap * size
         time_s = (np.arange(length) / length - 0.5) * grid.window_s

@@ -18,7 +18,7 @@ from .multicarrier import Modem
 
 
 @dataclass(frozen=True)
-class Reception:
+class Demodulated:
     """All arrays are [slot, subcarrier], with the blanker's loss of gain made good."""
 
     slots: ComplexArray
@@ -44,19 +44,19 @@ class Receiver:
         self._weights = system.weighting and system.coded
         self._watched = list(dict.fromkeys(single(each) for each in pulses if is_watched(each)))
 
-    def receive(self, samples: ComplexArray) -> Reception:
+    def receive(self, samples: ComplexArray) -> Demodulated:
         system, modem = self._system, self._modem
         replica = self._replica(samples) if self._weights and self._watched else None
         if system.blanking == "off":
             pulse_noise = None if replica is None else np.abs(self._demodulate(replica)) ** 2
-            return Reception(self._demodulate(samples), pulse_noise)
+            return Demodulated(self._demodulate(samples), pulse_noise)
 
         clean = self._power.sum() + modem.size
         gain = blanker_gain(samples, clean, system.blanking_threshold_db, system.blanking == "clip")
         kept = np.maximum(modem.average(gain), 0.05)[:, None]
         slots = self._demodulate(samples * gain) / kept
         if not self._weights:
-            return Reception(slots, None)
+            return Demodulated(slots, None)
         # The part of the signal that was cut out spreads over the other subcarriers.
         spread = np.maximum(modem.average(gain**2)[:, None] / kept**2 - 1, 0)
         pulse_noise = spread * np.float32(self._power[self._power > 0].mean() + 1) + np.zeros_like(
@@ -64,7 +64,7 @@ class Receiver:
         )
         if replica is not None:
             pulse_noise += np.abs(self._demodulate(replica * gain) / kept) ** 2
-        return Reception(slots, pulse_noise)
+        return Demodulated(slots, pulse_noise)
 
     def _demodulate(self, samples: ComplexArray) -> ComplexArray:
         if self._passband:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..air_interface.framing import data_power_share, frame
+from ..air_interface.rates import data_power_share
 from ..air_interface.schemes import FORWARD_BLOCK_PDUS
 from ..arrays import ByteArray, ComplexArray, FloatArray, IntArray
 from ..channel.fading import dispersion_noise
@@ -12,17 +12,17 @@ from ..channel.pulses import Pulse
 from ..choice import Choice
 from ..coding.chain import Codec
 from ..links import Link
-from ..receiver import channel_estimation as pilots
+from ..receiver import channel_estimation
 from ..receiver.blanker import CONVERTER_HZ
-from ..receiver.filters import response
+from ..receiver.filters import filter_response
+from ..receiver.mitigation import mitigate
 from ..system import System
 from . import qam
 from .channel import Multipath, add_pulse_train, white_noise
-from .multicarrier import make_modem
-from .receiver import Receiver, Reception
+from .receiver import Demodulated, Receiver
 
 _BURST_SAMPLES = 80_000  # small enough to stay in the processor's cache
-BLOCK_PACKETS = FORWARD_BLOCK_PDUS  # also for short packets, far longer than a pulse's footprint
+BLOCK_PACKETS = FORWARD_BLOCK_PDUS  # also for short packets, far longer than a pulse's response
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class Transceiver:
         system, scheme, share = choice.system, choice.scheme, choice.share
         grid = self._grid = system.grid
         self._system, self._scheme, self._sample_rate_hz = system, scheme, sample_rate_hz
-        self.modem = make_modem(grid, sample_rate_hz)
-        unit_w = link.noise_w_per_hz * grid.spacing_hz
+        self.modem = system.air_interface.modem(sample_rate_hz)
+        unit_w = self._unit_w = link.noise_w_per_hz * grid.spacing_hz
         self._sources: list[tuple[Pulse, float, float]] = [
             (
                 each.pulse.with_skirts() if system.skirts else each.pulse,
@@ -62,12 +62,12 @@ class Transceiver:
         power = share * link.signal_w / unit_w
         self._receiver = Receiver(system, self.modem, power, [each[0] for each in self._sources])
         self._active: IntArray = np.flatnonzero(share)
-        self._frame = frame(system, share)
+        self._frame = system.frame(share)
         self._fading = system.fading_in(link.phase)
 
         # The receiver knows its own filter and the steady noise, as it would by long averaging.
         power = power * data_power_share(system)
-        own = response(grid, system.passband(share > 0))
+        own = filter_response(grid, system.passband(share > 0))
         self._amplitude = np.sqrt(power).astype(np.float32)
         self._heard = np.where(share > 0, power * own.signal_gain, 1).astype(np.float32)
         steady = own.noise_gain + power @ own.leakage + power * dispersion_noise(grid, self._fading)
@@ -107,6 +107,8 @@ class Transceiver:
         else:
             labels = self._random_labels(rng, len(self._data))
         samples, multipath = self.propagate(rng, self.transmit(rng, labels))
+        if mitigation := self._system.mitigation:
+            samples = mitigate(mitigation, samples, self._unit_w, self._sample_rate_hz)
         axes, sinr = self._equalise(self._receiver.receive(samples), multipath)
 
         wrong = np.bitwise_count(qam.decide(axes, bits) ^ labels)
@@ -139,20 +141,9 @@ class Transceiver:
         is_known[layout.data_order] = False
         inner.reshape(-1, is_known.size)[:, is_known] = layout.known.ravel()[is_known]
         cells *= self._amplitude
-        if self._grid.overlap:
-            self._cancel_at_pilots(
-                cells, np.tile(layout.is_pilot, (self._symbols // len(layout.known), 1))
-            )
-        return self.modem.modulate(cells)
-
-    def _cancel_at_pilots(self, cells: ComplexArray, is_pilot: np.ndarray) -> None:
-        """Set each pilot cell's second axis so that the first arrives with no imaginary part."""
-        modem = make_modem(self._grid, self._grid.fft_size * self._grid.spacing_hz)
-        symbol, subcarrier = np.nonzero(is_pilot)
-        symbol += self._guard
-        stray = modem.demodulate(modem.modulate(cells))[2 * symbol, subcarrier].imag
-        sign = 1 - 2 * (self._grid.indices[subcarrier] % 2)
-        cells.imag[symbol, subcarrier] -= stray * sign / self._grid.neighbour_coupling
+        is_pilot = np.zeros(cells.shape, bool)
+        is_pilot[guard:-guard] = np.tile(layout.is_pilot, (self._symbols // len(layout.known), 1))
+        return self.modem.modulate(self._system.air_interface.protect_pilots(cells, is_pilot))
 
     def propagate(
         self, rng: np.random.Generator, sent: ComplexArray
@@ -169,20 +160,20 @@ class Transceiver:
         return samples, multipath
 
     def _equalise(
-        self, reception: Reception, multipath: Multipath | None
+        self, demodulated: Demodulated, multipath: Multipath | None
     ) -> tuple[FloatArray, FloatArray | None]:
         """The data's axis values, and for a coded scheme the SINR that the receiver assumes."""
         grid, modem = self._grid, self.modem
         inner = slice(self._guard * grid.slots, -self._guard * grid.slots)
-        slots = reception.slots[inner] * (1 / np.sqrt(self._heard))
+        slots = demodulated.slots[inner] * (1 / np.sqrt(self._heard))
         if self._codec is None:
             return self._data_axes(slots), None
-        pulse_noise = 0 if reception.pulse_noise is None else reception.pulse_noise[inner]
+        pulse_noise = 0 if demodulated.pulse_noise is None else demodulated.pulse_noise[inner]
         noise = np.broadcast_to((self._steady + pulse_noise) / self._heard, slots.shape)
         if multipath and self._fading:
             if self._system.channel_estimation == "ideal":
                 gain = multipath.response(
-                    modem.centres(len(reception.slots))[inner], grid.frequencies_hz
+                    modem.centres(len(demodulated.slots))[inner], grid.frequencies_hz
                 )
             else:
                 layout = self._frame
@@ -191,8 +182,8 @@ class Transceiver:
                     for each in (slots, noise)
                 )
                 seen = seen / layout.known[layout.is_pilot]
-                gain = pilots.estimate(layout, self._fading, seen, seen_noise.real)
-                error = pilots.estimation_error(
+                gain = channel_estimation.estimate(layout, self._fading, seen, seen_noise.real)
+                error = channel_estimation.estimation_error(
                     layout, self._fading, np.asarray(np.mean(1 / seen_noise))
                 )
                 noise = noise + np.float32(error)

@@ -33,7 +33,7 @@ class Passband:
 
 
 @dataclass(frozen=True)
-class Response:
+class FilterResponse:
     """What a receiver makes of its own waveform, in power, for each usable subcarrier."""
 
     signal_gain: FloatArray  # [subcarrier]
@@ -42,14 +42,16 @@ class Response:
 
 
 @lru_cache(maxsize=2048)
-def response(grid: Numerology, passband: Passband | None) -> Response:
+def filter_response(grid: Numerology, passband: Passband | None) -> FilterResponse:
     """The gains and the self-interference of `grid` behind `passband`.
 
     A filter that rings for longer than the prefix breaks the orthogonality of OFDM. FBMC is
     nearly untouched by a filter but has the small leakage of its prototype.
     """
-    if passband is None and not grid.overlap:
-        return Response(np.ones(grid.size), np.ones(grid.size), np.zeros((grid.size, grid.size)))
+    if passband is None and grid.orthogonal:
+        return FilterResponse(
+            np.ones(grid.size), np.ones(grid.size), np.zeros((grid.size, grid.size))
+        )
     ringing_s = passband.ringing_s if passband else 0.0
     reach = int(np.ceil((grid.window_s + ringing_s) / grid.symbol_s))
     frequency_hz, sent, heard, step_hz = _spectra(grid, reach)
@@ -58,25 +60,18 @@ def response(grid: Numerology, passband: Passband | None) -> Response:
 
     wanted = (sent * heard).sum(axis=1) * step_hz
     power = np.zeros((grid.size, grid.size))
-    detuning = grid.indices[:, None] - grid.indices
     for slot in range(reach * grid.slots + 1):
         turn = 2 * np.pi * frequency_hz * slot * grid.symbol_s / grid.slots
         real, imaginary = (sent * np.cos(turn)) @ heard.T, (sent * np.sin(turn)) @ heard.T
-        if grid.overlap:
-            # OQAM turns its neighbours by quarter cycles, and the receiver keeps the real part.
-            angle = np.pi / 2 * (detuning + slot) + np.pi * grid.indices[:, None] * slot
-            coupling = (real * np.cos(angle) + imaginary * np.sin(angle)) ** 2
-        else:
-            coupling = real**2 + imaginary**2
-        power += coupling * step_hz**2 * (2 if slot else 1)
+        power += grid.crosstalk(real, imaginary, slot) * step_hz**2 * (2 if slot else 1)
     leakage = np.maximum(power - np.diag(wanted**2), 0)
-    return Response(wanted**2, (heard**2).sum(axis=1) * step_hz / grid.spacing_hz, leakage)
+    return FilterResponse(wanted**2, (heard**2).sum(axis=1) * step_hz / grid.spacing_hz, leakage)
 
 
 @lru_cache(maxsize=16)
 def _spectra(grid: Numerology, reach: int) -> tuple[FloatArray, FloatArray, FloatArray, float]:
     step_hz = 1 / ((2 * reach + 1) * grid.symbol_s)
-    count = int((400e3 + (8 * grid.spacing_hz if grid.overlap else 0)) / step_hz)
+    count = int((400e3 + (0 if grid.orthogonal else 8 * grid.spacing_hz)) / step_hz)
     frequency_hz = np.arange(-count, count + 1) * step_hz
     detuning_hz = frequency_hz - grid.frequencies_hz[:, None]
     return (

@@ -20,6 +20,7 @@ from ..settings.ground import expand_station_table
 from ..settings.scenario import Scenario
 from ..settings.systems import DEFAULT_SYSTEMS
 from ..settings.validation import validate
+from ..territory import Territory, territory_of
 from .document import Document, read_yaml
 from .inputs import Inputs
 from .overrides import copied, override, unshared
@@ -43,6 +44,7 @@ class LoadedScenario:
     source: InputFile | None = None  # the scenario's own file
     inputs: Mapping[str, InputFile] = field(default_factory=dict)  # by their paths as written
     ground_file: str | None = None  # the one of `inputs` that `ground.stations` came from
+    territory: Territory | None = None  # what `region` stands for
 
     @property
     def log_rows(self) -> int:
@@ -113,8 +115,12 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> LoadedSc
     return load_sweep(source, overrides).base
 
 
-def load_sweep(source: Source, overrides: Mapping[str, Any] | None = None) -> LoadedSweep:
-    """As `load`, with the points of the scenario's sweep. Each value is checked in one point."""
+def load_stored(path: Path) -> LoadedScenario:
+    """The scenario in a run folder, whether or not the plug-ins that it names are loaded."""
+    return _build(_read(path), {}, stored=True)
+
+
+def _read(source: Source) -> Document:
     if isinstance(source, Mapping):
         document = Document(unshared(dict(source)), "scenario")
     else:
@@ -123,6 +129,12 @@ def load_sweep(source: Source, overrides: Mapping[str, Any] | None = None) -> Lo
         raise document.error((), "holds no settings. `skygap new` writes a scenario to start from.")
     document.data.setdefault("name", Path(document.name).stem)
     document.data.setdefault("systems", list(DEFAULT_SYSTEMS))
+    return document
+
+
+def load_sweep(source: Source, overrides: Mapping[str, Any] | None = None) -> LoadedSweep:
+    """As `load`, with the points of the scenario's sweep. Each value is checked in one point."""
+    document = _read(source)
     fixed = [
         Fixed(key, value, override(document, key, value))
         for key, value in (overrides or {}).items()
@@ -141,19 +153,20 @@ def _validate(document: Document, files: dict[str, InputFile]) -> Scenario:
     return validate(Scenario, document)
 
 
-def _build(document: Document, files: dict[str, InputFile]) -> LoadedScenario:
+def _build(document: Document, files: dict[str, InputFile], stored: bool = False) -> LoadedScenario:
     inputs = _SharedInputs(document, shared=files)
     ground_file = expand_station_table(inputs)
-    settings = validate(Scenario, document)
+    settings = validate(Scenario, document, stored)
     flights, dme_stations = (
         schedule(settings.flights, settings.seed, inputs),
         station_table(settings.dme, inputs),
     )
     _check_failures(settings, dme_stations, document)
     flights = _long_enough(flights, settings.step_s, inputs)
+    territory = territory_of(settings.region, inputs) if settings.region else None
     notes = tuple(dict.fromkeys(document.notes + inputs.notes))
     scenario = LoadedScenario(
-        settings, flights, dme_stations, notes, document.file, inputs.files, ground_file
+        settings, flights, dme_stations, notes, document.file, inputs.files, ground_file, territory
     )
     if scenario.log_rows > MAX_LOG_ROWS:
         raise document.error(

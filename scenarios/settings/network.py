@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from ...phy import System
 from ..errors import SettingError
 from .quantities import LevelDbm, LossDb, Name, PeakW, RatePerS
 from .validation import Settings
@@ -26,6 +27,10 @@ class Cells(Settings):
     """How long such a break lasts. Assumed."""
     co_channel: bool = True
     """Whether other cells on the same channel raise the noise floor."""
+
+    def allocate_in_common(self, system: System) -> bool:
+        """Whether a cell's aircraft share one allocation. Their own bursts never do."""
+        return self.allocation == "common" and not system.layout.bursts
 
 
 class Failure(Settings):

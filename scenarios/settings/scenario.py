@@ -2,19 +2,21 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from ...phy.air_interface.schemes import Direction
+from ...phy.plugins.registry import Plugin
 from ..errors import SettingError
 from .dme import Dme
 from .flights import FlightPlan
 from .ground import Ground
 from .network import Cells, Failure, Interrogators, Protection, TrafficClass
+from .propagation import PROPAGATION
 from .quantities import listed
 from .radio import Radio
 from .region import Region
 from .systems import Systems
-from .validation import Settings, require_unique
+from .validation import Settings, needs_plugins, require_unique
 
 
 class Outputs(Settings):
@@ -45,7 +47,7 @@ class Scenario(Settings):
     ground: Ground = Ground()
     radio: Radio = Radio()
     """`ldacs`, `paper`, or a mapping with `base` and overrides."""
-    propagation: Literal["smooth-earth", "free-space", "two-ray"] = "smooth-earth"
+    propagation: Annotated[str, Field(examples=PROPAGATION.built_in)] = "smooth-earth"
     """`free-space` is cut off at the radio horizon; `two-ray` adds the ground's reflection."""
     surface: Literal["land", "sea"] = "land"
     """What `two-ray` reflects from."""
@@ -65,6 +67,19 @@ class Scenario(Settings):
     outputs: Outputs = Outputs()
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
     """For `skygap sweep`: dotted keys, each with the values to try."""
+
+    def plugins(self) -> list[Plugin]:
+        """The plug-ins that the scenario names, loaded or not."""
+        named = [PROPAGATION.plugin(self.propagation)]
+        named += [plugin for system in self.systems for plugin in system.plugins()]
+        return list({(each.kind, each.name): each for each in named if each}.values())
+
+    @field_validator("propagation")
+    @classmethod
+    def _known_model(cls, name: str, info: ValidationInfo) -> str:
+        if needs_plugins(info) and (complaint := PROPAGATION.complaint(name)):
+            raise ValueError(complaint)
+        return name
 
     @field_validator("flights")
     @classmethod
@@ -92,6 +107,12 @@ class Scenario(Settings):
                     ("traffic", n, "direction"), f"is {each.direction}, which is not flown. {cure}"
                 )
         for n, system in enumerate(self.systems):
+            if system.mitigation:
+                raise SettingError(
+                    ("systems", n, "mitigation"),
+                    "works on samples, and a run would need a model of it, which Skygap does not "
+                    "have. Remove it here, and measure it with `skygap link FILE --waveform`.",
+                )
             if self.cells.allocation == "common" and system.shapes and system.subcarriers == "auto":
                 message = "is auto, but a common allocation needs one N for the cell. Set a number."
                 raise SettingError(("systems", n, "subcarriers"), message)

@@ -2,17 +2,18 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainSerializer, WrapValidator
+from pydantic import AfterValidator, Field, PlainSerializer, ValidationInfo, WrapValidator
 from pydantic import ValidatorFunctionWrapHandler as Handler
 
-from ...phy.system import PRESETS, System
+from ...phy.presets import PRESETS
+from ...phy.system import System
 from ..errors import SettingError, did_you_mean
-from .validation import require_unique
+from .validation import needs_plugins, require_unique
 
 DEFAULT_SYSTEMS = ("ss-fbmc", "ss-ofdm", "ldacs")
 
 
-def _from_preset(entry: Any, check: Handler) -> System:
+def _from_preset(entry: Any, check: Handler, info: ValidationInfo) -> System:
     if isinstance(entry, System):
         return entry
     given = entry if isinstance(entry, dict) else {"base": entry}
@@ -26,6 +27,9 @@ def _from_preset(entry: Any, check: Handler) -> System:
             where, f"is {base!r}, not a preset. {did_you_mean(base, PRESETS, presets)}"
         )
     system: System = check(PRESETS[base].model_dump() | given)
+    for key, complaint in system.unknown_names().items():
+        if needs_plugins(info):
+            raise SettingError((key,), complaint)
     for key, reason in system.idle_settings().items():
         if key in given:
             raise SettingError(

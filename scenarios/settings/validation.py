@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo
 from pydantic_core import ErrorDetails
 
+from ...phy.plugins.loading import load_installed
 from ..errors import KeyPath, SettingError, did_you_mean
 from ..files.text import fold
 from ..loading.document import Document, holds_name
@@ -44,15 +45,17 @@ class Settings(BaseModel):
         return cls
 
 
-def validate(model: type[_Model], document: Document) -> _Model:
+def validate(model: type[_Model], document: Document, stored: bool = False) -> _Model:
     """Build `model` from `document`, or raise an `InputError` for its first fault.
 
     Our keywords are in lower case, so a word that any model refuses is tried again that way.
+    A `stored` scenario may name plug-ins that are not loaded.
     """
+    load_installed()
     as_written: dict[KeyPath, str] = {}
     while True:
         try:
-            return model.model_validate(document.data)
+            return model.model_validate(document.data, context={"stored": stored})
         except ValidationError as error:
             # A misspelt key also makes the right one missing; the misspelling is the cause.
             faults = sorted(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
@@ -66,6 +69,11 @@ def validate(model: type[_Model], document: Document) -> _Model:
             path, message = _explain(model, document.data, faults[0])
             raise document.error(path, as_written.get(path, message))
         as_written |= retried
+
+
+def needs_plugins(info: ValidationInfo) -> bool:
+    """Whether the plug-ins that are named must be loaded."""
+    return not (info.context or {}).get("stored")
 
 
 def require_unique(names: Iterable[str | None], key: str) -> None:

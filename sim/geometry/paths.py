@@ -27,11 +27,13 @@ def radio_horizon_m(height_m: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True)
 class Paths:
-    """Pairs of a point and a site, sorted in that order. All arrays are [path].
+    """Pairs of one of `points` and one of `sites`. All arrays are [path].
 
     Heights count from a smooth surface through the lower of the grounds at the two ends.
     """
 
+    points: Points
+    sites: Points
     point: IntArray
     site: IntArray
     ground_distance_m: FloatArray
@@ -47,6 +49,8 @@ class Paths:
 
         surface_m = np.minimum(points.ground_m[point], sites.ground_m[site])
         return cls(
+            points,
+            sites,
             point,
             site,
             arc_m(apart_m(points.foot_m, sites.foot_m)),
@@ -57,7 +61,14 @@ class Paths:
 
     def take(self, keep: BoolArray) -> "Paths":
         rows = np.flatnonzero(keep)
-        return Paths(*(column[rows] for column in vars(self).values()))
+        points, sites, *columns = vars(self).values()
+        return Paths(points, sites, *(column[rows] for column in columns))
+
+    def reversed(self) -> "Paths":
+        """The same paths, with points and sites changing places."""
+        lengths_m = self.ground_distance_m, self.slant_m
+        heights_m = self.site_height_m, self.point_height_m
+        return Paths(self.sites, self.points, self.site, self.point, *lengths_m, *heights_m)
 
     @property
     def beyond_horizon_m(self) -> FloatArray:
@@ -99,7 +110,7 @@ class Sites:
         return cKDTree(coordinates, balanced_tree=False)
 
     def paths_from(self, points: Points, keys: Sequence[FloatArray] = ()) -> Paths:
-        """Every path in radio range from `points`, whose `keys` are as the sites' are."""
+        """Every path in radio range from `points`, in their order. `keys` are as the sites' are."""
         pairs = self._index(points, keys).sparse_distance_matrix(
             self._tree, 1, p=np.inf, output_type="ndarray"
         )

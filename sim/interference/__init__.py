@@ -1,1 +1,12 @@
-"""A file for each kind of emitter."""
+"""A file for each kind of emitter. A world has one of each of KINDS."""
+
+from .dme_stations import DmeStations
+from .emitter import Emitter
+from .interrogators import Interrogators
+from .other_cells import OtherCells
+
+KINDS: list[type[Emitter]] = [
+    DmeStations,
+    Interrogators,
+    OtherCells,
+]

@@ -1,15 +1,47 @@
-"""Pulse sources as receivers hear them, and how they become the links that the PHY takes."""
+"""What an emitter is asked, and what it answers."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...phy import Links, Pulse
-from ...phy.arrays import FloatArray, IntArray
+from ...phy import Pulse
+from ...phy.air_interface.schemes import Direction
+from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ..geometry.trajectories import Points
+from ..radio.antennas import Antenna
+
+if TYPE_CHECKING:
+    from ..radio.scene import Scene
+    from ..world import World
 
 # Behind a filter or a filter bank, pulses farther off than this are over 100 dB down.
 NEARBY_HZ = 5.6e6
+
+
+@dataclass(frozen=True)
+class Band:
+    """A steady signal with a flat PSD. What falls into our channel raises the noise floor."""
+
+    width_hz: float
+
+
+@dataclass(frozen=True)
+class Receivers:
+    """Some of our receivers in one direction. All arrays are [receiver]."""
+
+    direction: Direction
+    points: Points
+    antenna: Antenna
+    carrier_hz: FloatArray
+    within_hz: float  # sources farther from the carrier need not be told of
+    time_s: FloatArray | None = None  # None in planning, where everything is switched on
+    # The aircraft in the air, and the request whose link each receiver ends. There is no scene
+    # where only the fixed emitters count.
+    scene: "Scene | None" = None
+    request: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
 
 
 @dataclass(frozen=True)
@@ -17,45 +49,44 @@ class Heard:
     """Sources at receivers. All arrays are [pair], or [receiver, source] once they are `packed`."""
 
     receiver: IntArray
-    source: IntArray  # a DME station's row; past those, the flight whose interrogator it is
+    source: IntArray  # into the emitter's `names`
+    shape: IntArray  # into its `shapes`
     frequency_hz: FloatArray
-    spacing_s: FloatArray
-    rate_per_s: FloatArray
-    peak_w: FloatArray
+    rate_per_s: FloatArray  # 0 for a Band
+    power_w: FloatArray  # a pulse's peak, or a Band's mean
     distance_m: FloatArray
 
     @classmethod
-    def packed(cls, parts: Sequence["Heard"], receivers: int) -> "Heard":
-        """All the pairs of `parts`, a row for each receiver, padded with sources of 0 W."""
-        columns = [
-            np.concatenate(each)
-            for each in zip(*(vars(part).values() for part in parts), strict=True)
-        ]
-        order = np.argsort(columns[0], kind="stable")
-        counts = np.bincount(columns[0], minlength=receivers)
+    def joined(cls, parts: Sequence["Heard"]) -> "Heard":
+        index, value = np.zeros(0, np.int64), np.zeros(0)
+        none = Heard(index, index, index, value, value, value, value)
+        columns = zip(*(vars(part).values() for part in (none, *parts)), strict=True)
+        return cls(*map(np.concatenate, columns))
+
+    def take(self, rows: IntArray | BoolArray) -> "Heard":
+        return Heard(*(column[rows] for column in vars(self).values()))
+
+    def packed(self, receivers: int) -> "Heard":
+        """A row for each receiver, padded with sources of 0 W."""
+        order = np.argsort(self.receiver, kind="stable")
+        counts = np.bincount(self.receiver, minlength=receivers)
         filled = np.arange(counts.max(initial=0)) < counts[:, None]
         # Padding reads a zero that is appended for it.
         index = np.full(filled.shape, len(order))
         index[filled] = order
-        return cls(*(np.append(column, column.dtype.type(0))[index] for column in columns))
+        return Heard(*(np.append(each, each.dtype.type(0))[index] for each in vars(self).values()))
 
-    def take(self, rows: IntArray) -> "Heard":
-        return Heard(*(column[rows] for column in vars(self).values()))
 
-    def links(
-        self,
-        carrier_hz: FloatArray,
-        signal_w: FloatArray,
-        floor_w_per_hz: FloatArray,
-        phase: IntArray,
-    ) -> Links:
-        """The links of receivers tuned to `carrier_hz`, with each source at its true offset."""
-        present = self.rate_per_s > 0
-        offset_hz = np.rint((self.frequency_hz - carrier_hz[:, None])[present]).astype(np.int64)
-        spacing_us = np.rint(self.spacing_s[present] * 1e6).astype(np.int64)
-        kinds, kind = np.unique(offset_hz * 100 + spacing_us, return_inverse=True)
-        pulses = tuple(Pulse(float(each // 100), each % 100 / 1e6) for each in kinds.tolist())
-        index = np.zeros(present.shape, np.int64)
-        index[present] = kind
-        links = Links(signal_w, floor_w_per_hz, pulses, index, self.peak_w, self.rate_per_s, phase)
-        return links if pulses else links.without_pulses()
+class Emitter(ABC):
+    """All the sources of one kind. It is made before our cells are planned."""
+
+    names: Sequence[str]  # of its sources
+    shapes: Sequence[Pulse | Band]  # that they send, at no offset
+    channels: Sequence[str] = ()  # a label for each source's channel, if it keeps to one
+
+    def __init__(self, world: "World") -> None:
+        self.world = world
+
+    @abstractmethod
+    def heard_by(self, receivers: Receivers) -> list[Heard]:
+        """What `receivers` hear of it at their inputs, by the world's link budget."""

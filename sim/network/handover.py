@@ -1,21 +1,17 @@
-"""Our cells as the SimPy processes see them: open or failed, with room or full."""
+"""Handover and admission: which cell an aircraft uses, of those that work and have room."""
 
-import math
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-import simpy
-from simpy.events import ProcessGenerator
-
-from ..processes.clock import until
-from ..world import World
+if TYPE_CHECKING:
+    from ..world import World
 
 NO_CELL = -1
 
 
-class Cells:
+class Admission:
     """Admits aircraft to cells."""
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: "World") -> None:
         self._capacity, self._hysteresis = world.settings.cells.max_aircraft, world.hysteresis
         self._members = [0] * len(world.cell_names)
         self._faults = [0] * len(world.cell_names)
@@ -44,14 +40,3 @@ class Cells:
 
     def fault(self, cell: int, change: int) -> None:
         self._faults[cell] += change
-
-
-def fail(
-    env: simpy.Environment, from_s: float, until_s: float, switch: Callable[[float, bool], None]
-) -> ProcessGenerator:
-    """Switch a station off, and on again."""
-    yield until(env, from_s, early=True)
-    switch(from_s, False)
-    if math.isfinite(until_s):
-        yield until(env, until_s, early=True)
-        switch(until_s, True)

@@ -9,24 +9,29 @@ from scipy.spatial.distance import cdist
 
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.units import FOOT_M, NAUTICAL_MILE_M
+from ...scenarios import LoadedScenario
 from ...scenarios.flights.gazetteer import airports
 from ...scenarios.geodesy import WGS84, arc_m
 from ...scenarios.settings.ground import Ground, GroundStation
-from ...scenarios.settings.region import Region
-from ...scenarios.settings.scenario import Scenario
+from ...scenarios.territory import Territory
 from ..geometry.paths import Sites, radio_horizon_m
 from ..geometry.trajectories import Points, Trajectories
-from ..interference.dme_stations import DmeField
+from ..interference.environment import Environment
 
 _ROUTE_SPACING_M = 8e3
 
 
-def plan_ground(settings: Scenario, trajectories: Trajectories, dme: DmeField) -> pd.DataFrame:
+def plan_ground(
+    scenario: LoadedScenario,
+    trajectories: Trajectories,
+    interference: Environment,
+    ceiling_m: float,
+) -> pd.DataFrame:
     """Our stations, with the keys of `GroundStation` as columns and nothing left open."""
-    ground, stations = settings.ground, settings.ground.stations
+    ground, stations = scenario.settings.ground, scenario.settings.ground.stations
     if not stations:
         wanted = [trajectories.sampled(_ROUTE_SPACING_M)]
-        wanted += [region_points(settings.region)] if settings.region else []
+        wanted += [tile_points(scenario.territory)] if scenario.territory else []
         columns = zip(
             *((each.lat_deg, each.lon_deg, each.alt_m, each.ground_m) for each in wanted),
             strict=True,
@@ -35,16 +40,15 @@ def plan_ground(settings: Scenario, trajectories: Trajectories, dme: DmeField) -
     rows = [each.model_dump() for each in sorted(stations, key=lambda station: station.id)]
     table = pd.DataFrame(rows, columns=list(GroundStation.model_fields))
     table = table.astype(dict.fromkeys(table.columns[1:], float)).fillna({"mast_m": ground.mast_m})
-    table["forward_mhz"] = assign_channels(ground, table, dme)
+    table["forward_mhz"] = assign_channels(ground, table, interference, ceiling_m)
     return table
 
 
-def region_points(region: Region) -> Points:
-    """The middles of the region's tiles, row by row from the south-west."""
-    middles = [(edges[1:] + edges[:-1]) / 2 for edges in region.edges_deg()]
-    lat_deg, lon_deg = (each.ravel() for each in np.meshgrid(*middles, indexing="ij"))
-    alt_m = np.full(len(lat_deg), region.altitude_ft * FOOT_M)
-    return Points(lat_deg, (lon_deg + 180) % 360 - 180, alt_m, np.zeros(len(lat_deg)))
+def tile_points(territory: Territory) -> Points:
+    """An aircraft over each tile."""
+    tiles = territory.tiles
+    alt_m = np.full(len(tiles.cell), territory.altitude_ft * FOOT_M)
+    return Points(tiles.lat_deg, tiles.lon_deg, alt_m, np.zeros(len(alt_m)))
 
 
 def place_stations(ground: Ground, routes: Points) -> list[GroundStation]:
@@ -115,7 +119,9 @@ def _cover(covers: csr_array) -> list[int]:
     return picked
 
 
-def assign_channels(ground: Ground, stations: pd.DataFrame, dme: DmeField) -> FloatArray:
+def assign_channels(
+    ground: Ground, stations: pd.DataFrame, interference: Environment, ceiling_m: float
+) -> FloatArray:
     """A carrier in MHz for each station; those that have one keep it.
 
     Two stations within the reuse distance, by default two that the highest aircraft can hear at
@@ -126,7 +132,7 @@ def assign_channels(ground: Ground, stations: pd.DataFrame, dme: DmeField) -> Fl
     sites = Points.on_masts(stations, stations["mast_m"])
     distance_m = arc_m(cdist(sites.foot_m, sites.foot_m))
     reach_m = radio_horizon_m(np.maximum(sites.alt_m, sites.alt_m - sites.ground_m))
-    reach_m = reach_m + radio_horizon_m(np.array(dme.ceiling_m))
+    reach_m = reach_m + radio_horizon_m(np.array(ceiling_m))
     reuse_m = ground.reuse_nm * NAUTICAL_MILE_M if ground.reuse_nm else reach_m[:, None] + reach_m
     audible = distance_m < reuse_m
 
@@ -136,8 +142,8 @@ def assign_channels(ground: Ground, stations: pd.DataFrame, dme: DmeField) -> Fl
         uses = audible[n] & (np.abs(carrier_mhz - channels_mhz[:, None]) < 0.5)
         nearest_m = np.where(uses, distance_m[n], np.inf).min(axis=1)
         free = np.flatnonzero(nearest_m == nearest_m.max())
-        cell = _cell_points(sites, n, ground.cell_radius_nm * NAUTICAL_MILE_M, dme.ceiling_m)
-        power_w = dme.channel_power_w(cell).mean(axis=0)
+        cell = _cell_points(sites, n, ground.cell_radius_nm * NAUTICAL_MILE_M, ceiling_m)
+        power_w = interference.channel_power_w(cell).mean(axis=0)
         ranked = free[np.argsort(power_w[free], kind="stable")]
         pick = {"quietest": 0, "median": len(free) // 2, "worst": -1}[ground.channels]
         carrier_mhz[n] = channels_mhz[ranked[pick]]

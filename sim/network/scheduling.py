@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...phy.air_interface.framing import control_share, feedback_bps
+from ...phy.air_interface.rates import control_share, feedback_bps
 from ...phy.allocators.cell_wide import sum_by_group
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.fading import PHASES
@@ -15,7 +15,7 @@ from ..world import World
 
 
 @dataclass(frozen=True)
-class Shares:
+class Schedule:
     """Arrays are [covered request]."""
 
     time_share: FloatArray  # of the cell's time for data
@@ -31,22 +31,18 @@ class Scheduler:
         self._memory = float(np.exp(-world.settings.step_s / self._rules.fairness_window_s))
         self._recent_bps = np.full(len(world.flights), np.nan)
 
-    def share(self, requests: Requests, outcome: Outcome) -> Shares:
+    def share(self, requests: Requests, outcome: Outcome) -> Schedule:
         group, system = requests.group, outcome.system
         served = outcome.throughput_bps > 0
         sharing = np.maximum(np.bincount(group, served), 1)[group]
         alone_bps = outcome.throughput_bps
-        if (
-            system.shapes
-            and system.coded
-            and (self._rules.allocation == "per-aircraft" or system.direction == "reverse")
-        ):
+        if system.shapes and system.coded and not self._rules.allocate_in_common(system):
             # Every further aircraft has its allocation signalled too.
             signalling = np.bincount(
                 group, served * feedback_bps(system) / np.maximum(alone_bps, 1e3)
             )[group]
             left = 1 - signalling * (1 - 1 / sharing)
-            if system.direction == "forward":
+            if not system.layout.bursts:
                 left -= _longer_control(outcome, group, served)
             alone_bps = alone_bps * np.maximum(left, 0)
 
@@ -57,7 +53,7 @@ class Scheduler:
             time_share[order] = _proportional_fair(
                 ends, flight, alone_bps[order], self._recent_bps, self._memory
             )
-        return Shares(time_share, time_share * alone_bps, alone_bps)
+        return Schedule(time_share, time_share * alone_bps, alone_bps)
 
 
 def _longer_control(outcome: Outcome, group: IntArray, served: np.ndarray) -> FloatArray:

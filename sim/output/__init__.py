@@ -1,1 +1,7 @@
-"""A run's tables, and the folder that holds them."""
+"""A run's tables, and the folder that holds them. Other layers use the names below."""
+
+from .run_folder import provenance
+from .staging import staged_files, staged_folder
+from .storage import read_csv
+
+__all__ = ["provenance", "read_csv", "staged_files", "staged_folder"]

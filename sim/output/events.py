@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ...phy import System
 from ...phy.arrays import IntArray
 from ..radio.evaluation import STATES, UP
+from ..world import World
+from .log_format import EVENT_COLUMNS
 from .rows import NONE, SCHEME_NAMES, Rows
-
-Event = tuple[float, str | None, str | None, str | None, str, str]  # as in EVENT_COLUMNS
+from .sink import Batch, Event, Sink, Tables
 
 
 class Previous:
@@ -31,14 +32,20 @@ class Previous:
         return before
 
 
-class LinkEvents:
-    """Finds outages, recoveries, and changes in the number of subcarriers or the scheme."""
+class Events(Sink):
+    """What the processes report, with outages, recoveries and changes of allocation or scheme."""
 
-    def __init__(self, flights: list[str], systems: list[System]) -> None:
-        self._flights, self._systems = flights, systems
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        flights, systems = self._flights, self._systems = world.flight_names, world.systems
         self._state, self._allocation = (Previous(len(flights), len(systems)) for _ in range(2))
 
-    def of(self, rows: Rows) -> list[Event]:
+    def add(self, batch: Batch) -> Tables:
+        events = batch.notes + self._of_links(batch.rows)
+        events.sort(key=lambda each: (each[0], each[1] or ""))
+        return {"events": pd.DataFrame(events, columns=EVENT_COLUMNS).astype({"time_s": float})}
+
+    def _of_links(self, rows: Rows) -> list[Event]:
         flight, state, scheme, active = (
             rows["flight"][:, 0],
             rows["state"],

@@ -5,18 +5,14 @@ from dataclasses import dataclass
 from typing import Any, get_args
 
 import numpy as np
-import pyarrow as pa
 
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
-from ...phy.arrays import FloatArray, IntArray
-from ...phy.channel.fading import PHASES
+from ...phy.arrays import FloatArray
 from ...phy.system import SchemeName
 from ...phy.units import w_to_dbm
-from ..network.scheduling import Shares
-from ..radio.evaluation import NO_COVERAGE, STATES, Outcome
-from ..radio.scene import Sky
-from ..world import World
-from .log_format import CHANNELS, LOG
+from ..network.scheduling import Schedule
+from ..radio.evaluation import NO_COVERAGE, Outcome
+from ..radio.scene import Scene
 
 SCHEME_NAMES = get_args(SchemeName)
 NONE = -1  # in a column of positions in a list of names
@@ -46,11 +42,11 @@ class Rows:
         return self.columns[name]
 
     @classmethod
-    def of(
-        cls, sky: Sky, links: int, outcomes: Sequence[Outcome], shares: Sequence[Shares]
-    ) -> "Rows":
-        requests, aircraft = sky.requests, sky.aircraft
-        shape, directions = (len(requests.time_s), links), len(sky.world.settings.directions)
+    def of(cls, scene: Scene, outcomes: Sequence[Outcome], shares: Sequence[Schedule]) -> "Rows":
+        requests, aircraft = scene.requests, scene.aircraft
+        directions = len(scene.world.settings.directions)
+        links = len(scene.world.settings.systems) * directions
+        shape = len(requests.time_s), links
         by_request = {
             "time_s": requests.time_s,
             "flight": requests.flight,
@@ -58,7 +54,7 @@ class Rows:
             "lat_deg": aircraft.lat_deg,
             "lon_deg": aircraft.lon_deg,
             "alt_m": aircraft.alt_m,
-            "bridged": sky.world.trajectories.bridged(requests.flight, requests.time_s),
+            "bridged": scene.world.trajectories.bridged(requests.flight, requests.time_s),
             "ground_station": requests.cell,
             "handover_share": requests.silent,
         }
@@ -70,24 +66,23 @@ class Rows:
         }
         columns |= {name: np.full(shape, value) for name, value in _UNCOVERED.items()}
         for link, (outcome, share) in enumerate(zip(outcomes, shares, strict=True)):
-            for name, values in _covered(sky, outcome, share).items():
+            for name, values in _covered(outcome, share).items():
                 columns[name][requests.covered, link] = values
         return cls(columns)
 
 
-def _covered(sky: Sky, outcome: Outcome, shares: Shares) -> dict[str, Any]:
+def _covered(outcome: Outcome, shares: Schedule) -> dict[str, Any]:
     links, predicted, up = outcome.reception.links, outcome.prediction, outcome.up
     each_w = outcome.interference_w()
-    interference_dbm = _dbm_or_nan(each_w.sum(axis=1))
+    interference_dbm = dbm_or_nan(each_w.sum(axis=1))
     dominant = np.full(len(links), NONE)
     if len(some := np.flatnonzero(np.isfinite(interference_dbm))):
         dominant[some] = outcome.reception.heard.source[some, each_w[some].argmax(axis=1)]
     scheme = np.full(len(links), NONE)
     for each in outcome.system.schemes:
         scheme[up & (predicted.scheme == each.name)] = SCHEME_NAMES.index(each.name)
-    cell = sky.requests.cell[sky.requests.covered]
     return {
-        "carrier_mhz": sky.world.carrier_hz[outcome.system.direction][cell] / 1e6,
+        "carrier_mhz": outcome.reception.carrier_hz / 1e6,
         "signal_dbm": w_to_dbm(links.signal_w),
         "noise_dbm": w_to_dbm(links.noise_w_per_hz * CHANNEL_WIDTH_HZ),
         "interference_dbm": interference_dbm,
@@ -109,48 +104,6 @@ def _covered(sky: Sky, outcome: Outcome, shares: Shares) -> dict[str, Any]:
     }
 
 
-def _dbm_or_nan(power_w: FloatArray) -> FloatArray:
+def dbm_or_nan(power_w: FloatArray) -> FloatArray:
     # Ideal Gaussian pulses a few channels away leave hundreds of dB under the noise: nothing.
     return np.where(power_w > 1e-33, w_to_dbm(power_w), np.nan)
-
-
-class Tabulator:
-    """Turns rows into Arrow tables, with names for the positions and nulls for NaN."""
-
-    def __init__(self, world: World) -> None:
-        names: dict[str, Sequence[str]] = {
-            "flight": world.flight_names,
-            "phase": PHASES,
-            "system": [system.name for system in world.settings.systems],
-            "direction": world.settings.directions,
-            "ground_station": world.cell_names,
-            "dominant_interferer": world.source_names,
-            "scheme": SCHEME_NAMES,
-            "state": STATES,
-        }
-        self._names = {column: pa.array(each, pa.string()) for column, each in names.items()}
-
-    def log(self, rows: Rows) -> pa.Table:
-        return self._table(LOG, rows.columns)
-
-    def channels(self, sky: Sky) -> pa.Table:
-        """The DME stations' mean PSD on every forward channel, at each request."""
-        requests, channels_mhz = sky.requests, sky.world.settings.ground.channels_mhz
-        power_w = sky.world.dme.channel_power_w(sky.aircraft, requests.time_s)
-        columns = {
-            "time_s": np.repeat(requests.time_s, len(channels_mhz)),
-            "flight": np.repeat(requests.flight, len(channels_mhz)),
-            "channel_mhz": np.tile(channels_mhz, len(power_w)),
-            "psd_dbm_per_hz": _dbm_or_nan(power_w / CHANNEL_WIDTH_HZ),
-        }
-        return self._table(CHANNELS, columns)
-
-    def _table(self, schema: pa.Schema, columns: dict[str, Any]) -> pa.Table:
-        return pa.table(
-            [self._array(name, np.ravel(columns[name])) for name in schema.names], schema=schema
-        )
-
-    def _array(self, name: str, values: IntArray | FloatArray) -> pa.Array:
-        if name in self._names:
-            return self._names[name].take(pa.array(values, mask=values == NONE))
-        return pa.array(values, from_pandas=True)

@@ -8,8 +8,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...scenarios import InputError, LoadedScenario, load
+from ...scenarios import InputError, LoadedScenario
 from ...scenarios.loading.inputs import copy_paths
+from ...scenarios.loading.scenario import load_stored
 from .log_format import FORMAT_VERSION
 from .result import Result
 from .staging import staged_folder
@@ -32,6 +33,10 @@ def provenance(scenario: LoadedScenario) -> dict[str, Any]:
         "packages": {name: version(name) for name in _PACKAGES},
         "data": {name: version(name) for name in _DATA},
         "input_sha256": {name: file.sha256 for name, file in files.items()},
+        "plugins": [
+            {"kind": each.kind, "name": each.name, "source_sha256": each.source_sha256}
+            for each in scenario.settings.plugins()
+        ],
     }
 
 
@@ -63,4 +68,4 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
             f"This run has format {format_version}, newer than this Skygap's. Upgrade Skygap.",
             str(folder),
         )
-    return Result(load(path / "scenario.yaml"), FolderStore(path.resolve()), facts)
+    return Result(load_stored(path / "scenario.yaml"), FolderStore(path.resolve()), facts)

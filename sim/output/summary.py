@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ...phy import System
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.compiling import compiled
 from ..network.handover import NO_CELL
 from ..radio.evaluation import NO_COVERAGE, UP
 from ..world import World
 from .events import Previous
-from .rows import Rows
+from .sink import Batch, Sink, Tables
 
 _ERROR_RATES = ("ber", "ber_uncoded", "per")
 
@@ -68,12 +67,14 @@ def _count_outages(
             longest[each, link] = max(longest[each, link], run[each, link])
 
 
-class Summary:
+class Summary(Sink):
     """Outages count as zero throughput. Error rates are averaged only over the instants at which
     every system has a link in that direction; `compared_share` says how many those are.
     """
 
-    def __init__(self, world: World, systems: list[System]) -> None:
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        systems = world.systems
         self._settings, self._systems = world.settings, systems
         self._instants = np.array([len(ticks) for ticks in world.ticks])
         flights = pd.DataFrame(
@@ -94,7 +95,8 @@ class Summary:
         self._run, self._longest = np.zeros((2, len(flights), len(systems)), np.int64)
         self._cell = Previous(len(flights), len(systems))
 
-    def add(self, rows: Rows) -> None:
+    def add(self, batch: Batch) -> Tables:
+        rows = batch.rows
         flight, throughput_bps, cell = (
             rows["flight"][:, 0].copy(),
             rows["throughput_bps"],
@@ -122,8 +124,9 @@ class Summary:
         _count_outages(flight, available, self._run, self._longest)
         for name, (_, group) in self._levels.items():
             self._lowest[name].add(group[flight], throughput_bps)
+        return {}
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def finish(self) -> Tables:
         return {name: self._table(name, *level) for name, level in self._levels.items()}
 
     def _table(self, name: str, leading: pd.DataFrame, group: IntArray) -> pd.DataFrame:

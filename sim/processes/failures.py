@@ -1,12 +1,16 @@
 """Stations that are off for a while."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
+import simpy
+from simpy.events import ProcessGenerator
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...scenarios import InputError
 from ...scenarios.settings.network import Failure
+from .clock import until
 
 
 class Downtime:
@@ -30,3 +34,14 @@ class Downtime:
         for row, from_s, until_s in self.spans:
             on &= (station != row) | (time_s < from_s) | (time_s >= until_s)
         return on
+
+
+def fail(
+    env: simpy.Environment, from_s: float, until_s: float, switch: Callable[[float, bool], None]
+) -> ProcessGenerator:
+    """Switch a station off, and on again."""
+    yield until(env, from_s, early=True)
+    switch(from_s, False)
+    if math.isfinite(until_s):
+        yield until(env, until_s, early=True)
+        switch(until_s, True)

@@ -15,23 +15,30 @@ import pyarrow as pa
 import simpy
 from simpy.events import ProcessGenerator
 
-from ...phy import System
 from ...phy.air_interface.framing import MULTI_FRAME_S, MULTI_FRAME_TILES
+from ...phy.air_interface.rates import request_slots
+from ...phy.air_interface.schemes import DIRECTIONS
 from ...scenarios.settings.network import TrafficClass
 from ..network.queues import Channel, Message, Terminal, submit
 from ..output.log_format import MESSAGES
-from ..output.rows import SCHEME_NAMES, Rows
+from ..output.rows import SCHEME_NAMES
+from ..output.sink import Batch, Sink, Tables
 from ..world import World
 
 _PIECE_BYTES, _HEADER_BYTES = 2048, 9  # as in one open implementation of LDACS
 _LEAST_SAMPLES = {0.95: 20, 0.999: 10_000}
 
 
-class Traffic:
+class Messages(Sink):
     """Makes messages, and gathers what becomes of them."""
 
-    def __init__(self, world: World, systems: list[System]) -> None:
-        self._world, self._systems = world, systems
+    @staticmethod
+    def wanted(world: World) -> bool:
+        return bool(world.settings.traffic)
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        systems = self._systems = world.systems
         self.env = simpy.Environment()
         directions = {kind.direction for kind in world.settings.traffic}
         self._links = [n for n, system in enumerate(systems) if system.direction in directions]
@@ -47,8 +54,11 @@ class Traffic:
         for flight in range(len(world.flights)):
             self.env.process(self._fly(flight))
 
-    def advance(self, rows: Rows, alone_bps: np.ndarray) -> pa.Table:
-        """Run through the instants of `rows`, and give the messages that came to an end."""
+    def add(self, batch: Batch) -> Tables:
+        """Run through the instants of `batch`, and give the messages that came to an end."""
+        rows, alone_bps = batch.rows, np.zeros(batch.rows["per"].shape)
+        for link, schedule in enumerate(batch.schedules):
+            alone_bps[batch.scene.requests.covered, link] = schedule.alone_bps
         # A message sees a handover as a break, and the link at its full rate after it.
         useful = (1 - np.nan_to_num(rows["per"])) * (1 - rows["handover_share"])
         frame_bits = alone_bps / np.maximum(useful, 1e-9) * MULTI_FRAME_S
@@ -70,31 +80,30 @@ class Traffic:
                 terminal.attach(None if silent else channel)
                 if silent and channel:
                     self.env.process(self._rejoin(terminal, channel, silent))
-        return self._drain()
+        return {"messages": self._drain()}
 
     def _rejoin(self, terminal: Terminal, channel: Channel, silent: float) -> ProcessGenerator:
-        yield self.env.timeout(silent * self._world.settings.step_s / MULTI_FRAME_S)
+        yield self.env.timeout(silent * self.world.settings.step_s / MULTI_FRAME_S)
         if terminal.flight in self._terminals:
             terminal.attach(channel)
 
-    def finish(self) -> pa.Table:
+    def finish(self) -> Tables:
         """Run until every flight has landed."""
         self.env.run()
-        return self._drain()
+        return {"messages": self._drain(), "traffic": self._by_class()}
 
     def _span_s(self, flight: int) -> tuple[float, float]:
         """When a flight has messages: from its first logged link until it lands."""
-        first_s = round(self._world.ticks[flight].start * self._world.settings.step_s, 6)
-        return first_s, max(float(self._world.flights[flight].time_s[-1]), first_s)
+        first_s = round(self.world.ticks[flight].start * self.world.settings.step_s, 6)
+        return first_s, max(float(self.world.flights[flight].time_s[-1]), first_s)
 
     def _channel(self, link: int, cell: int) -> Channel:
         if (link, cell) not in self.channels:
-            system, slots, cost = self._systems[link], 0, 0.0
-            if system.direction == "reverse":
-                slots = MULTI_FRAME_TILES - system.data_tiles
-                # Each aircraft's burst of FBMC has its own tails.
-                tails_s = max(system.grid.overlap - 0.5, 0) * system.grid.symbol_s
-                cost = tails_s / MULTI_FRAME_S * MULTI_FRAME_TILES / system.data_tiles
+            system = self._systems[link]
+            slots = request_slots(system)
+            # Each aircraft's burst has its own tails.
+            tails = system.air_interface.tails_s / MULTI_FRAME_S * system.layout.bursts
+            cost = tails * MULTI_FRAME_TILES / system.data_tiles
 
             def finish(terminal: Terminal, message: Message, outcome: str, at: float) -> None:
                 self._record(link, terminal, message, outcome, at)
@@ -104,16 +113,17 @@ class Traffic:
 
     def _fly(self, flight: int) -> ProcessGenerator:
         start, end = (round(each / MULTI_FRAME_S, 6) for each in self._span_s(flight))
-        # The terminals are there a moment early, for `advance` to give them their first link.
+        # The terminals are there a moment early, for `add` to give them their first link.
         yield self.env.timeout(max(start - 1e-3, 0))
-        key = int(self._world.flight_keys[flight])
+        key = int(self.world.flight_keys[flight])
         terminals = self._terminals[flight] = {
             link: Terminal(
-                flight, np.random.default_rng([key, self._systems[link].direction == "reverse"])
+                flight,
+                np.random.default_rng([key, DIRECTIONS.index(self._systems[link].direction)]),
             )
             for link in self._links
         }
-        for kind in self._world.settings.traffic:
+        for kind in self.world.settings.traffic:
             self.env.process(self._originate(flight, kind, terminals, end))
         yield self.env.timeout(end - self.env.now)
         for link, terminal in self._terminals.pop(flight).items():
@@ -131,7 +141,7 @@ class Traffic:
         self, flight: int, kind: TrafficClass, terminals: dict[int, Terminal], end: float
     ) -> ProcessGenerator:
         rng = np.random.default_rng(
-            [int(self._world.flight_keys[flight]), 2, zlib.crc32(kind.name.encode())]
+            [int(self.world.flight_keys[flight]), 2, zlib.crc32(kind.name.encode())]
         )
         interval = kind.interval_s / MULTI_FRAME_S
         bits = 8 * (kind.size_bytes + _HEADER_BYTES * math.ceil(kind.size_bytes / _PIECE_BYTES))
@@ -168,7 +178,7 @@ class Traffic:
         )
         self._counts.setdefault((link, kind.name, outcome), Counter())[latency_ms] += 1
         flight, created_s = (
-            self._world.flight_names[terminal.flight],
+            self.world.flight_names[terminal.flight],
             round(message.created * MULTI_FRAME_S, 6),
         )
         latency_s = latency_ms / 1e3 if outcome == "delivered" else None
@@ -191,14 +201,14 @@ class Traffic:
         self._rows = []
         return pa.table(dict(zip(MESSAGES.names, columns, strict=True)), schema=MESSAGES)
 
-    def table(self) -> pd.DataFrame:
+    def _by_class(self) -> pd.DataFrame:
         """A row for each system and class. Loads are means for one aircraft."""
-        spans_s = map(self._span_s, range(len(self._world.flights)))
+        spans_s = map(self._span_s, range(len(self.world.flights)))
         flown_s, rows = max(sum(last - first for first, last in spans_s), MULTI_FRAME_S), []
         for link in self._links:
             system = self._systems[link]
             for kind in (
-                each for each in self._world.settings.traffic if each.direction == system.direction
+                each for each in self.world.settings.traffic if each.direction == system.direction
             ):
                 counts = {
                     each: self._counts.get((link, kind.name, each), Counter())

@@ -13,13 +13,13 @@ from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.fading import PHASES
 from ...phy.units import dbm_to_w, from_db, w_to_dbm
 from ...scenarios.settings.network import Protection
-from ..geometry.paths import Paths, Sites
 from ..geometry.trajectories import Points
-from ..network.scheduling import Shares
+from ..network.scheduling import Schedule
+from ..output.sink import Batch, Sink, Tables
 from ..world import World
 from .evaluation import Outcome
-from .link_budget import dme_gain, eirp_dbm, path_gain, receiver_gain_db
-from .scene import Sky
+from .link_budget import RadioEnd
+from .scene import Scene
 
 _WITHIN_HZ = 2.6e6  # farther off, only a transmitter's noise floor is left
 KINDS = ("aircraft-adjacent", "aircraft-tuned", "dme-station")
@@ -36,7 +36,7 @@ class _Senders:
     of_link: IntArray  # [covered request]: who sends on it
 
 
-class Harm:
+class DmeProtection(Sink):
     """Counts, for each victim and system, the instants at which the limit is passed.
 
     An aircraft is judged on the worse of the two DME channels beside its cell's forward carrier,
@@ -44,19 +44,26 @@ class Harm:
     judged on the frequency at which it is interrogated.
     """
 
+    hears_every_channel = True
+
+    @staticmethod
+    def wanted(world: World) -> bool:
+        return world.settings.protection.enabled
+
     def __init__(self, world: World) -> None:
-        self._world, self._rules = world, world.settings.protection
-        sizes = len(world.flights), len(world.flights), len(world.dme.ident)
+        super().__init__(world)
+        self._rules = world.settings.protection
+        sizes = len(world.flights), len(world.flights), len(world.dme.names)
         self._worst_w = [np.zeros((size, len(world.settings.systems))) for size in sizes]
         self._over = [np.zeros_like(each) for each in self._worst_w]
         self._instants = 0
-        keys = [world.dme.interrogation_hz / _WITHIN_HZ]
-        self._stations = Sites(world.dme.points, world.ceiling_m, world.beyond_m, keys=keys)
+        self._stations = world.index(world.dme.points, world.dme.interrogation_hz / _WITHIN_HZ)
 
-    def add(self, sky: Sky, outcomes: list[Outcome], shares: list[Shares]) -> None:
-        world, requests = self._world, sky.requests
+    def add(self, batch: Batch) -> Tables:
+        scene, outcomes, shares = batch.scene, batch.outcomes, batch.schedules
+        world, requests = self.world, scene.requests
         systems, instants = len(world.settings.systems), int(requests.instant[-1]) + 1
-        covered, (asker, station) = requests.covered, sky.tuned
+        covered, (asker, station) = requests.covered, scene.tuned
         forward_hz = world.carrier_hz["forward"][requests.cell[covered]]
         beside_hz = (
             np.concatenate([np.ceil(forward_hz / 1e6 - 1), np.floor(forward_hz / 1e6 + 1)]) * 1e6
@@ -68,19 +75,19 @@ class Harm:
 
         directions = world.settings.directions
         for n, direction in enumerate(directions):
-            senders = self._senders(sky, direction == "forward")
-            air = self._to_aircraft(
-                sky, senders, listener, listened_hz, eirp_dbm(world.settings.radio, direction)
-            )
+            end = world.budget.sender[direction]
+            senders = self._senders(scene, not end.airborne)
+            air = self._to_aircraft(scene, senders, listener, listened_hz, end)
             paths = self._stations.paths_from(senders.points, [senders.carrier_hz / _WITHIN_HZ])
-            gain = dme_gain(world.settings, paths, senders.carrier_hz[paths.point])
-            gain = gain * dbm_to_w(eirp_dbm(world.settings.radio, direction))
+            gain = dbm_to_w(end.eirp_dbm) * world.budget.gain(
+                paths, senders.carrier_hz[paths.point], end.pattern, world.budget.dme_antenna
+            )
             offset_hz = world.dme.interrogation_hz[paths.site] - senders.carrier_hz[paths.point]
             ground_w = np.zeros((len(gain), systems))
             for s, system in enumerate(world.settings.systems):
                 link = s * len(directions) + n
                 used = (outcomes[link], shares[link]) if outcomes else None
-                spectrum = _Spectra(system, self._rules, senders, used, direction == "forward")
+                spectrum = _Spectra(system, self._rules, senders, used, not end.airborne)
                 victim, sender, level_w, apart_hz = air
                 in_air_w[:, s] += np.bincount(
                     victim, level_w * spectrum.share(sender, apart_hz), len(listener)
@@ -97,16 +104,17 @@ class Harm:
         summed = pd.concat(on_ground).groupby(level=[0, 1]).sum()
         self._count(2, summed.index.get_level_values(0).to_numpy(np.int64), summed.to_numpy(float))
         self._instants += instants
+        return {}
 
-    def _senders(self, sky: Sky, on_ground: bool) -> _Senders:
-        world, requests = self._world, sky.requests
+    def _senders(self, scene: Scene, on_ground: bool) -> _Senders:
+        world, requests = self.world, scene.requests
         covered, cells = requests.covered, len(world.cell_names)
         if not on_ground:
             carrier_hz = world.carrier_hz["reverse"][requests.cell[covered]]
             return _Senders(
-                sky.aircraft.take(covered),
+                scene.aircraft.take(covered),
                 carrier_hz,
-                sky.instant_key[covered],
+                scene.instant_key[covered],
                 covered,
                 np.arange(len(covered)),
             )
@@ -125,50 +133,51 @@ class Harm:
 
     def _to_aircraft(
         self,
-        sky: Sky,
+        scene: Scene,
         senders: _Senders,
         listener: IntArray,
         listened_hz: FloatArray,
-        sent_dbm: float,
+        end: RadioEnd,
     ) -> tuple[IntArray, IntArray, FloatArray, FloatArray]:
         """Pairs of a DME receiver and a sender, with the sender's whole power and its offset."""
-        world, settings = self._world, self._world.settings
-        keys = [senders.carrier_hz / _WITHIN_HZ, senders.instant_key]
-        index = Sites(senders.points, world.ceiling_m, world.beyond_m, keys=keys)
-        paths: Paths = index.paths_from(
-            sky.aircraft.take(listener), [listened_hz / _WITHIN_HZ, sky.instant_key[listener]]
+        world, settings = self.world, self.world.settings
+        index = world.index(senders.points, senders.carrier_hz / _WITHIN_HZ, senders.instant_key)
+        paths = index.paths_from(
+            scene.aircraft.take(listener), [listened_hz / _WITHIN_HZ, scene.instant_key[listener]]
         )
         paths = paths.take(senders.request[paths.site] != listener[paths.point])
-        antenna_db = receiver_gain_db(settings.radio, "forward")
-        gain = from_db(antenna_db) * path_gain(settings, paths, senders.carrier_hz[paths.site])
+        antenna = world.budget.aircraft.antenna
+        gain = world.budget.gain(paths, senders.carrier_hz[paths.site], antenna, end.pattern)
 
         # An aircraft's own transmitter is so near that its floor counts all across its band.
-        own = np.full(len(sky.time_s), -1)
+        own = np.full(len(scene.time_s), -1)
         own[senders.request[senders.request >= 0]] = np.flatnonzero(senders.request >= 0)
         band_hz = (np.array(settings.ground.channels_mhz) + settings.ground.reverse_shift_mhz) * 1e6
         in_band = np.abs(listened_hz - band_hz.mean()) <= np.ptp(band_hz) / 2 + _WITHIN_HZ
         aboard = np.flatnonzero(in_band & (own[listener] >= 0))
-        isolation = np.full(len(aboard), from_db(-antenna_db - settings.interrogators.isolation_db))
+        isolation = np.full(
+            len(aboard), from_db(-antenna.level_db - settings.interrogators.isolation_db)
+        )
 
         victim, sender = (
             np.append(paths.point, aboard),
             np.append(paths.site, own[listener[aboard]]),
         )
-        level_w = dbm_to_w(sent_dbm) * np.append(gain, isolation)
+        level_w = dbm_to_w(end.eirp_dbm) * np.append(gain, isolation)
         return victim, sender, level_w, listened_hz[victim] - senders.carrier_hz[sender]
 
     def _count(self, kind: int, victim: IntArray, power_w: FloatArray) -> None:
         np.maximum.at(self._worst_w[kind], victim, power_w)
         np.add.at(self._over[kind], victim, power_w > dbm_to_w(self._rules.limit_dbm))
 
-    def table(self) -> pd.DataFrame:
+    def finish(self) -> Tables:
         """A row for each system and each victim that our power reaches at all."""
-        world, rows = self._world, []
+        world, rows = self.world, []
         flown = [len(ticks) for ticks in world.ticks]
-        names = world.flight_names, world.flight_names, world.dme.ident
-        instants = flown, flown, [self._instants] * len(world.dme.ident)
+        names = world.flight_names, world.flight_names, world.dme.names
+        instants = flown, flown, [self._instants] * len(world.dme.names)
         for kind, worst_w in enumerate(self._worst_w):
-            for n in np.flatnonzero(worst_w.any(axis=1)):
+            for n in np.flatnonzero(worst_w.any(axis=1)).tolist():
                 for s, system in enumerate(world.settings.systems):
                     over = self._over[kind][n, s] / instants[kind][n]
                     rows.append(
@@ -180,9 +189,8 @@ class Harm:
                             over,
                         )
                     )
-        return pd.DataFrame(
-            rows, columns=["kind", "victim", "system", "max_dbm", "over_limit_share"]
-        )
+        columns = ["kind", "victim", "system", "max_dbm", "over_limit_share"]
+        return {"protection": pd.DataFrame(rows, columns=columns)}
 
 
 class _Spectra:
@@ -193,7 +201,7 @@ class _Spectra:
         system: System,
         rules: Protection,
         senders: _Senders,
-        used: tuple[Outcome, Shares] | None,
+        used: tuple[Outcome, Schedule] | None,
         continuous: bool,
     ) -> None:
         self._rules, count = rules, len(senders.carrier_hz)

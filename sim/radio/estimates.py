@@ -4,8 +4,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...phy import Links, System
+from ...phy.air_interface.schemes import DIRECTIONS
 from ...phy.arrays import FloatArray
-from .scene import Reception, Sky
+from .scene import Reception, Scene
 
 
 def measured_at_s(time_s: FloatArray, period_s: float, delay_s: float) -> FloatArray:
@@ -18,17 +19,19 @@ def measured_at_s(time_s: FloatArray, period_s: float, delay_s: float) -> FloatA
     return np.floor(made_s / period_s + 1e-9) * period_s if period_s else made_s
 
 
-def with_errors(system: System, sky: Sky, reception: Reception) -> Links:
+def with_errors(system: System, scene: Scene, reception: Reception) -> Links:
     """The links of `reception` as `system` measures them.
 
     An error is a hash of the flight, the time and the source. So every system draws the same, and
     nothing depends on which links are evaluated together.
     """
-    links, rows = reception.links, sky.requests.covered
+    links, rows = reception.links, scene.requests.covered
     if not system.estimate_error_db:
         return links
-    moment = np.rint(sky.time_s[rows] * 1e3).astype(np.int64) * 2 + (system.direction == "reverse")
-    key = _mix(sky.world.flight_keys[sky.requests.flight[rows]] ^ _mix(moment.view(np.uint64)))
+    moment = np.rint(scene.time_s[rows] * 1e3).astype(np.int64) * 2 + DIRECTIONS.index(
+        system.direction
+    )
+    key = _mix(scene.world.flight_keys[scene.requests.flight[rows]] ^ _mix(moment.view(np.uint64)))
     sources = np.column_stack(
         [np.full(len(rows), -1), reception.heard.source[:, : links.peak_w.shape[1]]]
     )

@@ -12,8 +12,7 @@ from ...phy.allocators.cell_wide import predict_common
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ..world import World
 from .estimates import measured_at_s, with_errors
-from .link_budget import noise_w_per_hz
-from .scene import Reception, Requests, Sky
+from .scene import Reception, Requests, Scene
 
 STATES = ("up", "handover", "interfered", "no-coverage")
 UP, HANDOVER, INTERFERED, NO_COVERAGE = range(4)
@@ -40,25 +39,20 @@ class Outcome:
         return np.asarray(links.peak_w * links.rate_per_s * energy_s[links.pulse_index])
 
 
-def link_systems(world: World) -> list[System]:
-    """Each system in each direction, in the order of the log."""
-    return [
-        each.towards(way) for each in world.settings.systems for way in world.settings.directions
-    ]
-
-
-def evaluate(sky: Sky, systems: list[System]) -> list[Outcome]:
-    """The outcome of each of `systems` on the covered requests of `sky`, of which it has some."""
-    world, requests = sky.world, sky.requests
-    skies = {(0.0, 0.0): sky}
+def evaluate(scene: Scene, systems: list[System]) -> list[Outcome]:
+    """The outcome of each of `systems` on the covered requests of `scene`; none if it has none."""
+    world, requests = scene.world, scene.requests
+    if len(requests.covered) == 0:
+        return []
+    scenes = {(0.0, 0.0): scene}
     receptions: dict[tuple[tuple[float, float], Direction, bool], Reception] = {}
 
     def receive(system: System, age: tuple[float, float]) -> Reception:
-        if age not in skies:
-            skies[age] = sky.earlier(measured_at_s(requests.time_s, *age))
+        if age not in scenes:
+            scenes[age] = scene.earlier(measured_at_s(requests.time_s, *age))
         key = age, system.direction, system.hears_far_pulses
         if key not in receptions:
-            receptions[key] = skies[age].receive(*key[1:])
+            receptions[key] = scenes[age].receive(*key[1:])
         return receptions[key]
 
     outcomes = []
@@ -67,7 +61,7 @@ def evaluate(sky: Sky, systems: list[System]) -> list[Outcome]:
         age = system.estimate_period_s, system.estimate_delay_s
         if system.decides and (any(age) or system.estimate_error_db):
             measured = receive(system, age)
-            estimate = with_errors(system, skies[age], measured)
+            estimate = with_errors(system, scenes[age], measured)
         outcomes.append(_outcome(world, requests, system, true, estimate))
     return outcomes
 
@@ -76,8 +70,7 @@ def predict_in_cells(
     world: World, requests: Requests, system: System, links: Links, estimate: Links | None = None
 ) -> Prediction:
     """`predict` for the covered requests, under the cells' rule for allocations."""
-    shared = world.settings.cells.allocation == "common" and system.direction == "forward"
-    if shared and system.shapes:
+    if system.shapes and world.settings.cells.allocate_in_common(system):
         return predict_common(system, links, estimate, requests.group)
     return predict(system, links, estimate)
 
@@ -88,7 +81,7 @@ def _outcome(
     prediction = predict_in_cells(world, requests, system, true.links, estimate)
     state = np.where(prediction.per <= system.link_lost_per, UP, NO_COVERAGE)
     if len(down := np.flatnonzero(state != UP)):
-        thermal = np.full(len(down), noise_w_per_hz(world.settings.radio, system.direction))
+        thermal = np.full(len(down), world.budget.noise_w_per_hz(system.direction))
         quiet = [
             replace(each.take(down).without_pulses(), noise_w_per_hz=thermal)
             for each in (true.links, true.links if estimate is None else estimate)

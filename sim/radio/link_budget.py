@@ -1,89 +1,109 @@
-"""The link budget: from paths and the radio's settings to levels at a receiver's input."""
+"""The link budget. The wanted signal, interference and our harm to DME all go through `gain`.
 
-import numpy as np
-from scipy.constants import Boltzmann, speed_of_light
+received = sent + one antenna - free space - excess loss + the other antenna, in dB
+"""
 
+from dataclasses import dataclass
+
+from scipy.constants import Boltzmann
+
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.air_interface.schemes import Direction
 from ...phy.arrays import FloatArray
-from ...phy.units import dbm_to_w, from_db
-from ...scenarios.settings.radio import Radio
+from ...phy.units import REFERENCE_TEMPERATURE_K, dbm_to_w, from_db, to_db, w_to_dbm
 from ...scenarios.settings.scenario import Scenario
 from ..geometry.paths import Paths
-from ..propagation import smooth_earth_excess_db, two_ray_excess_db
+from ..propagation import free_space_gain
+from ..propagation.models import model_named
+from .antennas import ISOTROPIC, Antenna, DmeAntenna, Omnidirectional
 
-REFERENCE_TEMPERATURE_K = 290.0
-
-
-def free_space_gain(distance_m: FloatArray, frequency_hz: FloatArray) -> FloatArray:
-    """Received over sent power between isotropic antennas.
-
-    >>> round(float(-10 * np.log10(free_space_gain(np.array(370.4e3), np.array(993e6)))), 1)
-    143.8
-    """
-    return np.asarray((speed_of_light / (4 * np.pi * distance_m * frequency_hz)) ** 2)
+_THERMAL_W_PER_HZ = Boltzmann * REFERENCE_TEMPERATURE_K
 
 
-def dme_antenna_dbi(radio: Radio, elevation_deg: FloatArray) -> FloatArray:
-    """A Gaussian beam over a flat floor of sidelobes, alike in all azimuths. Assumed."""
-    off_beam_db = 12 * ((elevation_deg - radio.dme_tilt_deg) / radio.dme_beamwidth_deg) ** 2
-    return np.asarray(radio.dme_gain_dbi - np.minimum(off_beam_db, radio.dme_sidelobe_db))
+@dataclass(frozen=True)
+class RadioEnd:
+    """One of our radios: an aircraft's, or a ground station's."""
+
+    airborne: bool
+    eirp_dbm: float
+    antenna: Omnidirectional  # when it receives
+    noise_figure_db: float
+    pattern: Omnidirectional = ISOTROPIC  # when it sends, against its EIRP
 
 
-def noise_figure_db(radio: Radio, direction: Direction) -> float:
-    """The receiver's: the aircraft's on the forward link."""
-    return (
-        radio.aircraft_noise_figure_db if direction == "forward" else radio.ground_noise_figure_db
-    )
+class LinkBudget:
+    """A scenario's propagation model, antennas and radios."""
 
+    def __init__(self, settings: Scenario) -> None:
+        radio = self._radio = settings.radio
+        self._settings, self._model = settings, model_named(settings.propagation)
+        self.reach_m = self._model.reach_m
+        self.dme_antenna = DmeAntenna(radio)
+        air = self.aircraft = RadioEnd(
+            True,
+            radio.aircraft_eirp_dbm,
+            Omnidirectional(radio.aircraft_gain_dbi - radio.aircraft_loss_db),
+            radio.aircraft_noise_figure_db,
+        )
+        ground = RadioEnd(
+            False,
+            radio.ground_eirp_dbm,
+            Omnidirectional(radio.ground_gain_dbi - radio.ground_loss_db),
+            radio.ground_noise_figure_db,
+        )
+        self.sender: dict[Direction, RadioEnd] = {"forward": ground, "reverse": air}
+        self.receiver: dict[Direction, RadioEnd] = {"forward": air, "reverse": ground}
 
-def noise_w_per_hz(radio: Radio, direction: Direction) -> float:
-    """A receiver's thermal noise, raised by its noise figure and the implementation loss."""
-    added_db = noise_figure_db(radio, direction) + radio.implementation_loss_db
-    return float(Boltzmann * REFERENCE_TEMPERATURE_K * from_db(added_db))
+    def gain(
+        self, paths: Paths, frequency_hz: FloatArray, at_point: Antenna, at_site: Antenna
+    ) -> FloatArray:
+        """Received over sent power between two antennas, whichever of them sends."""
+        antennas_db = at_point.gain_db(paths.reversed()) + at_site.gain_db(paths)
+        excess_db = self._model.excess_db(self._settings, paths, frequency_hz)
+        return free_space_gain(paths.slant_m, frequency_hz) * from_db(antennas_db - excess_db)
 
+    def received_w(self, direction: Direction, paths: Paths, carrier_hz: FloatArray) -> FloatArray:
+        """Our transmitters at the sites of `paths`, in our receivers at their points."""
+        sender, receiver = self.sender[direction], self.receiver[direction]
+        gain = self.gain(paths, carrier_hz, receiver.antenna, sender.pattern)
+        return dbm_to_w(sender.eirp_dbm) * gain
 
-def receiver_gain_db(radio: Radio, direction: Direction) -> float:
-    """The receiving antenna less its cable: the aircraft's on the forward link."""
-    if direction == "forward":
-        return radio.aircraft_gain_dbi - radio.aircraft_loss_db
-    return radio.ground_gain_dbi - radio.ground_loss_db
+    def signal_w(self, direction: Direction, paths: Paths, carrier_hz: FloatArray) -> FloatArray:
+        """`received_w` for the wanted signal, which alone loses the safety margin."""
+        return self.received_w(direction, paths, carrier_hz) / from_db(self._radio.safety_margin_db)
 
+    def noise_w_per_hz(self, direction: Direction) -> float:
+        """A receiver's thermal noise, raised by its noise figure and the implementation loss."""
+        added_db = self.receiver[direction].noise_figure_db + self._radio.implementation_loss_db
+        return float(_THERMAL_W_PER_HZ * from_db(added_db))
 
-def eirp_dbm(radio: Radio, direction: Direction) -> float:
-    """What our transmitter radiates: the ground station's on the forward link."""
-    return radio.ground_eirp_dbm if direction == "forward" else radio.aircraft_eirp_dbm
-
-
-def reach_beyond_horizon_m(settings: Scenario) -> float:
-    """How far behind the horizon a path still counts. By then it has over 35 dB of excess loss."""
-    return 0.0 if settings.propagation == "free-space" else 100e3
-
-
-def excess_loss_db(settings: Scenario, paths: Paths, frequency_hz: FloatArray) -> FloatArray:
-    """The loss over that of free space, on paths that are within reach."""
-    ends = paths.ground_distance_m, paths.point_height_m, paths.site_height_m, frequency_hz
-    if settings.propagation == "smooth-earth":
-        return smooth_earth_excess_db(*ends)
-    if settings.propagation == "two-ray":
-        return two_ray_excess_db(*ends, settings.surface, settings.roughness_m)
-    return np.zeros_like(frequency_hz)
-
-
-def path_gain(settings: Scenario, paths: Paths, frequency_hz: FloatArray) -> FloatArray:
-    """Received over sent power between isotropic antennas, by the scenario's propagation model."""
-    excess_db = excess_loss_db(settings, paths, frequency_hz)
-    return free_space_gain(paths.slant_m, frequency_hz) * from_db(-excess_db)
-
-
-def received_w(
-    settings: Scenario, direction: Direction, paths: Paths, carrier_hz: FloatArray
-) -> FloatArray:
-    """One of our transmitters in one of our receivers, before any safety margin."""
-    level_dbm = eirp_dbm(settings.radio, direction) + receiver_gain_db(settings.radio, direction)
-    return dbm_to_w(level_dbm) * path_gain(settings, paths, carrier_hz)
-
-
-def dme_gain(settings: Scenario, paths: Paths, frequency_hz: FloatArray) -> FloatArray:
-    """Between the sets of DME stations, which are the paths' sites, and isotropic antennas."""
-    gain_db = dme_antenna_dbi(settings.radio, paths.elevation_deg) - settings.radio.dme_loss_db
-    return from_db(gain_db) * path_gain(settings, paths, frequency_hz)
+    def terms(
+        self, direction: Direction, path: Paths, carrier_hz: FloatArray, floor_w_per_hz: float
+    ) -> list[tuple[str, float, str]]:
+        """One path's budget line by line. It is summed anew, and so is a check on the log."""
+        sender, receiver, radio = self.sender[direction], self.receiver[direction], self._radio
+        spreading_db = to_db(free_space_gain(path.slant_m, carrier_hz)).item()
+        excess_db = self._model.excess_db(self._settings, path, carrier_hz).item()
+        gains = [
+            ("Transmitter's EIRP", sender.eirp_dbm + sender.pattern.gain_db(path), "dBm"),
+            (f"Free space over {path.slant_m[0] / 1e3:,.1f} km", spreading_db, "dB"),
+            (f"Excess of {self._settings.propagation}", -excess_db, "dB"),
+            ("Receiver's antenna and cable", receiver.antenna.gain_db(path.reversed()), "dB"),
+            ("Safety margin", -radio.safety_margin_db, "dB"),
+        ]
+        rise_db = to_db(floor_w_per_hz / self.noise_w_per_hz(direction)).item()
+        thermal_dbm = w_to_dbm(_THERMAL_W_PER_HZ * CHANNEL_WIDTH_HZ).item()
+        noises = [
+            ("Thermal noise in 500 kHz", thermal_dbm, "dBm"),
+            ("Noise figure", receiver.noise_figure_db, "dB"),
+            ("Implementation loss", radio.implementation_loss_db, "dB"),
+            ("Other cells on the channel", rise_db, "dB"),
+        ]
+        signal_dbm, floor_dbm = (sum(line[1] for line in each) for each in (gains, noises))
+        return [
+            *gains,
+            ("Signal", signal_dbm, "dBm"),
+            *noises,
+            ("Noise floor", floor_dbm, "dBm"),
+            ("Signal over the floor", signal_dbm - floor_dbm, "dB"),
+        ]

@@ -140,7 +140,7 @@ def test_a_planned_region_is_covered_under_its_reuse_distance():
         "cells.co_channel": False,
     }
     found = analysis.coverage(sim.plan(load("frankfurt-rome", changes)))
-    assert found.means(1e5)["availability"].item() == 1
+    assert found.means()["availability"].item() == 1
     stations = found.ground_stations
     assert stations["forward_mhz"].duplicated().any()
     for _, same in stations.groupby("forward_mhz"):

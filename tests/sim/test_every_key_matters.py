@@ -44,6 +44,9 @@ TWO_RAY = {"propagation": "two-ray"}
 # A value other than half the present one, and what must hold for the key to matter.
 SPECIAL = {
     "seed": (2, {}),
+    "propagation": ("free-space", {}),
+    "systems.0.waveform": ("ofdm", {}),
+    "systems.0.allocator": ("water-filling", {}),
     "surface": ("sea", TWO_RAY),
     "roughness_m": (3, TWO_RAY),
     "flights.0.departure_s": (70, {}),
@@ -87,6 +90,7 @@ ELSEWHERE = {
     "priority",
     "stations",
     "sweep",
+    "mitigation",
 }
 ELSEWHERE |= {"exclude", "overrides", "elevation_unit", "failures", "region", "directions"}
 ELSEWHERE |= {"en_route", "terminal", "airport", *(block.split(".")[0] for block in BLOCKS)}

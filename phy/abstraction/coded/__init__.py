@@ -1,1 +1,1 @@
-"""The error rates after decoding."""
+"""The error rates after decoding. `packet_error_rate.py` has the model in outline."""

@@ -1,7 +1,7 @@
 """Each scheme's error rates in Gaussian noise, as our own modems measured them.
 
-`make tables` regenerates awgn_curves.csv. Under the lowest rate that was measured, a curve goes on as
-a straight line of log rate against dB, which errs towards too many errors.
+`make tables` regenerates awgn_curves.csv. Under the lowest rate that was measured, a curve goes on
+as a straight line of log rate against dB, which errs towards too many errors.
 """
 
 import csv

@@ -1,4 +1,13 @@
-"""The mean loss of information on each link's subcarriers, under Poisson pulses."""
+"""The Laplace transform of v = 1/SINR under Poisson pulses, which gives the mean loss.
+
+On subcarrier k, with the signal S_k, the steady noise N_k, and sources of rate λ_s whose pulses
+leave the power |a_sk(τ)|², Campbell's theorem (Kingman, "Poisson Processes", 1993) gives
+
+    ln E[exp(-t·v)] = -t·N_k/S_k + Σ_s λ_s ∫ (exp(-t·|a_sk(τ)|²/S_k) - 1) dτ
+
+The mean loss is 1 - Σ_n c_n·E[exp(-t_n·v)], averaged over the active subcarriers. A source's own
+part in it is taken as the derivative by ln λ_s.
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,12 +19,13 @@ from ...arrays import FloatArray, IntArray
 from ...compiling import compiled
 from ...units import from_db
 from .. import calibration
-from ..pulse_response import BIN_DB, BINS, Footprint
-from ..subcarrier_powers import Exposure
+from ..pulse_response import BIN_DB, BINS, PulseResponse
+from ..subcarrier_powers import SubcarrierPowers
 from .mutual_information import BOOST_STEP_DB, BOOSTS, DECAYS, FIRST_TERM_DB, TERM_STEP_DB, TERMS
 
 _DB = 10 / math.log(10)
 _LOWEST_DB, _STEPS = -70, 160  # of a hit over the signal, in steps of 1 dB
+_CLEARLY_BETTER = 3e-5  # in loss, for each place in the order of subcarriers
 
 
 @dataclass(frozen=True)
@@ -27,27 +37,27 @@ class Transforms:
     # What the best j + 1 subcarriers would have if they shared all the power:
     order: IntArray  # [link, subcarrier], best first
     subset_loss: FloatArray  # [link, j, modulation]
-    subset_exposure: FloatArray  # [link, j, modulation]: the pulses' part in that loss
+    subset_pulse_loss: FloatArray  # [link, j, modulation]: the pulses' part in that loss
 
 
 def transforms(
-    exposure: Exposure, coefficients: FloatArray, own: FloatArray | None = None
+    powers: SubcarrierPowers, coefficients: FloatArray, own: FloatArray | None = None
 ) -> Transforms:
-    """The transforms of `exposure`, and the subsets too if `own` is given.
+    """The transforms of `powers`, and the subsets too if `own` is given.
 
     `coefficients` is [modulation, boost, term]. `own` is the share of each link's steady noise
     that grows with the signal.
     """
-    size = exposure.signal_w.shape[1]
-    tables = [_log_transform_s(each) for each in exposure.footprints]
+    size = powers.signal_w.shape[1]
+    tables = [_log_transform_s(each) for each in powers.responses]
     shape = len(tables), size, TERM_STEP_DB, _STEPS // TERM_STEP_DB + TERMS
     return Transforms(
         *_transforms(
-            exposure.signal_w,
-            exposure.noise_w,
-            exposure.footprint_index,
-            exposure.strongest_w,
-            exposure.rate_per_s,
+            powers.signal_w,
+            powers.noise_w,
+            powers.response_index,
+            powers.strongest_w,
+            powers.rate_per_s,
             np.reshape(tables, shape),
             coefficients,
             np.zeros(0) if own is None else own,
@@ -56,16 +66,16 @@ def transforms(
 
 
 @lru_cache(maxsize=1024)
-def _log_transform_s(footprint: Footprint) -> FloatArray:
+def _log_transform_s(response: PulseResponse) -> FloatArray:
     """∫(exp(-t·hit) - 1) dτ, laid out so that one level's terms lie side by side."""
     steps = (
         np.arange(_STEPS // TERM_STEP_DB + TERMS) * TERM_STEP_DB + np.arange(TERM_STEP_DB)[:, None]
     )
     level_db = (
-        _LOWEST_DB + FIRST_TERM_DB + steps + (0 if footprint.noise_like else calibration.HIT_DB)
+        _LOWEST_DB + FIRST_TERM_DB + steps + (0 if response.noise_like else calibration.PULSE_DB)
     )
     by_bin = np.expm1(-from_db(level_db.ravel() - BIN_DB * np.arange(BINS)[:, None]))
-    return np.asarray(footprint.dwell_s @ by_bin).reshape(-1, *steps.shape)
+    return np.asarray(response.dwell_s @ by_bin).reshape(-1, *steps.shape)
 
 
 @compiled
@@ -84,7 +94,7 @@ def _transforms(
     mean, slope = np.zeros((links, TERMS)), np.zeros((links, sources, TERMS))
     order = np.zeros((len(own), size), np.int64)
     subset_loss = np.ones((len(own), size, len(coefficients)))
-    subset_exposure = np.zeros((len(own), size, len(coefficients)))
+    subset_pulse_loss = np.zeros((len(own), size, len(coefficients)))
     each, pulsed, whole = (
         np.empty((sources, TERMS)),
         np.empty((size, TERMS)),
@@ -129,9 +139,9 @@ def _transforms(
             for s in range(present):
                 slope[link, s, n] /= max(active, 1)
         if len(own):
-            results = order[link], subset_loss[link], subset_exposure[link]
+            results = order[link], subset_loss[link], subset_pulse_loss[link]
             _subsets(signal_w[link], whole, pulsed, coefficients, own[link], *results)
-    return mean, slope, order, subset_loss, subset_exposure
+    return mean, slope, order, subset_loss, subset_pulse_loss
 
 
 @compiled
@@ -153,7 +163,7 @@ def _subsets(
     own: float,
     order: IntArray,
     loss: FloatArray,
-    exposure: FloatArray,
+    powers: FloatArray,
 ) -> None:
     size, total_w, terms = len(signal_w), signal_w.sum(), coefficients.shape[2]
     badness = np.empty(size)
@@ -162,7 +172,7 @@ def _subsets(
         k = size // 2 + (count // 2 if count % 2 else -1 - count // 2)
         value = np.inf
         if signal_w[k] > 0:
-            value = 3e-5 * count
+            value = _CLEARLY_BETTER * count
             for n in range(terms):
                 value -= coefficients[-1, 0, n] * whole[k, n]
         at = count
@@ -188,4 +198,4 @@ def _subsets(
             for n in range(terms):
                 kept += coefficients[m, boost, n] * sums[0, n]
                 harmed += coefficients[m, boost, n] * sums[1, n]
-            loss[j, m], exposure[j, m] = 1 - kept / (j + 1), -harmed / (j + 1)
+            loss[j, m], powers[j, m] = 1 - kept / (j + 1), -harmed / (j + 1)

@@ -1,4 +1,14 @@
-"""From the loss of information in a coding block, which varies from block to block, to errors."""
+"""The packet error rate of a long coding block, whose loss varies from block to block.
+
+Of a block's mean loss, the part m varies, with the variance σ². That part is 0 in a block that no
+pulse reaches, and else has a gamma distribution. The chance of the latter is that of at least one
+event in a Poisson sum with those moments:
+
+    p = 1 - exp(-PULSE_HARM_SPREAD · m²/σ²)
+
+The gamma variable has the mean m/p and the mean square (σ² + m²)/p. Its cube root is close to
+normal (Wilson and Hilferty, PNAS 17(12), 1931), which gives the nodes for the mean of the PER.
+"""
 
 import math
 
@@ -6,24 +16,22 @@ import numpy as np
 
 from ...arrays import FloatArray, IntArray
 from ...compiling import compiled
+from ..calibration import PULSE_HARM_SPREAD
 from .awgn_curves import LOSSES
 
 _Z = np.arange(-3.6, 5.5, 0.3)
 _CHANCE = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
-_HIT_SPREAD = 1.5  # the mean square of one hit's harm over its squared mean; assumed
+_HOPELESS = 3.0  # times the target PER: a subset that is worse at its mean loss is not tried
 
 
 @compiled
 def _mean_rate(rates: FloatArray, loss: float, varying: float, variance: float) -> float:
-    """The mean of `rates` over blocks. Of the mean `loss`, the part `varying` comes in lumps.
-
-    That part is zero in a block without a hit, and otherwise has a gamma distribution.
-    """
+    """The mean of `rates` over blocks. Of the mean `loss`, the part `varying` has `variance`."""
     if varying < 1e-6 or variance < 1e-10:
         return _look_up(rates, loss)
-    hit = -math.expm1(-_HIT_SPREAD * varying**2 / variance)
+    hit = -math.expm1(-PULSE_HARM_SPREAD * varying**2 / variance)
     mean = varying / hit
-    # The cube root of a gamma variable is close to normal (Wilson and Hilferty).
+    # The cube root of (gamma variable / mean) has the mean 1 - `ninth` and the variance `ninth`.
     ninth = min(max((variance + varying**2) / hit / mean**2 - 1, 0) / 9, 0.25)
     width, total = math.sqrt(ninth), 0.0
     for n in range(len(_Z)):
@@ -63,7 +71,7 @@ def best_subsets(
     active: IntArray,
     moments: FloatArray,
     subset_loss: FloatArray,
-    subset_exposure: FloatArray,
+    subset_pulse_loss: FloatArray,
 ) -> tuple[IntArray, FloatArray]:
     """How many of its best subcarriers each link should keep, and what they would deliver.
 
@@ -76,15 +84,15 @@ def best_subsets(
             loss, varying, variance = moments[link, m, 0], moments[link, m, 1], moments[link, m, 2]
             # What the subsets' losses leave out is taken to shrink with the pulses' part.
             unmodelled = loss - subset_loss[link, whole - 1, m]
-            pulsed = max(subset_exposure[link, whole - 1, m], 0)
+            pulsed = max(subset_pulse_loss[link, whole - 1, m], 0)
             for count in range(whole, 0, -1):
                 if rate_bps[scheme, count] <= delivered_bps[link]:
                     break
-                left = max(subset_exposure[link, count - 1, m], 0)
+                left = max(subset_pulse_loss[link, count - 1, m], 0)
                 mean = subset_loss[link, count - 1, m] + unmodelled * (left + 1e-9) / (
                     pulsed + 1e-9
                 )
-                if _look_up(rates[scheme, 0], mean) > 3 * target:
+                if _look_up(rates[scheme, 0], mean) > _HOPELESS * target:
                     continue
                 scale = max(varying - pulsed + left, 0) / (varying + 1e-12)
                 rate = _mean_rate(

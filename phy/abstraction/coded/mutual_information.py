@@ -1,11 +1,21 @@
 """How much of a coded bit's information a noisy QAM symbol loses.
 
-The measure is Gallager's form of mutual information, scaled so that a clean bit loses 0 and an
-erased one 1. At order 0 the loss is one minus Shannon's mutual information, and at order 1 it
-is the Bhattacharyya factor. The order in between is fitted.
+For a bit whose max-log soft value is Λ, signed so that positive is right, the loss is
 
-A loss is written as 1 - Σ c·exp(-t·v), where v is disturbance over signal power. Its mean over
-Poisson pulses then needs only the Laplace transform of v, in which sources simply multiply.
+    ℓ = (E[(1 + exp(-s·Λ/(1 + ρ)))^ρ] - 1) / (2^ρ - 1)
+
+The mean in it is 2^(ρ - E0(ρ)), with Gallager's function E0 ("Information Theory and Reliable
+Communication", 1968, section 5.6) for bit-interleaved coded modulation (Martinez, Guillén i
+Fàbregas, Caire and Willems, IEEE Trans. Inf. Theory 55(6), 2009). A clean bit loses 0 and an
+erased one 1. At ρ → 0 the loss is 1 less Shannon's mutual information, and at ρ = 1 it is the
+Bhattacharyya factor; ρ is `calibration.ORDER`. The scale s is 1 where the receiver knows the
+noise. Where it does not, the best s gives the generalised mutual information.
+
+As a function of v = 1/SINR, the loss is then fitted as
+
+    ℓ(v) = 1 - Σ_n c_n · exp(-t_n·v)
+
+with fixed decays t_n. Its mean under Poisson pulses needs only the Laplace transform of v.
 """
 
 from functools import cache
@@ -24,7 +34,6 @@ BOOST_STEP_DB, BOOSTS = 0.05, 260
 ASSUMED_DB = np.arange(-44.0, 10.0, 1.0)
 
 _NOISE_DB = np.arange(-50.0, 45.0, 0.5)
-_TRUST = (1.0, 0.7, 0.5, 0.35, 0.24, 0.16)  # how far a decoder's soft bits may have to be scaled
 
 
 def _loss(bits: int, noise: FloatArray, assumed: FloatArray, trust: FloatArray) -> FloatArray:
@@ -101,7 +110,7 @@ def unweighted_coefficients(bits: int, fading: Fading | None) -> tuple[FloatArra
 @cache
 def _unweighted_losses(bits: int) -> FloatArray:
     coarse_db = _NOISE_DB[::3]
-    noise, trust = from_db(coarse_db), np.array(_TRUST)
+    noise, trust = from_db(coarse_db), np.array(calibration.SOFT_BIT_SCALES)
     coarse = np.log(
         [_loss(bits, noise, np.full_like(noise, each), trust) for each in from_db(ASSUMED_DB)]
     )

@@ -1,8 +1,13 @@
-"""Packet errors where a packet is one tile: so short that single hits decide its fate.
+"""The packet error rate where a packet is one tile: so short that single pulses decide its fate.
 
-Each pulse that overlaps a packet adds a jump to its loss of information. The jumps follow from
-the footprints, and their Poisson sum from Panjer's recursion. A tile's interleaver spreads
-neighbouring bits over only a span of it, so each span must survive by itself.
+A tile's interleaver spreads neighbouring bits over only a *span* of it, a part s, so each span must
+survive by itself: PER = 1 - (1 - PER_span)^(1/s). Each pulse that overlaps a span adds a jump to
+its loss of information. With n_j jumps of j steps in the mean, the chance g_j of j steps in all
+follows from Panjer's recursion (ASTIN Bulletin 12(1), 1981):
+
+    g_0 = exp(-Σ n_j),    g_j = (1/j) · Σ_i i·n_i·g_(j-i)
+
+PER_span is the mean over g of the scheme's curve in Gaussian noise.
 """
 
 import math
@@ -17,12 +22,12 @@ from ...compiling import compiled
 from ...units import from_db
 from .. import calibration
 from ..pulse_response import BIN_DB, BINS, stacked_patterns
-from ..subcarrier_powers import Exposure
+from ..subcarrier_powers import SubcarrierPowers
 from .awgn_curves import LOSSES, rates_by_loss
 from .mutual_information import gaussian_loss
 
 _LOWEST_DB, _NOISE_STEP_DB, _NOISES, _LEVELS = -45.0, 0.5, 121, 161  # over the signal
-_HARMLESS = 24  # levels: a hit 33 dB under the signal troubles no scheme
+_HARMLESS = round((calibration.TILE_HARMLESS_DB - _LOWEST_DB) / BIN_DB)  # as a level
 _JUMP, _JUMPS = 0.0125, 56
 _LANES = 4  # the three modulations, padded so that they add as one vector
 _Z = np.arange(-3.0, 4.1, 0.5)
@@ -30,7 +35,7 @@ _CHANCE = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
 
 
 def tile_rates(
-    exposure: Exposure,
+    powers: SubcarrierPowers,
     schemes: tuple[Scheme, ...],
     bits: tuple[int, ...],
     modulation: IntArray,
@@ -47,19 +52,19 @@ def tile_rates(
     """
     shift_db = np.array(
         [
-            calibration.TILE_BLANKED_DB if each.noise_like else calibration.TILE_HIT_DB
-            for each in exposure.footprints
+            calibration.TILE_BLANKED_DB if each.noise_like else calibration.TILE_PULSE_DB
+            for each in powers.responses
         ],
         float,
     )
     spans = np.array([_span(each) for each in bits])
     mean = _tile_rates(
-        exposure.signal_w,
-        exposure.noise_w,
-        exposure.footprint_index,
-        exposure.strongest_w,
-        exposure.rate_per_s,
-        (shift_db, *stacked_patterns(exposure.footprints, exposure.signal_w.shape[1])),
+        powers.signal_w,
+        powers.noise_w,
+        powers.response_index,
+        powers.strongest_w,
+        powers.rate_per_s,
+        (shift_db, *stacked_patterns(powers.responses, powers.signal_w.shape[1])),
         _tables(bits, fading),
         _span_rates(schemes),
         modulation,
@@ -106,7 +111,7 @@ def _tile_rates(
     index: IntArray,
     strongest_w: FloatArray,
     rate_per_s: FloatArray,
-    prints: tuple[FloatArray, FloatArray, IntArray],
+    responses: tuple[FloatArray, FloatArray, IntArray],
     tables: tuple[FloatArray, FloatArray],
     rates: FloatArray,
     modulation: IntArray,
@@ -114,7 +119,7 @@ def _tile_rates(
     unweighted: FloatArray,
     faded: FloatArray,
 ) -> FloatArray:
-    (shift_db, arrival_s, pattern), (steady, added), abreast = prints, tables, shape[1]
+    (shift_db, arrival_s, pattern), (steady, added), abreast = responses, tables, shape[1]
     links, sources, size = strongest_w.shape
     count = faded.shape[1]
     mean = np.zeros((links, abreast, len(rates), 2))

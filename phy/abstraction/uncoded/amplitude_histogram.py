@@ -1,6 +1,7 @@
-"""Hits on one subcarrier, counted by their level.
+"""The mean number of hits in a cell, counted by their level: the n_i of the BER's formula.
 
-Powers are in units of d², where d is half the distance between constellation points.
+A source of rate λ adds λ times the span of arrival times that gives each level. Powers are in
+units of d², where d is half the distance between constellation points.
 """
 
 import math
@@ -10,7 +11,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...compiling import compiled
-from ..pulse_response import BIN_DB, BINS, Footprint
+from ..pulse_response import BIN_DB, BINS, PulseResponse
 
 # The levels are BIN_DB apart, from 30 dB under d to 50 dB over it.
 _LOWEST_DB, LEVELS = -30.0, 161
@@ -19,13 +20,13 @@ HEADROOM = 20  # bins
 
 
 @lru_cache(maxsize=256)
-def dwell_by_amplitude_s(footprint: Footprint) -> FloatArray:
+def dwell_by_amplitude_s(response: PulseResponse) -> FloatArray:
     """[subcarrier, 2, bin]: `dwell_s`, and the relative energy of the hits from each bin down.
 
     Noise-like hits spread over Rayleigh amplitudes, and their bins begin HEADROOM higher.
     """
-    dwell_s = footprint.dwell_s
-    if footprint.noise_like:
+    dwell_s = response.dwell_s
+    if response.noise_like:
         deeper = np.arange(BINS) - np.arange(BINS)[:, None] - HEADROOM
         low, high = (10 ** (-(deeper + half) * BIN_DB / 10) for half in (0.5, -0.5))
         dwell_s = dwell_s @ (np.exp(-low) - np.exp(-high))

@@ -1,7 +1,18 @@
 """Error rates on one subcarrier, from the characteristic function of its disturbance.
 
-On one axis the disturbance is Gaussian noise plus a Poisson number of hits of uniform phase. A
-Fourier series turns its characteristic function into error rates. Amplitudes are in units of d.
+Amplitudes are in units of d, half the distance between constellation points. On one axis the
+disturbance X is Gaussian noise of variance σ², plus hits of amplitude a_i and uniform phase that
+number n_i in the mean. By Campbell's theorem (Rice, "Mathematical Analysis of Random Noise", 1944),
+
+    ln Φ(ω) = -σ²ω²/2 + Σ n_i · (J0(ω·a_i) - 1)
+
+Taking X as periodic over T turns the inversion into a Fourier series (Beaulieu, IEEE Trans.
+Commun. 38(9), 1990), with ω_m = 2πm/T:
+
+    P(|X| < b) = 2b/T + Σ_m (4/T) · sin(ω_m·b)/ω_m · Φ(ω_m)
+
+The BER of Gray QAM is a weighted sum of such tails at b = 1, 3, 5... (Cho and Yoon, IEEE Trans.
+Commun. 50(7), 2002). Where the series drowns in rounding, a Chernoff bound caps it.
 """
 
 import math

@@ -1,4 +1,12 @@
-"""Bit and packet errors of uncoded QAM under Poisson pulses, with nothing calibrated."""
+"""Bit and packet errors of uncoded QAM under Poisson pulses. Nothing is fitted to the modems.
+
+For each subcarrier, `amplitude_histogram` counts the hits by level, `characteristic_function` turns
+them and the noise into a BER, and `packet_errors` blames those errors on single pulses. With
+
+    losses = (cells in a packet) · (-ln P(noise spares a cell)) + Σ λ · fatal span
+
+summed over the sources of rate λ, the packet error rate is 1 - exp(-losses).
+"""
 
 import math
 
@@ -7,15 +15,16 @@ import numpy as np
 from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
 from ...compiling import compiled
+from ..calibration import FAINT, FAINT_PER_NOISE, MOST_FAINT
 from ..pulse_response import BINS, stacked_patterns
-from ..subcarrier_powers import FAINT, Exposure
+from ..subcarrier_powers import SubcarrierPowers
 from .amplitude_histogram import HEADROOM, LEVELS, count_hits, dwell_by_amplitude_s, level_of
 from .characteristic_function import BLOCK, detection_terms, gaussian_rates, invert, level_terms
 from .packet_errors import apportion, crossings, fatal_span_s
 
 
 def error_rates(
-    exposure: Exposure,
+    powers: SubcarrierPowers,
     bits: int,
     fading: Fading | None = None,
     packet_symbols: int = 0,
@@ -26,18 +35,18 @@ def error_rates(
     Packets fill subcarriers first and then time. `slots` is as in `Numerology`. With no
     `packet_symbols`, only the BER is worked out; only the BER allows for `fading`.
     """
-    prints, size = exposure.footprints, exposure.signal_w.shape[1]
+    responses, size = powers.responses, powers.signal_w.shape[1]
     dwell_s = np.reshape(
-        [dwell_by_amplitude_s(each) for each in prints], (len(prints), size, 2, BINS)
+        [dwell_by_amplitude_s(each) for each in responses], (len(responses), size, 2, BINS)
     )
-    headroom = np.array([HEADROOM * each.noise_like for each in prints], np.int64)
+    headroom = np.array([HEADROOM * each.noise_like for each in responses], np.int64)
     return _error_rates(
-        exposure.signal_w * 1.5 / (2**bits - 1),
-        exposure.noise_w,
-        exposure.footprint_index,
-        exposure.strongest_w,
-        exposure.rate_per_s,
-        (dwell_s, headroom, *stacked_patterns(prints if packet_symbols else (), size)),
+        powers.signal_w * 1.5 / (2**bits - 1),
+        powers.noise_w,
+        powers.response_index,
+        powers.strongest_w,
+        powers.rate_per_s,
+        (dwell_s, headroom, *stacked_patterns(responses if packet_symbols else (), size)),
         (*level_terms(), crossings()),
         detection_terms(bits, fading),
         1 - 2.0 ** (-bits // 2),
@@ -53,14 +62,14 @@ def _error_rates(
     index: IntArray,
     strongest_w: FloatArray,
     rate_per_s: FloatArray,
-    prints: tuple[FloatArray, IntArray, FloatArray, IntArray],
+    responses: tuple[FloatArray, IntArray, FloatArray, IntArray],
     tables: tuple[FloatArray, FloatArray, FloatArray],
     detection: tuple[FloatArray, FloatArray, FloatArray, bool],
     inner: float,  # the chance that crossing a boundary leads to a neighbour
     packet_symbols: int,
     slots: int,
 ) -> tuple[FloatArray, FloatArray]:
-    dwell_s, headroom, arrival_s, pattern = prints
+    dwell_s, headroom, arrival_s, pattern = responses
     transform, chernoff, crossing = tables
     log_rates, (links, sources, size) = detection[2], strongest_w.shape
     ber, per = np.full(links, np.nan), np.full(links, np.nan)
@@ -76,7 +85,7 @@ def _error_rates(
             unit_w = half_distance_w[link, k]
             noise = noise_w[link, k] / unit_w
             # The higher the BER, the stronger a hit can be and still act as noise.
-            faintest = noise * min(max(FAINT, noise / 4), 0.3)
+            faintest = noise * min(max(FAINT, FAINT_PER_NOISE * noise), MOST_FAINT)
             first, highest = max(0, min(LEVELS - 1, int(level_of(faintest)))) if sources else 0, -1
             for level in range(levels[0], levels[1]):
                 hits[level] = 0

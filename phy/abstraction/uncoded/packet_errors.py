@@ -1,4 +1,9 @@
-"""From errors on subcarriers to lost packets: the errors that one pulse makes come together."""
+"""From errors on subcarriers to lost packets: the errors that one pulse makes come together.
+
+Let h_c(τ) be -ln P(cell c is right), for the part of its errors that a pulse arriving at τ is to
+blame for. The pulse destroys the packet that holds those cells with the chance 1 - exp(-Σ_c h_c),
+and the integral of that over τ is its *fatal span*. A burst of errors thus counts once.
+"""
 
 import math
 from functools import cache
@@ -8,6 +13,7 @@ from scipy.special import erfc
 
 from ...arrays import FloatArray, IntArray
 from ...compiling import compiled
+from ..calibration import SUBCARRIERS_PER_PULSE
 from ..pulse_response import BINS
 from .amplitude_histogram import HIT_POWER, LEVELS
 
@@ -60,7 +66,7 @@ def apportion(
         wrong = inner * min(harm[level] * scale / max(1 - steady, 1e-9), 1.0)
         harm[level] = visible * wrong / (1 - wrong / 2)
         # A stronger hit hides this one only where the packet lives through it.
-        visible /= 1 + hits[level] * (1 - wrong) ** 8
+        visible /= 1 + hits[level] * (1 - wrong) ** SUBCARRIERS_PER_PULSE
     return -math.log1p(-inner * min(steady, 1))
 
 

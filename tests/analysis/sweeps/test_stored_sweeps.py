@@ -8,7 +8,7 @@ import pytest
 
 from skygap import analysis, sim
 
-STORED = Path(__file__).parents[1] / "stored"
+STORED = Path(__file__).parents[2] / "stored"
 FORMAT_1 = STORED / "sweep-format-1"
 
 

@@ -15,7 +15,7 @@ from skygap.phy.abstraction.coded.awgn_curves import curve
 from skygap.phy.abstraction.prediction import predict_choice
 from skygap.phy.air_interface.schemes import FORWARD, REVERSE
 from skygap.phy.channel.fading import Fading
-from skygap.phy.system import PRESETS
+from skygap.phy.presets import PRESETS
 
 
 def link(snr_db, *peaks_db, phase="static", offset_hz=5e5):

@@ -25,13 +25,13 @@ def hit_amplitudes(grid, pulse):
         )
     u = (np.arange(round(grid.window_s / STEP_S)) + 0.5) * STEP_S / grid.window_s
     window = np.ones_like(u)
-    for n, gain in enumerate([0.97195983, 0.5**0.5, 0.23514695] if grid.overlap else [], 1):
+    for n, gain in enumerate([0.97195983, 0.5**0.5, 0.23514695] if grid.slots == 2 else [], 1):
         window += 2 * (-1) ** n * gain * np.cos(2 * np.pi * n * u)
     window /= np.sqrt(np.sum(window**2) * STEP_S / grid.spacing_hz)
     mixed = envelope * np.exp(2j * np.pi * (pulse.offset_hz - grid.frequencies_hz[:, None]) * t)
     size = len(t) + len(u)
     hits = np.fft.ifft(np.fft.fft(mixed, size) * np.fft.fft(window, size)) * STEP_S
-    return np.abs(hits[:, :: 16 if grid.overlap else 4]), STEP_S * (16 if grid.overlap else 4)
+    return np.abs(hits[:, :: 16 if grid.slots == 2 else 4]), STEP_S * (16 if grid.slots == 2 else 4)
 
 
 def slow_ber(system, link, share):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from skygap.phy import Interferer, Link, Links, Pulse, allocate, integrate_psd, predict, preset
-from skygap.phy.air_interface.numerology import Numerology
+from skygap.phy.air_interface.numerology import OfdmNumerology, shaped_grid
 from skygap.phy.allocators.k_test import capacity_bps
 
 spectra = st.lists(st.floats(0, 50), min_size=1, max_size=62).map(np.array)
@@ -17,7 +17,7 @@ policies = st.sampled_from(["water-filling", "equal-sinr", "equal-power"])
 @pytest.mark.parametrize("seed", range(16))
 def test_water_filling_agrees_with_cvxpy(seed):
     rng = np.random.default_rng(seed)
-    size = Numerology.shaped(16 << seed % 4).size
+    size = grid_of(16 << seed % 4).size
     interference = np.append(10 ** rng.uniform(-2, 1.5, size - 1), 0)
     k, total = 10 ** rng.uniform(-1, 1.5), size * 10 ** rng.uniform(-1.5, 1.5)
     power = cvxpy.Variable(size, nonneg=True)
@@ -57,13 +57,13 @@ def test_equal_sinr_is_equal(interference, total):
 def test_constraint_3_nulls_dc_and_the_outer_quarters(subcarriers, usable):
     n = np.arange(1, subcarriers + 1)
     free = (n > subcarriers / 4 + 1) & (n != subcarriers / 2 + 1) & (n < 3 * subcarriers / 4 + 1)
-    assert list(Numerology.shaped(subcarriers).indices) == list(n[free] - subcarriers // 2 - 1)
+    assert list(grid_of(subcarriers).indices) == list(n[free] - subcarriers // 2 - 1)
     assert free.sum() == usable
 
 
 @pytest.mark.parametrize("pulse", [Pulse(5e5), Pulse(-5e5, 30e-6), Pulse.rectangular(5e5)])
 def test_a_sampled_psd_gives_what_its_pulses_give(pulse):
-    grid, frequency_hz = Numerology.shaped(64), np.linspace(-3e5, 3e5, 20_001)
+    grid, frequency_hz = grid_of(64), np.linspace(-3e5, 3e5, 20_001)
     links = Links.of([Link(1, 1, (Interferer(pulse, 2.0, 2700),))])
     sampled = integrate_psd(frequency_hz, 2 * 2700 * pulse.spectrum(frequency_hz) ** 2, 64)
     assert sampled == pytest.approx(
@@ -81,3 +81,7 @@ def test_no_usable_subcarrier_is_an_outage():
 def test_levels_in_db_are_refused():
     with pytest.raises(ValueError, match="linear"):
         allocate([-120.0, -110.0], -130.0, -90.0)
+
+
+def grid_of(subcarriers):
+    return OfdmNumerology(*shaped_grid(subcarriers))

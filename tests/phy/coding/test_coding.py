@@ -5,7 +5,7 @@ import reedsolo
 from scipy.special import erfc
 
 from skygap.phy import Choice, Link, Stop, measure, preset
-from skygap.phy.air_interface.framing import frame, net_rate_bps
+from skygap.phy.air_interface.rates import net_rate_bps
 from skygap.phy.air_interface.schemes import FORWARD, REVERSE
 from skygap.phy.coding import convolutional, reed_solomon, viterbi
 from skygap.phy.coding.chain import Codec, helical_positions, randomiser
@@ -116,10 +116,10 @@ def test_soft_bits_are_max_log(bits):
 
 
 def test_the_ldacs_frame_has_its_published_counts():
-    layout = frame(preset("ldacs"))
+    layout = preset("ldacs").frame()
     assert (layout.is_pilot.sum(), len(layout.data_order)) == (158, 2442)
     assert list(np.count_nonzero(layout.known[:2], axis=1)) == [12, 24]
-    tiles = frame(preset("ldacs").towards("reverse"))
+    tiles = preset("ldacs").towards("reverse").frame()
     assert (tiles.is_pilot.sum(), len(tiles.data_order)) == (2 * 12, 2 * 134)
     assert (tiles.data_order[:134] % 50 < 25).all()
 

@@ -9,13 +9,13 @@ from scipy.special import erfc
 from scipy.stats import kstest
 
 from skygap.phy import Choice, Interferer, Link, Links, Pulse, Stop, measure, predict, preset
-from skygap.phy.air_interface.numerology import Numerology
+from skygap.phy.air_interface.numerology import FbmcNumerology, shaped_grid
 from skygap.phy.channel.fading import AIRPORT, TERMINAL, dispersion_noise
 from skygap.phy.modem.channel import Multipath, add_pulse_train, white_noise
-from skygap.phy.modem.multicarrier import make_modem
+from skygap.phy.modem.multicarrier import FbmcModem
 from skygap.phy.modem.receiver import Receiver
 from skygap.phy.modem.tally import Tally
-from skygap.phy.receiver.filters import response
+from skygap.phy.receiver.filters import filter_response
 from skygap.scenarios.settings.link_file import LinkFile
 
 BASES = ["paper-ss-fbmc", "paper-ss-ofdm", "paper-ldacs"]
@@ -52,16 +52,16 @@ def test_on_the_awgn_curve_at_99_percent_for_the_family(base, scheme, oversampli
 @pytest.mark.parametrize(("overlap", "limit_db"), [(4, -60), (3, -40), (2, -25)])
 @pytest.mark.parametrize(("subcarriers", "rate_hz"), [(16, 1e6), (128, 1e6), (128, 2.5e6)])
 def test_fbmc_back_to_back(overlap, limit_db, subcarriers, rate_hz):
-    grid = Numerology.shaped(subcarriers, overlap=overlap)
-    modem, cells = make_modem(grid, rate_hz), random_cells(grid)
+    grid = FbmcNumerology(*shaped_grid(subcarriers), overlap)
+    modem, cells = FbmcModem(grid, rate_hz), random_cells(grid)
     assert error_db(modem, modem.demodulate(modem.modulate(cells)), cells).max() < limit_db
 
 
 @pytest.mark.parametrize("base", BASES[1:])
 def test_a_sharp_filter_costs_ofdm_what_the_abstraction_says(base):
     system = preset(base, receive_filter="allocation", filter_transition_khz=10.0)
-    grid, own = system.grid, response(system.grid, system.passband())
-    modem, cells = make_modem(grid, 2.5e6), random_cells(grid, 3000)
+    grid, own = system.grid, filter_response(system.grid, system.passband())
+    modem, cells = system.air_interface.modem(2.5e6), random_cells(grid, 3000)
     slots = Receiver(system, modem, np.ones(grid.size), []).receive(modem.modulate(cells)).slots
     measured_db = error_db(modem, slots / np.sqrt(own.signal_gain, dtype=np.float32), cells)
     assert measured_db[0] > -35
@@ -114,7 +114,7 @@ def test_noise_is_gaussian():
 @pytest.mark.parametrize("base", BASES)
 def test_fading_has_its_power_and_its_predicted_self_interference(base, fading):
     grid, rng = preset(base).grid, np.random.default_rng(4)
-    modem, cells = make_modem(grid, 2.5e6), random_cells(grid, 400)
+    modem, cells = preset(base).air_interface.modem(2.5e6), random_cells(grid, 400)
     sent, powers, errors = modem.modulate(cells), [], []
     for _ in range(12):
         channel = Multipath.draw(rng, fading, len(sent), 2.5e6)

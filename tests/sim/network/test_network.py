@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from skygap import sim
 from skygap.scenarios import InputError, load
-from skygap.sim import engine as recorder
+from skygap.sim import engine
 from skygap.sim.network.scheduling import _proportional_fair
 
 G0 = {"id": "G0", "lat_deg": 0, "lon_deg": 0, "forward_mhz": 995.5}
@@ -221,7 +221,7 @@ def test_reordering_the_flights_changes_nothing():
 def test_batches_change_nothing_and_a_folder_holds_what_memory_does(monkeypatch, tmp_path):
     scenario = load("alpine-fleet", FLEET | {"flights.0.fleet": 6})
     whole = sim.run(scenario)
-    monkeypatch.setattr(recorder, "_WIDE_BATCH", 7)
+    monkeypatch.setattr(engine, "_WIDE_BATCH", 7)
     sim.run(scenario, tmp_path / "run")
     saved = sim.open_run(tmp_path / "run")
     for result in (whole, saved):

@@ -9,7 +9,7 @@ import pytest
 from skygap import analysis, sim
 from skygap.scenarios import InputError
 
-FORMAT_1 = Path(__file__).parents[1] / "stored/run-format-1"
+FORMAT_1 = Path(__file__).parents[2] / "stored/run-format-1"
 
 
 def test_a_run_of_format_1_opens_whole():

@@ -101,7 +101,7 @@ def test_every_message_is_delivered_dropped_or_still_queued(classes, aircraft, l
         traffic, aircraft, lon_deg, speed_kt=400, systems=["ss-fbmc", "ldacs"], failures=failures
     )
     store = MemoryStore()
-    channels = simulate(World(loaded), store).traffic.channels.values()
+    channels = simulate(World(loaded), store).sinks[-1].channels.values()
     assert all(channel.busiest <= 1 + 1e-9 for channel in channels)
 
     messages, duration_s = store.read("messages"), loaded.flights[0].duration_s

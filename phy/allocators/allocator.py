@@ -1,0 +1,71 @@
+"""What an allocator is given, and what it answers."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from ..air_interface.numerology import Numerology
+from ..arrays import FloatArray
+from ..links import Links
+from ..plugins.registry import Registry
+
+if TYPE_CHECKING:
+    from ..link_adaptation import Decisions, LinkAdaptation
+    from ..system import System
+
+# Interference from this share of the noise on, on any subcarrier, is something to shape around.
+NOTABLE = 0.1
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """A batch of links as their transmitters believe them to be, in watts at the receiver."""
+
+    frequencies_hz: FloatArray  # [subcarrier]: of the usable ones, from the carrier
+    signal_w: FloatArray  # [link]: what the transmitter's whole power arrives as
+    interference_w: FloatArray  # [link, subcarrier]: the mean power of the pulses
+    noise_w: FloatArray  # [link, subcarrier]: thermal noise and other cells
+
+    @classmethod
+    def of(cls, links: Links, grid: Numerology) -> "Spectrum":
+        interference_w = links.interference_w(grid.frequencies_hz, grid.spacing_hz)
+        noise_w = np.repeat(links.noise_w_per_hz[:, None] * grid.spacing_hz, grid.size, axis=1)
+        return cls(grid.frequencies_hz, links.signal_w.copy(), interference_w, noise_w)
+
+
+def as_shares(weights: FloatArray) -> FloatArray:
+    """`weights` [link, subcarrier] scaled to a sum of 1 for each link that has any.
+
+    >>> as_shares(np.array([[1.0, 3.0], [0.0, 0.0]]))
+    array([[0.25, 0.75],
+           [0.  , 0.  ]])
+    """
+    total = weights.sum(axis=1, keepdims=True)
+    return np.asarray(weights / np.where(total > 0, total, 1))
+
+
+class Allocator:
+    """Gives every subcarrier the same power. The others override one of the two steps."""
+
+    settings: ClassVar[tuple[str, ...]] = ()  # the keys of a system that others may not have
+    searches: ClassVar[bool] = False  # whether `decide` tries allocations on the coded model
+    # A cell's common allocation is the best of these sets: the subcarriers that at least this
+    # part of its aircraft would choose.
+    cell_quorums: ClassVar[tuple[float, ...]] = (1.0,)
+
+    def shares(self, system: "System", links: Links) -> FloatArray:
+        """Each subcarrier's part of the power, from the mean spectrum: [link, subcarrier]."""
+        return np.full((len(links), system.grid.size), 1 / system.grid.size)
+
+    def decide(self, adaptation: "LinkAdaptation", share: FloatArray) -> "Decisions":
+        """The allocation and the scheme, given those `shares`."""
+        return adaptation.best_scheme(share)
+
+    def notable_interference(self, system: "System") -> float:
+        """The share of the noise from which an uneven spectrum counts as shaped around pulses."""
+        return NOTABLE
+
+
+FLAT = Allocator()
+ALLOCATORS: Registry[Allocator] = Registry("allocator")

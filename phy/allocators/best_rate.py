@@ -1,0 +1,69 @@
+"""The allocator that maximises delivered bits, by a search on the coded model.
+
+From each of a few starts, it drops the worst subcarriers for as long as that promises more. Only
+allocations that the full model has assessed are ever chosen.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray
+from .allocator import Allocator, Spectrum, as_shares
+
+if TYPE_CHECKING:
+    from ..link_adaptation import Decisions, LinkAdaptation
+    from ..system import System
+
+_LEAST_SUBCARRIERS = 4  # on fewer, a frame has too few pilots
+_ROUNDS = 3
+# A second start gives power as (1 + interference / noise) to the power _TILT: partly equal SINR.
+# That ratio counts up to _TILT_UP_TO, and must reach _TILT_FROM somewhere.
+_TILT, _TILT_FROM, _TILT_UP_TO = 0.3, 0.5, 30.0
+_BAND_LIMITS = (30.0, 4.0, 1.0, 0.3)  # further starts drop interference over these times the noise
+_WORTHWHILE_GAIN = 1e-3
+
+
+class BestRate(Allocator):
+    searches = True
+    cell_quorums = (1.0, 0.5, 0.0)
+
+    def decide(self, adaptation: "LinkAdaptation", share: FloatArray) -> "Decisions":
+        best = adaptation.undecided()
+        ceiling_bps = adaptation.rates_bps[-1] * (1 - _WORTHWHILE_GAIN)
+        spectrum = Spectrum.of(adaptation.links, adaptation.system.grid)
+        for start, differs in _starts(adaptation.system, spectrum):
+            promise_bps = ceiling_bps[np.count_nonzero(start, axis=1)]
+            rows = np.flatnonzero(differs & (promise_bps > best.worth))
+            weight = start[rows]
+            for _ in range(_ROUNDS):
+                if len(rows) == 0:
+                    break
+                share = as_shares(weight)
+                found, keep, promise_bps = adaptation.propose(rows, share, _LEAST_SUBCARRIERS)
+                best.offer(rows, found)
+                goes_on = (promise_bps > best.worth[rows]) & (keep != (share > 0)).any(axis=1)
+                rows, weight = rows[goes_on], (share * keep)[goes_on]
+        return best
+
+
+def _starts(system: "System", spectrum: Spectrum) -> list[tuple[FloatArray, BoolArray]]:
+    """Relative powers to search from, each with the links for which it differs from the others."""
+    over_noise = spectrum.interference_w / spectrum.noise_w
+    everything = np.ones(over_noise.shape, bool)
+    tilted = (1 + np.minimum(over_noise, _TILT_UP_TO)) ** _TILT
+    starts: list[tuple[FloatArray, BoolArray]] = [
+        (everything * 1.0, everything[:, 0]),
+        (tilted, over_noise.max(axis=1) > _TILT_FROM),
+    ]
+    # Subsets cannot foresee what a narrower filter gains for OFDM, nor what one pulse does to a
+    # short packet or without weighting.
+    narrows = system.receive_filter == "allocation" and system.grid.orthogonal
+    if narrows or system.layout.bursts or not system.weighting:
+        wider = everything
+        for limit in _BAND_LIMITS:
+            band = over_noise < limit
+            differs = (band != wider).any(axis=1) & (band.sum(axis=1) >= _LEAST_SUBCARRIERS)
+            starts.append((band * 1.0, differs))
+            wider = band
+    return starts

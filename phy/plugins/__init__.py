@@ -1,0 +1,1 @@
+"""Users' own allocators, propagation models and mitigations: naming, loading and sending them."""

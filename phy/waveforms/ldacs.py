@@ -1,0 +1,71 @@
+"""LDACS: a fixed OFDM grid, with the frames and tiles that open implementations have."""
+
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from ..air_interface.framing import Frame, Layout
+from ..air_interface.numerology import OfdmNumerology
+from ..arrays import IntArray
+from ..modem.multicarrier import Modem, OfdmModem
+from .waveform import Waveform
+
+if TYPE_CHECKING:
+    from ..system import System
+
+LDACS = OfdmNumerology(64, spacing_hz=625e3 / 64, edge=25, prefix_s=17.6e-6, ramp_s=12.8e-6)
+
+# Each pilot's subcarrier and value.
+_FIRST_PILOTS: dict[int, complex] = {-25: 1, -1: -1, 1: -1, 25: -1}
+_PILOT_CYCLE: tuple[dict[int, complex], ...] = (
+    {-17: 1, 17: -1},
+    {-21: 1, -13: 1, 13: 1j, 21: -1j},
+    {-25: 1, -9: -1, 9: -1j, 25: -1j},
+    {-5: 1, 5: -1j},
+    {-1: 1, 1: -1},
+)
+_LAST_PILOTS: dict[int, complex] = dict(
+    zip(
+        (*range(-25, 0, 4), *range(1, 26, 4)),
+        (1, -1j, 1j, 1, 1j, 1j, -1, -1, 1j, 1j, 1, 1j, -1j, 1),
+        strict=True,
+    )
+)
+# On both sides, in a tile's first and last symbol. The phases are in 64ths of a turn.
+_TILE_PILOTS = {1: 4, 6: 56, 11: 2, 16: 10, 21: 40, 25: 2}
+_TILE_SPARES = (-24, 23)
+
+
+class Ldacs(Waveform[OfdmNumerology]):
+    shapes = False
+
+    @classmethod
+    def of(cls, system: "System", subcarriers: int) -> Self:
+        return cls(LDACS)
+
+    def modem(self, sample_rate_hz: float) -> Modem:
+        return OfdmModem(self.grid, sample_rate_hz)
+
+    def abreast(self, layout: Layout) -> int:
+        """A tile keeps to one half of the channel."""
+        return 2 if layout.bursts else 1
+
+    def build_frame(self, layout: Layout, active: IntArray) -> Frame:
+        indices = self.grid.indices
+        known = np.zeros((layout.symbols, len(indices)), np.complex64)
+        in_use = np.zeros(known.shape, bool)
+        in_use[layout.sync_symbols :, active] = True
+        if layout.bursts:
+            for index, phase in _TILE_PILOTS.items():
+                known[::5, np.abs(indices) == index] = np.exp(2j * np.pi * phase / 64)
+            in_use[1:5, np.isin(indices, _TILE_SPARES)] = False
+        else:
+            for symbol, (step, turn) in enumerate([(4, 5 / 12), (2, 1 / 24)]):
+                on = np.flatnonzero(indices % step == 0)
+                known[symbol, on] = step**0.5 * np.exp(1j * np.pi * turn * np.arange(len(on)) ** 2)
+            for symbol, pilots in enumerate([_FIRST_PILOTS, *_PILOT_CYCLE * 10, _LAST_PILOTS], 2):
+                known[symbol, np.searchsorted(indices, list(pilots))] = list(pilots.values())
+        cells = np.flatnonzero(in_use & (known == 0))
+        side = cells % len(indices) * self.abreast(layout) // len(indices)
+        order = cells[np.argsort(side, kind="stable")]
+        return Frame(self.grid, known, in_use & (known != 0), order, tiled=layout.bursts)

@@ -1,0 +1,43 @@
+"""SS-FBMC: spectral shaping on a filter bank, with no prefix but with tails and costlier pilots."""
+
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from ..air_interface.framing import Layout
+from ..air_interface.numerology import FbmcNumerology, shaped_grid
+from ..arrays import BoolArray, ComplexArray
+from ..modem.multicarrier import FbmcModem, Modem
+from .waveform import Waveform
+
+if TYPE_CHECKING:
+    from ..system import System
+
+
+class SsFbmc(Waveform[FbmcNumerology]):
+    settings = ("subcarriers", "overlap", "burst_ms")
+
+    @classmethod
+    def of(cls, system: "System", subcarriers: int) -> Self:
+        return cls(FbmcNumerology(*shaped_grid(subcarriers), system.overlap))
+
+    def modem(self, sample_rate_hz: float) -> Modem:
+        return FbmcModem(self.grid, sample_rate_hz)
+
+    @property
+    def tails_s(self) -> float:
+        return (self.grid.overlap - 0.5) * self.grid.symbol_s
+
+    def data_power_share(self, layout: Layout) -> float:
+        """The auxiliary symbols of `protect_pilots` take extra power."""
+        coupling = self.grid.neighbour_coupling**2
+        return 1 / (1 + layout.pilot_share * (1 - coupling) / coupling / 2)
+
+    def protect_pilots(self, cells: ComplexArray, is_pilot: BoolArray) -> ComplexArray:
+        """Set each pilot cell's second axis so that the first arrives with no imaginary part."""
+        grid, (symbol, subcarrier) = self.grid, np.nonzero(is_pilot)
+        modem = self.modem(grid.fft_size * grid.spacing_hz)
+        stray = modem.demodulate(modem.modulate(cells))[2 * symbol, subcarrier].imag
+        sign = 1 - 2 * (grid.indices[subcarrier] % 2)
+        cells.imag[symbol, subcarrier] -= stray * sign / grid.neighbour_coupling
+        return cells

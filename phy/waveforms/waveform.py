@@ -1,0 +1,86 @@
+"""What the abstraction, the modems and the network ask of a waveform."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
+
+import numpy as np
+
+from ..air_interface.framing import TILE_CELLS, Frame, Layout
+from ..air_interface.numerology import Numerology
+from ..arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from ..modem.multicarrier import Modem
+
+if TYPE_CHECKING:
+    from ..system import System
+
+Grid = TypeVar("Grid", bound=Numerology, covariant=True)
+
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True)
+class Waveform(ABC, Generic[Grid]):
+    """A grid with its frames, pilots, modem and overheads. The defaults suit spectral shaping."""
+
+    grid: Grid
+
+    shapes: ClassVar[bool] = True  # whether an allocator chooses its subcarriers and their powers
+    settings: ClassVar[tuple[str, ...]] = ()  # the keys of a system that others may not have
+
+    @classmethod
+    @abstractmethod
+    def of(cls, system: "System", subcarriers: int) -> Self:
+        """The waveform with the settings of `system`, on `subcarriers` across 1 MHz."""
+
+    @abstractmethod
+    def modem(self, sample_rate_hz: float) -> Modem:
+        """Its modulator and demodulator at this rate."""
+
+    @property
+    def tails_s(self) -> float:
+        """How much longer a burst lasts than its symbols."""
+        return 0.0
+
+    def abreast(self, layout: Layout) -> int:
+        """How many coding blocks lie side by side in the channel."""
+        return 1
+
+    def data_power_share(self, layout: Layout) -> float:
+        """The power of a data cell over the mean, for the same EIRP in every system."""
+        return 1.0
+
+    def protect_pilots(self, cells: ComplexArray, is_pilot: BoolArray) -> ComplexArray:
+        """`cells` [symbol, subcarrier], changed so that their neighbours leave the pilots clean."""
+        return cells
+
+    def frame(self, layout: Layout, share: FloatArray | None = None) -> Frame:
+        """The frame on the subcarriers that have a `share` of the power; by default on all."""
+        active = range(self.grid.size) if share is None else np.flatnonzero(share).tolist()
+        return _cached_frame(self, layout, tuple(active))
+
+    def build_frame(self, layout: Layout, active: IntArray) -> Frame:
+        """Pilots on a golden-ratio lattice, which covers any allocation evenly."""
+        size, count, first = self.grid.size, len(active), layout.sync_symbols
+        # On few subcarriers a frame lasts longer, to hold a tile's worth of cells and pilots.
+        symbols = max(layout.symbols, -(-TILE_CELLS // count))
+        known = np.zeros((symbols, size), np.complex64)
+        after_sync = np.zeros(known.shape, bool)
+        after_sync[first:, active] = True
+        known[:first, active] = np.exp(1j * np.pi * np.arange(count) ** 2 / count)
+        n = np.arange(round(layout.pilot_share * symbols * count)) + 0.5
+        when = first + n / len(n) * (symbols - first)
+        known[when.astype(int), active[(n * _GOLDEN_RATIO % 1 * count).astype(int)]] = 1
+
+        # The helical interleaver suits 50 subcarriers; on some other counts it would put
+        # neighbouring bits on one subcarrier. So each symbol is shuffled in a fixed way.
+        cells = np.random.default_rng(0).permutation(np.flatnonzero(after_sync & (known == 0)))
+        cells = cells[round(layout.spare_share * symbols * count) :]
+        cells = cells[np.argsort(cells // size, kind="stable")]
+        return Frame(self.grid, known, after_sync & (known != 0), cells)
+
+
+@lru_cache(maxsize=512)
+def _cached_frame(waveform: Waveform[Numerology], layout: Layout, active: tuple[int, ...]) -> Frame:
+    return waveform.build_frame(layout, np.array(active))

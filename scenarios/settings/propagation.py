@@ -1,0 +1,7 @@
+"""The names that `propagation` may have. The models themselves are in `sim.propagation`."""
+
+from typing import Any
+
+from ...phy.plugins.registry import Registry
+
+PROPAGATION: Registry[Any] = Registry("propagation", ["smooth-earth", "free-space", "two-ray"])

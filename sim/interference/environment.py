@@ -1,0 +1,128 @@
+"""All the emitters of a world together: the interference at any receiver, on any channel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TypeVar
+
+import numpy as np
+
+from ...phy import Links, Pulse
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy.arrays import FloatArray, IntArray
+from ...phy.channel.pulses import band_energy_s
+from ..geometry.trajectories import Points
+from ..radio.antennas import Antenna
+from .emitter import NEARBY_HZ, Band, Emitter, Heard, Receivers
+
+_Kind = TypeVar("_Kind", bound=Emitter)
+
+
+@dataclass(frozen=True)
+class Environment:
+    """Numbers the sources and the shapes of its emitters one after another."""
+
+    emitters: Sequence[Emitter]
+    channels_hz: tuple[float, ...]  # of the forward link
+    antenna: Antenna  # an aircraft's
+
+    @property
+    def names(self) -> list[str]:
+        return [name for each in self.emitters for name in each.names]
+
+    @property
+    def channels(self) -> list[str]:
+        return [name for each in self.emitters for name in each.channels or [""] * len(each.names)]
+
+    @property
+    def _shapes(self) -> list[Pulse | Band]:
+        return [shape for each in self.emitters for shape in each.shapes]
+
+    def of(self, kind: type[_Kind]) -> _Kind:
+        return next(each for each in self.emitters if isinstance(each, kind))
+
+    def at(self, receivers: Receivers) -> tuple[Heard, FloatArray]:
+        """The pulses [receiver, source], and the steady power within each receiver's channel."""
+        heard, count = self._pairs(receivers), len(receivers.points)
+        width_hz = np.array([getattr(each, "width_hz", 0.0) for each in self._shapes])[heard.shape]
+        steady = heard.take(width_hz > 0)
+        offset_hz = steady.frequency_hz - receivers.carrier_hz[steady.receiver]
+        within_w = steady.power_w * _within_channel(offset_hz, width_hz[width_hz > 0])
+        pulses = heard.take(width_hz == 0) if len(within_w) else heard
+        return pulses.packed(count), np.bincount(steady.receiver, within_w, count).astype(float)
+
+    def links(
+        self,
+        pulses: Heard,
+        carrier_hz: FloatArray,
+        signal_w: FloatArray,
+        floor_w_per_hz: FloatArray,
+        phase: IntArray,
+    ) -> Links:
+        """The links of receivers tuned to `carrier_hz`, with each source at its true offset."""
+        present = pulses.rate_per_s > 0
+        offset_hz = (pulses.frequency_hz - carrier_hz[:, None])[present]
+        kinds, kind = self._distinct(pulses.shape[present], offset_hz)
+        shifted = tuple(
+            replace(each, offset_hz=hz) for each, hz in kinds if isinstance(each, Pulse)
+        )
+        index = np.zeros(present.shape, np.int64)
+        index[present] = kind
+        levels = pulses.power_w, pulses.rate_per_s
+        links = Links(signal_w, floor_w_per_hz, shifted, index, *levels, phase)
+        return links if shifted else links.without_pulses()
+
+    def channel_power_w(self, aircraft: Points, time_s: FloatArray | None = None) -> FloatArray:
+        """The mean power of the fixed emitters in each forward channel: [aircraft, channel]."""
+        middle_hz = np.full(len(aircraft), np.mean(self.channels_hz))
+        within_hz = float(np.ptp(self.channels_hz)) / 2 + NEARBY_HZ
+        heard = self._pairs(
+            Receivers("forward", aircraft, self.antenna, middle_hz, within_hz, time_s)
+        )
+        kinds, kind = self._distinct(heard.shape, heard.frequency_hz)
+        load = heard.power_w * np.where(heard.rate_per_s > 0, heard.rate_per_s, 1)
+        summed = np.bincount(kind + len(kinds) * heard.receiver, load, len(aircraft) * len(kinds))
+        parts = [_in_each_channel(shape, hz, self.channels_hz) for shape, hz in kinds]
+        shape = len(kinds), len(self.channels_hz)
+        return np.asarray(summed.reshape(len(aircraft), len(kinds)) @ np.reshape(parts, shape))
+
+    def _pairs(self, receivers: Receivers) -> Heard:
+        parts, sources, shapes = [], 0, 0
+        for emitter in self.emitters:
+            parts += [
+                replace(each, source=each.source + sources, shape=each.shape + shapes)
+                for each in emitter.heard_by(receivers)
+            ]
+            sources, shapes = sources + len(emitter.names), shapes + len(emitter.shapes)
+        return Heard.joined(parts)
+
+    def _distinct(
+        self, shape: IntArray, frequency_hz: FloatArray
+    ) -> tuple[list[tuple[Pulse | Band, float]], IntArray]:
+        """The distinct pairs of a shape and a whole number of hertz, and which each entry is."""
+        shapes = self._shapes
+        same = np.array([shapes.index(each) for each in shapes])
+        key = np.rint(frequency_hz).astype(np.int64) * len(shapes) + same[shape]
+        keys, which = np.unique(key, return_inverse=True)
+        return [(shapes[n % len(shapes)], float(n // len(shapes))) for n in keys.tolist()], which
+
+
+def _within_channel(offset_hz: FloatArray, width_hz: FloatArray | float) -> FloatArray:
+    """The part of a flat band's power that falls into our channel."""
+    overlap_hz = (width_hz + CHANNEL_WIDTH_HZ) / 2 - np.abs(offset_hz)
+    return np.asarray(np.clip(overlap_hz, 0, np.minimum(width_hz, CHANNEL_WIDTH_HZ)) / width_hz)
+
+
+@lru_cache(maxsize=1024)
+def _in_each_channel(
+    shape: Pulse | Band, frequency_hz: float, channels_hz: tuple[float, ...]
+) -> FloatArray:
+    """A band's part in each channel, or the energy per watt of a real transmitter's pulse."""
+    offset_hz = frequency_hz - np.array(channels_hz)
+    if isinstance(shape, Band):
+        return _within_channel(offset_hz, shape.width_hz)
+    energy_s = np.zeros(len(channels_hz))
+    for n in np.flatnonzero(np.abs(offset_hz) <= NEARBY_HZ):
+        pulse = replace(shape, offset_hz=float(offset_hz[n])).with_skirts()
+        energy_s[n] = band_energy_s(pulse, (0.0,), CHANNEL_WIDTH_HZ)[0]
+    return energy_s
