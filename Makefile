@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := $(CURDIR)/.venv/bin
 PACKAGES := analysis cli phy scenarios sim
 
-.PHONY: demo test lint types unit bench accuracy tables calibrate reference
+.PHONY: demo test lint types unit bench accuracy findings tables calibrate reference
 
 demo: .venv/installed
 	"$(BIN)/skygap" run frankfurt-rome
@@ -28,6 +28,9 @@ bench: .venv/installed
 
 accuracy: .venv/installed
 	for script in benchmarks/accuracy_*.py; do "$(BIN)/python" $$script || exit 1; done
+
+findings: .venv/installed
+	"$(BIN)/python" benchmarks/findings.py
 
 tables: .venv/installed
 	"$(BIN)/python" benchmarks/make_tables.py

@@ -9,16 +9,19 @@ if TYPE_CHECKING:
     from .report.page import figures, write_report
     from .runs import compare
     from .sweeps import SweepResult, sweep
+    from .verification import Verification, verify
 
 __all__ = [
     "Coverage",
     "Explanation",
     "SweepResult",
+    "Verification",
     "compare",
     "coverage",
     "explain",
     "figures",
     "sweep",
+    "verify",
     "write_report",
 ]
 
@@ -26,6 +29,8 @@ _HOMES = {
     "Coverage": "coverage_map",
     "Explanation": "explanation",
     "SweepResult": "sweeps",
+    "Verification": "verification",
+    "verify": "verification",
     "compare": "runs",
     "sweep": "sweeps",
     "coverage": "coverage_map",

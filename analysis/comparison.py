@@ -6,11 +6,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..phy import System
+from ..phy.abstraction.calibration import LEAST_RATE
+from ..phy.receiver.front_end import LARGEST_INPUT_DBM
 from ..sim import Result
 
 SHAPING_NOTE = (
-    "Shaping counts as active where the spectrum is not flat and pulses reach a tenth of the noise "
-    "on some subcarrier."
+    "Shaping counts as active where interference makes the spectrum narrower or more uneven than "
+    "it would be without it."
 )
 _TIE = 0.005  # throughputs within this of each other are called level
 
@@ -23,7 +25,7 @@ def rate(value: float | None) -> str:
     """
     if value is None or math.isnan(value):
         return "no link"
-    return "<1e-12" if value < 1e-12 else f"{value:.1e}"
+    return f"<{LEAST_RATE:.0e}" if value < 1.05 * LEAST_RATE else f"{value:.1e}"
 
 
 def kbps(value_bps: float) -> str:
@@ -42,7 +44,23 @@ def percent(share: float) -> str:
     return f"{100 * shown:.1f} %"
 
 
+def nines(share: float) -> str:
+    """A share with digits enough to count its nines, rounded down.
+
+    >>> nines(1), nines(0.99999), nines(0.99999962), nines(0.5)
+    ('100.000 %', '99.999 %', '99.99996 %', '50.000 %')
+    """
+    digits = 3 if share >= 1 else max(3, math.ceil(-math.log10(1 - share) - 2 - 1e-6))
+    return f"{math.floor(share * 10 ** (digits + 2) + 1e-6) / 10**digits:.{digits}f} %"
+
+
+def seconds(time_s: float) -> str:
+    return f"{time_s:,.2f}".rstrip("0").rstrip(".")
+
+
 def milliseconds(latency_s: float) -> str:
+    if math.isinf(latency_s):
+        return "dropped"
     return "too few" if math.isnan(latency_s) else f"{latency_s * 1e3:,.0f}"
 
 
@@ -94,8 +112,8 @@ def comparison_table(table: pd.DataFrame) -> pd.DataFrame:
     if (table["mean_share_bps"] < 0.9995 * table["mean_throughput_bps"]).any():
         columns["Shared kbit/s"] = table["mean_share_bps"].map(kbps)
     columns |= {
-        "Available": table["availability"].map(percent),
-        "Longest outage s": table["longest_outage_s"].map("{:,.0f}".format),
+        "Available": table["availability"].map(nines),
+        "Longest outage s": table["longest_outage_s"].map(seconds),
         "Handovers": table["handovers"].map("{:,}".format),
         "Mean BER": table["mean_ber"].map(rate),
         "Shaping active": table["shaped_share"].map(percent),
@@ -141,6 +159,27 @@ def protection_table(protection: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def range_notes(totals: pd.DataFrame, systems: Sequence[System]) -> list[str]:
+    """Where the model was out of its range, from rows by system and direction."""
+    if "trusted_share" not in totals:
+        return ["This run was flown before Skygap marked the rows that are out of its range."]
+    notes = []
+    doubted = (1 - totals["trusted_share"]).groupby(totals["system"], sort=False).max()
+    if shares := [f"{percent(share)} for {name}" for name, share in doubted.items() if share > 0]:
+        notes.append(
+            "Some rows lie outside the range in which the error model was checked: up to "
+            f"{', '.join(shares)}. They are not `trusted` in the log; `skygap explain` says why."
+        )
+    linear = totals["system"].isin([each.name for each in systems if each.saturation_dbm is None])
+    if (overloaded := totals.loc[linear, "overloaded_share"].max()) > 0:
+        notes.append(
+            f"For up to {percent(overloaded)} of the time a pulse arrives at over "
+            f"{LARGEST_INPUT_DBM:g} dBm, which no real receiver takes unharmed. To charge for "
+            "that, set saturation_dbm on the systems, and suppression.enabled."
+        )
+    return notes
+
+
 def comparison_notes(result: Result) -> list[str]:
     """What a reader must know to read the tables rightly."""
     settings, totals = result.scenario.settings, result.totals
@@ -148,16 +187,17 @@ def comparison_notes(result: Result) -> list[str]:
         percent(each) for each in totals.drop_duplicates("direction")["compared_share"]
     )
     notes = [
+        *range_notes(totals, settings.systems),
         f"Available means at least {settings.outputs.available_bps / 1e3:g} kbit/s. Outages count "
-        f"as 0. BER is compared over the {compared} of the time in which every system has a link."
+        f"as 0. BER is compared over the {compared} of the time in which every system has a link.",
     ]
     if any(system.shapes for system in settings.systems):
         notes.append(SHAPING_NOTE)
     fading = {system.shapes for system in settings.systems if system.coded and system.fading}
     if "reverse" in settings.directions and len(fading) == 2:
         notes.append(
-            "On the reverse link SS also gains by scattering its pilots, which suits the assumed "
-            "fading better than LDACS's tiles do. That is layout, not shaping."
+            "On the reverse link SS also gains by scattering its pilots, by as much as the fading "
+            "decides. That is layout, not shaping. Try `fading: matolak-sun` on the systems too."
         )
     if len(result.scenario.flights) > 1:
         notes.append(
@@ -171,7 +211,8 @@ def comparison_notes(result: Result) -> list[str]:
         )
     if settings.traffic:
         notes.append(
-            "Loads are for one aircraft. The 99.9 % latency needs 10,000 delivered messages."
+            "Loads are for one aircraft. The 99.9 % latency needs 10,000 messages. A dropped "
+            "message counts as late."
         )
     if settings.protection.enabled:
         notes.append(

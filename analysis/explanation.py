@@ -63,7 +63,7 @@ def explain(result: Result, time_s: float, flight: str | None = None) -> Explana
             "Give a time within that."
         )
     nearest_s = times_s[[np.abs(times_s - time_s).argmin()]]
-    instants = replay.at(nearest_s)
+    instants = replay.as_logged(float(nearest_s[0]))
     links = [
         _link(instants, outcome, int(row))
         for row in instants.links_of(name)

@@ -16,7 +16,7 @@ from thresholds import PERS, at_level, measured_thresholds, predicted_db
 from skygap.analysis.style import MUTED, RC
 from skygap.phy.abstraction.prediction import predict_choice
 
-COUNTS = {"static": 200, "fading": 100, "reverse": 120, "reverse-fading": 40, "unusual": 60}
+COUNTS = {"fading": 60, "reverse-fading": 80, "static": 40, "reverse": 40}
 
 
 def compare(links: str, seed: int) -> list[dict[str, object]]:
@@ -48,7 +48,7 @@ def compare(links: str, seed: int) -> list[dict[str, object]]:
 
 @matplotlib.rc_context(RC)
 def draw(table: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(11, 2.8), layout="constrained")
+    figure = Figure(figsize=(10, 2.8), layout="constrained")
     edges_db = np.arange(-2.1, 2.11, 0.2)
     for axes, links in zip(figure.subplots(1, len(COUNTS)), COUNTS, strict=True):
         rows = table[table["links"] == links]

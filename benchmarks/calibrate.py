@@ -1,76 +1,135 @@
-"""Fit the figures in phy/abstraction/calibration.py on the calibration links, and print them."""
+"""Fit the coded model's networks to the modems, and write correction.json.
 
-import sys
-from functools import partial
+Each stage measures new links where the model of the stage before puts their waterfalls, and with
+the choices that it makes on calibration flights. It all takes about an hour and a half of one core.
+"""
+
+import json
+from importlib.resources import files
+from pathlib import Path
 
 from measure import in_parallel
 
 # isort: split
 import numpy as np
-from coded_links import random_link
-from scipy.optimize import least_squares
-from thresholds import PERS, at_level, measured_thresholds
+import pandas as pd
+from calibration_data import KINDS, points_of
+from network_fit import fit
+from scipy.special import log_ndtr, xlogy
 
-from skygap.phy.abstraction import calibration
-from skygap.phy.abstraction.prediction import predict_choice
+from skygap.phy import Links
+from skygap.phy.abstraction.calibration import BER_REACH
+from skygap.phy.abstraction.coded import correction
+from skygap.phy.abstraction.coded.block_loss import block_loss, modulations
+from skygap.phy.abstraction.coded.channel_ber import mixed_ber
+from skygap.phy.abstraction.coded.packet_error_rate import uncorrected_rates
+from skygap.phy.abstraction.prediction import as_sent
+from skygap.phy.abstraction.subcarrier_powers import split_interference
+from skygap.phy.abstraction.uncoded.error_rates import error_rates
 
-_ALL = [name for name in vars(calibration) if name.isupper()]
-_NAMES = _ALL[: _ALL.index("PULSE_HARM_SPREAD")]  # the rest are set by hand
-FITS = (  # sets of links with their sizes, and the figures that they fit
-    (
-        {"calibration": 300, "more-calibration": 200},
-        [name for name in _NAMES if "TILE" not in name],
-    ),
-    ({"reverse-calibration": 120}, [name for name in _NAMES if name.startswith("TILE")]),
-    ({"reverse-calibration-fading": 70}, [name for name in _NAMES if name.startswith("FADED")]),
-)
-Measured = dict[tuple[str, int], list[tuple[float, float]]]
-
-
-def use(names: list[str], values: np.ndarray) -> None:
-    vars(calibration).update(zip(names, values.tolist(), strict=True))
-    for name in [each for each in sys.modules if each.startswith("skygap.phy.abstraction.coded.")]:
-        module = sys.modules[name]
-        for each in vars(module).values():
-            if hasattr(each, "cache_clear") and each.__module__ == module.__name__:
-                each.cache_clear()
-
-
-def errors_db(measured: Measured) -> np.ndarray:
-    """Predicted less measured levels, from the abstraction's slope around each measured one."""
-    errors = []
-    for (links, seed), thresholds in measured.items():
-        choice, link = random_link(links, seed)
-        for per, (level_db, _) in zip(PERS, thresholds, strict=True):
-            if np.isfinite(level_db):
-                below, above = (
-                    np.log(predict_choice(choice, at_level(link, level_db + side)).per[0] + 1e-9)
-                    for side in (-0.15, 0.15)
-                )
-                errors.append(((below + above) / 2 - np.log(per)) / max((below - above) / 0.3, 0.1))
-    return np.array(errors)
+# For each stage and direction: how many links of each of KINDS.
+STAGES = {
+    1: {"forward": (700, 120), "reverse": (900, 180)},
+    2: {"forward": (250, 300, 750), "reverse": (150, 250, 650)},
+    3: {"forward": (0, 240, 150, 240), "reverse": (0, 300, 150, 300)},
+    4: {"forward": (0, 0, 0, 0, 200), "reverse": (0, 0, 0, 0, 120)},
+}
+DECAYS = {"forward": 0.012, "reverse": 0.012, "uncoded": 0.01}  # of the weights; cross-validated
+# Packets fail together, and so count as this many times fewer trials; bits likewise.
+CLUSTERS = {"forward": 4.5, "reverse": 2.0, "uncoded": 20.0}
+MISFIT = 0.1  # the error in z, or in the logarithm of the BER, that no network will get under
 
 
-def fit(names: list[str], measured: Measured) -> None:
-    start = np.array([getattr(calibration, name) for name in names])
-    scale = np.maximum(np.abs(start), 1)
+def rows_of(task: tuple[int, str, str, int]) -> list[dict[str, object]]:
+    """The model's figures beside the counts, for each point on one link."""
+    points = points_of(task)
+    choice, phase = points[0].choice, points[0].link.phase
+    system, fading = choice.system, choice.system.fading_in(phase)
+    links, link = as_sent(system, Links.of([each.link for each in points])), np.arange(len(points))
+    share, scheme = np.tile(choice.share, (len(link), 1)), system.schemes.index(choice.scheme)
+    loss = block_loss(system, fading, split_interference(system, links), share)
+    z = correction.probit(uncorrected_rates(system, fading, loss)[0][:, scheme])
+    weight = correction.weight(z, fading, loss.pulsed[:, modulations(system)[1][scheme]])
+    pairs = system, fading, loss, link, np.full(len(link), scheme), z
+    inputs = correction.inputs(*pairs)
+    columns = [(system.direction, "packets", z, weight, inputs, correction.levers(*pairs))]
+    if fading:
+        ber, _ = error_rates(loss.powers, choice.scheme.bits, fading, 0, system.grid.slots)
+        ber, inputs = mixed_ber(system, fading, loss, link, choice.scheme.bits, ber, inputs[:, 1:])
+        ones = np.ones(len(link))
+        columns.append(
+            ("uncoded", "channel_bits", np.log(ber), ones, inputs, BER_REACH * ones[:, None])
+        )
+    return [
+        {"task": task, "point": n, "network": name, "base": base[n], "weight": weight[n]}
+        | {"inputs": inputs[n], "levers": levers[n], "trials": tally.trials, "errors": tally.errors}
+        for name, counted, base, weight, inputs, levers in columns
+        for n, tally in enumerate(getattr(each.counted, counted) for each in points)
+    ]
 
-    def residuals(steps: np.ndarray) -> np.ndarray:
-        use(names, start + (steps - 1) * scale)
-        return errors_db(measured)
 
-    best = least_squares(
-        residuals, np.ones(len(names)), loss="cauchy", f_scale=0.4, diff_step=0.1, max_nfev=6
-    )
-    use(names, start + (best.x - 1) * scale)
-    for name in names:
-        print(f"{name} = {getattr(calibration, name):.2f}")
+def misfit(name: str, table: pd.DataFrame):
+    """A function from shifts and rows to the deviance in units of its noise, and its slope."""
+    base, weight, trials, errors = table[["base", "weight", "trials", "errors"]].to_numpy(float).T
+    trials, errors = trials / CLUSTERS[name], errors / CLUSTERS[name]
+    rate = np.clip(errors, 0.3, trials - 0.3) / trials
+    if name == "uncoded":
+        information = errors
+    else:
+        z = correction.probit(rate)
+        information = trials * np.exp(-(z**2)) / (2 * np.pi * rate * (1 - rate))
+    scale = 1 + information * (MISFIT / (1 + (name == "uncoded"))) ** 2
+    best = xlogy(errors, errors / trials) + xlogy(trials - errors, 1 - errors / trials)
+
+    def of(shift: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        x, wrong, right = base[rows] + weight[rows] * shift, errors[rows], (trials - errors)[rows]
+        if name == "uncoded":
+            x = np.minimum(x, -0.1)
+            log_wrong, log_right, log_density = x, np.log1p(-np.exp(x)), x
+        else:
+            log_wrong, log_right, log_density = log_ndtr(x), log_ndtr(-x), -(x**2) / 2 - 0.9189
+        slope = right * np.exp(log_density - log_right) - wrong * np.exp(log_density - log_wrong)
+        deviance = 2 * (best[rows] - wrong * log_wrong - right * log_right) / scale[rows]
+        return np.maximum(deviance, 0), slope * weight[rows] / scale[rows]
+
+    return of
+
+
+def fitted(job: tuple[str, pd.DataFrame]) -> dict[str, object]:
+    name, table = job
+    table = table[table["weight"] > 0]
+    inputs, of = np.stack(table["inputs"]), misfit(name, table)
+
+    def slope(shift: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        deviance, plain = of(shift, rows)
+        return plain / np.sqrt(1 + deviance / 4)  # a wild point pulls no harder than a bad one
+
+    layers = [
+        np.float64(each).round(4).tolist()
+        for each in fit(inputs, np.stack(table["levers"]), slope, DECAYS[name])
+    ]
+    lowest, highest = inputs.min(axis=0).round(3).tolist(), inputs.max(axis=0).round(3).tolist()
+    return {"points": len(table), "lowest": lowest, "highest": highest, "layers": layers}
+
+
+def tasks_of(stage: int) -> list[tuple[int, str, str, int]]:
+    return [
+        (stage, kind, direction, n)
+        for direction, counts in STAGES[stage].items()
+        for kind, count in zip(KINDS, counts, strict=False)
+        for n in range(count)
+    ]
+
+
+def write(table: pd.DataFrame) -> None:
+    jobs = list(table.groupby("network"))
+    networks = dict(zip((name for name, _ in jobs), in_parallel(fitted, jobs), strict=True))
+    text = json.dumps(networks, separators=(",", ":")).replace("],", "],\n")
+    Path(str(files(correction.__package__) / "correction.json")).write_text(text + "\n")
 
 
 if __name__ == "__main__":
-    for sets, names in FITS:
-        measured: Measured = {}
-        for links, count in sets.items():
-            found = in_parallel(partial(measured_thresholds, links), range(count))
-            measured |= {(links, seed): each for seed, each in enumerate(found)}
-        fit(names, measured)
+    rows = []
+    for stage in STAGES:
+        rows += [row for link in in_parallel(rows_of, tasks_of(stage), 60) for row in link]
+        write(pd.DataFrame(rows))

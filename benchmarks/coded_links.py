@@ -5,17 +5,8 @@ import numpy as np
 from skygap.phy import Interferer, Link, Links, Pulse, allocate, preset
 from skygap.phy.choice import Choice
 
-SETS = (
-    "calibration",
-    "more-calibration",
-    "fading",
-    "unusual",
-    "reverse-calibration",
-    "reverse",
-    "reverse-fading",
-    "static",
-    "reverse-calibration-fading",
-)
+SETS = ("static", "fading", "reverse", "reverse-fading", "unusual")
+SETS += ("forward-calibration-fading", "reverse-calibration-fading")
 NOISE_W_PER_HZ = 1 / 500e3  # so that powers are relative to the noise in the channel
 
 
@@ -25,7 +16,7 @@ def random_link(name: str, seed: int) -> tuple[Choice, Link]:
     `unusual` adds what the presets and the band plan avoid: no weighting, clipping, no filter,
     and pulses on our own channel.
     """
-    rng = np.random.default_rng([SETS.index(name), seed])
+    rng = np.random.default_rng([20, SETS.index(name), seed])
     settings: dict[str, object] = {
         "blanking": str(rng.choice(["on", "off"])),
         "skirts": bool(rng.random() < 0.7),

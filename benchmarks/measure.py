@@ -28,10 +28,12 @@ def best_s(work: Callable[[], object], repeats: int = 3) -> float:
 _Task, _Result = TypeVar("_Task"), TypeVar("_Result")
 
 
-def in_parallel(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> list[_Result]:
-    """`work` on each task, on all cores."""
+def in_parallel(
+    work: Callable[[_Task], _Result], tasks: Iterable[_Task], together: int = 1
+) -> list[_Result]:
+    """`work` on each task, on all cores. Each core takes so many tasks `together`."""
     with ProcessPoolExecutor() as pool:
-        return list(pool.map(work, tasks))
+        return list(pool.map(work, tasks, chunksize=together))
 
 
 def process(*arguments: object, **environment: str) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import typer
 
-from . import explain, files, link, paper, planning, results, scenario, sweep
+from . import explain, files, link, paper, planning, results, scenario, sweep, verify
 from .terminal import warn
 
 app = typer.Typer(
@@ -31,6 +31,7 @@ app.command()(paper.paper)
 app.command()(files.track)
 app.command()(files.stations)
 app.command()(explain.explain)
+app.command()(verify.verify)
 app.command()(planning.plan)
 app.command()(planning.coverage)
 app.command()(results.report)

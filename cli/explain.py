@@ -46,7 +46,7 @@ def explain(
 ) -> None:
     """Show the link budget, the interferers and the allocation at one instant of a run."""
     from ..analysis import explanation
-    from ..analysis.static_link import describe, replay
+    from ..analysis.static_link import describe, replay, with_measurement
     from ..sim import open_run
 
     result, count = open_run(folder), bits_to_send(waveform, bits)
@@ -60,9 +60,8 @@ def explain(
         if waveform:
             with progress_bar(link.system.name) as progress:
                 seed = result.scenario.settings.seed
-                values["measured"] = replay(
-                    link.system, link.links, link.prediction, count, seed, progress
-                )
+                measured = replay(link.system, link.links, link.prediction, count, seed, progress)
+                values = with_measurement(values, measured)
         if as_json:
             tables = {name: getattr(link, name) for name in ("budget", "interferers", "spectrum")}
             values |= {

@@ -34,7 +34,7 @@ def link(
     plugins: PluginOption = None,
 ) -> None:
     """Evaluate one static link for each system."""
-    from ..analysis.static_link import describe, replay
+    from ..analysis.static_link import describe, replay, with_measurement
     from ..phy import Links, predict
     from ..scenarios import load_link
 
@@ -43,11 +43,10 @@ def link(
     for system in settings.systems:
         with progress_bar(system.name) as progress:
             prediction = predict(system, links, settings.estimate(system))
-            result = results[system.name] = describe(system, links, prediction)
+            results[system.name] = describe(system, links, prediction)
             if waveform:
-                result["measured"] = replay(
-                    system, links, prediction, count, settings.seed, progress
-                )
+                measured = replay(system, links, prediction, count, settings.seed, progress)
+                results[system.name] = with_measurement(results[system.name], measured)
         if system.mitigation:
             how = "Only the measured rates have it." if waveform else "--waveform measures it."
             warn(
@@ -65,7 +64,16 @@ def show_links(results: dict[str, dict[str, Any]]) -> None:
     from ..analysis.comparison import kbps, rate
 
     show_table(
-        ["System", "Scheme", "Subcarriers", "Capacity kbit/s", "Uncoded BER", "PER", "kbit/s"],
+        [
+            "System",
+            "Scheme",
+            "Subcarriers",
+            "Capacity kbit/s",
+            "Uncoded BER",
+            "PER",
+            "kbit/s",
+            "Trusted",
+        ],
         [
             [
                 name,
@@ -75,6 +83,7 @@ def show_links(results: dict[str, dict[str, Any]]) -> None:
                 rate(each["ber_uncoded"]),
                 rate(each["per"]) + "*" * each["extrapolated"],
                 kbps(each["throughput_bps"]),
+                "yes" if each["trusted"] else "no",
             ]
             for name, each in results.items()
         ],
@@ -94,6 +103,13 @@ def show_links(results: dict[str, dict[str, Any]]) -> None:
     if rows:
         say()
         show_table(["System", "Rate", "Predicted", "Measured", "95 % interval", "Errors"], rows, 2)
+    names: dict[str, list[str]] = {}
+    for name, each in results.items():
+        for note in each["notes"]:
+            names.setdefault(note, []).append(name)
+    for note, systems in names.items():
+        say()
+        say(f"{', '.join(systems)}: {note}")
 
 
 def _measured(counted: dict[str, Any], key: str, errors: str, trials: str) -> list[str]:

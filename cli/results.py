@@ -12,6 +12,8 @@ from .terminal import progress_bar, say, show_frame, warn
 if TYPE_CHECKING:
     from ..sim import Result
 
+_MOST_VERDICTS = 40
+
 RunArgument = Annotated[
     Path, typer.Argument(metavar="DIR", help="A folder that `skygap run` wrote.")
 ]
@@ -20,7 +22,7 @@ FlightOption = Annotated[str | None, typer.Option(metavar="ID", help="The flight
 
 def show_result(result: "Result") -> None:
     """Print a run's answer, its tables and the notes on them."""
-    from ..analysis import comparison
+    from ..analysis import comparison, verdicts
 
     say(comparison.answer(result))
     show_frame(comparison.comparison_table(result.totals))
@@ -28,6 +30,13 @@ def show_result(result: "Result") -> None:
         show_frame(comparison.traffic_table(result.traffic))
     if result.protection is not None:
         show_frame(comparison.protection_table(result.protection))
+    if result.verdicts is not None:
+        show_frame(verdicts.verdict_table(result.verdicts).head(_MOST_VERDICTS))
+        say()
+        if len(result.verdicts) > _MOST_VERDICTS:
+            say(f"verdicts.csv and the report have all {len(result.verdicts):,} rows.")
+        for note in verdicts.verdict_notes(result.verdicts):
+            say(note)
     say()
     for note in comparison.comparison_notes(result):
         say(note)

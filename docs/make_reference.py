@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from skygap.phy.channel.fading import Fading
+from skygap.phy.channel.fading import MEASURED, PROFILE_SETS, Fading
 from skygap.phy.presets import PRESETS
 from skygap.phy.system import System
-from skygap.scenarios.settings import dme, flights, ground, network
+from skygap.scenarios.settings import dme, flights, ground, network, requirements
 from skygap.scenarios.settings.link_file import LinkFile, PulseSource
 from skygap.scenarios.settings.radio import Radio
 from skygap.scenarios.settings.region import Region
@@ -34,8 +34,11 @@ SECTIONS: dict[type[BaseModel], str] = {
     Radio: "radio",
     network.Cells: "cells",
     network.Interrogators: "interrogators",
+    network.Suppression: "suppression",
     network.Failure: "failures",
     network.TrafficClass: "traffic",
+    requirements.Requirements: "requirements",
+    requirements.LatencyLimit: "requirements.latency",
     network.Protection: "protection",
     Region: "region",
     Outputs: "outputs",
@@ -69,6 +72,8 @@ def values(spec: dict[str, Any]) -> str:
     """What a key may hold, in a few words."""
     if "anyOf" in spec:
         return " or ".join(values(each) for each in spec["anyOf"] if each.get("type") != "null")
+    if "const" in spec:
+        return f"`{spec['const']}`"
     if "enum" in spec:
         return ", ".join(f"`{each}`" for each in spec["enum"])
     if "examples" in spec:
@@ -153,7 +158,11 @@ def json_schema() -> str:
     also(keys["directions"], keys["directions"]["items"])
     also(models["Ground"]["properties"]["stations"], text)
     also(models["Dme"]["properties"]["exclude"]["items"], text)
-    also(models["System"]["properties"]["blanking"], {"type": "boolean"})
+    system = models["System"]["properties"]
+    also(system["blanking"], {"type": "boolean"})
+    also(system["fading"], {"enum": list(PROFILE_SETS)})
+    for phase in ("en_route", "terminal", "airport"):
+        also(system[phase], {"enum": list(MEASURED)})
     for name, key in (
         ("RoutePlan", "cruise_ft"),
         ("FleetPlan", "cruise_ft"),

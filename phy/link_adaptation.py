@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .abstraction.coded.packet_error_rate import assess, best_subset
+from .abstraction.coded.packet_error_rate import assess, best_subset, target_pers
 from .abstraction.subcarrier_powers import Interference, clean_power_w, subcarrier_powers
 from .abstraction.uncoded.error_rates import error_rates
 from .air_interface.numerology import CHANNEL_WIDTH_HZ
@@ -30,6 +30,9 @@ class Decisions:
     blanks: BoolArray  # [link]
     # Throughput where the target PER is met. Where it is not, the worth is negative.
     worth: FloatArray
+
+    def take(self, rows: IntArray) -> "Decisions":
+        return Decisions(**{name: column[rows] for name, column in vars(self).items()})
 
     def offer(self, rows: IntArray, other: "Decisions") -> None:
         """Take over the choices that `other` has for `rows`, where they are better."""
@@ -60,6 +63,9 @@ class LinkAdaptation:
         counts = np.arange(self.system.grid.size + 1)
         return np.array([net_rate_bps(self.system, each, counts) for each in self.system.schemes])
 
+    def take(self, rows: IntArray) -> "LinkAdaptation":
+        return replace(self, links=self.links.take(rows), interference=self.interference.take(rows))
+
     def undecided(self) -> Decisions:
         """Decisions that any other beats."""
         count = len(self.links)
@@ -67,28 +73,33 @@ class LinkAdaptation:
         return Decisions(share, np.zeros(count, np.int64), np.zeros(count, bool), worst)
 
     def best_scheme(self, share: FloatArray) -> Decisions:
-        """The scheme with the most throughput within the target PER, or else the fewest errors."""
-        system = self.system
+        """The scheme with the most throughput within the targets, or else the fewest errors."""
+        system, share = self.system, np.minimum(share, self.system.most_share)
         if system.coded:
-            return self._pick(share, assess(system, self.fading, self.interference, share).per)
+            assessment = assess(system, self.fading, self.interference, share)
+            return self._pick(share, assessment.per, target_pers(system, assessment))
         (scheme,) = system.schemes
         powers = subcarrier_powers(system, self.interference, share)
         _, per = error_rates(powers, scheme.bits, None, scheme.packet_symbols, system.grid.slots)
-        return self._pick(share, np.nan_to_num(per, nan=1.0)[:, None])
+        return self._pick(share, np.nan_to_num(per, nan=1.0)[:, None], system.target_per)
 
     def propose(
         self, rows: IntArray, share: FloatArray, least_subcarriers: int
     ) -> tuple[Decisions, BoolArray, FloatArray]:
         """`best_scheme` for `rows`; the subcarriers that promise the most; and that, in bit/s."""
-        interference = self.interference.take(rows)
+        interference, share = (
+            self.interference.take(rows),
+            np.minimum(share, self.system.most_share),
+        )
         assessment = assess(self.system, self.fading, interference, share, subsets=True)
         allowed_bps = self.rates_bps * (np.arange(share.shape[1] + 1) >= least_subcarriers)
         keep, promise_bps = best_subset(self.system, assessment, allowed_bps)
-        return self._pick(share, assessment.per), keep, promise_bps
+        targets = target_pers(self.system, assessment)
+        return self._pick(share, assessment.per, targets), keep, promise_bps
 
-    def _pick(self, share: FloatArray, per: FloatArray) -> Decisions:
+    def _pick(self, share: FloatArray, per: FloatArray, target: FloatArray | float) -> Decisions:
         delivered_bps = self.rates_bps[:, np.count_nonzero(share, axis=1)].T * (1 - per)
-        worth = np.where(per <= self.system.target_per, delivered_bps, -per.round(6))
+        worth = np.where(per <= target, delivered_bps, -per.round(6))
         blanks = np.zeros(len(share), bool)
         return Decisions(share.copy(), worth.argmax(axis=1), blanks, worth.max(axis=1))
 
@@ -104,15 +115,14 @@ def decide(
     """What `system` does when it believes `links`, starting from the allocations `share`."""
     adaptation = LinkAdaptation(settled(system, False), fading, links, interference)
     if len(system.schemes) == 1 and system.blanking != "auto" and not allocator.searches:
-        return replace(adaptation.undecided(), share=share)  # there is nothing to choose
+        capped = np.minimum(share, system.most_share)
+        return replace(adaptation.undecided(), share=capped)  # there is nothing to choose
     best = allocator.decide(adaptation, share)
     if system.blanking != "auto":
         return best
     if len(rows := np.flatnonzero(_worth_blanking(interference.strong))):
-        parts = links.take(rows), interference.take(rows)
-        blanked = allocator.decide(
-            LinkAdaptation(settled(system, True), fading, *parts), share[rows]
-        )
+        blanking = replace(adaptation.take(rows), system=settled(system, True))
+        blanked = allocator.decide(blanking, share[rows])
         blanked.blanks[:] = True
         best.offer(rows, blanked)
     return best

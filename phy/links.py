@@ -1,14 +1,22 @@
 """What arrives at a receiver: the wanted signal, noise and trains of pulses."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .arrays import BoolArray, FloatArray, IntArray
 from .channel.fading import PHASES, Phase
-from .channel.pulses import Pulse, band_energy_s
+from .channel.pulses import Pulse, Skirts, band_energy_s
 from .units import from_db
+
+_WATTS = "Give watts, not dBm: 10 ** ((dbm - 30) / 10)."
+
+
+def _require_level(name: str, value: float, cure: str) -> None:
+    if not 0 <= value < math.inf:
+        raise ValueError(f"{name} is {value}, but must be finite and not negative. {cure}")
 
 
 @dataclass(frozen=True)
@@ -18,6 +26,10 @@ class Interferer:
     pulse: Pulse
     peak_w: float
     rate_per_s: float
+
+    def __post_init__(self) -> None:
+        _require_level("peak_w", self.peak_w, _WATTS)
+        _require_level("rate_per_s", self.rate_per_s, "Give the pulses in a second.")
 
 
 @dataclass(frozen=True)
@@ -29,10 +41,18 @@ class Link:
     interferers: tuple[Interferer, ...] = ()
     phase: Phase = "static"  # decides the fading
 
+    def __post_init__(self) -> None:
+        _require_level("signal_w", self.signal_w, _WATTS)
+        _require_level("noise_w_per_hz", self.noise_w_per_hz, _WATTS)
+        if self.noise_w_per_hz == 0:
+            raise ValueError("noise_w_per_hz is 0. Every receiver has some; kT at 290 K is 4e-21.")
+        if self.phase not in PHASES:
+            raise ValueError(f"phase is {self.phase!r}, but must be one of {', '.join(PHASES)}.")
+
 
 @dataclass(frozen=True)
 class Links:
-    """A batch of links. A link with fewer sources than the batch is padded with 0 W."""
+    """A batch of links. A link with fewer sources than the batch is padded with idle ones."""
 
     signal_w: FloatArray  # [link]
     noise_w_per_hz: FloatArray  # [link]
@@ -63,7 +83,7 @@ class Links:
         sources = tuple(
             Interferer(self.pulses[n], float(peak_w), float(rate))
             for n, peak_w, rate in columns
-            if peak_w > 0
+            if rate > 0
         )
         levels = float(self.signal_w[row]), float(self.noise_w_per_hz[row])
         return Link(*levels, sources, PHASES[self.phase[row]])
@@ -97,9 +117,13 @@ class Links:
             self, signal_w=self.signal_w * error[:, 0], peak_w=self.peak_w * error[:, 1:]
         )
 
-    def with_skirts(self) -> "Links":
+    def with_skirts(self, skirts: Skirts) -> "Links":
         """The same links with the DME pulses of real transmitters."""
-        return replace(self, pulses=tuple(pulse.with_skirts() for pulse in self.pulses))
+        return replace(self, pulses=tuple(pulse.with_skirts(skirts) for pulse in self.pulses))
+
+    def of_each_source(self, value: Callable[[Pulse], float]) -> FloatArray:
+        """The `value` of each source's pulse: [link, source]."""
+        return np.array([value(pulse) for pulse in self.pulses], float)[self.pulse_index]
 
     def load_w_per_s(self) -> FloatArray:
         """Peak power times rate, summed over the sources of each pulse: [link, pulse]."""

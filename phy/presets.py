@@ -20,7 +20,7 @@ _PRESETS: dict[str, dict[str, Any]] = {
     "ss-ofdm": {"waveform": "ofdm"},
     "ldacs": {"waveform": "ldacs", "receive_filter": "fixed"},
     "paper-ss-fbmc": {"waveform": "fbmc"} | _PAPER,
-    "paper-ss-ofdm": {"waveform": "ofdm"} | _PAPER,
+    "paper-ss-ofdm": {"waveform": "ofdm", "window_us": 0.0} | _PAPER,
     "paper-ldacs": {"waveform": "ldacs"} | _PAPER,
 }
 PRESETS = {name: System(name=name, base=name, **settings) for name, settings in _PRESETS.items()}

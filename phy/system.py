@@ -9,13 +9,24 @@ from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_va
 from .air_interface.framing import LAYOUTS, Frame, Layout
 from .air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
 from .air_interface.schemes import UNCODED, Direction, Scheme
-from .allocators import ALLOCATORS, FLAT, Allocator, PluggedIn
+from .allocators import ALLOCATORS, FLAT, HALVES, Allocator, PluggedIn
 from .arrays import BoolArray, FloatArray
-from .channel.fading import AIRPORT, EN_ROUTE, TERMINAL, Fading, Phase, dispersion_noise
+from .channel.fading import (
+    AIRPORT,
+    EN_ROUTE,
+    PROFILE_SETS,
+    TERMINAL,
+    Fading,
+    Phase,
+    dispersion_noise,
+    named_profile,
+)
+from .channel.pulses import Skirts
 from .errors import InputError, did_you_mean
 from .plugins.registry import Plugin, Registry
 from .receiver.filters import Passband
 from .receiver.mitigation import MITIGATIONS
+from .units import dbm_to_w, from_db
 from .waveforms import WAVEFORMS, Waveform
 
 SchemeName = Literal[
@@ -36,6 +47,14 @@ SchemeName = Literal[
 _SIZING_SNR = 100.0  # `subcarriers: auto` sizes for 20 dB, where the top scheme begins to work
 
 
+def with_profiles(settings: dict[str, Any]) -> dict[str, Any]:
+    """`settings`, with a named set of profiles under `fading` spelt out. Their own keys win."""
+    name = settings.get("fading")
+    if not isinstance(name, str) or name.lower() not in PROFILE_SETS:
+        return settings
+    return PROFILE_SETS[name.lower()] | settings | {"fading": True}
+
+
 class System(BaseModel):
     """A waveform with its allocator, scheme and receiver. Start from `preset`."""
 
@@ -54,16 +73,24 @@ class System(BaseModel):
     """The length of FBMC's PHYDYAS prototype, in symbols."""
     prefix_us: Annotated[float, Field(ge=0, le=64)] = 17.6
     """SS-OFDM's cyclic prefix."""
+    window_us: Annotated[float, Field(ge=0, le=64)] = 12.8
+    """The part of it, at most all, that is a raised-cosine ramp. By default as in LDACS."""
     allocator: Annotated[str, Field(examples=ALLOCATORS.built_in)] = "best-rate"
     """`best-rate` maximises delivered bits; the next three apply the K test first."""
     k: Annotated[float, Field(gt=0)] = 1.0
     """A subcarrier is used while its pulsed interference is under `k` times the floor."""
+    max_boost_db: Annotated[float, Field(ge=0, le=30)] | None = None
+    """For a link file, a cap on the power density. A scenario has `radio.max_boost_db` for all."""
     scheme: SchemeName = "adaptive"
     """A name without a rate is uncoded, and has no framing and no fading."""
     target_per: Annotated[float, Field(ge=1e-6, le=0.5)] = 0.01
     """Adaptation takes the highest throughput with at most this packet error rate."""
+    target_ber: Annotated[float, Field(ge=1e-9, le=0.1)] | None = None
+    """And with at most this bit error rate after decoding, such as 1e-6."""
     link_lost_per: Annotated[float, Field(gt=0, le=1)] = 0.9
     """Over this packet error rate the link counts as down. Assumed."""
+    control_per: Annotated[float, Field(gt=0, le=1)] = 0.1
+    """In a run, there is no link while the cell's control loses more packets. Assumed."""
     receive_filter: Literal["none", "fixed", "allocation"] = "allocation"
     """`fixed` passes 500 kHz; `allocation` passes the span of the active subcarriers."""
     filter_transition_khz: Annotated[float, Field(ge=5, le=150)] = 30.0
@@ -76,14 +103,18 @@ class System(BaseModel):
     """Over the mean of signal and noise; a clean sample passes 11 dB once in 300,000."""
     weighting: bool = True
     """Weight soft bits down where a detected pulse hit."""
-    skirts: bool = True
-    """DME pulses have a real transmitter's skirts, not the ideal Gaussian spectrum. Assumed."""
+    saturation_dbm: Annotated[float, Field(ge=-90, le=40)] | None = None
+    """The input at which the front end limits a pulse. By default it is linear at any level."""
+    recovery_us: Annotated[float, Field(ge=0, le=1000)] = 20.0
+    """How long it stays deaf after such a pulse. Assumed."""
+    skirts: Skirts = True
+    """DME's spectrum: a cos² pulse's (assumed), the ideal Gaussian, or one `measured` station's."""
     fading: bool = True
-    """Rician fading by flight phase."""
+    """Rician fading by flight phase. `narrow` or `matolak-sun` also sets those in the air."""
     channel_estimation: Literal["pilots", "ideal"] = "pilots"
     """How the receiver knows a fading channel."""
     en_route: Fading = EN_ROUTE
-    """The fading from 10,000 ft above the ground."""
+    """From 10,000 ft above the ground. Or a name: `water`, `hilly`, `suburban`, `near-urban`."""
     terminal: Fading = TERMINAL
     """The fading from 50 ft above the ground."""
     airport: Fading = AIRPORT
@@ -92,16 +123,20 @@ class System(BaseModel):
     """How many of a multi-frame's 27 PDUs carry data and not control."""
     data_tiles: Annotated[int, Field(ge=94, le=158)] = 128
     """How many of a reverse multi-frame's 160 tiles carry data; the rest carry requests."""
+    grant_rows: Annotated[int, Field(ge=1, le=8)] = 4
+    """The rows of tiles, 0.72 ms each, over which the reverse channel is estimated. Assumed."""
     burst_ms: Annotated[float, Field(ge=2)] = 60.0
     """FBMC pays for its filter's tails once in this time. Assumed."""
     feedback_bits: Annotated[int, Field(ge=0, le=2000)] = 128
     """What SS spends in each 240 ms to signal its allocation. Assumed."""
+    hold_s: Annotated[float, Field(ge=0, le=60)] = 5.0
+    """In a run, a link slows at once, but speeds up only after this long. Assumed."""
     estimate_period_s: Annotated[float, Field(ge=0, le=3600)] = 0.0
-    """How often the levels that decide the allocation are measured; 0 is at each event."""
+    """How often the levels that decide the allocation are measured; 0 is all the time."""
     estimate_delay_s: Annotated[float, Field(ge=0, le=3600)] = 0.24
     """How old that measurement is when it comes into use."""
     estimate_error_db: Annotated[float, Field(ge=0, le=20)] = 0.0
-    """The standard deviation of its error, on the signal and on each interferer."""
+    """The standard deviation of its error on each level, drawn each period or each 240 ms."""
 
     @field_validator("waveform")
     @classmethod
@@ -113,6 +148,20 @@ class System(BaseModel):
             )
         return name
 
+    @field_validator("fading", mode="before")
+    @classmethod
+    def _known_profiles(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            raise ValueError(f"is {given!r}, but must be true, false, {' or '.join(PROFILE_SETS)}.")
+        return given
+
+    @field_validator("skirts", mode="before")
+    @classmethod
+    def _known_skirts(cls, given: Any) -> Any:
+        if not isinstance(given, bool) and given != "measured":
+            raise ValueError(f"is {given!r}, but must be true, false or measured.")
+        return given
+
     @field_validator("blanking", mode="before")
     @classmethod
     def _from_boolean(cls, given: Any) -> Any:
@@ -122,6 +171,8 @@ class System(BaseModel):
     @classmethod
     def _from_defaults(cls, given: Any, info: ValidationInfo) -> Any:
         default = cls.model_fields[str(info.field_name)].default
+        if isinstance(given, str):
+            return named_profile(given, default)
         return default.model_dump() | given if isinstance(given, dict) else given
 
     @model_validator(mode="after")
@@ -140,12 +191,22 @@ class System(BaseModel):
 
     @property
     def allocation(self) -> Allocator:
-        """The allocator that `allocator` names; for a fixed spectrum, the flat one."""
-        return ALLOCATORS.part(self.allocator, PluggedIn) if self.shapes else FLAT
+        """What `allocator` names; for a fixed spectrum, the flat allocator or its halves."""
+        if self.shapes:
+            return ALLOCATORS.part(self.allocator, PluggedIn)
+        return HALVES if self.coded and self.layout.bursts and self.max_boost_db else FLAT
+
+    @property
+    def most_share(self) -> float:
+        """The largest part of the transmitter's power that one subcarrier may have."""
+        if self.max_boost_db is None:
+            return 1.0
+        boosted = float(from_db(self.max_boost_db)) * self.grid.spacing_hz / CHANNEL_WIDTH_HZ
+        return max(boosted, 1 / self.grid.size)
 
     @property
     def layout(self) -> Layout:
-        return LAYOUTS[self.direction]
+        return LAYOUTS[self.direction].with_rows(self.grant_rows)
 
     @property
     def coded(self) -> bool:
@@ -187,6 +248,10 @@ class System(BaseModel):
         """The frame on the subcarriers that have a `share` of the power; by default on all."""
         return self.air_interface.frame(self.layout, share)
 
+    @property
+    def saturation_w(self) -> float:
+        return np.inf if self.saturation_dbm is None else float(dbm_to_w(self.saturation_dbm))
+
     def fading_in(self, phase: Phase) -> Fading | None:
         """The fading that the system meets in `phase`."""
         profiles = {"en-route": self.en_route, "terminal": self.terminal, "airport": self.airport}
@@ -218,7 +283,7 @@ class System(BaseModel):
 
     def changed(self, **settings: Any) -> "System":
         """A copy with other settings, which are checked."""
-        system = type(self)(**{**self.model_dump(), **settings})
+        system = type(self)(**self.model_dump() | with_profiles(settings))
         for key, complaint in system.unknown_names().items():
             if key in settings:
                 raise InputError(f"{key} {complaint}")
@@ -226,6 +291,8 @@ class System(BaseModel):
 
     def towards(self, direction: Direction) -> "System":
         """The system as it works from the ground (`forward`) or from the aircraft (`reverse`)."""
+        if direction not in LAYOUTS:
+            raise ValueError(f"The direction is {direction!r}, but must be forward or reverse.")
         return (System if direction == "forward" else _ReverseSystem)(**dict(self))
 
     def _named_parts(self) -> Iterator[tuple[Registry[Any], str]]:
@@ -245,7 +312,7 @@ class System(BaseModel):
 
     def idle_settings(self) -> dict[str, str]:
         """The settings that have no effect on this system, each with the reason."""
-        fades = "channel_estimation en_route terminal airport"
+        fades = "channel_estimation grant_rows en_route terminal airport"
         adapts = self.scheme == "adaptive" or self.allocation.searches
         own = WAVEFORMS[self.waveform].settings
         foreign = [key for each in WAVEFORMS.values() for key in each.settings if key not in own]
@@ -255,11 +322,14 @@ class System(BaseModel):
             (True, " ".join(foreign), f"the waveform {self.waveform} has no such setting"),
             (self.receive_filter == "none", "filter_transition_khz", "receive_filter is none"),
             (self.blanking == "off", "blanking_threshold_db", "blanking is off"),
-            (not adapts, "target_per", "the scheme is fixed"),
+            (self.saturation_dbm is None, "recovery_us", "there is no saturation_dbm"),
+            (not adapts, "target_per target_ber", "the scheme is fixed"),
+            (not self.decides, "hold_s", "this system adapts nothing"),
             (not self.fading, fades, "fading is false"),
             (
                 not self.coded,
-                f"weighting fading {fades} data_pdus data_tiles burst_ms feedback_bits",
+                f"weighting fading {fades} data_pdus data_tiles burst_ms feedback_bits "
+                "control_per hold_s",
                 "the scheme is uncoded",
             ),
             (

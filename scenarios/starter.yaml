@@ -12,8 +12,8 @@ flights:
 step_s: 1                 # time between link evaluations
 
 systems:                  # `skygap list` shows the presets
-  - ss-fbmc
-  - ldacs
+  - {base: ss-fbmc, saturation_dbm: -10}    # or just the name, for a receiver that never overloads
+  - {base: ldacs, saturation_dbm: -10}
   # - {name: ss-k3, base: ss-fbmc, allocator: water-filling, k: 3}
 
 ground:
@@ -25,12 +25,19 @@ ground:
 
 dme:
   source: builtin         # or none, or a file
+  width_tolerance_us: 0.5 # real pulses differ from station to station
+  frequency_tolerance_khz: 20
   # stations:             # added to the source
   #   - {ident: AAA, lat_deg: 50.0, lon_deg: 8.0, elevation_m: 120, channel: 34X}
+
+suppression:              # the receiver is deaf while the aircraft's DME or transponder sends
+  enabled: true
 
 radio: ldacs              # or paper, or {base: ldacs, ground_eirp_dbm: 50}
 propagation: smooth-earth # or free-space, or two-ray
 directions: [forward]     # and reverse
+
+# requirements: {availability: 0.999, longest_outage_s: 5}
 
 # sweep:                  # for `skygap sweep`
 #   ground.channels: [quietest, median, worst]

@@ -13,14 +13,14 @@ from ..scenarios.settings.region import Region
 from ..scenarios.territory import Territory, box, widest_gap_deg
 from .geometry.areas import areas
 from .geometry.trajectories import Trajectories
-from .network.handover import NO_CELL
 from .network.planning import tile_points
+from .network.scanning import OFF, scans
 from .network.scheduling import Schedule
 from .output.log import Tabulator
 from .output.log_format import LOG
 from .output.rows import Rows
 from .radio.evaluation import evaluate
-from .radio.scene import Requests, Scene
+from .radio.scene import NO_CELL, Requests, Scene
 from .world import World
 
 _BATCH = 1024
@@ -37,6 +37,7 @@ _COLUMNS = [
     "scheme",
     "throughput_bps",
     "state",
+    "trusted",
 ]
 
 
@@ -77,29 +78,22 @@ def _around(trajectories: Trajectories) -> Territory:
 def _tiles(world: World, territory: Territory) -> pd.DataFrame:
     """A row for each `tile`, system and direction, at the start of the run.
 
-    The aircraft stands still in the strongest cell, so its estimate of the link is exact.
+    The aircraft stands still in the best cell, so its estimate of the link is exact.
     """
     exact = {"estimate_period_s": 0.0, "estimate_delay_s": 0.0, "estimate_error_db": 0.0}
     systems = [each.changed(**exact) for each in world.systems]
     points, tabulator, parts = tile_points(territory), Tabulator(world), []
     for tiles in np.array_split(np.arange(len(points)), -(-len(points) // _BATCH)):
         here = points.take(tiles)
-        cells, signals_w = world.signals_w(here)
-        signals_w *= world.cell_downtime.is_on(cells, np.zeros(len(cells)))
-        # A first column of zeros is the strongest only where no cell is heard.
-        cell = np.append(NO_CELL, cells)[np.pad(signals_w, ((0, 0), (1, 0))).argmax(axis=1)]
-        # Each tile has an instant of its own, so that they do not hear each other.
-        requests = Requests(
-            np.arange(len(tiles)) * 1e-12,
-            np.zeros(len(tiles), np.int64),
-            cell,
-            np.zeros(len(tiles)),
-        )
+        time_s, flight = np.zeros(len(tiles)), np.zeros(len(tiles), np.int64)
+        cell = [
+            max((n for n in scan if scan[n].systems != OFF), key=scan.__getitem__, default=NO_CELL)
+            for scan in scans(world, here, flight, time_s)
+        ]
+        requests = Requests.alone(time_s, flight, np.array(cell))
         scene = Scene(world, requests, requests.time_s, here)
         outcomes = evaluate(scene, systems)
-        alone = [
-            Schedule(each.up * 1.0, each.throughput_bps, each.throughput_bps) for each in outcomes
-        ]
+        alone = [Schedule(each.up * 1.0, each.throughput_bps, each.up * 1.0) for each in outcomes]
         parts.append(tabulator.table(LOG, Rows.of(scene, outcomes, alone).columns).select(_COLUMNS))
     table = pa.concat_tables(parts).to_pandas()
     table.insert(0, "tile", np.repeat(np.arange(len(points)), len(systems)))

@@ -12,6 +12,7 @@ from ..phy.plugins.registry import HOW_TO_LOAD
 from ..phy.units import w_to_dbm
 from .output.result import Result
 from .radio.evaluation import STATES, Outcome, evaluate, predict_in_cells
+from .radio.hold import Hold
 from .radio.scene import Requests, Scene
 from .world import World
 
@@ -23,6 +24,7 @@ class Instants:
     """Every aircraft that is logged at some instants. A *link* is one of them that has a cell."""
 
     _scene: Scene
+    _before: Scene | None = None  # the steps that `hold_s` looks back on
 
     def __len__(self) -> int:
         return len(self._scene.time_s)
@@ -37,17 +39,20 @@ class Instants:
 
     def evaluate(self, systems: list[System]) -> list[Outcome]:
         """How each of `systems` fares on the links; nothing where there are none."""
-        return evaluate(self._scene, systems)
+        holds: dict[System, Hold] = {}
+        if self._before:
+            evaluate(self._before, systems, holds)
+        return evaluate(self._scene, systems, holds if self._before else None)
 
     def predict(self, system: System, links: Links) -> Prediction:
         """How `system` would fare with other levels on the same links, knowing them exactly."""
-        return predict_in_cells(self._scene.world, self._scene.requests, system, links)
+        return predict_in_cells(self._scene, system, links, None, np.ones(len(links), bool))
 
     def channels_over_noise(self, flight: str) -> FloatArray:
         """The interference on every forward channel over the noise: [instant, channel]."""
         scene, world = self._scene, self._scene.world
         rows = np.flatnonzero(scene.requests.flight == world.flight_names.index(flight))
-        power_w = world.interference.channel_power_w(scene.aircraft.take(rows), scene.time_s[rows])
+        power_w = scene.channel_power_w()[rows]
         return power_w / (world.budget.noise_w_per_hz("forward") * CHANNEL_WIDTH_HZ)
 
     def budget(self, outcome: Outcome, link: int) -> pd.DataFrame:
@@ -104,6 +109,20 @@ class Replay:
         return notes
 
     def at(self, times_s: FloatArray) -> Instants:
+        """Those instants with no memory: adaptation holds no earlier choice."""
+        return Instants(self._scene(times_s))
+
+    def as_logged(self, time_s: float) -> Instants:
+        """One instant, with the choices that adaptation held from the steps before."""
+        step_s, hold_s = self._world.settings.step_s, max(each.hold_s for each in self.systems)
+        tick = round(time_s / step_s)
+        earlier_s = (np.arange(tick - int(hold_s / step_s), tick) * step_s).round(6)
+        before = self._scene(earlier_s) if len(earlier_s) else None
+        return Instants(
+            self._scene(np.array([time_s])), before if before and len(before.time_s) else None
+        )
+
+    def _scene(self, times_s: FloatArray) -> Scene:
         world, settings = self._world, self._world.settings
         log = self._result.read_log(
             ["time_s", "flight", "ground_station", "handover_share"],
@@ -117,7 +136,7 @@ class Replay:
             pd.Index(world.cell_names, dtype=str).get_indexer(log["ground_station"]),
             log["handover_share"].to_numpy(),
         )
-        return Instants(Scene(world, requests, requests.time_s))
+        return Scene(world, requests, requests.time_s)
 
     def instants_s(
         self, flight: str | None = None, most: int = 10**9, requests: int = 10**9

@@ -6,17 +6,20 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import simpy
 from threadpoolctl import threadpool_limits
 
 from ..scenarios import LoadedScenario
 from .engine import Engine
-from .network.handover import Admission
+from .network.handover import Handover
+from .network.scanning import Scanner
 from .output.result import Result
 from .output.run_folder import provenance, run_folder
 from .output.storage import FolderStore, MemoryStore, Store
 from .processes.aircraft import Aircraft
-from .processes.failures import fail
+from .processes.clock import at, now_s
+from .radio.estimates import known_at_s
 from .world import World
 
 Progress = Callable[[int, int], None]
@@ -54,23 +57,36 @@ def run(
 @threadpool_limits.wrap(limits=1)  # type: ignore[untyped-decorator]
 def simulate(world: World, store: Store, progress: Progress | None = None) -> Engine:
     """Start a process for each failure and each aircraft, and let the clock run."""
-    env, cells, engine = simpy.Environment(), Admission(world), Engine(world, store, progress)
+    env, engine, scanner = simpy.Environment(), Engine(world, store, progress), Scanner(world)
+    fleet: list[Aircraft] = []
 
-    def switch(name: str, cell: int | None, time_s: float, on: bool) -> None:
-        engine.note(time_s, None, "station-return" if on else "station-failure", name)
-        if cell is not None:
-            cells.fault(cell, -1 if on else 1)
-
-    for cell, *span_s in world.cell_downtime.spans:
-        env.process(fail(env, span_s[0], span_s[1], partial(switch, world.cell_names[cell], cell)))
-    for station, *span_s in world.dme.downtime.spans:
-        env.process(
-            fail(
-                env, span_s[0], span_s[1], partial(switch, f"DME {world.dme.names[station]}", None)
+    def interrupt(cell: int | None) -> None:
+        """The aircraft in range of our station `cell`; for a DME station, all in the air."""
+        touched = [e for e in fleet if e.heard is not None and (cell is None or cell in e.heard)]
+        if touched:
+            scanner.prepare(
+                np.array([e.flight for e in touched]), np.full(len(touched), now_s(env))
             )
-        )
+        for each in touched:
+            each.process.interrupt()
+
+    # These start first, and so come first in their instants.
+    changes: list[tuple[float, str, bool, int | None]]
+    changes = [(t, world.cell_names[n], on, n) for t, n, on in world.cell_downtime.changes()]
+    changes += [
+        (t, f"DME {world.dme.names[n]}", on, None) for t, n, on in world.dme.downtime.changes()
+    ]
+    for time_s, name, on, cell in changes:
+        event = "station-return" if on else "station-failure"
+        env.process(at(env, time_s, partial(engine.note, time_s, None, event, name)))
+        # The links change once more when the transmitters' estimates have caught up.
+        for each_s in sorted({time_s, *(known_at_s(each, time_s) for each in world.systems)}):
+            env.process(at(env, each_s, partial(interrupt, cell)))
+    members = [0] * len(world.cell_names)
     for flight in range(len(world.flights)):
-        env.process(Aircraft(env, world, cells, engine, flight).fly())
+        fleet.append(
+            Aircraft(env, world, scanner, Handover(world.settings, members), engine, flight)
+        )
     env.run()
     engine.finish()
     return engine

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..phy import System
-from ..phy.arrays import FloatArray, IntArray
-from ..phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
+from ..phy.arrays import FloatArray
+from ..phy.units import FOOT_M, NAUTICAL_MILE_M
 from ..scenarios import InputError, LoadedScenario
 from ..scenarios.settings.ground import GroundStation
 from .geometry.paths import Sites
@@ -40,18 +40,19 @@ class World:
             [_key(settings.seed, name) for name in self.flight_names], np.uint64
         )
         region_m = scenario.territory.altitude_ft * FOOT_M if scenario.territory else 0.0
-        self.ceiling_m = max(region_m, *(float(flight.alt_m.max()) for flight in self.flights))
+        self.ceiling_m = max(
+            region_m,
+            settings.ground.planning_ft * FOOT_M,
+            *(float(flight.alt_m.max()) for flight in self.flights),
+        )
 
         self.budget = LinkBudget(settings)
         emitters: list[Emitter] = []
-        channels_hz = tuple(each * 1e6 for each in settings.ground.channels_mhz)
-        self.interference = Environment(emitters, channels_hz, self.budget.aircraft.antenna)
+        self.interference = Environment(emitters)
         for kind in KINDS:  # one by one, since a kind may build on those before it
             emitters.append(kind(self))
         if ground_stations is None:
-            ground_stations = plan_ground(
-                scenario, self.trajectories, self.interference, self.ceiling_m
-            )
+            ground_stations = plan_ground(self)
         table = self.ground_stations = ground_stations
         self.cell_names: list[str] = table["id"].tolist()
         self.cell_points = Points.on_masts(table, table["mast_m"])
@@ -62,7 +63,7 @@ class World:
             "reverse": forward_hz + settings.ground.reverse_shift_mhz * 1e6,
         }
         range_m = settings.ground.max_range_nm * NAUTICAL_MILE_M
-        self._serving = Sites(self.cell_points, self.ceiling_m, self.budget.reach_m, range_m)
+        self.cells_in_range = Sites(self.cell_points, self.ceiling_m, self.budget.reach_m, range_m)
 
     @property
     def dme(self) -> DmeStations:
@@ -72,25 +73,18 @@ class World:
     def systems(self) -> list[System]:
         """Each system in each direction, in the order of the log."""
         settings = self.settings
-        return [each.towards(way) for each in settings.systems for way in settings.directions]
+        cap = {"max_boost_db": settings.radio.max_boost_db}
+        capped = [each.model_copy(update=cap if each.coded else {}) for each in settings.systems]
+        return [each.towards(way) for each in capped for way in settings.directions]
 
     def index(self, sites: Points, *keys: FloatArray) -> Sites:
         """`sites` in an index that finds every path in radio range. `keys` are as for `Sites`."""
         return Sites(sites, self.ceiling_m, self.budget.reach_m, keys=keys)
 
-    def signals_w(self, aircraft: Points) -> tuple[IntArray, FloatArray]:
-        """The cells that any of `aircraft` can use, and their signals [aircraft, cell] or 0."""
-        paths = self._serving.paths_from(aircraft)
-        cells, column = np.unique(paths.site, return_inverse=True)
-        signal_w = np.zeros((len(aircraft), len(cells)))
-        signal_w[paths.point, column] = self.budget.received_w(
-            "forward", paths, self.carrier_hz["forward"][paths.site]
-        )
-        return cells, signal_w
-
-    @property
-    def hysteresis(self) -> float:
-        return float(from_db(self.settings.ground.hysteresis_db))
+    def steps_s(self, flight: int) -> FloatArray:
+        """The instants at which `flight` is logged."""
+        ticks = self.ticks[flight]
+        return np.asarray((np.arange(ticks.start, ticks.stop) * self.settings.step_s).round(6))
 
 
 def _key(seed: int, name: str) -> int:

@@ -86,7 +86,9 @@ def test_the_api_page_lists_exactly_what_is_public(package):
 
 
 def test_the_outputs_page_names_every_column():
-    result = importlib.import_module("skygap.sim").open_run(ROOT / "tests/stored/run-format-1")
+    result = importlib.import_module("skygap.sim").run(
+        load(ROOT / "tests/stored/run-format-1/scenario.yaml", {"requirements.availability": 0.9})
+    )
     page = (ROOT / "docs/outputs.md").read_text(encoding="utf-8")
     names = (
         "log",
@@ -98,6 +100,8 @@ def test_the_outputs_page_names_every_column():
         "messages",
         "traffic",
         "protection",
+        "outages",
+        "verdicts",
     )
     assert [
         column for name in names for column in getattr(result, name) if f"`{column}`" not in page

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from ...phy.units import FOOT_M
 from ...sim import Result
-from .. import comparison
+from .. import comparison, verdicts
 from ..basemap import MapView
 from ..style import RC
 from . import charts, tables, timeline
@@ -77,6 +77,7 @@ def write_report(result: Result, folder: str | os.PathLike[str], flight: str | N
         answer=comparison.answer(result),
         credit=tables.credit(subject),
         notes=comparison.comparison_notes(result) + subject.replay.notes,
+        verdicts=[] if result.verdicts is None else verdicts.verdict_notes(result.verdicts),
         percent=comparison.percent,
         tables=_tables(subject),
         images=images,
@@ -96,6 +97,8 @@ def _tables(subject: Subject) -> dict[str, pd.DataFrame]:
         made["winners"] = tables.winners(subject)
     if result.traffic is not None:
         made["traffic"] = comparison.traffic_table(result.traffic)
+    if result.verdicts is not None:
+        made["verdicts"] = verdicts.verdict_table(result.verdicts)
     if result.protection is not None:
         made["protection"] = comparison.protection_table(result.protection)
     if subject.is_fleet:

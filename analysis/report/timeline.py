@@ -76,6 +76,17 @@ def along_flight(subject: Subject, direction: str) -> Figure:
         rows = subject.rows(name, direction)
         lines += rates.plot(minutes, rows["throughput_bps"] / 1e3, color=colour)
         errors.plot(minutes, rows["ber"].clip(lower=_LOWEST_BER), color=colour, lw=0.9)
+        if "trusted" in rows and len(doubted := rows[~rows["trusted"]]):
+            top = errors.get_xaxis_transform()
+            errors.plot(
+                doubted["time_s"] / 60,
+                np.full(len(doubted), 0.95),
+                "x",
+                ms=3,
+                c=colour,
+                transform=top,
+            )
+            errors.set_title("× is outside the checked range", loc="right", color=MUTED, size=8)
         if name != subject.baseline.name:
             gain_bps = rows["throughput_bps"].to_numpy() - base["throughput_bps"].to_numpy()
             panels[3].plot(minutes, gain_bps / 1e3, color=colour, lw=1.0)

@@ -45,6 +45,6 @@ def _source_digest() -> str:
     digest = hashlib.sha256()
     for layer in ("phy", "scenarios", "sim"):
         for path in sorted((_ROOT / layer).rglob("*"), key=Path.as_posix):
-            if path.suffix in (".py", ".csv") and path.is_file():
+            if path.suffix in (".py", ".csv", ".json") and path.is_file():
                 digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]

@@ -14,6 +14,7 @@ from ...scenarios.loading.scenario import LoadedSweep, Source, load_sweep
 from ...scenarios.loading.sweep import Entry, Point
 from ...scenarios.settings.scenario import Scenario
 from ...sim.output import read_csv
+from ..comparison import range_notes
 from .differences import overview, paired_differences
 from .folder import SweepFolder, claim
 from .identity import point_name, software
@@ -178,5 +179,6 @@ def _compare(plan: _Plan, points: pd.DataFrame, place: SweepFolder) -> SweepResu
     for name, table in (("results", results), ("totals", totals), ("differences", differences)):
         escape_formulas(table).to_csv(place.work / f"{name}.csv", index=False)
     write_figures(means, keys, systems, place.work)
-    headline, notes = headline_table(means, keys), tuple(headline_notes(means, settings))
+    notes = (*headline_notes(means, settings), *range_notes(totals, systems))
+    headline = headline_table(means, keys)
     return SweepResult(place.path, points, results, totals, differences, headline, notes)

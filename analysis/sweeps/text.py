@@ -8,7 +8,7 @@ import pandas as pd
 from ...scenarios.settings.scenario import Scenario
 from ..comparison import SHAPING_NOTE, kbps, percent
 
-_SEED_DRAWS = "it draws only fleets, traffic and estimate_error_db"
+_SEED_DRAWS = "it draws only fleets, traffic, DME tolerances and estimate_error_db"
 
 
 def headline_table(overview: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:

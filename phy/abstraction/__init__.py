@@ -5,6 +5,7 @@
     subcarrier_powers.py   signal, steady noise and pulse levels on each subcarrier
     uncoded/               the BER and PER of QAM, from the disturbance's characteristic function
     coded/                 the PER after decoding, from the mutual information of a coding block
+    trust.py               the range in which all this was checked
     calibration.py         every figure that is fitted or set by hand
 
 A *cell* is one subcarrier in one symbol. A *hit* is what one pulse leaves in one cell.

@@ -1,11 +1,12 @@
 """Every figure of the abstraction that does not follow from theory, with where it comes from.
 
-Fitted figures minimise the error in the signal level for 10 % and 1 % PER against the modems, on
-seeded random links of `benchmarks/coded_links.py` that no accuracy figure uses. `make calibrate`
-fits them again. Grid steps and guards against division by zero stay beside their tables.
+The weights of the networks are in coded/correction.json, which `make calibrate` fits to the modems
+on links that no accuracy figure uses. The figures here are held fixed in that fit, so run it after
+changing one. Grid steps and guards against division by zero stay beside their tables.
 """
 
-# Fitted on 500 static forward links, the sets `calibration` and `more-calibration`.
+# Fitted, with no network, to the signal levels at which the modems lose 10 % and 1 % of the packets
+# on 500 static forward links among one to four adjacent DME stations.
 ORDER = 0.15  # ρ of Gallager's function
 PULSE_DB = -0.44  # a pulse's steady amplitude in a cell harms as Gaussian noise this much stronger
 HOLE_DB = 0.31  # the same for the hole that a blanker cuts in the signal
@@ -16,7 +17,7 @@ VARIANCE_SCALE = 1.16  # pulses harm unequally, by when they arrive
 BLANKED_VARIANCE_SCALE = 1.39  # the same for what a blanker leaves
 COLLISION_US = 6.99  # pulses this close on one channel are weighted wrongly, and harm twice
 
-# Fitted on 120 static reverse links, the set `reverse-calibration`.
+# Fitted likewise on 120 static reverse links.
 TILE_PULSE_DB = -2.05  # PULSE_DB for the short packets of the reverse link
 TILE_BLANKED_DB = -0.21  # added to HOLE_DB and FEET_DB for the same
 TILE_SCALE = 0.94  # on the harm of each pulse
@@ -24,17 +25,35 @@ TILE_SPAN_QPSK = 0.26  # the part of a tile over which its interleaver spreads o
 TILE_SPAN_16QAM = 0.38
 TILE_SPAN_64QAM = 0.54
 
-# Fitted on 70 reverse links under fading, the set `reverse-calibration-fading`.
-FADED_TILE_ERROR_SCALE = 1.22  # one error of the channel estimate holds for a whole tile
-
-# Set by hand, and held fixed in those fits.
+# Set by hand.
 PULSE_HARM_SPREAD = 1.5  # the mean square of one pulse's harm over its squared mean
-FADING_SHAPE = 12.0  # fading's part of a block's loss is a gamma variable of this mean over its σ
+FADING_MEAN_PER_SIGMA = 12.0  # of the gamma variable that stands for fading in a long block
 GRAZE_WIDTH_DB = 4.0  # how far from the threshold GRAZE_DB has fallen to 1/e
 USUAL_CUT_S = 7e-6  # how long a blanker is shut for one pulse
 MOST_SHUT = 4.0  # the mean number of cuts over one sample, up to which CUT_RISE holds
 NEEDS_WEIGHTING = 0.3  # of the steady noise; a weaker pulse harms alike with and without it
+TILE_LOSS_STEP, TILE_LOSS_STEPS = 0.0125, 56  # a span whose jumps add up to more is lost
+TILE_STARTS = 3  # places in a symbol at which a packet of SS is taken to begin; a tile has one
+MOST_LOGIT_SIGMA = 3.0  # of a span's loss under fading
+DEAD_UNDER_DB = 4.0  # under a curve's first point, every packet is lost and every other bit
+HOPELESS_PER = 3.0  # times the target: a subset that is worse at its mean loss is not tried
+CLEARLY_BETTER = 3e-5  # in loss, for a subcarrier to pass one nearer the middle
 SOFT_BIT_SCALES = (1.0, 0.7, 0.5, 0.35, 0.24, 0.16)  # the s tried for a mismatched decoder
+
+# Set by hand for the networks of correction.json.
+LEVER_REACH = {  # the most by which each is changed, as a part of itself; for z, in its own units
+    "steady loss": 0.2,
+    "pulses' loss": 0.8,
+    "loss to wrong weights": 1.0,
+    "loss to self-noise": 0.7,
+    "z itself": 1.5,
+    "pulses' spread": 0.5,
+    "other spread": 0.5,
+}
+BER_REACH = 3.0  # in the natural logarithm of the uncoded BER
+LEAST_SPREAD = {"forward": 0.03, "reverse": 0.12}  # Gaussian noise's σ over the loss that is borne
+LOWEST_Z, HIGHEST_Z = -9.0, 5.0  # outside these, the model stands uncorrected
+SLIGHT_LOSS = 2e-3  # pulses that lose this much get half the correction
 
 # Set by hand for the uncoded model, which is checked against exact quadrature and the modems.
 SUBCARRIERS_PER_PULSE = 8  # on which a packet must survive a pulse, for it to mask a weaker one
@@ -50,3 +69,18 @@ FAR_HZ = 2.5e6  # beyond this offset a DME pulse's response keeps its shape and 
 OUTSIDE_HZ = 400e3  # beyond this one, only the near edge of the receive filter matters
 UNTOUCHED_S = 0.2e-6  # with less than this cut from the mean pulse, a blanking receiver is linear
 SNR_STEP_DB = 0.02  # to which links without pulses are rounded: a tenth of the model's own error
+LEAST_RATE = 1e-12  # no model here resolves a lower error rate, so none is given
+
+# Margins, and the range that is trusted. Set by hand on hard links of their own.
+# Link adaptation takes these two losses to be so much larger, up to MOST_MARGIN in z.
+WEIGHTING_MARGIN, BLANKING_MARGIN, MOST_MARGIN = 0.5, 0.15, 1.0
+HARMLESS_HIT = 0.03  # of the signal; sources that never hit so hard do not count for these limits
+NOTABLE_LOSS = 0.04  # to pulses, over the loss that the scheme bears; from here all of them count
+MOST_DUTY, MOST_SOURCE_DUTY = 0.13, 0.07  # of all the pulses, and of one source's
+MOST_BLANKED_DUTY = 0.11  # of those that trip the blanker, with any gaps
+LONGEST_PULSE_S = 10e-6
+MOST_MISSED_LOSS = 0.5  # what unweighted pulses add, over the loss that the scheme bears
+RANGE_SLACK = 0.1  # of a feature's range over the calibration links, to each side
+LEAST_SUBCARRIERS = 4
+LEAST_ROWS = 4  # of a grant; with fewer, the modems' error floor is up to 30 times the model's
+DOPPLER_RANGE_HZ, LONGEST_DELAY_US = (50.0, 1800.0), 25.0  # as over the calibration links

@@ -1,5 +1,6 @@
 """The PHY abstraction: from the levels at a receiver to an allocation and its error rates."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,14 +12,18 @@ from ..allocators import FLAT
 from ..allocators.k_test import capacity_bps
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..channel.fading import PHASES, Fading
-from ..choice import Choice
-from ..link_adaptation import decide, settled
+from ..choice import Choice, checked_share
+from ..link_adaptation import Decisions, decide, settled
 from ..links import Link, Links
 from ..system import System
+from .calibration import LEAST_RATE
 from .coded.awgn_curves import curve
+from .coded.channel_ber import channel_ber, mixed_ber
+from .coded.features import features
 from .coded.packet_error_rate import assess
 from .noise_limited import merge_noise_limited
 from .subcarrier_powers import Interference, split_interference, subcarrier_powers
+from .trust import Doubt, doubts
 from .uncoded.characteristic_function import gaussian_ber
 from .uncoded.error_rates import error_rates
 
@@ -31,111 +36,150 @@ class Prediction:
     """One value for each link. Without an active subcarrier the error rates are NaN."""
 
     share: FloatArray  # [link, subcarrier]: each usable subcarrier's part of the power, then zeros
-    scheme: NDArray[np.object_]
+    scheme_index: IntArray  # into the system's schemes
+    scheme: NDArray[np.object_]  # its name
     blanks: BoolArray  # whether `blanking: auto` chose to
-    shaped: BoolArray  # whether the spectrum is not flat where there are pulses to shape it around
+    shaped: BoolArray  # whether pulses made the spectrum narrower or more uneven than it would be
     capacity_bps: FloatArray
     ber_uncoded: FloatArray
     ber: FloatArray
     per: FloatArray
     extrapolated: BoolArray  # whether the PER is under the lowest that was simulated for its table
     throughput_bps: FloatArray
+    doubt: IntArray  # a `Doubt`
 
     @classmethod
     def blank(cls, links: int, size: int) -> "Prediction":
         flags = {name: np.zeros(links, bool) for name in ("blanks", "shaped", "extrapolated")}
         rates = {name: np.full(links, np.nan) for name in ("ber_uncoded", "ber", "per")}
         speeds = {name: np.zeros(links) for name in ("capacity_bps", "throughput_bps")}
-        columns: dict[str, Any] = {**flags, **rates, **speeds}
+        numbers = {name: np.zeros(links, np.int64) for name in ("doubt", "scheme_index")}
+        columns: dict[str, Any] = {**flags, **rates, **speeds, **numbers}
         return cls(share=np.zeros((links, size)), scheme=np.full(links, None), **columns)
 
     @property
     def active_subcarriers(self) -> IntArray:
         return np.asarray(np.count_nonzero(self.share, axis=1))
 
+    @property
+    def trusted(self) -> BoolArray:
+        """Whether each link lies within the range in which the abstraction was checked."""
+        return np.asarray(self.doubt == Doubt.NONE)
+
     def take(self, rows: IntArray) -> "Prediction":
         return Prediction(**{name: column[rows] for name, column in vars(self).items()})
 
-    def choice(self, system: System, links: Links, row: int = 0) -> Choice:
+    @property
+    def decisions(self) -> Decisions:
+        return Decisions(self.share, self.scheme_index, self.blanks, self.throughput_bps)
+
+    def put(self, rows: IntArray, other: "Prediction") -> None:
+        """Overwrite `rows` with the links of `other`."""
+        for name, column in vars(self).items():
+            column[rows] = getattr(other, name)
+
+    def choice(self, system: System, links: Links | Link, row: int = 0) -> Choice:
         """What was chosen for one link, as the waveform simulation takes it."""
-        system = settled(system.in_phase(PHASES[links.phase[row]]), bool(self.blanks[row]))
-        (scheme,) = (each for each in system.schemes if each.name == self.scheme[row])
+        system = settled(system.in_phase(PHASES[_batch(links).phase[row]]), bool(self.blanks[row]))
+        scheme = system.schemes[self.scheme_index[row]]
         return Choice(system, scheme, self.share[row, : system.grid.size])
 
 
 def predict(
-    system: System, links: Links, estimate: Links | None = None, share: FloatArray | None = None
+    system: System,
+    links: Links | Link,
+    estimate: Links | Link | None = None,
+    share: FloatArray | None = None,
 ) -> Prediction:
     """Let `system` adapt to each link, and predict what its receiver delivers.
 
     The allocation and the scheme rest on `estimate`, by default the truth. The errors come from
-    the pulses of `links`. A `share` [link, subcarrier] of the power overrules the allocator.
+    the pulses of `links`. A `share` [link, subcarrier] of the power overrules the allocator;
+    a link's is scaled down to a sum of 1 where it has more.
     """
+    links, estimate = _batch(links), None if estimate is None else _batch(estimate)
+    if estimate is not None and len(estimate) != len(links):
+        raise ValueError(
+            f"There are {len(links)} links and {len(estimate)} estimates. Give one each."
+        )
+    if share is not None:
+        share = checked_share(share, (len(links), system.grid.size))
     result = Prediction.blank(len(links), system.grid.size)
-    phases = (
-        links.phase
-        if system.fading and system.coded
-        else np.full(len(links), PHASES.index("static"))
-    )
-    for phase in np.unique(phases):
-        rows = np.flatnonzero(phases == phase)
-        sized, fading = system.in_phase(PHASES[phase]), system.fading_in(PHASES[phase])
+    for rows, sized, fading in _by_phase(system, links):
         views = [as_sent(system, each.take(rows)) for each in (links, estimate) if each is not None]
         true, splits = views[0], [split_interference(sized, each) for each in views]
         allocator = system.allocation if share is None else FLAT
-        start = allocator.shares(sized, views[-1]) if share is None else share[rows]
+        start = (
+            allocator.shares(sized, views[-1]) if share is None else share[rows, : sized.grid.size]
+        )
         stand_in: IntArray = np.arange(len(rows))
         if system.coded and share is None:
             flat = (start > 0).all(axis=1) & (np.ptp(start, axis=1) < 1e-12)
             views, splits, stand_in = merge_noise_limited(sized, views, splits, flat)
-        distinct = np.flatnonzero(stand_in == np.arange(len(rows)))
-        # Links with as many sources go together, so that little of a chunk is padding.
-        distinct = distinct[np.argsort(splits[0].counts[distinct], kind="stable")]
-        for some in np.array_split(distinct, -(-len(distinct) // _CHUNK)):
+        for some in _chunks(splits[0], np.flatnonzero(stand_in == np.arange(len(rows)))):
             interference = splits[0].take(some)
             believed = views[-1].take(some), splits[-1].take(some)
             decisions = decide(sized, fading, *believed, allocator, start[some])
-            result.blanks[rows[some]] = decisions.blanks
-            result.share[rows[some], : sized.grid.size] = decisions.share
-            for blanks in np.unique(decisions.blanks):
-                n = np.flatnonzero(decisions.blanks == blanks)
-                chosen = decisions.share[n], decisions.scheme[n]
-                _judge(
-                    result,
-                    rows[some[n]],
-                    settled(sized, blanks),
-                    fading,
-                    interference.take(n),
-                    *chosen,
-                )
+            _judge_decisions(result, rows[some], sized, fading, interference, decisions)
         for column in vars(result).values():
             column[rows] = column[rows[stand_in]]
         _describe_spectrum(result, rows, sized, true)
     return result
 
 
-def predict_choice(choice: Choice, link: Link) -> Prediction:
-    """Predict what `choice` delivers on `link`, whatever the system would have chosen there."""
-    system, result = choice.system, Prediction.blank(1, len(choice.share))
-    links, share = as_sent(system, Links.of([link])), choice.share[None]
-    scheme = np.array([system.schemes.index(choice.scheme)])
-    result.share[:] = share
-    _describe_spectrum(result, np.arange(1), system, links)
-    _judge(
-        result,
-        np.arange(1),
-        system,
-        system.fading_in(link.phase),
-        split_interference(system, links),
-        share,
-        scheme,
-    )
+def _batch(links: Links | Link) -> Links:
+    return Links.of([links]) if isinstance(links, Link) else links
+
+
+def _by_phase(system: System, links: Links) -> Iterator[tuple[IntArray, System, Fading | None]]:
+    """The links of each flight phase, with the system and the fading there."""
+    fades = system.fading and system.coded
+    phases = links.phase if fades else np.full(len(links), PHASES.index("static"))
+    for n in np.unique(phases):
+        yield np.flatnonzero(phases == n), system.in_phase(PHASES[n]), system.fading_in(PHASES[n])
+
+
+def predict_decided(system: System, links: Links, decided: Decisions) -> Prediction:
+    """Predict what the `decided` choices deliver, whatever the system would have chosen."""
+    result = Prediction.blank(len(links), system.grid.size)
+    for rows, sized, fading in _by_phase(system, links):
+        true, chosen = as_sent(system, links.take(rows)), decided.take(rows)
+        chosen.share = chosen.share[:, : sized.grid.size]
+        interference = split_interference(sized, true)
+        for some in _chunks(interference, np.arange(len(rows))):
+            parts = interference.take(some), chosen.take(some)
+            _judge_decisions(result, rows[some], sized, fading, *parts)
+        _describe_spectrum(result, rows, sized, true)
     return result
+
+
+def flat_per(system: System, links: Links) -> FloatArray:
+    """The PER alone, of a coded system's slowest scheme with equal power on every subcarrier."""
+    per = np.empty(len(links))
+    for rows, sized, fading in _by_phase(system, links):
+        true = as_sent(system, links.take(rows))
+        interference, share = split_interference(sized, true), FLAT.shares(sized, true)
+        for some in _chunks(interference, np.arange(len(rows))):
+            per[rows[some]] = assess(sized, fading, interference.take(some), share[some]).per[:, 0]
+    return per
+
+
+def _chunks(interference: Interference, rows: IntArray) -> list[IntArray]:
+    """Links with as many sources go together, so that little of a chunk is padding."""
+    rows = rows[np.argsort(interference.counts[rows], kind="stable")]
+    return np.array_split(rows, -(-len(rows) // _CHUNK))
+
+
+def predict_choice(choice: Choice, link: Link) -> Prediction:
+    """`predict_decided` for one link."""
+    scheme = np.array([choice.system.schemes.index(choice.scheme)])
+    decided = Decisions(choice.share[None], scheme, np.zeros(1, bool), np.zeros(1))
+    return predict_decided(choice.system, Links.of([link]), decided)
 
 
 def as_sent(system: System, links: Links) -> Links:
     """`links` with the pulse shape that `system` assumes of DME transmitters."""
-    return links.with_skirts() if system.skirts else links
+    return links.with_skirts(system.skirts)
 
 
 def _disturbance_w(system: System, links: Links) -> FloatArray:
@@ -153,7 +197,31 @@ def _describe_spectrum(result: Prediction, rows: IntArray, system: System, links
     )
     notable = system.allocation.notable_interference(system)
     pulsed = disturbance_w.max(axis=1) >= (1 + notable) * links.noise_w_per_hz * spacing_hz
-    result.shaped[rows] = pulsed & (share.max(axis=1) >= _SHAPED_RATIO * share.min(axis=1))
+    uneven = share.max(axis=1) >= _SHAPED_RATIO * share.min(axis=1)
+    if len(some := np.flatnonzero(pulsed & uneven)):
+        quiet = predict(system, links.take(some).without_pulses()).share
+        narrower = np.count_nonzero(share[some], axis=1) < np.count_nonzero(quiet, axis=1)
+        result.shaped[rows[some]] = narrower | (_tilt(share[some]) >= _SHAPED_RATIO * _tilt(quiet))
+
+
+def _tilt(share: FloatArray) -> FloatArray:
+    """The largest power over the smallest, among the active subcarriers."""
+    return np.asarray(share.max(axis=1) / np.where(share > 0, share, np.inf).min(axis=1) + 1e-300)
+
+
+def _judge_decisions(
+    result: Prediction,
+    rows: IntArray,
+    system: System,
+    fading: Fading | None,
+    interference: Interference,
+    decisions: Decisions,
+) -> None:
+    result.blanks[rows], result.share[rows, : system.grid.size] = decisions.blanks, decisions.share
+    for blanks in np.unique(decisions.blanks):
+        n = np.flatnonzero(decisions.blanks == blanks)
+        chosen = decisions.share[n], decisions.scheme[n]
+        _judge(result, rows[n], settled(system, blanks), fading, interference.take(n), *chosen)
 
 
 def _judge(
@@ -166,25 +234,37 @@ def _judge(
     scheme: IntArray,
 ) -> None:
     """Fill in `rows` of `result` for links whose allocation and scheme are decided."""
-    active = np.count_nonzero(share, axis=1)
+    active, everyone = np.count_nonzero(share, axis=1), np.arange(len(rows))
+    rates_by_kind: FloatArray = np.empty((3, len(rows)))
+    ber_uncoded, ber, per = rates_by_kind
     if system.coded:
         assessment = assess(system, fading, interference, share)
-        powers, chosen = assessment.powers, (np.arange(len(rows)), scheme)
-        result.per[rows] = np.where(active, assessment.per[chosen], np.nan)
-        result.ber[rows] = np.where(active, assessment.ber[chosen], np.nan)
+        loss, powers = assessment.loss, assessment.loss.powers
+        ber, per = assessment.ber[everyone, scheme], assessment.per[everyone, scheme]
+        described = features(system, fading, loss, everyone, scheme)
     else:
-        powers = subcarrier_powers(system, interference, share)
+        powers, described = subcarrier_powers(system, interference, share), None
     for n in np.unique(scheme):
         some, each = np.flatnonzero(scheme == n), system.schemes[n]
         at, symbols = rows[some], 0 if each.code else each.packet_symbols
-        ber, per = error_rates(powers.take(some), each.bits, fading, symbols, system.grid.slots)
-        result.scheme[at], result.ber_uncoded[at] = each.name, ber
+        rates = error_rates(powers.take(some), each.bits, fading, symbols, system.grid.slots)
+        ber_uncoded[some] = rates[0]
         if each.code:
-            result.extrapolated[at] = result.per[at] < curve(each).per[-1]
+            result.extrapolated[at] = (per[some] < curve(each).per[-1]) & (active[some] > 0)
         else:
-            result.ber[at], result.per[at] = ber, per
+            ber[some], per[some] = rates
+        if fading and described:
+            x = np.column_stack([column[some] for column in described.values()])
+            mixed = mixed_ber(system, fading, loss, some, each.bits, rates[0], x)
+            ber_uncoded[some] = channel_ber(*mixed)
         rate_bps = net_rate_bps(system, each, active[some])
-        result.throughput_bps[at] = np.nan_to_num(rate_bps * (1 - result.per[at]))
+        result.scheme[at], result.scheme_index[at] = each.name, n
+        result.throughput_bps[at] = np.nan_to_num(rate_bps * (1 - per[some]))
+    for column, rate in ((result.ber_uncoded, ber_uncoded), (result.ber, ber), (result.per, per)):
+        column[rows] = np.where(active, np.maximum(rate, LEAST_RATE), np.nan)
+    result.doubt[rows] = doubts(system, fading, interference.strong, powers, described) * (
+        active > 0
+    )
 
 
 def mean_sinr_ber(choice: Choice, link: Link) -> float:

@@ -14,7 +14,7 @@ is worked out once and then only shifted in level.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -78,7 +78,24 @@ def _window_spectra(
 @lru_cache(maxsize=1024)
 def pulse_response(grid: Numerology, pulse: Pulse, passband: Passband | None) -> PulseResponse:
     """The response of `pulse` in a linear receiver."""
+    if pulse.is_gap:
+        return replace(summarise(grid, _gap_power(grid, pulse.width_s)), noise_like=True)
     return summarise(grid, hit_power(grid, pulse, passband))
+
+
+def _gap_power(grid: Numerology, duration_s: float) -> FloatArray:
+    """`hit_power` for a gap, per watt on a subcarrier.
+
+    Where it cuts the part c out of the receive window's power, and the receiver makes the gain
+    good, c/(1 - c) of the signal and noise spreads over the symbol.
+    """
+    periods, steps = int(np.ceil((grid.window_s + duration_s) / grid.symbol_s)) + 1, 128
+    time_s = (np.arange(periods * steps) / steps - periods / 2) * grid.symbol_s
+    before = np.cumsum(grid.window(time_s) ** 2)
+    late, early = (np.interp(time_s + side * duration_s, time_s, before) for side in (0.5, -0.5))
+    cut = (late - early) / before[-1]
+    power = (cut / np.maximum(1 - cut, 0.02)).reshape(periods, steps, 1)
+    return np.broadcast_to(power, (periods, steps, grid.size))
 
 
 def summarise(grid: Numerology, power: FloatArray) -> PulseResponse:

@@ -1,6 +1,7 @@
 """The signal, the steady noise and the level of the pulses on each subcarrier of each link.
 
-With the power P_k sent on subcarrier k, and the gains of `filter_response`,
+With the power P_k sent on subcarrier k, the noise density N0, the spacing Δf, and the gains of
+`filter_response`,
 
     signal_k = P_k · signal_gain_k
     noise_k  = N0·Δf · noise_gain_k + Σ_j P_j · leakage_jk + the mean power of the faint pulses
@@ -15,10 +16,11 @@ import numpy as np
 
 from ..air_interface.rates import data_power_share
 from ..arrays import BoolArray, FloatArray, IntArray
-from ..channel.pulses import Pulse
+from ..channel.pulses import DME_WIDTH_S, Pulse
 from ..links import Links
 from ..receiver.blanker import CONVERTER_HZ, front_end
 from ..receiver.filters import Passband, filter_response
+from ..receiver.front_end import saturated
 from ..system import System
 from ..units import from_db, to_db
 from . import calibration
@@ -43,7 +45,7 @@ class SubcarrierPowers:
 
     @property
     def blanked(self) -> BoolArray:
-        """Which sources trip the blanker: [link, source]."""
+        """Which sources trip the blanker, or are gaps: [link, source]."""
         return np.array([each.noise_like for each in self.responses] or [False])[
             self.response_index
         ]
@@ -88,7 +90,7 @@ def faintest_hit_w(system: System, links: Links) -> FloatArray:
 def split_interference(system: System, links: Links) -> Interference:
     """Sort the sources of `links` into those that hit and those that only add noise."""
     grid, passband = system.grid, _ahead(system, system.passband())
-    links = _bring_near(system, links)
+    links = _bring_near(system, saturated(links, system.saturation_w, system.recovery_us / 1e6))
     responses = [pulse_response(grid, pulse, passband) for pulse in links.pulses]
     strongest = np.array([each.strongest.max() for each in responses])
     strong = links.peak_w * strongest[links.pulse_index] > faintest_hit_w(system, links)[:, None]
@@ -97,6 +99,9 @@ def split_interference(system: System, links: Links) -> Interference:
         trips = seen[links.pulse_index] & (links.peak_w > clean_power_w(links)[:, None])
         # `auto` never blanks where no pulse is strong.
         strong |= trips & (strong.any(axis=1, keepdims=True) | (system.blanking != "auto"))
+
+    strong |= links.of_each_source(lambda pulse: pulse.is_gap) > 0
+    strong &= links.rate_per_s > 0
 
     faint = replace(links, peak_w=np.where(strong, 0.0, links.peak_w))
     mean_s = np.reshape([each.mean_s for each in responses], (len(responses), grid.size))
@@ -120,10 +125,11 @@ def _bring_near(system: System, links: Links) -> Links:
     pulses: dict[Pulse, int] = {}
     index, scale = np.zeros(len(links.pulses), np.int64), np.ones(len(links.pulses))
     for n, pulse in enumerate(links.pulses):
-        if abs(pulse.offset_hz) > FAR_HZ and pulse.envelope != "rect":
+        if abs(pulse.offset_hz) > FAR_HZ and pulse.is_dme:
             # A window's hard edge leaks as 1/f²; the skirts of a cos² pulse fall as 1/f⁶.
             scale[n] = (FAR_HZ / pulse.offset_hz) ** decay
-            pulse = replace(pulse, offset_hz=float(np.copysign(FAR_HZ, pulse.offset_hz)))
+            far_hz = float(np.copysign(FAR_HZ, pulse.offset_hz))
+            pulse = replace(pulse, offset_hz=far_hz, width_s=DME_WIDTH_S, error_hz=0.0)
         index[n] = pulses.setdefault(pulse, len(pulses))
     return replace(
         links,
@@ -156,7 +162,13 @@ def subcarrier_powers(
 
     responses = tuple(pulse_response(grid, pulse, passband) for pulse, passband in known)
     strongest = np.array([each.strongest for each in responses] or [np.zeros(grid.size)])
-    strongest_w = links.peak_w[:, :, None] * strongest[index]
+    level_w = links.peak_w
+    if any(pulse.is_gap for pulse, _ in known):  # a gap's level is that of what it cuts out
+        mean_w = ((signal_w + noise_w) * (share > 0)).sum(axis=1) / np.maximum(
+            (share > 0).sum(axis=1), 1
+        )
+        level_w = level_w + links.of_each_source(lambda pulse: pulse.is_gap) * mean_w[:, None]
+    strongest_w = level_w[:, :, None] * strongest[index]
     powers = SubcarrierPowers(signal_w, noise_w, responses, index, strongest_w, links.rate_per_s)
     return powers if system.blanking == "off" else _blank(system, links, powers, list(known))
 
@@ -178,6 +190,8 @@ def _blank(
     responses, index = list(linear.responses), linear.response_index.copy()
     strongest_w, cut_s = linear.strongest_w.copy(), np.zeros_like(ratio_db)
     for n, (pulse, passband) in enumerate(kinds):
+        if pulse.is_gap:
+            continue
         left = residue(
             grid, pulse, passband, system.blanking_threshold_db, system.blanking == "clip"
         )
@@ -199,7 +213,8 @@ def _blank(
         responses.append(blanked_response(grid, pulse.spacing_s))
         index[row, source] = len(responses) - 1
         strongest_w[row, source] = density * responses[-1].strongest
-    # Making good the lost gain raises whatever else disturbs the symbol.
+    # Making good the lost gain raises whatever else disturbs the symbol. It loses the mean time
+    # that the blanker is shut, and this pulse's own cut, which is taken to weigh double.
     shut = (cut_s * links.rate_per_s).sum(axis=1, keepdims=True) + 2 * cut_s / grid.useful_s
     strongest_w /= np.where(
         cut_s > 0, np.exp(-np.minimum(shut, calibration.MOST_SHUT) * calibration.CUT_RISE), 1
@@ -234,7 +249,7 @@ def _facing(system: System, passband: Passband | None, pulse: Pulse) -> Passband
     widest = system.passband()
     if passband is None or widest is None or abs(pulse.offset_hz) < OUTSIDE_HZ:
         return passband
-    if pulse.envelope == "rect":  # its spectrum is as strong at the far edge
+    if not pulse.is_dme:  # its spectrum is as strong at the far edge
         return passband
     if pulse.offset_hz > 0:
         return replace(passband, low_hz=widest.low_hz)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..system import System
-from .framing import MULTI_FRAME_TILES, SUPER_FRAME_S
+from .framing import MULTI_FRAME_S, MULTI_FRAME_TILES, SUPER_FRAME_S
 from .schemes import Scheme
 
 _OUTSIDE_BROADCAST = 1944 / 2000  # symbols of a super-frame
@@ -17,7 +17,7 @@ def data_power_share(system: System) -> float:
 
 def block_s(system: System, scheme: Scheme, active: IntArray) -> FloatArray:
     """How long one coding block lasts on `active` subcarriers."""
-    cells = scheme.block_symbols * system.air_interface.abreast(system.layout)
+    cells = scheme.block_symbols * system.air_interface.abreast(system.layout, active)
     return np.asarray(cells * system.grid.symbol_s / (system.layout.data_share * active))
 
 
@@ -33,7 +33,9 @@ def net_rate_bps(system: System, scheme: Scheme, active: IntArray) -> FloatArray
     if scheme.code is None:
         return np.asarray(rate_bps)
     rate_bps = rate_bps * system.layout.data_share * (1 - control_share(system))
-    rate_bps = rate_bps * (1 - system.air_interface.tails_s / (system.burst_ms / 1e3))
+    rate_bps = rate_bps * (
+        1 - system.air_interface.tails_s / (system.burst_ms / 1e3) - request_tails_share(system)
+    )
     return np.asarray(np.maximum(rate_bps - feedback_bps(system), 0.0))
 
 
@@ -41,6 +43,12 @@ def control_share(system: System) -> float:
     """The part of the time that broadcast, control and random access take."""
     data_units: int = getattr(system, system.layout.data_key)
     return 1 - _OUTSIDE_BROADCAST * data_units / system.layout.units
+
+
+def request_tails_share(system: System) -> float:
+    """The part of the time for data that the tails of one aircraft's request take."""
+    data_s = MULTI_FRAME_S * (1 - control_share(system))
+    return system.air_interface.tails_s / data_s * system.layout.bursts
 
 
 def request_slots(system: System) -> int:

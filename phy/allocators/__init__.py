@@ -2,10 +2,19 @@
 
 from .allocator import ALLOCATORS, FLAT, Allocator, Spectrum
 from .best_rate import BestRate
+from .halves import HALVES
 from .k_test import POLICIES, KTest
 from .plugged_in import PluggedIn, register_allocator
 
-__all__ = ["ALLOCATORS", "FLAT", "Allocator", "PluggedIn", "Spectrum", "register_allocator"]
+__all__ = [
+    "ALLOCATORS",
+    "FLAT",
+    "HALVES",
+    "Allocator",
+    "PluggedIn",
+    "Spectrum",
+    "register_allocator",
+]
 
 ALLOCATORS.provide("best-rate", BestRate())
 for _policy in POLICIES:

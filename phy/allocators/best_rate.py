@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..abstraction.calibration import LEAST_SUBCARRIERS
 from ..arrays import BoolArray, FloatArray
 from .allocator import Allocator, Spectrum, as_shares
 
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from ..link_adaptation import Decisions, LinkAdaptation
     from ..system import System
 
-_LEAST_SUBCARRIERS = 4  # on fewer, a frame has too few pilots
 _ROUNDS = 3
 # A second start gives power as (1 + interference / noise) to the power _TILT: partly equal SINR.
 # That ratio counts up to _TILT_UP_TO, and must reach _TILT_FROM somewhere.
@@ -40,10 +40,16 @@ class BestRate(Allocator):
                 if len(rows) == 0:
                     break
                 share = as_shares(weight)
-                found, keep, promise_bps = adaptation.propose(rows, share, _LEAST_SUBCARRIERS)
+                found, keep, promise_bps = adaptation.propose(rows, share, LEAST_SUBCARRIERS)
                 best.offer(rows, found)
                 goes_on = (promise_bps > best.worth[rows]) & (keep != (share > 0)).any(axis=1)
                 rows, weight = rows[goes_on], (share * keep)[goes_on]
+        # Where nothing meets the target, the highest density that is allowed errs least.
+        width = max(int(np.ceil(1 / adaptation.system.most_share - 1e-9)), LEAST_SUBCARRIERS)
+        if adaptation.system.max_boost_db and len(rows := np.flatnonzero(best.worth < 0)):
+            inner_first = np.abs(spectrum.frequencies_hz) * spectrum.noise_w[rows] * 1e-9
+            rank = (spectrum.interference_w[rows] + inner_first).argsort(axis=1).argsort(axis=1)
+            best.offer(rows, adaptation.take(rows).best_scheme(as_shares(1.0 * (rank < width))))
         return best
 
 
@@ -63,7 +69,7 @@ def _starts(system: "System", spectrum: Spectrum) -> list[tuple[FloatArray, Bool
         wider = everything
         for limit in _BAND_LIMITS:
             band = over_noise < limit
-            differs = (band != wider).any(axis=1) & (band.sum(axis=1) >= _LEAST_SUBCARRIERS)
+            differs = (band != wider).any(axis=1) & (band.sum(axis=1) >= LEAST_SUBCARRIERS)
             starts.append((band * 1.0, differs))
             wider = band
     return starts

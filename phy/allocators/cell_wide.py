@@ -17,18 +17,18 @@ def sum_by_group(group: IntArray, rows: FloatArray | BoolArray) -> FloatArray:
 
 
 def predict_common(
-    system: System, links: Links, estimate: Links | None, cell: IntArray
+    system: System, links: Links, estimate: Links | None, cell: IntArray, served: BoolArray
 ) -> Prediction:
     """`predict`, where the links with the same `cell` number share one allocation.
 
-    The K test must hold for every aircraft that can be served at all. `best-rate` tries the
+    The K test must hold for every aircraft that can be `served`. `best-rate` tries the
     subcarriers that all, most or any of them would choose, and takes the set with the largest
     product of throughputs. Each keeps its own scheme; a subcarrier gets the mean of their powers.
     """
     believed = links if estimate is None else estimate
     own = predict(system, believed)
     _, cell = np.unique(cell, return_inverse=True)
-    votes = own.share * (own.throughput_bps > 0)[:, None]
+    votes = own.share * (served & (own.throughput_bps > 0))[:, None]
     voters = np.bincount(cell, votes.any(axis=1))[:, None]
     if not voters.all():  # where nobody gets through, everyone's allocation counts
         votes = np.where(voters[cell] > 0, votes, own.share)
@@ -44,5 +44,7 @@ def predict_common(
         rates_bps = [
             predict(system, believed, None, each[cell]).throughput_bps for each in candidates
         ]
-        best = np.argmax([np.bincount(cell, np.log1p(each / 1e3)) for each in rates_bps], axis=0)
+        best = np.argmax(
+            [np.bincount(cell, np.log1p(each * served / 1e3)) for each in rates_bps], axis=0
+        )
     return predict(system, links, estimate, np.array(candidates)[best[cell], cell])

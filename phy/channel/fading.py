@@ -1,11 +1,11 @@
-"""Rician fading by flight phase: its settings and its statistics. All figures are assumptions."""
+"""Rician fading by flight phase: its settings, its named profiles and its statistics."""
 
 from functools import cache
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
-from scipy.special import i0e, j0
+from scipy.special import i0e, j0, ndtri
 
 from ..air_interface.numerology import Numerology
 from ..arrays import ComplexArray, FloatArray
@@ -13,11 +13,14 @@ from ..arrays import ComplexArray, FloatArray
 Phase = Literal["airport", "terminal", "en-route", "static"]
 PHASES: tuple[Phase, ...] = ("airport", "terminal", "en-route", "static")
 
-_NEAR_ECHO_S, _FAR_ECHO_SHARE = 0.3e-6, 0.25
+_NEAR_ECHO_S, _FAR_ECHO_SHARE = 0.3e-6, 0.25  # assumed
+# The mean and the standard deviation of narrow Gaussian Doppler spectra, over the largest shift.
+# The echoes take them in turn. Assumed, after the en-route channel of the LDACS studies.
+_NARROW = np.array([(0.85, 0.05), (-0.6, 0.08)])
 
 
 class Fading(BaseModel):
-    """A direct ray, whose Doppler shift the receiver has removed, and echoes with Jakes spectra."""
+    """A direct ray, whose Doppler shift the receiver has removed, and echoes."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, strict=True, use_attribute_docstrings=True
@@ -31,6 +34,8 @@ class Fading(BaseModel):
     """The last echo's delay."""
     echoes: Literal["two", "exponential"]
     """`two`: at 0.3 µs and, a third as strong, at `delay_us`. `exponential`: falling by 20 dB."""
+    spectrum: Literal["jakes", "narrow"] = "jakes"
+    """`jakes`: echoes from all round. `narrow`: each from one direction, with little spread."""
 
     @property
     def scattered(self) -> float:
@@ -47,16 +52,62 @@ class Fading(BaseModel):
             delay_s, power = along * self.delay_us / 1e6, 0.01**along
         return delay_s, self.scattered * power / power.sum()
 
-    def covariance(self, apart_s: FloatArray, apart_hz: FloatArray) -> ComplexArray:
-        """The covariance of the echoes' sum between two points in time and frequency."""
+    def shifts_hz(self, quantiles: FloatArray) -> FloatArray:
+        """The Doppler shifts at `quantiles` [echo or 1, n] of each echo's spectrum."""
+        mean, width = _NARROW[np.arange(len(self.taps()[1])) % 2].T[:, :, None]
+        if self.spectrum == "narrow":
+            return np.asarray(self.doppler_hz * (mean + width * ndtri(quantiles)))
+        return np.asarray(self.doppler_hz * np.cos(np.pi * quantiles) * np.ones_like(mean))
+
+    def covariance(
+        self, apart_s: FloatArray, apart_hz: FloatArray, expected: bool = False
+    ) -> ComplexArray:
+        """The covariance [time, frequency] of the echoes' sum between points so far apart.
+
+        The `expected` one is a receiver's, which knows the profile but not the delays.
+        """
         delay_s, power = self.taps()
-        in_frequency = np.exp(-2j * np.pi * apart_hz[..., None] * delay_s) @ power
-        return np.asarray(j0(2 * np.pi * self.doppler_hz * apart_s) * in_frequency)
+        first_s, last_s = self._possible_delays_s() if expected else (delay_s, delay_s)
+        in_frequency = np.exp(-1j * np.pi * apart_hz[:, None] * (first_s + last_s))
+        in_frequency *= np.sinc(apart_hz[:, None] * (last_s - first_s))
+        turn = 2 * np.pi * self.doppler_hz * apart_s[:, None]
+        if self.spectrum == "narrow":
+            mean, width = _NARROW[np.arange(len(power)) % 2].T
+            in_time = np.exp(1j * mean * turn - (width * turn) ** 2 / 2)
+        else:
+            in_time = j0(turn)
+        return np.asarray(in_time * power @ in_frequency.T)
+
+    def _possible_delays_s(self) -> tuple[FloatArray, FloatArray]:
+        """The range over which a receiver takes each echo to be equally likely."""
+        delay_s, _ = self.taps()
+        if self.echoes == "two":
+            return np.zeros(2), delay_s + np.maximum(0.1 * delay_s, _NEAR_ECHO_S)
+        return np.maximum(delay_s - delay_s[1], 0), delay_s + delay_s[1]
 
 
+# These three are assumptions, after the LDACS studies.
 EN_ROUTE = Fading(k_db=15, doppler_hz=1250, delay_us=15, echoes="two")
 TERMINAL = Fading(k_db=10, doppler_hz=624, delay_us=20, echoes="exponential")
 AIRPORT = Fading(k_db=-100, doppler_hz=413, delay_us=3.2, echoes="exponential")
+# Matolak and Sun's K factors at 968 MHz, as others report them. The last echo is put at the peak
+# delay spreads that they saw, in µs. They give no Doppler spectra, so those are assumed.
+MEASURED = {"water": (12, 0.4), "hilly": (12.8, 1), "suburban": (14, 4), "near-urban": (12, 4)}
+# What a system's `fading` may name, for the phases in the air.
+PROFILE_SETS: dict[str, dict[str, object]] = {
+    "narrow": {"en_route": {"spectrum": "narrow"}, "terminal": {"spectrum": "narrow"}},
+    "matolak-sun": {"en_route": "hilly", "terminal": "near-urban"},
+}
+
+
+def named_profile(name: str, default: Fading) -> Fading:
+    """One of MEASURED, at the speed of the phase whose `default` is given."""
+    if name not in MEASURED:
+        raise ValueError(f"is {name!r}, but must be a mapping or one of {', '.join(MEASURED)}.")
+    k_db, delay_us = MEASURED[name]
+    return Fading(
+        k_db=k_db, doppler_hz=default.doppler_hz, delay_us=delay_us, echoes="two", spectrum="narrow"
+    )
 
 
 @cache
@@ -84,7 +135,8 @@ def dispersion_noise(grid: Numerology, fading: Fading | None) -> float:
     delay_s, power = fading.taps()
     time_s = (np.arange(512) - 255.5) / 512 * grid.window_s
     sent = grid.envelope(time_s - delay_s[:, None])
-    doppler_hz = fading.doppler_hz * np.cos(np.pi * (np.arange(16) + 0.5) / 16)
-    overlap = (sent * grid.window(time_s)) @ np.exp(2j * np.pi * time_s[:, None] * doppler_hz)
+    shifts_hz = fading.shifts_hz((np.arange(16) + 0.5) / 16)
+    turns = np.exp(2j * np.pi * time_s[:, None] * shifts_hz[:, None])
+    overlap = np.einsum("et,etn->en", sent * grid.window(time_s), turns)
     kept = np.mean(np.abs(overlap * grid.window_s / 512) ** 2, axis=1)
     return float(power @ np.maximum(1 - kept, 0))

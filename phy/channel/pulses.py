@@ -1,7 +1,8 @@
 """Interfering pulses and their spectra."""
 
+import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -11,7 +12,15 @@ from ..arrays import FloatArray
 DME_BETA_PER_S2 = 4.5e11  # Jamal and Matolak, equation (4)
 DME_WIDTH_S = float(np.sqrt(8 * np.log(2) / DME_BETA_PER_S2))  # 3.51 µs at half amplitude
 
-Envelope = Literal["gaussian", "cos2", "rect"]
+Envelope = Literal["gaussian", "cos2", "measured", "rect", "gap"]
+Skirts = bool | Literal["measured"]
+
+# The time outside which a single pulse is below -130 dB, in widths; for `measured`, -80 dB.
+_DURATIONS = {"gaussian": 4.7, "cos2": 2, "measured": 8, "rect": 1, "gap": 1}
+# The lobes of one real station's pairs, in dB at steps of 1/(12 µs) from -500 to +500 kHz. They are
+# read to 1.5 dB from Daniel Estévez's 2024 recording of the CNR VOR-DME; the first is assumed.
+_MEASURED_DB = (-33, -27, -27, -22, -10, -2, 0, -1, -6, -15, -24, -27, -31)
+_MEASURED_EDGE_HZ = 500e3
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
@@ -21,33 +30,71 @@ class Pulse:
     """One transmission of an interferer, with a peak power of 1 W, centred on time zero.
 
     `offset_hz` is measured from our carrier and `width_s` at half amplitude. With a `spacing_s`
-    above zero it is a pair of pulses on one coherent carrier.
+    above zero it is a pair of pulses on one coherent carrier. Of the offset, `error_hz` is the
+    transmitter's own error, which a receiver does not expect.
     """
 
     offset_hz: float
     spacing_s: float = 12e-6
     envelope: Envelope = "gaussian"
     width_s: float = DME_WIDTH_S
+    error_hz: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.offset_hz) and math.isfinite(self.error_hz)):
+            raise ValueError(f"The pulse's offset is {self.offset_hz}. Give a number of hertz.")
+        if not (0 <= self.spacing_s < 0.1 and 0 < self.width_s < 0.1):
+            raise ValueError(
+                f"spacing_s is {self.spacing_s} and width_s {self.width_s}. Give them in seconds, "
+                "as in 12e-6."
+            )
+        if self.envelope not in _DURATIONS:
+            raise ValueError(f"{self.envelope!r} is no envelope. Use {', '.join(_DURATIONS)}.")
 
     @classmethod
     def rectangular(cls, offset_hz: float, width_s: float = 5e-6) -> "Pulse":
         """The single rectangular pulse of the paper's equation (7)."""
         return cls(offset_hz, 0.0, "rect", width_s)
 
+    @classmethod
+    def gap(cls, duration_s: float) -> "Pulse":
+        """A time in which the receiver is deaf, and knows it. It has no power."""
+        return cls(0.0, 0.0, "gap", duration_s)
+
+    @property
+    def is_gap(self) -> bool:
+        return self.envelope == "gap"
+
+    @property
+    def is_dme(self) -> bool:
+        return self.envelope not in ("rect", "gap")
+
     @property
     def duration_s(self) -> float:
-        """The time outside which the amplitude is below -130 dB."""
-        return (
-            self.spacing_s + self.width_s * {"gaussian": 4.7, "cos2": 2, "rect": 1}[self.envelope]
-        )
+        """The time outside which nothing of it matters."""
+        return self.spacing_s + self.width_s * _DURATIONS[self.envelope]
 
-    def with_skirts(self) -> "Pulse":
-        """A DME pulse as a real transmitter sends it; other pulses stay as they are.
+    @property
+    def on_time_s(self) -> float:
+        """Times the rate, the duty cycle."""
+        return self.width_s * (2 if self.spacing_s else 1)
+
+    def with_skirts(self, skirts: Skirts = True) -> "Pulse":
+        """An ideal DME pulse as a real transmitter sends it; other pulses stay as they are.
 
         A cos² envelope of the same width has the Gaussian's level in the adjacent channel, and
-        skirts 5 to 10 dB under the permitted mask further out. The shape is an assumption.
+        skirts 5 to 10 dB under the permitted mask further out. That shape is an assumption.
         """
-        return replace(self, envelope="cos2") if self.envelope == "gaussian" else self
+        if self.envelope != "gaussian" or not skirts:
+            return self
+        return replace(self, envelope="measured" if skirts == "measured" else "cos2")
+
+    @cached_property
+    def nominal(self) -> "Pulse":
+        """What a receiver expects in its place: for DME, the standard's pulse on its channel."""
+        envelope: Envelope = "cos2" if self.envelope == "measured" else self.envelope
+        width_s = DME_WIDTH_S if self.is_dme else self.width_s
+        return Pulse(self.offset_hz - self.error_hz, self.spacing_s, envelope, width_s)
 
     def spectrum(self, frequency_hz: FloatArray) -> FloatArray:
         """The Fourier transform in √W·s, which is real: equations (6) and (8)."""
@@ -57,10 +104,33 @@ class Pulse:
             single = np.sqrt(np.pi / np.log(16)) * np.exp(-((np.pi * x) ** 2) / np.log(16))
         elif self.envelope == "cos2":
             single = np.sinc(2 * x) + (np.sinc(2 * x - 1) + np.sinc(2 * x + 1)) / 2
+        elif self.envelope == "measured":
+            single = _measured(x / DME_WIDTH_S) / _measured_peak()
         else:
-            single = np.sinc(x)
+            single = np.sinc(x) * (not self.is_gap)
         pair = 2 * np.cos(np.pi * detuning_hz * self.spacing_s) if self.spacing_s else 1.0
         return np.asarray(self.width_s * single * pair)
+
+
+def _measured(detuning_hz: FloatArray) -> FloatArray:
+    """The measured amplitude spectrum. Further out it falls as a cos² pulse's does. Assumed."""
+    from scipy.interpolate import CubicSpline  # slow to import, and seldom needed
+
+    fall_db_per_hz = 60 / np.log(10) / _MEASURED_EDGE_HZ
+    ends = (1, fall_db_per_hz), (1, -fall_db_per_hz)
+    lobes_hz = np.linspace(-_MEASURED_EDGE_HZ, _MEASURED_EDGE_HZ, len(_MEASURED_DB))
+    inner_hz = np.clip(detuning_hz, -_MEASURED_EDGE_HZ, _MEASURED_EDGE_HZ)
+    level_db = CubicSpline(lobes_hz, _MEASURED_DB, bc_type=ends)(inner_hz)
+    return np.asarray(
+        10 ** (level_db / 20) / np.maximum(np.abs(detuning_hz) / _MEASURED_EDGE_HZ, 1) ** 3
+    )
+
+
+@cache
+def _measured_peak() -> float:
+    """The peak amplitude of the pulse with that spectrum, whose phase is taken to be flat."""
+    frequency_hz, step_hz = np.linspace(-10e6, 10e6, 10_001, retstep=True)
+    return float(_measured(frequency_hz).sum() * step_hz * DME_WIDTH_S)
 
 
 @lru_cache(maxsize=8192)

@@ -13,7 +13,7 @@ from ..compiling import compiled
 from ..receiver.blanker import front_end
 
 _FRACTIONS = 32  # of a sample, to which a pulse's arrival is rounded
-_RAYS = 32  # that make up the Jakes spectrum of one echo
+_RAYS = 32  # that make up the Doppler spectrum of one echo
 _HELD = 16  # samples between the points at which an echo's gain is worked out
 
 
@@ -71,13 +71,21 @@ def add_pulse_train(
     sample_rate_hz: float,
     peak: float,
     rate_per_s: float,
-) -> None:
-    """Add pulses of power `peak` at Poisson times, each with a random phase."""
+) -> FloatArray:
+    """Add pulses of power `peak` at Poisson times, each with a random phase. Gives their places."""
     margin = pulse.duration_s * sample_rate_hz
     count = rng.poisson(rate_per_s * (len(samples) + 2 * margin) / sample_rate_hz)
     amplitude = np.sqrt(peak) * np.exp(2j * np.pi * rng.random(count))
     at = rng.uniform(-margin, len(samples) + margin, count)
-    add_pulses(samples, pulse, sample_rate_hz, at, amplitude)
+    if peak:
+        add_pulses(samples, pulse, sample_rate_hz, at, amplitude)
+    return at
+
+
+def shut(awake: FloatArray, starts: FloatArray, length: float) -> None:
+    """Zero `length` samples of `awake` from each of `starts`."""
+    for first, last in np.rint([starts, starts + length]).clip(0).astype(int).T.tolist():
+        awake[first:last] = 0
 
 
 @dataclass(frozen=True)
@@ -95,8 +103,8 @@ class Multipath:
     ) -> "Multipath":
         delay_s, power = fading.taps()
         shape = len(power), _RAYS
-        angle = np.pi * (np.arange(_RAYS) + rng.random(shape)) / _RAYS
-        turn = 2j * np.pi * fading.doppler_hz * np.cos(angle) * _HELD / sample_rate_hz
+        shifts_hz = fading.shifts_hz((np.arange(_RAYS) + rng.random(shape)) / _RAYS)
+        turn = 2j * np.pi * shifts_hz * _HELD / sample_rate_hz
         rays = rng.normal(size=(*shape, 2)) @ [1, 1j] * np.sqrt(power / (2 * _RAYS))[:, None]
         # exp(a + b) = exp(a)·exp(b) turns the sum over rays at every time into a matrix product.
         side = int(np.sqrt(samples / _HELD + 2)) + 1

@@ -20,6 +20,10 @@ class Measurement:
     bits: Tally  # as delivered
     packets: Tally
 
+    def __add__(self, other: "Measurement") -> "Measurement":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Measurement(*(one + two for one, two in pairs))
+
 
 @dataclass(frozen=True)
 class Stop:

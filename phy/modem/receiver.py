@@ -9,12 +9,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import ComplexArray, FloatArray
 from ..channel.pulses import Pulse
-from ..receiver.blanker import blanker_gain, front_end
+from ..receiver.blanker import blanker_gain, front_end, tracked_power
 from ..receiver.filters import Passband
 from ..receiver.pulse_detector import DETECTION_RATIO, background, is_watched, single
 from ..system import System
 from .channel import add_pulses
 from .multicarrier import Modem
+
+_LEAST_KEPT = 0.05  # of a symbol; with less, its gain is not made good any further
 
 
 @dataclass(frozen=True)
@@ -28,43 +30,47 @@ class Demodulated:
 class Receiver:
     """Powers are in units of the thermal noise on one subcarrier.
 
-    With weighting, a filter matched to each pulse shape and offset finds the pulses. A replica
-    of them is sent through the blanker, filter and demodulator, and its power on each cell is
-    taken as added noise. The replica is not subtracted: no receiver knows the phase of a real
+    With weighting, a filter matched to the nominal pulse of each channel finds the pulses. A
+    replica of them is sent through the blanker, filter and demodulator, and its power on each cell
+    is taken as added noise. The replica is not subtracted: no receiver knows the phase of a real
     transmitter's skirts.
     """
 
     def __init__(
-        self, system: System, modem: Modem, power: FloatArray, pulses: list[Pulse]
+        self, system: System, modem: Modem, power: FloatArray, pulses: list[Pulse], fades: bool
     ) -> None:
         """`power` is the wanted signal's on each subcarrier; `pulses` come strongest first."""
         self._system, self._modem, self._power = system, modem, power
         self._sample_rate_hz = modem.size * system.grid.spacing_hz
+        self._fades = fades
         self._passband = system.passband(power > 0)
         self._weights = system.weighting and system.coded
         self._watched = list(dict.fromkeys(single(each) for each in pulses if is_watched(each)))
 
-    def receive(self, samples: ComplexArray) -> Demodulated:
-        system, modem = self._system, self._modem
+    def receive(self, samples: ComplexArray, awake: FloatArray | None = None) -> Demodulated:
+        """`awake` is 0 for the samples in which the receiver knows that it was deaf, and else 1."""
+        system, modem, gain = self._system, self._modem, awake
         replica = self._replica(samples) if self._weights and self._watched else None
-        if system.blanking == "off":
-            pulse_noise = None if replica is None else np.abs(self._demodulate(replica)) ** 2
+        if system.blanking != "off":
+            clean, clip = self._power.sum() + modem.size, system.blanking == "clip"
+            if self._fades:  # or the blanker would cut the signal's own peaks wherever it is strong
+                clean = np.maximum(tracked_power(samples, self._sample_rate_hz), np.float32(clean))
+            passed = blanker_gain(samples, clean, system.blanking_threshold_db, clip)
+            samples, gain = samples * passed, passed if awake is None else passed * awake
+            replica = None if replica is None else replica * passed
+        pulse_noise = None if replica is None else np.abs(self._demodulate(replica)) ** 2
+        if gain is None:
             return Demodulated(self._demodulate(samples), pulse_noise)
 
-        clean = self._power.sum() + modem.size
-        gain = blanker_gain(samples, clean, system.blanking_threshold_db, system.blanking == "clip")
-        kept = np.maximum(modem.average(gain), 0.05)[:, None]
-        slots = self._demodulate(samples * gain) / kept
+        kept = np.maximum(modem.average(gain), _LEAST_KEPT)[:, None]
+        slots = self._demodulate(samples) / kept
         if not self._weights:
             return Demodulated(slots, None)
         # The part of the signal that was cut out spreads over the other subcarriers.
-        spread = np.maximum(modem.average(gain**2)[:, None] / kept**2 - 1, 0)
-        pulse_noise = spread * np.float32(self._power[self._power > 0].mean() + 1) + np.zeros_like(
-            slots.real
-        )
-        if replica is not None:
-            pulse_noise += np.abs(self._demodulate(replica * gain) / kept) ** 2
-        return Demodulated(slots, pulse_noise)
+        spread = np.maximum(modem.average(gain**2)[:, None], _LEAST_KEPT) / kept**2 - 1
+        hole = np.maximum(spread, 0) * np.float32(self._power[self._power > 0].mean() + 1)
+        feet = np.zeros_like(slots.real) if pulse_noise is None else pulse_noise / kept**2
+        return Demodulated(slots, hole + feet)
 
     def _demodulate(self, samples: ComplexArray) -> ComplexArray:
         if self._passband:

@@ -27,6 +27,12 @@ class Tally:
             squares=self.squares + int(counts @ counts),
         )
 
+    def __add__(self, other: "Tally") -> "Tally":
+        sums = {
+            key: getattr(self, key) + getattr(other, key) for key in ("blocks", "errors", "squares")
+        }
+        return replace(self, **sums)
+
     @property
     def trials(self) -> int:
         return self.blocks * self.block_trials

@@ -12,13 +12,14 @@ from ..channel.pulses import Pulse
 from ..choice import Choice
 from ..coding.chain import Codec
 from ..links import Link
-from ..receiver import channel_estimation
 from ..receiver.blanker import CONVERTER_HZ
+from ..receiver.channel_estimation import estimator
 from ..receiver.filters import filter_response
+from ..receiver.front_end import overload_s
 from ..receiver.mitigation import mitigate
 from ..system import System
 from . import qam
-from .channel import Multipath, add_pulse_train, white_noise
+from .channel import Multipath, add_pulse_train, shut, white_noise
 from .receiver import Demodulated, Receiver
 
 _BURST_SAMPLES = 80_000  # small enough to stay in the processor's cache
@@ -53,17 +54,18 @@ class Transceiver:
         unit_w = self._unit_w = link.noise_w_per_hz * grid.spacing_hz
         self._sources: list[tuple[Pulse, float, float]] = [
             (
-                each.pulse.with_skirts() if system.skirts else each.pulse,
+                each.pulse.with_skirts(system.skirts),
                 each.peak_w / unit_w,
                 each.rate_per_s,
             )
             for each in sorted(link.interferers, key=lambda each: -each.peak_w)
         ]
         power = share * link.signal_w / unit_w
-        self._receiver = Receiver(system, self.modem, power, [each[0] for each in self._sources])
+        self._fading = system.fading_in(link.phase)
+        pulses = [each[0] for each in self._sources]
+        self._receiver = Receiver(system, self.modem, power, pulses, self._fading is not None)
         self._active: IntArray = np.flatnonzero(share)
         self._frame = system.frame(share)
-        self._fading = system.fading_in(link.phase)
 
         # The receiver knows its own filter and the steady noise, as it would by long averaging.
         power = power * data_power_share(system)
@@ -106,10 +108,10 @@ class Transceiver:
             labels = qam.to_labels(self._codec.encode(payload), bits)
         else:
             labels = self._random_labels(rng, len(self._data))
-        samples, multipath = self.propagate(rng, self.transmit(rng, labels))
+        samples, awake, multipath = self.propagate(rng, self.transmit(rng, labels))
         if mitigation := self._system.mitigation:
             samples = mitigate(mitigation, samples, self._unit_w, self._sample_rate_hz)
-        axes, sinr = self._equalise(self._receiver.receive(samples), multipath)
+        axes, sinr = self._equalise(self._receiver.receive(samples, awake), multipath)
 
         wrong = np.bitwise_count(qam.decide(axes, bits) ^ labels)
         by_packet = wrong.reshape(self._blocks, BLOCK_PACKETS, -1).sum(axis=2, dtype=np.int32)
@@ -147,17 +149,31 @@ class Transceiver:
 
     def propagate(
         self, rng: np.random.Generator, sent: ComplexArray
-    ) -> tuple[ComplexArray, Multipath | None]:
-        """The samples at the receiver's converter, and the fading that they met."""
+    ) -> tuple[ComplexArray, FloatArray | None, Multipath | None]:
+        """The samples at the converter, which of them it heard, and the fading that they met."""
         multipath = None
         if self._fading:
             multipath = Multipath.draw(rng, self._fading, len(sent), self._sample_rate_hz)
             sent = multipath.apply(sent)
         samples = white_noise(rng, len(sent), self.modem.size)
         samples += sent
+        level = self._system.saturation_w / self._unit_w
+        deafening = [each for each in self._sources if each[0].is_gap or each[1] > level]
         for pulse, peak, rate_per_s in self._sources:
-            add_pulse_train(samples, rng, pulse, self._sample_rate_hz, peak, rate_per_s)
-        return samples, multipath
+            if (pulse, peak, rate_per_s) not in deafening:
+                add_pulse_train(samples, rng, pulse, self._sample_rate_hz, peak, rate_per_s)
+        if not deafening:
+            return samples, None, multipath
+
+        awake, limited = np.ones(len(samples), np.float32), np.zeros_like(samples)
+        for pulse, peak, rate_per_s in deafening:
+            at = add_pulse_train(
+                limited, rng, pulse, self._sample_rate_hz, min(peak, level), rate_per_s
+            )
+            length = overload_s(pulse) * self._sample_rate_hz
+            recovery = 0 if pulse.is_gap else self._system.recovery_us / 1e6 * self._sample_rate_hz
+            shut(awake, at - length / 2, length + recovery)
+        return samples * awake + limited, awake, multipath
 
     def _equalise(
         self, demodulated: Demodulated, multipath: Multipath | None
@@ -182,11 +198,10 @@ class Transceiver:
                     for each in (slots, noise)
                 )
                 seen = seen / layout.known[layout.is_pilot]
-                gain = channel_estimation.estimate(layout, self._fading, seen, seen_noise.real)
-                error = channel_estimation.estimation_error(
-                    layout, self._fading, np.asarray(np.mean(1 / seen_noise))
-                )
-                noise = noise + np.float32(error)
+                wiener = estimator(layout, self._fading)
+                gain = wiener.gains(seen, seen_noise.real)
+                errors = wiener.errors(1 / float(np.mean(1 / seen_noise)))
+                noise = noise + np.tile(errors, (len(seen), 1))
             slots, noise = slots / gain, noise / np.abs(gain) ** 2
         return self._data_axes(slots), self._data_axes(np.complex64(1 + 1j) / noise)
 

@@ -1,49 +1,89 @@
-"""Wiener estimation of a fading channel from a frame's pilots."""
+"""Wiener estimation of a fading channel from a frame's pilots.
 
-from functools import lru_cache
+With the gains y seen at the pilots, whose noise has the covariance N, the gain of any cell is
+
+    ĥ = r·(R + N)⁻¹·y
+
+where R is the channel's covariance among the pilots, and r that from the cell to them (Hoeher,
+Kaiser and Robertson, ICASSP 1997). Both follow from the flight phase's profile: the estimator
+knows its K factor and Doppler spectra, and only the range in which the echoes' delays lie.
+"""
+
+from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy.linalg.lapack import zposv
 
 from ..air_interface.framing import Frame
-from ..arrays import ComplexArray, FloatArray
+from ..arrays import ComplexArray, FloatArray, IntArray
 from ..channel.fading import Fading
 
-
-@lru_cache(maxsize=8)
-def covariances(frame: Frame, fading: Fading) -> tuple[ComplexArray, ComplexArray]:
-    """The channel's covariance [pilot, pilot], and [slot of the frame, subcarrier, pilot]."""
-    grid, (symbol, subcarrier) = frame.grid, np.nonzero(frame.is_pilot)
-    slots, span = len(frame.known) * grid.slots, 2 * grid.edge
-    by_lag = (1 - fading.scattered) + fading.covariance(
-        np.arange(slots)[:, None] * grid.symbol_s / grid.slots,
-        np.arange(-span, span + 1) * grid.spacing_hz,
-    )
-    slots_apart = np.abs(np.arange(slots)[:, None, None] - symbol * grid.slots)
-    steps_apart = grid.indices[:, None] - grid.indices[subcarrier] + span
-    to_pilots = by_lag.astype(np.complex64)[slots_apart, steps_apart]
-    if frame.tiled:  # the other half may come from another aircraft
-        to_pilots *= grid.indices[:, None] * grid.indices[subcarrier] > 0
-    return to_pilots[symbol * grid.slots, subcarrier], to_pilots
+LEAST_NOISE = 1e-6  # of the signal; it keeps R + N well conditioned
 
 
-def estimate(frame: Frame, fading: Fading, seen: ComplexArray, noise: FloatArray) -> ComplexArray:
-    """The gain [slot, subcarrier], from the gains `seen` [frame, pilot] with their `noise`."""
-    among, to_pilots = covariances(frame, fading)
-    systems = among + noise[:, :, None] * np.eye(len(among))
-    weights = np.linalg.solve(systems, seen[:, :, None])[:, :, 0].astype(np.complex64)
-    return np.asarray(weights @ to_pilots.reshape(-1, len(among)).T).reshape(-1, frame.grid.size)
+class Covariance:
+    """The channel's covariance between a frame's places: slot × subcarriers + subcarrier."""
+
+    def __init__(self, frame: Frame, fading: Fading, expected: bool) -> None:
+        grid = self._grid = frame.grid
+        slots, span = len(frame.known) * grid.slots, 2 * grid.edge
+        by_lag = (1 - fading.scattered) + fading.covariance(
+            np.arange(1 - slots, slots) * grid.symbol_s / grid.slots,
+            np.arange(-span, span + 1) * grid.spacing_hz,
+            expected,
+        )
+        self._by_lag, self._stride = by_lag.ravel(), 2 * span + 1
+
+    def between(self, one: IntArray, other: IntArray) -> ComplexArray:
+        """E[h(one)·conj(h(other))]: [one, other]."""
+        lag = self._position(one)[:, None] - self._position(other)
+        return np.asarray(self._by_lag[lag + len(self._by_lag) // 2])
+
+    def _position(self, place: IntArray) -> IntArray:
+        slot, subcarrier = np.divmod(place, self._grid.size)
+        return np.asarray(slot * self._stride + self._grid.indices[subcarrier])
 
 
-def estimation_error(frame: Frame, fading: Fading, pilot_sinr: FloatArray) -> FloatArray:
-    """The mean square error of `estimate` on the data cells."""
-    return np.asarray(np.interp(np.log(np.maximum(pilot_sinr, 1e-30)), *_errors(frame, fading)))
+def places(frame: Frame, cells: IntArray) -> IntArray:
+    """The places of the first slots of `cells`, which count symbol × subcarriers + subcarrier."""
+    symbol, subcarrier = np.divmod(cells, frame.grid.size)
+    return np.asarray(symbol * frame.grid.slots * frame.grid.size + subcarrier)
 
 
-@lru_cache(maxsize=512)
-def _errors(frame: Frame, fading: Fading) -> tuple[FloatArray, FloatArray]:
-    among, to_pilots = covariances(frame, fading)
-    strength, modes = np.linalg.eigh(among.astype(complex))
-    data = to_pilots[:: frame.grid.slots].reshape(-1, len(among))[frame.data_order[::3]]
-    reach, sinr = np.mean(np.abs(data @ modes) ** 2, axis=0), np.logspace(-3, 4, 71)
-    error = 1 - (reach / (np.maximum(strength, 0) + 1 / sinr[:, None])).sum(axis=1)
-    return np.log(sinr), np.maximum(error, 0)
+class Estimator:
+    def __init__(self, frame: Frame, fading: Fading) -> None:
+        self._frame, self.expected = frame, Covariance(frame, fading, expected=True)
+        self.pilots = places(frame, np.flatnonzero(frame.is_pilot))
+        self._among = self.expected.between(self.pilots, self.pilots)
+        strengths, self.modes = np.linalg.eigh(self._among)
+        self.strengths: FloatArray = np.maximum(strengths, 0)  # R = modes · strengths · modesᴴ
+
+    @cached_property
+    def _to_pilots(self) -> ComplexArray:
+        everywhere = np.arange(self._frame.known.size * self._frame.grid.slots)
+        return self.expected.between(everywhere, self.pilots).astype(np.complex64)
+
+    @cached_property
+    def _to_modes(self) -> FloatArray:
+        return np.asarray(np.abs(self._to_pilots @ self.modes.astype(np.complex64)) ** 2)
+
+    def gains(self, seen: ComplexArray, noise: FloatArray) -> ComplexArray:
+        """ĥ [slot, subcarrier], from the gains `seen` [frame, pilot] with their `noise`."""
+        noise = np.maximum(noise, LEAST_NOISE)
+        if (noise == noise[0]).all():
+            weights = zposv(self._among + np.diag(noise[0]), seen.T)[1].T
+        else:
+            pairs = zip(noise, seen, strict=True)
+            weights = np.array([zposv(self._among + np.diag(n), y)[1] for n, y in pairs])
+        gains = weights.astype(np.complex64) @ self._to_pilots.T
+        return np.asarray(gains).reshape(-1, self._frame.grid.size)
+
+    def errors(self, noise: float) -> FloatArray:
+        """The mean square error that it expects, 1 - r·(R + N)⁻¹·rᴴ: [slot, subcarrier]."""
+        explained = self._to_modes @ np.float32(1 / (self.strengths + max(noise, LEAST_NOISE)))
+        return np.asarray(np.maximum(1 - explained, 0)).reshape(-1, self._frame.grid.size)
+
+
+@lru_cache(maxsize=4)
+def estimator(frame: Frame, fading: Fading) -> Estimator:
+    return Estimator(frame, fading)

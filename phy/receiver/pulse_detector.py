@@ -14,13 +14,13 @@ DETECTION_RATIO = 12.0  # over the background's mean power: about 3 false alarms
 
 
 def single(pulse: Pulse) -> Pulse:
-    """One pulse of a pair: the detector looks for each by itself."""
-    return replace(pulse, spacing_s=0.0)
+    """What the detector looks for: one nominal pulse of a pair, each by itself."""
+    return replace(pulse.nominal, spacing_s=0.0)
 
 
 def is_watched(pulse: Pulse) -> bool:
     """Whether `pulse` is centred within the front end, where the detector looks."""
-    return abs(pulse.offset_hz) <= front_end(CONVERTER_HZ).high_hz
+    return not pulse.is_gap and abs(pulse.nominal.offset_hz) <= front_end(CONVERTER_HZ).high_hz
 
 
 @lru_cache(maxsize=256)
@@ -29,6 +29,8 @@ def background(grid: Numerology, pulse: Pulse) -> tuple[float, FloatArray]:
 
     It is the first value times the noise density, plus the second times the subcarriers' powers.
     """
+    if not is_watched(pulse):
+        return np.inf, np.zeros(grid.size)
     frequency_hz, step_hz = np.linspace(-CONVERTER_HZ / 2, CONVERTER_HZ / 2, 1001, retstep=True)
     gain = front_end(CONVERTER_HZ).gain(frequency_hz)
     energy_s = np.sum((single(pulse).spectrum(frequency_hz) * gain) ** 2) * step_hz

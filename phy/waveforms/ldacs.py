@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from ..air_interface.framing import Frame, Layout
+from ..air_interface.framing import TILE_LENGTH, Frame, Layout
 from ..air_interface.numerology import OfdmNumerology
-from ..arrays import IntArray
+from ..arrays import BoolArray, IntArray
 from ..modem.multicarrier import Modem, OfdmModem
 from .waveform import Waveform
 
@@ -37,6 +37,7 @@ _TILE_SPARES = (-24, 23)
 
 
 class Ldacs(Waveform[OfdmNumerology]):
+    checked = True
     shapes = False
 
     @classmethod
@@ -46,19 +47,24 @@ class Ldacs(Waveform[OfdmNumerology]):
     def modem(self, sample_rate_hz: float) -> Modem:
         return OfdmModem(self.grid, sample_rate_hz)
 
-    def abreast(self, layout: Layout) -> int:
+    def abreast(self, layout: Layout, active: IntArray) -> IntArray:
         """A tile keeps to one half of the channel."""
-        return 2 if layout.bursts else 1
+        return np.where(layout.bursts & (active > self.grid.edge), 2, 1)
+
+    def typical_allocations(self) -> list[BoolArray]:
+        return [self.grid.indices < 0, self.grid.indices != 0]
 
     def build_frame(self, layout: Layout, active: IntArray) -> Frame:
         indices = self.grid.indices
         known = np.zeros((layout.symbols, len(indices)), np.complex64)
         in_use = np.zeros(known.shape, bool)
         in_use[layout.sync_symbols :, active] = True
+        row, within = np.divmod(np.arange(layout.symbols), TILE_LENGTH)
         if layout.bursts:
+            ends = within % (TILE_LENGTH - 1) == 0
             for index, phase in _TILE_PILOTS.items():
-                known[::5, np.abs(indices) == index] = np.exp(2j * np.pi * phase / 64)
-            in_use[1:5, np.isin(indices, _TILE_SPARES)] = False
+                known[np.ix_(ends, np.abs(indices) == index)] = np.exp(2j * np.pi * phase / 64)
+            in_use[np.ix_(~ends, np.isin(indices, _TILE_SPARES))] = False
         else:
             for symbol, (step, turn) in enumerate([(4, 5 / 12), (2, 1 / 24)]):
                 on = np.flatnonzero(indices % step == 0)
@@ -66,6 +72,7 @@ class Ldacs(Waveform[OfdmNumerology]):
             for symbol, pilots in enumerate([_FIRST_PILOTS, *_PILOT_CYCLE * 10, _LAST_PILOTS], 2):
                 known[symbol, np.searchsorted(indices, list(pilots))] = list(pilots.values())
         cells = np.flatnonzero(in_use & (known == 0))
-        side = cells % len(indices) * self.abreast(layout) // len(indices)
-        order = cells[np.argsort(side, kind="stable")]
-        return Frame(self.grid, known, in_use & (known != 0), order, tiled=layout.bursts)
+        if layout.bursts:  # tile by tile
+            when, subcarrier = np.divmod(cells, len(indices))
+            cells = cells[np.lexsort([indices[subcarrier] > 0, row[when]])]
+        return Frame(self.grid, known, in_use & (known != 0), cells)

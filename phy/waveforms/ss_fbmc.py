@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 class SsFbmc(Waveform[FbmcNumerology]):
+    checked = True
     settings = ("subcarriers", "overlap", "burst_ms")
 
     @classmethod

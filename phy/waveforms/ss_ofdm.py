@@ -11,11 +11,13 @@ if TYPE_CHECKING:
 
 
 class SsOfdm(Waveform[OfdmNumerology]):
-    settings = ("subcarriers", "prefix_us")
+    checked = True
+    settings = ("subcarriers", "prefix_us", "window_us")
 
     @classmethod
     def of(cls, system: "System", subcarriers: int) -> Self:
-        return cls(OfdmNumerology(*shaped_grid(subcarriers), system.prefix_us / 1e6))
+        ramp_s = min(system.window_us, system.prefix_us) / 1e6
+        return cls(OfdmNumerology(*shaped_grid(subcarriers), system.prefix_us / 1e6, ramp_s))
 
     def modem(self, sample_rate_hz: float) -> Modem:
         return OfdmModem(self.grid, sample_rate_hz)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Grid = TypeVar("Grid", bound=Numerology, covariant=True)
 
+_TYPICAL_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 44)
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
@@ -28,6 +29,7 @@ class Waveform(ABC, Generic[Grid]):
 
     shapes: ClassVar[bool] = True  # whether an allocator chooses its subcarriers and their powers
     settings: ClassVar[tuple[str, ...]] = ()  # the keys of a system that others may not have
+    checked: ClassVar[bool] = False  # whether `make calibrate` and `make accuracy` cover it
 
     @classmethod
     @abstractmethod
@@ -43,9 +45,15 @@ class Waveform(ABC, Generic[Grid]):
         """How much longer a burst lasts than its symbols."""
         return 0.0
 
-    def abreast(self, layout: Layout) -> int:
-        """How many coding blocks lie side by side in the channel."""
-        return 1
+    def abreast(self, layout: Layout, active: IntArray) -> IntArray:
+        """How many coding blocks lie side by side on so many `active` subcarriers."""
+        return np.ones_like(active)
+
+    def typical_allocations(self) -> list[BoolArray]:
+        """Sets of subcarriers, from few to all, between which the abstraction interpolates."""
+        size = self.grid.size
+        widths = [*(each for each in _TYPICAL_WIDTHS if each < size), size]
+        return [np.roll(np.arange(size) < each, (size - each) // 2) for each in widths]
 
     def data_power_share(self, layout: Layout) -> float:
         """The power of a data cell over the mean, for the same EIRP in every system."""

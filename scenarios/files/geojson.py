@@ -96,8 +96,10 @@ class _Reader:
             yield from filter(None, polygons)
         elif kind == "Topology":
             raise self._file.error("This is TopoJSON. Convert it to GeoJSON.")
-        elif kind:
+        elif kind in ("Point", "MultiPoint", "LineString", "MultiLineString"):
             self._note(f"Each {kind} is left out, since it has no area.")
+        elif node:
+            raise self._file.error(f"{kind!r} is no GeoJSON type. Write Polygon or MultiPolygon.")
 
     def _polygon(self, rings: list[Any]) -> Shape:
         shell, *holes = (self._ring(self._degrees(each)) for each in rings)

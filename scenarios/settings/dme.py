@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ..errors import SettingError
 from ..files.text import fold
@@ -134,6 +134,10 @@ class Dme(Settings):
     """Pulse pairs of a TACAN or VORTAC."""
     mast_m: MastM = 5.0
     """The antenna's height above its site. Assumed."""
+    width_tolerance_us: Annotated[float, Field(ge=0, le=1)] = 0.0
+    """Each station's pulses are off the nominal 3.51 µs by up to this. The standards allow 0.5."""
+    frequency_tolerance_khz: Annotated[float, Field(ge=0, le=100)] = 0.0
+    """And off their channel by up to this; 20 is a fair assumption. The seed draws both."""
 
     @property
     def sources(self) -> list[str]:
@@ -141,7 +145,7 @@ class Dme(Settings):
 
 
 def station_table(dme: Dme, inputs: Inputs) -> pd.DataFrame:
-    """Every station, with the keys of `DmeStation`, `reply_mhz` and `spacing_us` as columns."""
+    """Every station, with the keys of `DmeStation`, `is_terminal`, `reply_mhz` and `spacing_us`."""
     table = _merged_lists(dme, inputs)
     rows: dict[int, str] = {}
     for key, choices in (("exclude", dme.exclude), ("overrides", dme.overrides)):
@@ -167,7 +171,7 @@ def completed(listing: pd.DataFrame, dme: Dme) -> pd.DataFrame:
     channels = {text: DmeChannel.parse(text) for text in table["channel"].unique()}
     on = [channels[text] for text in table["channel"].tolist()]
     return (
-        table[list(DmeStation.model_fields)]
+        table[[*DmeStation.model_fields, "is_terminal"]]
         .assign(
             reply_mhz=[float(channel.reply_mhz) for channel in on],
             spacing_us=[float(channel.reply_spacing_us) for channel in on],
@@ -196,7 +200,10 @@ def _merged_lists(dme: Dme, inputs: Inputs) -> pd.DataFrame:
     with inputs.blaming("dme"):
         require_unit_used(dme, listings.values())
     lists = [(name, listing.stations) for name, listing in listings.items()]
-    own = [each.model_dump() | {"is_low": False, "is_tacan": False} for each in dme.stations]
+    own = [
+        each.model_dump() | {"is_low": False, "is_tacan": False, "is_terminal": False}
+        for each in dme.stations
+    ]
     lists.append(("dme.stations", pd.DataFrame(own, columns=list(COLUMNS)).astype(COLUMNS)))
 
     table = lists[0][1]

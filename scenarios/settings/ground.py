@@ -45,7 +45,7 @@ class Ground(Settings):
     duplex_mhz: Annotated[float, Field(ge=-250, le=250)] | None = None
     """From a forward carrier to its reverse carrier. By default the band's: 63 or -146."""
     channels: Literal["quietest", "median", "worst"] = "quietest"
-    """Which free channel a station gets, ranked by DME interference in its cell."""
+    """Which free channel a station gets, ranked by the interference in its cell."""
     stations: Annotated[list[GroundStation], Field(min_length=1)] | None = None
     """A list, a file with a table of them, or `auto` to place them at airports along the routes."""
     mast_m: MastM = 15.0
@@ -55,9 +55,13 @@ class Ground(Settings):
     max_range_nm: Annotated[float, Field(gt=0, le=1000)] = 200.0
     """No link is longer; the guard times of LDACS set this."""
     reuse_nm: Annotated[float, Field(gt=0, le=5000)] | None = None
-    """Nearer stations get different channels. By default, those that one aircraft hears at once."""
+    """Nearer stations get different channels. By default, those heard together at `planning_ft`."""
+    planning_ft: Annotated[float, Field(ge=1000, le=70_000)] = 41_000.0
+    """The altitude at which channels are ranked and reuse is judged, whatever the flights."""
     hysteresis_db: LossDb = 3.0
-    """How much stronger another station must be for a handover. Assumed."""
+    """How much better another cell's SINR must be for a handover. Assumed."""
+    time_to_trigger_s: Annotated[float, Field(ge=0, le=600)] = 1.0
+    """And for how long. Assumed."""
 
     @property
     def channels_mhz(self) -> list[float]:

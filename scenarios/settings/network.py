@@ -24,7 +24,7 @@ class Cells(Settings):
     handover: Literal["make-before-break", "break-before-make"] = "make-before-break"
     """A handover from a cell that is lost always breaks first."""
     interruption_s: Annotated[float, Field(ge=0, le=600)] = 1.0
-    """How long such a break lasts. Assumed."""
+    """How long such a break lasts. Going back to the cell that was lost takes no time. Assumed."""
     co_channel: bool = True
     """Whether other cells on the same channel raise the noise floor."""
 
@@ -58,7 +58,7 @@ class Interrogators(Settings):
     """The DME sets in our aircraft. Other aircraft than the scenario's are not there."""
 
     per_aircraft: Annotated[int, Field(ge=0, le=8)] = 2
-    """Each is tuned to one of the nearest stations in sight. Assumed."""
+    """Each is tuned to one of the nearest stations in sight that serve its place. Assumed."""
     range_nm: Annotated[float, Field(gt=0, le=400)] = 200.0
     """The farthest station that is tuned. Assumed."""
     peak_w: PeakW = 300.0
@@ -67,6 +67,26 @@ class Interrogators(Settings):
     """Pulse pairs: the most while tracking. Searching takes up to 150."""
     isolation_db: LossDb = 40.0
     """Between the DME set and our radio in one aircraft, either way. Assumed."""
+
+
+class Suppression(Settings):
+    """The aircraft's suppression bus: our receiver is deaf while its DME or transponder sends."""
+
+    enabled: bool = False
+    """Without it, the aircraft's own interrogations arrive through `interrogators.isolation_db`."""
+    guard_us: Annotated[float, Field(ge=0, le=500)] = 15.0
+    """How much longer than a transmission the receiver is deaf. Assumed."""
+    replies_per_s: Annotated[float, Field(ge=0, le=2000)] = 100.0
+    """Mode A and C replies, of 21 µs. Assumed; a transponder limits them from 1,200."""
+    squitters_per_s: Annotated[float, Field(ge=0, le=200)] = 5.6
+    """Long Mode S messages, of 120 µs. ADS-B alone sends 5.6."""
+
+    @model_validator(mode="after")
+    def _in_effect(self) -> "Suppression":
+        for key, spec in type(self).model_fields.items():
+            if not self.enabled and getattr(self, key) != spec.default:
+                raise SettingError((key,), "would have no effect. Set enabled: true.")
+        return self
 
 
 class Protection(Settings):

@@ -47,6 +47,8 @@ class Radio(Settings):
     """Taken as added noise."""
     safety_margin_db: LossDb = 0.0
     """Taken off the wanted signal."""
+    max_boost_db: Annotated[float, Field(ge=0, le=30)] = 3.2
+    """The most power density of any coded system, over its EIRP spread across 500 kHz."""
     dme_gain_dbi: GainDb = 9.0
     """A DME ground antenna at the peak of its beam."""
     dme_loss_db: LossDb = 2.0

@@ -6,15 +6,16 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from ...phy.air_interface.schemes import Direction
 from ...phy.plugins.registry import Plugin
-from ..errors import SettingError
+from ..errors import SettingError, did_you_mean
 from .dme import Dme
 from .flights import FlightPlan
 from .ground import Ground
-from .network import Cells, Failure, Interrogators, Protection, TrafficClass
+from .network import Cells, Failure, Interrogators, Protection, Suppression, TrafficClass
 from .propagation import PROPAGATION
 from .quantities import listed
 from .radio import Radio
 from .region import Region
+from .requirements import Requirements
 from .systems import Systems
 from .validation import Settings, needs_plugins, require_unique
 
@@ -25,7 +26,7 @@ class Outputs(Settings):
     channels: bool = False
     """Also log the interference on every channel of the band."""
     available_bps: Annotated[float, Field(gt=0)] = 100e3
-    """The throughput from which an instant counts towards `availability`."""
+    """The throughput from which a link counts as available."""
 
 
 class Scenario(Settings):
@@ -59,8 +60,10 @@ class Scenario(Settings):
     """`forward` is from the ground to the aircraft, and `reverse` the other way."""
     cells: Cells = Cells()
     interrogators: Interrogators = Interrogators()
+    suppression: Suppression = Suppression()
     failures: list[Failure] = []
     traffic: list[TrafficClass] = []
+    requirements: Requirements = Requirements()
     protection: Protection = Protection()
     region: Region | None = None
     """Automatic ground stations cover it too, and `skygap coverage` maps it."""
@@ -107,6 +110,9 @@ class Scenario(Settings):
                     ("traffic", n, "direction"), f"is {each.direction}, which is not flown. {cure}"
                 )
         for n, system in enumerate(self.systems):
+            if system.max_boost_db is not None:
+                message = "is the same for all systems of a run. Set radio.max_boost_db."
+                raise SettingError(("systems", n, "max_boost_db"), message)
             if system.mitigation:
                 raise SettingError(
                     ("systems", n, "mitigation"),
@@ -116,6 +122,11 @@ class Scenario(Settings):
             if self.cells.allocation == "common" and system.shapes and system.subcarriers == "auto":
                 message = "is auto, but a common allocation needs one N for the cell. Set a number."
                 raise SettingError(("systems", n, "subcarriers"), message)
+        for n, limit in enumerate(self.requirements.latency):
+            if limit.name not in (names := [each.name for each in self.traffic]):
+                cure = did_you_mean(limit.name, names, "Add it to traffic.")
+                message = f"is {limit.name!r}, which is no traffic class. {cure}"
+                raise SettingError(("requirements", "latency", n, "name"), message)
         for key in ("surface", "roughness_m"):
             if (
                 self.propagation != "two-ray"

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, PlainSerializer, ValidationInfo, Wra
 from pydantic import ValidatorFunctionWrapHandler as Handler
 
 from ...phy.presets import PRESETS
-from ...phy.system import System
+from ...phy.system import System, with_profiles
 from ..errors import SettingError, did_you_mean
 from .validation import needs_plugins, require_unique
 
@@ -26,7 +26,7 @@ def _from_preset(entry: Any, check: Handler, info: ValidationInfo) -> System:
         raise SettingError(
             where, f"is {base!r}, not a preset. {did_you_mean(base, PRESETS, presets)}"
         )
-    system: System = check(PRESETS[base].model_dump() | given)
+    system: System = check(PRESETS[base].model_dump() | with_profiles(given))
     for key, complaint in system.unknown_names().items():
         if needs_plugins(info):
             raise SettingError((key,), complaint)

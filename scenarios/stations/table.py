@@ -23,9 +23,12 @@ _EITHER = ("dmefrequency", "dmefreq", "vorfrequency", "frequency", "freq")
 _KIND = ("navtype", "type", "kind", "facilitytype")
 _STATUS = ("navstatus", "tacandmestatus", "status")
 _CLASS = ("dmessv", "altcode", "powerclass", "class")
+_USE = ("usagetype",)
 _POWER = ("peak", "peakpower", "power", "txpower")
 _RATE = ("rateper", "rate", "pulserate", "pairsper", "ppps", "prf")
-_KEYS = site_keys().union(_CHANNEL, _REPLY, _PAIRED, _EITHER, _KIND, _STATUS, _CLASS, _POWER, _RATE)
+_KEYS = site_keys().union(
+    _CHANNEL, _REPLY, _PAIRED, _EITHER, _KIND, _STATUS, _CLASS, _USE, _POWER, _RATE
+)
 
 _OFF = r"shut ?down|decommissioned|closed|inactive|^off$"
 _NO_DME = r"^(?!.*(dme|tac))(.*(vor|ndb|vot|marker|consolan|locator))"
@@ -68,6 +71,9 @@ def read_dme_table(file: InputFile, elevation_unit: str | None, notes: list[str]
             ),
             # The FAA's terminal class T is the low one; its L and H are both of full power.
             "is_low": _matching(sites, table.each(_CLASS + _POWER), "^(t|terminal|low)$"),
+            "is_terminal": _matching(
+                sites, table.each(_CLASS + _POWER + _USE), "^(t|terminal|low)$"
+            ),
             "is_tacan": _matching(sites, kinds, "tac"),
         }
     )

@@ -75,5 +75,6 @@ def _station(fields: list[str]) -> tuple[dict[str, Any], float]:
         "peak_w": np.nan,
         "rate_per_s": np.nan,
         "is_low": "ILS" in kind or range_nm <= _TERMINAL_RANGE_NM,
+        "is_terminal": "ILS" in kind or range_nm <= _TERMINAL_RANGE_NM,
         "is_tacan": kind in ("TACAN", "VORTAC"),
     }, frequency / 100

@@ -14,7 +14,7 @@ def areas(territory: Territory, tiles: pd.DataFrame, available_bps: float) -> pd
     """A row for each `cell`, and a `covered` and an `uncovered` one by system and direction.
 
     `tiles` has a row for each tile, system and direction. A tile is covered where it gets
-    `available_bps`. It is in a station's cell where that is the strongest, and covers it with
+    `available_bps`. It is in a station's cell where that is the best, and covers it with
     any system.
     """
     shapes = territory.tiles.shapes

@@ -4,9 +4,11 @@ from .dme_stations import DmeStations
 from .emitter import Emitter
 from .interrogators import Interrogators
 from .other_cells import OtherCells
+from .suppression import SuppressionBus
 
 KINDS: list[type[Emitter]] = [
     DmeStations,
     Interrogators,
     OtherCells,
+    SuppressionBus,
 ]

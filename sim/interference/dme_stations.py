@@ -1,11 +1,13 @@
 """The DME and TACAN ground stations, which reply at Poisson times."""
 
+import hashlib
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...phy import Pulse
-from ...phy.arrays import FloatArray, IntArray
+from ...phy.arrays import FloatArray
+from ...phy.channel.pulses import DME_WIDTH_S
 from ...scenarios.stations.channels import DmeChannel
 from ..geometry.paths import Sites
 from ..geometry.trajectories import Points
@@ -16,18 +18,37 @@ if TYPE_CHECKING:
     from ..world import World
 
 
-def pulse_pairs(spacing_us: FloatArray) -> tuple[list[Pulse], IntArray]:
-    """The distinct pulse pairs with these spacings, and which each one is."""
-    distinct_us, which = np.unique(np.rint(spacing_us), return_inverse=True)
-    return [Pulse(0.0, each / 1e6) for each in distinct_us.tolist()], which
+def _deviations(seed: int, idents: list[str], channels: list[str]) -> FloatArray:
+    """Each station's errors of width and frequency over their tolerances: [station, 2].
+
+    They are drawn evenly from five steps, so that few pulse shapes serve all stations.
+    """
+    keys = (
+        f"{seed} {ident} {channel}".encode()
+        for ident, channel in zip(idents, channels, strict=True)
+    )
+    draws = np.frombuffer(b"".join(hashlib.sha256(each).digest()[:4] for each in keys), "<u2")
+    return np.asarray(draws.reshape(-1, 2) % 5 / 2 - 1)
 
 
 class DmeStations(Emitter):
     def __init__(self, world: "World") -> None:
         super().__init__(world)
         stations, settings = world.scenario.dme_stations, world.settings
-        self.names, self.channels = stations["ident"].tolist(), stations["channel"].tolist()
-        self.shapes, self._shape = pulse_pairs(stations["spacing_us"].to_numpy(float))
+        self.names: list[str] = stations["ident"].tolist()
+        self.channels: list[str] = stations["channel"].tolist()
+        tolerances = (
+            settings.dme.width_tolerance_us / 1e6,
+            settings.dme.frequency_tolerance_khz * 1e3,
+        )
+        errors = _deviations(settings.seed, self.names, self.channels) * tolerances + 0.0
+        sent = np.column_stack([np.rint(stations["spacing_us"].to_numpy(float)) / 1e6, errors])
+        distinct, self._shape = np.unique(sent, axis=0, return_inverse=True)
+        self.shapes = [
+            Pulse(0.0, spacing_s, "gaussian", DME_WIDTH_S + wider_s, error_hz)
+            for spacing_s, wider_s, error_hz in distinct.tolist()
+        ]
+        self._error_hz = errors[:, 1]
         self.points = Points.on_masts(stations, settings.dme.mast_m)
         self.downtime = Downtime(settings.failures, "dme", self.names)
         self.reply_hz = stations["reply_mhz"].to_numpy(float) * 1e6
@@ -35,6 +56,7 @@ class DmeStations(Emitter):
         plans = [by_name[name] for name in self.channels]
         self.interrogation_hz = np.array([each.interrogation_mhz * 1e6 for each in plans])
         self.interrogation_spacing_us = np.array([each.interrogation_spacing_us for each in plans])
+        self.is_terminal = stations["is_terminal"].to_numpy(bool)
         self._peak_w = stations["peak_w"].to_numpy(float)
         self._rate_per_s = stations["rate_per_s"].to_numpy(float)
         self._indexes: dict[float, Sites] = {}
@@ -49,5 +71,5 @@ class DmeStations(Emitter):
             paths = paths.take(self.downtime.is_on(paths.site, receivers.time_s[paths.point]))
         n, budget = paths.site, world.budget
         gain = budget.gain(paths, self.reply_hz[n], receivers.antenna, budget.dme_antenna)
-        sent = self._shape[n], self.reply_hz[n], self._rate_per_s[n]
+        sent = self._shape[n], self.reply_hz[n] + self._error_hz[n], self._rate_per_s[n]
         return [Heard(paths.point, n, *sent, self._peak_w[n] * gain, paths.slant_m)]

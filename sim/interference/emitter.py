@@ -37,11 +37,11 @@ class Receivers:
     antenna: Antenna
     carrier_hz: FloatArray
     within_hz: float  # sources farther from the carrier need not be told of
-    time_s: FloatArray | None = None  # None in planning, where everything is switched on
-    # The aircraft in the air, and the request whose link each receiver ends. There is no scene
-    # where only the fixed emitters count.
-    scene: "Scene | None" = None
-    request: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
+    time_s: FloatArray | None  # None in planning, where everything is switched on
+    scene: "Scene"  # the aircraft in the air
+    request: IntArray  # the one in `scene` that each receiver serves
+    span_hz: float = 0.0  # how far to each side of the carrier the channels asked about lie
+    own_system: bool = True  # whether our own transmitters count
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,15 @@ class Heard:
     source: IntArray  # into the emitter's `names`
     shape: IntArray  # into its `shapes`
     frequency_hz: FloatArray
-    rate_per_s: FloatArray  # 0 for a Band
-    power_w: FloatArray  # a pulse's peak, or a Band's mean
+    rate_per_s: FloatArray  # 0 for a Band, and only for that
+    power_w: FloatArray  # a pulse's peak, or a Band's power while it is on
     distance_m: FloatArray
+    # For a Band whose sources take turns, each one's share of the time. By default all of it.
+    duty: FloatArray = field(default_factory=lambda: np.ones(0))
+
+    def __post_init__(self) -> None:
+        if self.duty.shape != self.power_w.shape:
+            object.__setattr__(self, "duty", np.ones_like(self.power_w))
 
     @classmethod
     def joined(cls, parts: Sequence["Heard"]) -> "Heard":

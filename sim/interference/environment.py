@@ -11,8 +11,6 @@ from ...phy import Links, Pulse
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.pulses import band_energy_s
-from ..geometry.trajectories import Points
-from ..radio.antennas import Antenna
 from .emitter import NEARBY_HZ, Band, Emitter, Heard, Receivers
 
 _Kind = TypeVar("_Kind", bound=Emitter)
@@ -23,8 +21,6 @@ class Environment:
     """Numbers the sources and the shapes of its emitters one after another."""
 
     emitters: Sequence[Emitter]
-    channels_hz: tuple[float, ...]  # of the forward link
-    antenna: Antenna  # an aircraft's
 
     @property
     def names(self) -> list[str]:
@@ -41,15 +37,15 @@ class Environment:
     def of(self, kind: type[_Kind]) -> _Kind:
         return next(each for each in self.emitters if isinstance(each, kind))
 
-    def at(self, receivers: Receivers) -> tuple[Heard, FloatArray]:
-        """The pulses [receiver, source], and the steady power within each receiver's channel."""
+    def at(self, receivers: Receivers) -> tuple[Heard, tuple[FloatArray, FloatArray, FloatArray]]:
+        """The pulses [receiver, source], and `_steady_power_w` within each receiver's channel."""
         heard, count = self._pairs(receivers), len(receivers.points)
-        width_hz = np.array([getattr(each, "width_hz", 0.0) for each in self._shapes])[heard.shape]
+        width_hz = np.array([_width_hz(each) for each in self._shapes])[heard.shape]
         steady = heard.take(width_hz > 0)
         offset_hz = steady.frequency_hz - receivers.carrier_hz[steady.receiver]
         within_w = steady.power_w * _within_channel(offset_hz, width_hz[width_hz > 0])
         pulses = heard.take(width_hz == 0) if len(within_w) else heard
-        return pulses.packed(count), np.bincount(steady.receiver, within_w, count).astype(float)
+        return pulses.packed(count), _steady_power_w(steady, within_w, count)
 
     def links(
         self,
@@ -72,19 +68,15 @@ class Environment:
         links = Links(signal_w, floor_w_per_hz, shifted, index, *levels, phase)
         return links if shifted else links.without_pulses()
 
-    def channel_power_w(self, aircraft: Points, time_s: FloatArray | None = None) -> FloatArray:
-        """The mean power of the fixed emitters in each forward channel: [aircraft, channel]."""
-        middle_hz = np.full(len(aircraft), np.mean(self.channels_hz))
-        within_hz = float(np.ptp(self.channels_hz)) / 2 + NEARBY_HZ
-        heard = self._pairs(
-            Receivers("forward", aircraft, self.antenna, middle_hz, within_hz, time_s)
-        )
+    def channel_power_w(self, receivers: Receivers, channels_hz: tuple[float, ...]) -> FloatArray:
+        """The mean power in each of our channels: [receiver, channel]."""
+        heard, count = self._pairs(receivers), len(receivers.points)
         kinds, kind = self._distinct(heard.shape, heard.frequency_hz)
-        load = heard.power_w * np.where(heard.rate_per_s > 0, heard.rate_per_s, 1)
-        summed = np.bincount(kind + len(kinds) * heard.receiver, load, len(aircraft) * len(kinds))
-        parts = [_in_each_channel(shape, hz, self.channels_hz) for shape, hz in kinds]
-        shape = len(kinds), len(self.channels_hz)
-        return np.asarray(summed.reshape(len(aircraft), len(kinds)) @ np.reshape(parts, shape))
+        load = heard.power_w * np.where(heard.rate_per_s > 0, heard.rate_per_s, heard.duty)
+        summed = np.bincount(kind + len(kinds) * heard.receiver, load, count * len(kinds))
+        parts = [_in_each_channel(shape, hz, channels_hz) for shape, hz in kinds]
+        shape = len(kinds), len(channels_hz)
+        return np.asarray(summed.reshape(count, len(kinds)) @ np.reshape(parts, shape))
 
     def _pairs(self, receivers: Receivers) -> Heard:
         parts, sources, shapes = [], 0, 0
@@ -105,6 +97,25 @@ class Environment:
         key = np.rint(frequency_hz).astype(np.int64) * len(shapes) + same[shape]
         keys, which = np.unique(key, return_inverse=True)
         return [(shapes[n % len(shapes)], float(n // len(shapes))) for n in keys.tolist()], which
+
+
+def _width_hz(shape: Pulse | Band) -> float:
+    return shape.width_hz if isinstance(shape, Band) else 0.0
+
+
+def _steady_power_w(
+    steady: Heard, power_w: FloatArray, receivers: int
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The power in the worst turns, their share of the time, and the mean power in the rest.
+
+    The worst turns are those within 3 dB of the strongest source that is not on all the time.
+    """
+    turn_w, loudest_w = power_w * (steady.duty < 1), np.zeros(receivers)
+    np.maximum.at(loudest_w, steady.receiver, turn_w)
+    worst = (turn_w > 0) & (2 * turn_w >= loudest_w[steady.receiver])
+    share = np.bincount(steady.receiver, steady.duty * worst, receivers)
+    calm_w = np.bincount(steady.receiver, power_w * steady.duty * ~worst, receivers).astype(float)
+    return calm_w + loudest_w * np.maximum(share, 1), np.minimum(share, 1.0), calm_w
 
 
 def _within_channel(offset_hz: FloatArray, width_hz: FloatArray | float) -> FloatArray:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...phy import Pulse
 from ...phy.arrays import FloatArray, IntArray
-from ...phy.units import NAUTICAL_MILE_M, from_db
+from ...phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
 from ..geometry.paths import Paths
 from ..geometry.trajectories import Points
-from .dme_stations import pulse_pairs
 from .emitter import NEARBY_HZ, Emitter, Heard, Receivers
 
 if TYPE_CHECKING:
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # Another aircraft's interrogator counts up to this offset, where its skirts are 80 dB down.
 _WITHIN_HZ = 2.6e6
+# The service volume of a terminal station: the FAA's class T (AIM, table 1-1-1).
+_TERMINAL_RANGE_NM, _TERMINAL_CEILING_M = 25.0, 12_000 * FOOT_M
 
 
 class Interrogators(Emitter):
@@ -28,46 +30,61 @@ class Interrogators(Emitter):
         super().__init__(world)
         self._sets = world.settings.interrogators
         self.names = [f"interrogator of {name}" for name in world.flight_names]
-        self.shapes, self._shape = pulse_pairs(world.dme.interrogation_spacing_us)
+        spacing_us, self.shape_for = np.unique(
+            world.dme.interrogation_spacing_us, return_inverse=True
+        )
+        self.shapes: list[Pulse] = [Pulse(0.0, each / 1e6) for each in spacing_us.tolist()]
 
     def tuned_by(self, aircraft: Points, time_s: FloatArray) -> tuple[IntArray, IntArray]:
-        """Each aircraft with each station that it interrogates: the nearest that are in sight."""
+        """Each aircraft with each station that it interrogates: the nearest that serve it."""
         sets, dme = self._sets, self.world.dme
         if sets.per_aircraft == 0 or not dme.names:
             return np.zeros(0, np.int64), np.zeros(0, np.int64)
-        _, nearest = self._stations.query(
-            aircraft.foot_m,
-            sets.per_aircraft + len(dme.downtime.spans) + 2,  # some may be off or out of sight
-            distance_upper_bound=sets.range_nm * NAUTICAL_MILE_M,
-        )
-        usable = nearest < len(dme.names)
-        paths = Paths.between(aircraft, np.nonzero(usable)[0], dme.points, nearest[usable])
+        count = sets.per_aircraft + len(dme.downtime.spans) + 2  # some may be off or out of sight
+        distance_m, nearest = [], []
+        for stations, tree, reach_nm in self._by_class:
+            reach_m = min(reach_nm, sets.range_nm) * NAUTICAL_MILE_M
+            apart_m, found = tree.query(aircraft.foot_m, count, distance_upper_bound=reach_m)
+            distance_m.append(apart_m)
+            nearest.append(np.append(stations, -1)[found])
+        order = np.argsort(np.hstack(distance_m), axis=1, kind="stable")
+        station = np.take_along_axis(np.hstack(nearest), order, axis=1)
+        usable = station >= 0
+        paths = Paths.between(aircraft, np.nonzero(usable)[0], dme.points, station[usable])
+        above_m = aircraft.alt_m[paths.point] - dme.points.ground_m[paths.site]
+        serves = ~dme.is_terminal[paths.site] | (above_m <= _TERMINAL_CEILING_M)
         on = dme.downtime.is_on(paths.site, time_s[paths.point])
-        usable[usable] = on & (paths.beyond_horizon_m <= 0)
+        usable[usable] = serves & on & (paths.beyond_horizon_m <= 0)
         usable &= np.cumsum(usable, axis=1) <= sets.per_aircraft
-        return np.nonzero(usable)[0], nearest[usable]
+        return np.nonzero(usable)[0], station[usable]
 
     @cached_property
-    def _stations(self) -> cKDTree:
-        return cKDTree(self.world.dme.points.foot_m)
+    def _by_class(self) -> list[tuple[IntArray, cKDTree, float]]:
+        """The en-route stations and the terminal ones, each with an index and their range."""
+        dme = self.world.dme
+        classes = (~dme.is_terminal, np.inf), (dme.is_terminal, _TERMINAL_RANGE_NM)
+        return [(np.flatnonzero(n), cKDTree(dme.points.foot_m[n]), nm) for n, nm in classes]
 
     def heard_by(self, receivers: Receivers) -> list[Heard]:
         scene, ours_hz = receivers.scene, receivers.carrier_hz
-        theirs_hz = self.world.dme.interrogation_hz
-        near = (theirs_hz > ours_hz.min() - NEARBY_HZ) & (theirs_hz < ours_hz.max() + NEARBY_HZ)
-        if scene is None or not near.any():
+        theirs_hz, reach_hz = self.world.dme.interrogation_hz, NEARBY_HZ + receivers.span_hz
+        near = (theirs_hz > ours_hz.min() - reach_hz) & (theirs_hz < ours_hz.max() + reach_hz)
+        if not near.any():
             return []
         aboard = self.world.budget.receiver[receivers.direction].airborne
         others = self._through_the_air(scene, receivers, aboard)
-        return [others, self._within_the_aircraft(scene, receivers)] if aboard else [others]
+        if aboard and not self.world.settings.suppression.enabled:
+            return [others, self._within_the_aircraft(scene, receivers)]
+        return [others]
 
     def _through_the_air(self, scene: "Scene", receivers: Receivers, aboard: bool) -> Heard:
         world, (sender, station) = self.world, scene.tuned
         frequency_hz = world.dme.interrogation_hz[station]
-        keys = frequency_hz / _WITHIN_HZ, scene.instant_key[sender]
+        within_hz = _WITHIN_HZ + receivers.span_hz
+        keys = frequency_hz / within_hz, scene.instant_key[sender]
         paths = world.index(scene.aircraft.take(sender), *keys).paths_from(
             receivers.points,
-            [receivers.carrier_hz / _WITHIN_HZ, scene.instant_key[receivers.request]],
+            [receivers.carrier_hz / within_hz, scene.instant_key[receivers.request]],
         )
         if aboard:
             paths = paths.take(sender[paths.site] != receivers.request[paths.point])
@@ -75,12 +92,17 @@ class Interrogators(Emitter):
         gain = world.budget.gain(paths, frequency_hz[paths.site], *antennas)
         return self._heard(scene, paths.point, paths.site, gain, paths.slant_m)
 
-    def _within_the_aircraft(self, scene: "Scene", receivers: Receivers) -> Heard:
-        sender, station = scene.tuned
+    @staticmethod
+    def aboard(scene: "Scene", receivers: Receivers) -> tuple[IntArray, IntArray]:
+        """Each airborne receiver with each set in its own aircraft, as a place in `scene.tuned`."""
+        sender = scene.tuned[0]
         sets = np.flatnonzero(np.isin(sender, receivers.request))
-        receiver = np.searchsorted(receivers.request, sender[sets])
+        return np.searchsorted(receivers.request, sender[sets]), sets
+
+    def _within_the_aircraft(self, scene: "Scene", receivers: Receivers) -> Heard:
+        (receiver, sets), station = self.aboard(scene, receivers), scene.tuned[1]
         offset_hz = self.world.dme.interrogation_hz[station[sets]] - receivers.carrier_hz[receiver]
-        near = np.abs(offset_hz) <= NEARBY_HZ
+        near = np.abs(offset_hz) <= NEARBY_HZ + receivers.span_hz
         gain = np.full(near.sum(), from_db(-self._sets.isolation_db))
         return self._heard(scene, receiver[near], sets[near], gain, np.zeros_like(gain))
 
@@ -96,7 +118,7 @@ class Interrogators(Emitter):
         return Heard(
             receiver,
             scene.requests.flight[sender],
-            self._shape[station],
+            self.shape_for[station],
             self.world.dme.interrogation_hz[station],
             np.full(len(sets), self._sets.rate_per_s),
             self._sets.peak_w * gain,

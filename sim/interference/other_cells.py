@@ -20,14 +20,14 @@ class OtherCells(Emitter):
 
     def heard_by(self, receivers: Receivers) -> list[Heard]:
         world, scene, direction = self.world, receivers.scene, receivers.direction
-        if scene is None or not world.settings.cells.co_channel:
+        if not (receivers.own_system and world.settings.cells.co_channel):
             return []
         find = self._aircraft if world.budget.sender[direction].airborne else self._stations
         paths, cell, duty = find(scene, receivers)
         carrier_hz = world.carrier_hz[direction][cell]
-        power_w = world.budget.received_w(direction, paths, carrier_hz) * duty
+        power_w = world.budget.received_w(direction, paths, carrier_hz)
         only, steady = np.zeros_like(cell), np.zeros_like(power_w)
-        return [Heard(paths.point, only, only, carrier_hz, steady, power_w, paths.slant_m)]
+        return [Heard(paths.point, only, only, carrier_hz, steady, power_w, paths.slant_m, duty)]
 
     @cached_property
     def _by_channel(self) -> Sites:

@@ -1,42 +1,108 @@
-"""Handover and admission: which cell an aircraft uses, of those that work and have room."""
+"""Handover: which cell an aircraft uses, from what it hears of those around it."""
 
-from typing import TYPE_CHECKING
+import math
 
-if TYPE_CHECKING:
-    from ..world import World
+from ...scenarios.settings.scenario import Scenario
+from ..radio.scene import NO_CELL
+from .scanning import OFF, Scan
 
-NO_CELL = -1
+
+class Handover:
+    """One aircraft's choice of cell, which all systems share.
+
+    The better cell is that whose control more systems can read, and then that of the higher
+    quality. With as many systems, it must lead by the hysteresis for the time to trigger.
+
+    A break lasts `interruption_s` from when the last link ended. The cell that had that link is
+    `home`, and the aircraft goes back to it with no break. So it does, at once, to a better cell
+    that it was forced off, which is taken to remember it. Thus no further cell prolongs an outage.
+    """
+
+    def __init__(self, settings: Scenario, members: list[int]) -> None:
+        """`members` counts the aircraft in each cell, and is shared by all."""
+        self._cells, self._ground, self._members = settings.cells, settings.ground, members
+        self.cell = self._home = self._last_heard = self._forced_off = self._seat = NO_CELL
+        self.ready_s = 0.0  # when any break ends
+        self._ended_s: float | None = None  # when the link to `home` ended
+        self._heard = self._forced = False
+        self._before: tuple[float, Scan] = 0.0, {}
+        self._leads_since_s: dict[int, float] = {}
+
+    def update(self, time_s: float, scan: Scan) -> int | None:
+        """Act on a scan. On a handover, gives the cell that it is from."""
+        if self._heard and time_s >= self.ready_s:
+            self._forced_off = NO_CELL if self._forced_off == self.cell else self._forced_off
+            self._home, self._ended_s, self._forced = self.cell, None, False
+        open_cells = {
+            cell: each
+            for cell, each in scan.items()
+            if each.systems != OFF
+            and (cell == self._seat or self._members[cell] < self._cells.max_aircraft)
+        }
+        target = self._choose(time_s, open_cells)
+        self._before, heard, left = (time_s, open_cells), _is_heard(target, open_cells), None
+        if heard and not (self._heard and target == self.cell):
+            breaks = self._ended_s is not None and self._home not in (target, NO_CELL)
+            self.ready_s = (self._ended_s or 0.0) + self._cells.interruption_s if breaks else 0.0
+            if self.cell != NO_CELL and self._last_heard not in (target, NO_CELL):
+                left = self._last_heard
+            self._last_heard = target
+        self.ready_s *= heard
+        self._heard = heard
+        self._leads_since_s = self._leads_since_s if target == self.cell else {}
+        self.cell = target
+        self.sit(target if heard else NO_CELL)
+        return left
+
+    def sit(self, cell: int) -> None:
+        """Take a place in `cell` for the last. Only an aircraft that hears its cell has one."""
+        for each, change in ((self._seat, -1), (cell, 1)):
+            if each != NO_CELL:
+                self._members[each] += change
+        self._seat = cell
+
+    def _choose(self, time_s: float, cells: Scan) -> int:
+        best = max(cells, key=cells.__getitem__, default=NO_CELL)
+        if not _is_heard(self.cell, cells):
+            self._ended_s = time_s if self._ended_s is None else self._ended_s
+            self._forced, self._forced_off = True, self._home
+        elif time_s >= self.ready_s and best == self._forced_off:
+            return best
+        elif time_s >= self.ready_s:
+            target = (
+                best
+                if cells[best].systems > cells[self.cell].systems
+                else self._triggered(time_s, cells)
+            )
+            if target != self.cell:
+                self._forced_off = NO_CELL
+                self._ended_s = time_s if self._cells.handover == "break-before-make" else None
+            return target
+        if self._forced and _is_heard(self._home, cells):
+            return self._home
+        stays = _is_heard(self.cell, cells) or (self.cell in cells and not _is_heard(best, cells))
+        return self.cell if stays else best
+
+    def _triggered(self, time_s: float, cells: Scan) -> int:
+        """The best cell that has led for long enough, or else the serving one."""
+        before_s, before = self._before
+        since_s = {}
+        for cell, each in cells.items():
+            lead_db = self._lead_db(cell, cells)
+            if lead_db > 0 and each.systems == cells[self.cell].systems:
+                # Its lead began between the two scans, where a straight line says.
+                earlier_db = self._lead_db(cell, before)
+                part = min(lead_db / (lead_db - min(earlier_db, 0)), 1)
+                since_s[cell] = self._leads_since_s.get(cell, time_s - part * (time_s - before_s))
+        self._leads_since_s = since_s
+        due = [n for n in since_s if time_s - since_s[n] >= self._ground.time_to_trigger_s]
+        return max(due, key=cells.__getitem__, default=self.cell)
+
+    def _lead_db(self, cell: int, cells: Scan) -> float:
+        if cell not in cells or self.cell not in cells:
+            return -math.inf
+        return cells[cell].quality_db - cells[self.cell].quality_db - self._ground.hysteresis_db
 
 
-class Admission:
-    """Admits aircraft to cells."""
-
-    def __init__(self, world: "World") -> None:
-        self._capacity, self._hysteresis = world.settings.cells.max_aircraft, world.hysteresis
-        self._members = [0] * len(world.cell_names)
-        self._faults = [0] * len(world.cell_names)
-
-    def is_open(self, cell: int) -> bool:
-        return not self._faults[cell]
-
-    def choose(self, cells: list[int], signals_w: list[float], serving: int) -> tuple[int, bool]:
-        """The cell to use now, and whether `serving` was lost.
-
-        An aircraft stays until another cell with room is stronger by the hysteresis.
-        """
-        best, best_w, serving_w = NO_CELL, 0.0, 0.0
-        for cell, signal_w in zip(cells, signals_w, strict=True):
-            if cell == serving:
-                serving_w = signal_w * self.is_open(cell)
-            elif signal_w > best_w and self.is_open(cell) and self._members[cell] < self._capacity:
-                best, best_w = cell, signal_w
-        stays = serving_w > 0 and best_w <= self._hysteresis * serving_w
-        return serving if stays else best, serving_w == 0
-
-    def move(self, old: int, new: int) -> None:
-        for cell, change in ((old, -1), (new, 1)):
-            if cell != NO_CELL:
-                self._members[cell] += change
-
-    def fault(self, cell: int, change: int) -> None:
-        self._faults[cell] += change
+def _is_heard(cell: int, cells: Scan) -> bool:
+    return cell in cells and cells[cell].systems > 0

@@ -1,6 +1,7 @@
 """Placing our ground stations and giving them channels."""
 
 import heapq
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,25 +10,23 @@ from scipy.spatial.distance import cdist
 
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.units import FOOT_M, NAUTICAL_MILE_M
-from ...scenarios import LoadedScenario
 from ...scenarios.flights.gazetteer import airports
 from ...scenarios.geodesy import WGS84, arc_m
 from ...scenarios.settings.ground import Ground, GroundStation
 from ...scenarios.territory import Territory
 from ..geometry.paths import Sites, radio_horizon_m
-from ..geometry.trajectories import Points, Trajectories
-from ..interference.environment import Environment
+from ..geometry.trajectories import Points
+from ..radio.scene import NO_CELL, Requests, Scene
+
+if TYPE_CHECKING:
+    from ..world import World
 
 _ROUTE_SPACING_M = 8e3
 
 
-def plan_ground(
-    scenario: LoadedScenario,
-    trajectories: Trajectories,
-    interference: Environment,
-    ceiling_m: float,
-) -> pd.DataFrame:
+def plan_ground(world: "World") -> pd.DataFrame:
     """Our stations, with the keys of `GroundStation` as columns and nothing left open."""
+    scenario, trajectories = world.scenario, world.trajectories
     ground, stations = scenario.settings.ground, scenario.settings.ground.stations
     if not stations:
         wanted = [trajectories.sampled(_ROUTE_SPACING_M)]
@@ -40,7 +39,7 @@ def plan_ground(
     rows = [each.model_dump() for each in sorted(stations, key=lambda station: station.id)]
     table = pd.DataFrame(rows, columns=list(GroundStation.model_fields))
     table = table.astype(dict.fromkeys(table.columns[1:], float)).fillna({"mast_m": ground.mast_m})
-    table["forward_mhz"] = assign_channels(ground, table, interference, ceiling_m)
+    table["forward_mhz"] = assign_channels(world, table)
     return table
 
 
@@ -119,15 +118,16 @@ def _cover(covers: csr_array) -> list[int]:
     return picked
 
 
-def assign_channels(
-    ground: Ground, stations: pd.DataFrame, interference: Environment, ceiling_m: float
-) -> FloatArray:
+def assign_channels(world: "World", stations: pd.DataFrame) -> FloatArray:
     """A carrier in MHz for each station; those that have one keep it.
 
-    Two stations within the reuse distance, by default two that the highest aircraft can hear at
-    once, never share a channel while the band has a free one. When it has none, the channel whose
-    nearest user is farthest is reused.
+    Two stations within the reuse distance, by default two that are heard together at `planning_ft`,
+    never share a channel while the band has a free one. When it has none, the channel whose
+    nearest user is farthest is reused. Free channels are ranked by what a lone aircraft hears over
+    the cell, its own interrogators included.
     """
+    ground = world.settings.ground
+    ceiling_m = ground.planning_ft * FOOT_M
     channels_mhz = np.array(ground.channels_mhz)
     sites = Points.on_masts(stations, stations["mast_m"])
     distance_m = arc_m(cdist(sites.foot_m, sites.foot_m))
@@ -143,7 +143,10 @@ def assign_channels(
         nearest_m = np.where(uses, distance_m[n], np.inf).min(axis=1)
         free = np.flatnonzero(nearest_m == nearest_m.max())
         cell = _cell_points(sites, n, ground.cell_radius_nm * NAUTICAL_MILE_M, ceiling_m)
-        power_w = interference.channel_power_w(cell).mean(axis=0)
+        nobody = np.zeros(len(cell), np.int64)
+        requests = Requests.alone(0.0 * nobody, nobody, nobody + NO_CELL)
+        scene = Scene(world, requests, requests.time_s, cell)
+        power_w = scene.channel_power_w(failures=False).mean(axis=0)
         ranked = free[np.argsort(power_w[free], kind="stable")]
         pick = {"quietest": 0, "median": len(free) // 2, "worst": -1}[ground.channels]
         carrier_mhz[n] = channels_mhz[ranked[pick]]

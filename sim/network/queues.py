@@ -1,6 +1,6 @@
 """Messages on their way: queues, requests, grants and retransmissions, frame by frame.
 
-The clock counts multi-frames of 60 ms. A message waits for the next one to begin, and is delivered
+A message waits for the next multi-frame of 60 ms to begin, and is delivered
 at the end of the one that carries its last bit. An idle channel has no events.
 """
 
@@ -13,15 +13,18 @@ import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
+from ...phy.air_interface.framing import MULTI_FRAME_S
 from ...scenarios.settings.network import TrafficClass
+from ..processes.clock import ticks
 
+FRAME = ticks(MULTI_FRAME_S)
 ACKNOWLEDGEMENT_FRAMES = 1  # from a frame's end until its sender knows of a loss; assumed
 
 
 @dataclass(eq=False, slots=True)
 class Message:
     kind: TrafficClass
-    created: float  # in frames, as is `deadline`
+    created: float  # on the clock, as is `deadline`
     deadline: float
     unsent_bits: float
     lost_bits: float = 0.0
@@ -93,14 +96,14 @@ class Channel:
         for turns in self._turns.values():
             turns.pop(terminal, None)
 
-    def frames_until_granted(self, terminal: Terminal) -> float:
+    def wait_for_grant(self, terminal: Terminal) -> float:
         """How long from now until the scheduler knows of a new message."""
         if not self._request_slots:
             return 0.0
         cycle = math.ceil(len(self._members) / self._request_slots)
-        earliest = math.ceil(self._env.now)
+        earliest = math.ceil(self._env.now / FRAME)
         own = earliest + (self._members.index(terminal) // self._request_slots - earliest) % cycle
-        return float(own + 0.5 - self._env.now)
+        return float((own + 0.5) * FRAME - self._env.now)
 
     def call(self, terminal: Terminal, priority: int) -> None:
         """Note that `terminal` has something to send."""
@@ -110,10 +113,10 @@ class Channel:
             self._env.process(self._serve())
 
     def _serve(self) -> ProcessGenerator:
-        yield self._env.timeout(math.ceil(self._env.now) - self._env.now)
+        yield self._env.timeout(-self._env.now % FRAME)
         while any(self._turns.values()):
             self._hand_out_frame()
-            yield self._env.timeout(1)
+            yield self._env.timeout(FRAME)
         self._awake = False
 
     def _hand_out_frame(self) -> None:
@@ -137,9 +140,12 @@ class Channel:
 
     def _send(self, terminal: Terminal, queue: deque[Message], left: float) -> float | None:
         """Send what fits of the first message. Gives the time used, or None if nothing fits."""
-        message, end = queue[0], round(self._env.now) + 1
+        message, end = queue[0], (round(self._env.now / FRAME) + 1) * FRAME
         # What cannot arrive in time even with the cell to itself is not worth sending.
-        if end + math.ceil(message.unsent_bits / terminal.frame_bits - left) > message.deadline:
+        if (
+            end + FRAME * math.ceil(message.unsent_bits / terminal.frame_bits - left)
+            > message.deadline
+        ):
             self._finish(terminal, queue.popleft(), "dropped", math.nan)
             return 0.0
         unit = terminal.packet_bits if self._request_slots else 8
@@ -158,7 +164,7 @@ class Channel:
                 message.unsent_bits, message.lost_bits = message.lost_bits, 0.0
                 message.retransmissions += 1
                 self._env.process(
-                    submit(self._env, terminal, message, 0.5 + ACKNOWLEDGEMENT_FRAMES)
+                    submit(self._env, terminal, message, (0.5 + ACKNOWLEDGEMENT_FRAMES) * FRAME)
                 )
             else:
                 self._finish(terminal, message, "delivered", end)
@@ -171,6 +177,6 @@ def submit(
     """Bring a message, or its lost part, into its queue once the scheduler can know of it."""
     if after:
         yield env.timeout(after)
-    if terminal.channel and (wait := terminal.channel.frames_until_granted(terminal)):
+    if terminal.channel and (wait := terminal.channel.wait_for_grant(terminal)):
         yield env.timeout(wait)
     terminal.enqueue(message, first=message.retransmissions > 0)

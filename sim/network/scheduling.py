@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...phy.air_interface.rates import control_share, feedback_bps
-from ...phy.allocators.cell_wide import sum_by_group
+from ...phy.air_interface.rates import feedback_bps, request_slots, request_tails_share
 from ...phy.arrays import FloatArray, IntArray
-from ...phy.channel.fading import PHASES
 from ...phy.compiling import compiled
+from ...scenarios.settings.network import Cells
 from ..radio.evaluation import Outcome
 from ..radio.scene import Requests
 from ..world import World
+
+_SLOWEST_BPS = 1e3  # at which signalling is charged
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Schedule:
 
     time_share: FloatArray  # of the cell's time for data
     share_bps: FloatArray
-    alone_bps: FloatArray  # what all of that time would deliver, after the cell's overheads
+    left: FloatArray  # `time_left`
 
 
 class Scheduler:
@@ -32,46 +33,32 @@ class Scheduler:
         self._recent_bps = np.full(len(world.flights), np.nan)
 
     def share(self, requests: Requests, outcome: Outcome) -> Schedule:
-        group, system = requests.group, outcome.system
-        served = outcome.throughput_bps > 0
-        sharing = np.maximum(np.bincount(group, served), 1)[group]
-        alone_bps = outcome.throughput_bps
-        if system.shapes and system.coded and not self._rules.allocate_in_common(system):
-            # Every further aircraft has its allocation signalled too.
-            signalling = np.bincount(
-                group, served * feedback_bps(system) / np.maximum(alone_bps, 1e3)
-            )[group]
-            left = 1 - signalling * (1 - 1 / sharing)
-            if not system.layout.bursts:
-                left -= _longer_control(outcome, group, served)
-            alone_bps = alone_bps * np.maximum(left, 0)
-
-        time_share = served / sharing
+        group, served = requests.group, outcome.throughput_bps > 0
+        left = time_left(self._rules, requests, outcome)
+        alone_bps = outcome.throughput_bps * left
+        time_share = served / np.maximum(np.bincount(group, served), 1)[group]
         if self._rules.scheduler == "proportional-fair":
             order = np.argsort(group, kind="stable")
             flight, ends = requests.flight[requests.covered][order], np.cumsum(np.bincount(group))
             time_share[order] = _proportional_fair(
                 ends, flight, alone_bps[order], self._recent_bps, self._memory
             )
-        return Schedule(time_share, time_share * alone_bps, alone_bps)
+        return Schedule(time_share, time_share * alone_bps, left)
 
 
-def _longer_control(outcome: Outcome, group: IntArray, served: np.ndarray) -> FloatArray:
-    """The part of the time for data that control takes on top, on subcarriers that suit all."""
-    share, system = outcome.prediction.share, outcome.system
-    # With `subcarriers: auto` the aircraft's grids differ, so each is stretched to the finest.
-    sizes = np.array([system.in_phase(phase).grid.size for phase in PHASES])
-    columns = ((np.arange(share.shape[1]) + 0.5) * sizes[:, None] / share.shape[1]).astype(int)
-    active = (
-        np.take_along_axis(share > 0, columns[outcome.reception.links.phase], axis=1)
-        & served[:, None]
-    )
-    support = sum_by_group(group, active)
+def time_left(rules: Cells, requests: Requests, outcome: Outcome) -> FloatArray:
+    """The part of a cell's time for data that is left once its further aircraft are paid for.
+
+    A link's throughput has paid for one. Each further one has its allocation signalled, and on
+    the reverse link sends a request, with its tails, in as many frames as there are slots for it.
+    """
+    group, system, served = requests.group, outcome.system, outcome.throughput_bps > 0
     members = np.maximum(np.bincount(group, served), 1)
-    common = np.maximum((support == members[:, None]).sum(axis=1), 1)
-    control = control_share(outcome.system)
-    longer = np.maximum(support.sum(axis=1) / members / common - 1, 0)
-    return np.asarray(longer * control / (1 - control))[group]
+    taken = (np.minimum(members, max(request_slots(system), 1)) - 1) * request_tails_share(system)
+    if system.coded and not rules.allocate_in_common(system):
+        rate_bps = np.maximum(outcome.mean.throughput_bps, _SLOWEST_BPS)
+        taken += np.bincount(group, served * feedback_bps(system) / rate_bps) * (1 - 1 / members)
+    return np.asarray(np.maximum(1 - taken * system.coded, 0))[group]
 
 
 @compiled

@@ -51,7 +51,7 @@ class Log(Sink):
     def add(self, batch: Batch) -> Tables:
         return {"log": self._tabulator.table(LOG, batch.rows.columns)}
 
-    def finish(self) -> Tables:
+    def finish(self, tables: Tables) -> Tables:
         return {"ground_stations": self.world.ground_stations}
 
 
@@ -70,7 +70,7 @@ class Channels(Sink):
 
     def add(self, batch: Batch) -> Tables:
         requests, channels_mhz = batch.scene.requests, self.world.settings.ground.channels_mhz
-        power_w = self.world.interference.channel_power_w(batch.scene.aircraft, requests.time_s)
+        power_w = batch.scene.channel_power_w()
         columns = {
             "time_s": np.repeat(requests.time_s, len(channels_mhz)),
             "flight": np.repeat(requests.flight, len(channels_mhz)),

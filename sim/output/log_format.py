@@ -37,6 +37,8 @@ LOG = pa.schema(
         "time_share": _NUMBER,
         "share_bps": _NUMBER,
         "state": _TEXT,
+        "trusted": pa.bool_(),
+        "peak_dbm": _NUMBER,
     }
 )
 
@@ -72,4 +74,6 @@ TEXT_COLUMNS = (
     "class",
     "victim",
     "kind",
+    "where",
+    "requirement",
 )

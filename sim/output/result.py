@@ -79,6 +79,16 @@ class Result:
         """Our power in DME receivers, with `protection.enabled`."""
         return self._store.read("protection")
 
+    @cached_property
+    def outages(self) -> pd.DataFrame | None:
+        """Each outage with its true times, cause and place. Runs of the first release have none."""
+        return self._store.read("outages")
+
+    @cached_property
+    def verdicts(self) -> pd.DataFrame | None:
+        """A row for each route, system, direction and requirement, with `requirements`."""
+        return self._store.read("verdicts")
+
     def _needed(
         self, name: str, columns: Sequence[str] | None = None, among: Among | None = None
     ) -> pd.DataFrame:

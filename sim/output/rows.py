@@ -12,7 +12,7 @@ from ...phy.system import SchemeName
 from ...phy.units import w_to_dbm
 from ..network.scheduling import Schedule
 from ..radio.evaluation import NO_COVERAGE, Outcome
-from ..radio.scene import Scene
+from ..radio.scene import Requests, Scene
 
 SCHEME_NAMES = get_args(SchemeName)
 NONE = -1  # in a column of positions in a list of names
@@ -22,10 +22,13 @@ _UNCOVERED: dict[str, Any] = {
     **dict.fromkeys(("carrier_mhz", "signal_dbm", "noise_dbm", "interference_dbm"), np.nan),
     **dict.fromkeys(("ber_uncoded", "ber", "per"), np.nan),
     **dict.fromkeys(("capacity_bps", "throughput_bps", "time_share", "share_bps"), 0.0),
+    "part": 1.0,  # of a lone aircraft's throughput that sharing leaves; for the summaries alone
     **dict.fromkeys(("shaped", "blanking", "extrapolated"), False),
     **dict.fromkeys(("dominant_interferer", "scheme"), NONE),
     "active_subcarriers": 0,
     "state": NO_COVERAGE,
+    "trusted": True,
+    "peak_dbm": np.nan,
 }
 
 
@@ -66,13 +69,14 @@ class Rows:
         }
         columns |= {name: np.full(shape, value) for name, value in _UNCOVERED.items()}
         for link, (outcome, share) in enumerate(zip(outcomes, shares, strict=True)):
-            for name, values in _covered(outcome, share).items():
+            for name, values in _covered(requests, outcome, share).items():
                 columns[name][requests.covered, link] = values
         return cls(columns)
 
 
-def _covered(outcome: Outcome, shares: Schedule) -> dict[str, Any]:
-    links, predicted, up = outcome.reception.links, outcome.prediction, outcome.up
+def _covered(requests: Requests, outcome: Outcome, shares: Schedule) -> dict[str, Any]:
+    links, predicted, up = outcome.reception.links, outcome.mean, outcome.up
+    members = np.bincount(requests.group, up)[requests.group] + ~up
     each_w = outcome.interference_w()
     interference_dbm = dbm_or_nan(each_w.sum(axis=1))
     dominant = np.full(len(links), NONE)
@@ -100,7 +104,10 @@ def _covered(outcome: Outcome, shares: Schedule) -> dict[str, Any]:
         "throughput_bps": outcome.throughput_bps,
         "time_share": shares.time_share,
         "share_bps": shares.share_bps,
+        "part": shares.left * np.where(up, shares.time_share, 1 / members),
         "state": outcome.state,
+        "trusted": predicted.trusted,
+        "peak_dbm": dbm_or_nan(links.peak_w.max(axis=1, initial=0)),
     }
 
 

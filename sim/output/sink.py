@@ -1,6 +1,6 @@
 """What turns evaluated batches into a run's tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
@@ -11,6 +11,7 @@ from ..radio.evaluation import Outcome
 from ..radio.scene import Scene
 from ..world import World
 from .rows import Rows
+from .timeline import Spans
 
 Event = tuple[float, str | None, str | None, str | None, str, str]  # as in EVENT_COLUMNS
 Tables = dict[str, pa.Table | pd.DataFrame]  # rows to append, by the table's name
@@ -18,12 +19,14 @@ Tables = dict[str, pa.Table | pd.DataFrame]  # rows to append, by the table's na
 
 @dataclass(frozen=True)
 class Batch:
-    """Whole instants, evaluated. The lists follow `world.systems`, or are empty with no link."""
+    """Whole steps, evaluated. The lists follow `world.systems`."""
 
-    scene: Scene
-    outcomes: list[Outcome]
+    scene: Scene  # the logged requests
+    outcomes: list[Outcome]  # empty where none has a cell, as is the next
     schedules: list[Schedule]
+    timeline: list[Spans]  # with what happened between the logged instants
     notes: list[Event]  # what the processes reported meanwhile
+    tables: Tables = field(default_factory=dict)  # what the sinks before have made of it
 
     @cached_property
     def rows(self) -> Rows:
@@ -46,6 +49,6 @@ class Sink:
     def add(self, batch: Batch) -> Tables:
         return {}
 
-    def finish(self) -> Tables:
-        """What is left after the last batch."""
+    def finish(self, tables: Tables) -> Tables:
+        """What is left after the last batch. `tables` is what the sinks before had left."""
         return {}

@@ -1,14 +1,16 @@
 """The log boiled down as it streams by: by flight, by route and over all."""
 
+import math
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
-from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.arrays import FloatArray, IntArray
 from ...phy.compiling import compiled
-from ..network.handover import NO_CELL
+from ...phy.receiver.front_end import LARGEST_INPUT_DBM
 from ..radio.evaluation import NO_COVERAGE, UP
 from ..world import World
-from .events import Previous
 from .sink import Batch, Sink, Tables
 
 _ERROR_RATES = ("ber", "ber_uncoded", "per")
@@ -57,16 +59,6 @@ def _keep_lowest(heaps: FloatArray, start: IntArray, room: IntArray, values: Flo
             heaps[link, first + at] = value
 
 
-@compiled
-def _count_outages(
-    flight: IntArray, available: BoolArray, run: IntArray, longest: IntArray
-) -> None:
-    for row, each in enumerate(flight):
-        for link in range(available.shape[1]):
-            run[each, link] = 0 if available[row, link] else run[each, link] + 1
-            longest[each, link] = max(longest[each, link], run[each, link])
-
-
 class Summary(Sink):
     """Outages count as zero throughput. Error rates are averaged only over the instants at which
     every system has a link in that direction; `compared_share` says how many those are.
@@ -92,41 +84,45 @@ class Summary(Sink):
             for name, (_, group) in self._levels.items()
         }
         self._sums: dict[str, FloatArray] = {}
-        self._run, self._longest = np.zeros((2, len(flights), len(systems)), np.int64)
-        self._cell = Previous(len(flights), len(systems))
+        self._shape, self._handovers = (len(flights), len(systems)), Counter[str | None]()
 
     def add(self, batch: Batch) -> Tables:
         rows = batch.rows
-        flight, throughput_bps, cell = (
-            rows["flight"][:, 0].copy(),
-            rows["throughput_bps"],
-            rows["ground_station"],
-        )
+        flight = rows["flight"][:, 0].copy()
         up = (rows["state"] == UP).reshape(len(flight), len(self._settings.systems), -1)
         compared = np.broadcast_to(up.all(axis=1, keepdims=True), up.shape).reshape(len(flight), -1)
-        available, before = (
-            throughput_bps >= self._settings.outputs.available_bps,
-            self._cell.of(flight, cell),
-        )
+        steps = flight, rows["time_s"][:, 0], self._settings.step_s
+        step_bps = np.column_stack([spans.mean_rate_bps(*steps) for spans in batch.timeline])
         counted = {
-            "mean_throughput_bps": throughput_bps,
-            "mean_share_bps": rows["share_bps"],
-            "availability": available,
+            "mean_throughput_bps": step_bps,
+            "mean_share_bps": step_bps * rows["part"],
             "compared_share": compared,
             "shaped_share": rows["shaped"],
             "no_coverage_share": rows["state"] == NO_COVERAGE,
-            "handovers": (cell != before) & (cell != NO_CELL) & (before != NO_CELL),
+            "trusted_share": rows["trusted"],
+            "overloaded_share": rows["peak_dbm"] > LARGEST_INPUT_DBM,
         } | {name: np.where(compared, rows[name], 0) for name in _ERROR_RATES}
         place = (flight[:, None] * len(self._systems) + np.arange(len(self._systems))).ravel()
         for name, values in counted.items():
-            total = np.bincount(place, values.ravel(), self._run.size).reshape(self._run.shape)
+            total = np.bincount(place, values.ravel(), math.prod(self._shape)).reshape(self._shape)
             self._sums[name] = self._sums.get(name, 0.0) + total.astype(float)
-        _count_outages(flight, available, self._run, self._longest)
+        self._handovers.update(each[1] for each in batch.notes if each[4] == "handover")
         for name, (_, group) in self._levels.items():
-            self._lowest[name].add(group[flight], throughput_bps)
+            self._lowest[name].add(group[flight], rows["throughput_bps"])
         return {}
 
-    def finish(self) -> Tables:
+    def finish(self, tables: Tables) -> Tables:
+        flights, outages = self.world.flights, tables["outages"]
+        links = pd.MultiIndex.from_tuples([(each.name, each.direction) for each in self._systems])
+        at = (
+            pd.Index(self.world.flight_names).get_indexer(outages["flight"]),
+            links.get_indexer(pd.MultiIndex.from_frame(outages[["system", "direction"]])),
+        )
+        self._longest_s, self._sums["outage_s"] = np.zeros((2, *self._shape))
+        np.maximum.at(self._longest_s, at, outages["outage_s"].to_numpy())
+        np.add.at(self._sums["outage_s"], at, outages["outage_s"].to_numpy())
+        self._sums["flown_s"] = np.array([[each.duration_s] for each in flights])
+        self._sums["handovers"] = np.array([[self._handovers[each.id]] for each in flights])
         return {name: self._table(name, *level) for name, level in self._levels.items()}
 
     def _table(self, name: str, leading: pd.DataFrame, group: IntArray) -> pd.DataFrame:
@@ -141,16 +137,16 @@ class Summary(Sink):
             "direction": [system.direction for system in self._systems],
             "mean_throughput_bps": sums["mean_throughput_bps"] / instants,
             "p05_throughput_bps": self._lowest[name].result(),
-            "availability": sums["availability"] / instants,
+            "availability": (1 - sums["outage_s"] / sums["flown_s"]).round(8).clip(0),
             **{f"mean_{rate}": sums[rate] / compared for rate in _ERROR_RATES},
             **{
                 key: sums[key] / instants
                 for key in ("compared_share", "shaped_share", "no_coverage_share", "mean_share_bps")
             },
-            "longest_outage_s": pd.DataFrame(self._longest).groupby(group).max().to_numpy()
-            * step_s,
+            "longest_outage_s": pd.DataFrame(self._longest_s).groupby(group).max().to_numpy(),
             "handovers": sums["handovers"].astype(np.int64),
             "duration_s": instants * step_s,
+            **{key: sums[key] / instants for key in ("trusted_share", "overloaded_share")},
         }
         if name != "summary":
             columns["flights"] = np.bincount(group)[:, None]

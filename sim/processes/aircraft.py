@@ -1,63 +1,64 @@
 """An aircraft as a SimPy process."""
 
-from collections.abc import Iterator
-
-import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
 from ..engine import Engine
-from ..network.handover import NO_CELL, Admission
+from ..network.handover import Handover
+from ..network.scanning import Scan, Scanner
+from ..radio.scene import NO_CELL
 from ..world import World
-from .clock import until
-
-_BLOCK = 256  # instants whose geometry is worked out at once
+from .clock import now_s, ticks, until
 
 
 class Aircraft:
-    """Flies one flight, keeps to the best cell, and asks for its link at every step."""
+    """Flies one flight, listens to the cells around it, and asks for its link whenever it does."""
 
     def __init__(
-        self, env: simpy.Environment, world: World, cells: Admission, engine: Engine, flight: int
+        self,
+        env: simpy.Environment,
+        world: World,
+        scanner: Scanner,
+        handover: Handover,
+        engine: Engine,
+        flight: int,
     ) -> None:
-        self.env, self.world, self.cells, self.engine = env, world, cells, engine
-        self.flight, self.step_s = flight, world.settings.step_s
-        self.cell = NO_CELL
-        self.silent_until_s = 0.0
+        self.env, self.world, self.scanner, self.engine = env, world, scanner, engine
+        self.flight, self.handover = flight, handover
+        self.heard: Scan | None = None  # its last scan, while it is in the air
+        self._listened_s = -1.0
+        self.process = env.process(self._fly())
 
-    def fly(self) -> ProcessGenerator:
-        departure_s, arrival_s = self.world.flights[self.flight].time_s[[0, -1]].tolist()
+    def _fly(self) -> ProcessGenerator:
+        departure_s, arrival_s = self.world.flights[self.flight].time_s[[0, -1]].round(6).tolist()
         yield until(self.env, departure_s)
         self.engine.note(departure_s, self.flight, "departure")
-        for time_s, cells, signals_w in self._positions():
-            yield until(self.env, time_s)
-            self._tune(time_s, *self.cells.choose(cells, signals_w, self.cell))
-            silent = min(max(self.silent_until_s - time_s, 0) / self.step_s, 1)
-            self.engine.request(time_s, self.flight, self.cell, silent)
-        yield until(self.env, arrival_s)
-        self.cells.move(self.cell, NO_CELL)
+        steps_s = self.world.steps_s(self.flight).tolist()
+        if departure_s < steps_s[0]:
+            self._listen(departure_s, logged=False)
+        for time_s in steps_s:
+            yield from self._fly_until(time_s)
+            self._listen(time_s, logged=True)
+        yield from self._fly_until(arrival_s)
+        self.heard = None
+        self.handover.sit(NO_CELL)
         self.engine.note(arrival_s, self.flight, "arrival")
 
-    def _tune(self, time_s: float, cell: int, lost: bool) -> None:
-        if cell == self.cell:
-            return
-        if NO_CELL not in (cell, self.cell):
-            names, rules = self.world.cell_names, self.world.settings.cells
-            self.engine.note(
-                time_s, self.flight, "handover", f"{names[self.cell]} to {names[cell]}"
-            )
-            if lost or rules.handover == "break-before-make":
-                self.silent_until_s = time_s + rules.interruption_s
-        self.cells.move(self.cell, cell)
-        self.cell = cell
+    def _fly_until(self, time_s: float) -> ProcessGenerator:
+        """A station that fails or returns meanwhile interrupts the flight."""
+        while True:
+            try:
+                yield until(self.env, time_s)
+            except simpy.Interrupt:
+                if ticks(self._listened_s) < self.env.now < ticks(time_s):
+                    self._listen(now_s(self.env), logged=False)
+            else:
+                return
 
-    def _positions(self) -> Iterator[tuple[float, list[int], list[float]]]:
-        """Each instant of the flight, with the cells around and their signals there."""
-        ticks = self.world.ticks[self.flight]
-        for start in range(0, len(ticks), _BLOCK):
-            time_s = (np.array(ticks[start : start + _BLOCK]) * self.step_s).round(6)
-            points = self.world.trajectories.at(np.full(len(time_s), self.flight), time_s)
-            cells, signals_w = self.world.signals_w(points)
-            around = cells.tolist()
-            for each_s, row_w in zip(time_s.tolist(), signals_w, strict=True):
-                yield each_s, around, row_w.tolist()
+    def _listen(self, time_s: float, logged: bool) -> None:
+        self.heard, self._listened_s = self.scanner.scan(self.flight, time_s), time_s
+        left = self.handover.update(time_s, self.heard)
+        cell, names = self.handover.cell, self.world.cell_names
+        self.engine.request(time_s, self.flight, cell, self.handover.ready_s, logged)
+        if left is not None:
+            self.engine.note(time_s, self.flight, "handover", f"{names[left]} to {names[cell]}")

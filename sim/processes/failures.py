@@ -1,16 +1,12 @@
-"""Stations that are off for a while."""
+"""Stations that are off for a while. Nothing else keeps track of which are on."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-import simpy
-from simpy.events import ProcessGenerator
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...scenarios import InputError
 from ...scenarios.settings.network import Failure
-from .clock import until
 
 
 class Downtime:
@@ -26,7 +22,19 @@ class Downtime:
                         f"failures[{n}].{key} is {name!r}, but we have {', '.join(names)}. "
                         "Name one of them; `skygap plan` writes them into a scenario."
                     )
-                self.spans += [(row, failure.from_s, failure.until_s or np.inf) for row in stations]
+                span_s = round(failure.from_s, 6), round(failure.until_s or np.inf, 6)
+                self.spans += [(row, *span_s) for row in stations]
+
+    def changes(self) -> Iterator[tuple[float, int, bool]]:
+        """Each time at which a station fails or returns, the station, and whether it is on then."""
+        for station in sorted({row for row, _, _ in self.spans}):
+            edges_s = {each for row, *span_s in self.spans if row == station for each in span_s}
+            was_on = True
+            for time_s in sorted(edges_s - {np.inf}):
+                on = bool(self.is_on(np.array([station]), np.array([time_s]))[0])
+                if on != was_on:
+                    yield time_s, station, on
+                was_on = on
 
     def is_on(self, station: IntArray, time_s: FloatArray) -> BoolArray:
         """Whether each `station` works at its `time_s`. Before the run, all is as at its start."""
@@ -34,14 +42,3 @@ class Downtime:
         for row, from_s, until_s in self.spans:
             on &= (station != row) | (time_s < from_s) | (time_s >= until_s)
         return on
-
-
-def fail(
-    env: simpy.Environment, from_s: float, until_s: float, switch: Callable[[float, bool], None]
-) -> ProcessGenerator:
-    """Switch a station off, and on again."""
-    yield until(env, from_s, early=True)
-    switch(from_s, False)
-    if math.isfinite(until_s):
-        yield until(env, until_s, early=True)
-        switch(until_s, True)

@@ -33,6 +33,7 @@ class _Senders:
     carrier_hz: FloatArray
     instant_key: FloatArray
     request: IntArray  # the sender's own, or -1 for a ground station
+    cell: IntArray  # the senders of one cell take turns
     of_link: IntArray  # [covered request]: who sends on it
 
 
@@ -89,12 +90,13 @@ class DmeProtection(Sink):
                 used = (outcomes[link], shares[link]) if outcomes else None
                 spectrum = _Spectra(system, self._rules, senders, used, not end.airborne)
                 victim, sender, level_w, apart_hz = air
-                in_air_w[:, s] += np.bincount(
-                    victim, level_w * spectrum.share(sender, apart_hz), len(listener)
-                )
+                heard_w = pd.Series(level_w * spectrum.share(sender, apart_hz))
+                by_victim = _over_cells(heard_w, [victim], senders.cell[sender])
+                in_air_w[by_victim.index.to_numpy(np.int64), s] += by_victim.to_numpy()
                 ground_w[:, s] = gain * spectrum.share(paths.point, offset_hz)
+            victims = [paths.site, senders.instant_key[paths.point]]
             on_ground.append(
-                pd.DataFrame(ground_w, index=[paths.site, senders.instant_key[paths.point]])
+                _over_cells(pd.DataFrame(ground_w), victims, senders.cell[paths.point])
             )
 
         for kind, part in enumerate(np.split(np.arange(len(listener)), [2 * len(covered)])):
@@ -116,6 +118,7 @@ class DmeProtection(Sink):
                 carrier_hz,
                 scene.instant_key[covered],
                 covered,
+                requests.cell[covered],
                 np.arange(len(covered)),
             )
         times_s = np.unique(requests.time_s)
@@ -128,6 +131,7 @@ class DmeProtection(Sink):
             world.carrier_hz["forward"][cell],
             2.0 * instant,
             np.full(len(cell), -1),
+            cell,
             of_link,
         )
 
@@ -170,7 +174,7 @@ class DmeProtection(Sink):
         np.maximum.at(self._worst_w[kind], victim, power_w)
         np.add.at(self._over[kind], victim, power_w > dbm_to_w(self._rules.limit_dbm))
 
-    def finish(self) -> Tables:
+    def finish(self, tables: Tables) -> Tables:
         """A row for each system and each victim that our power reaches at all."""
         world, rows = self.world, []
         flown = [len(ticks) for ticks in world.ticks]
@@ -193,8 +197,13 @@ class DmeProtection(Sink):
         return {"protection": pd.DataFrame(rows, columns=columns)}
 
 
+def _over_cells(power_w: pd.DataFrame, victim: list[np.ndarray], cell: IntArray) -> pd.DataFrame:
+    """For each victim, the sum over cells of each cell's strongest sender."""
+    return power_w.groupby([*victim, cell]).max().groupby(level=list(range(len(victim)))).sum()
+
+
 class _Spectra:
-    """How each sender spreads its mean power over the subcarriers, for one system."""
+    """How each sender spreads its power, while it sends, over the subcarriers, for one system."""
 
     def __init__(
         self,
@@ -211,13 +220,14 @@ class _Spectra:
         busy: FloatArray = np.zeros(count)
         if used:
             outcome, shares = used
-            busy = np.bincount(senders.of_link, shares.time_share, count).astype(float)
+            weight = shares.time_share if continuous else outcome.up * 1.0
+            busy = np.bincount(senders.of_link, weight, count).astype(float)
             for phase in np.unique(outcome.reception.links.phase):
                 grid, rows = (
                     system.in_phase(PHASES[phase]).grid,
                     outcome.reception.links.phase == phase,
                 )
-                power = outcome.prediction.share[rows, : grid.size] * shares.time_share[rows, None]
+                power = outcome.prediction.share[rows, : grid.size] * weight[rows, None]
                 np.add.at(
                     self._by_grid.setdefault(grid, np.zeros((count, grid.size))),
                     senders.of_link[rows],

@@ -1,7 +1,8 @@
 """The radio scene at some instants: what each of our receivers hears."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from ..geometry.paths import Paths
 from ..geometry.trajectories import Points
 from ..interference.emitter import NEARBY_HZ, Heard, Receivers
 from ..interference.interrogators import Interrogators
-from ..network.handover import NO_CELL
-from ..world import World
 
+if TYPE_CHECKING:
+    from ..world import World
+
+NO_CELL = -1
 _ANY_OFFSET_HZ = 1e9
 
 
@@ -27,6 +30,11 @@ class Requests:
     flight: IntArray
     cell: IntArray
     silent: FloatArray  # the share of the step that a handover takes
+    apart: bool = False  # whether each is an instant of its own, and hears no other aircraft
+
+    @classmethod
+    def alone(cls, time_s: FloatArray, flight: IntArray, cell: IntArray) -> "Requests":
+        return cls(time_s, flight, cell, np.zeros(len(cell)), apart=True)
 
     @cached_property
     def covered(self) -> IntArray:
@@ -35,7 +43,9 @@ class Requests:
 
     @cached_property
     def instant(self) -> IntArray:
-        return np.cumsum(np.diff(self.time_s, prepend=self.time_s[0]) > 0)
+        if self.apart:
+            return np.arange(len(self.cell))
+        return np.cumsum(np.diff(self.time_s, prepend=self.time_s[:1]) > 0)
 
     @cached_property
     def group(self) -> IntArray:
@@ -52,13 +62,21 @@ class Reception:
     heard: Heard
     paths: Paths  # from the receiver to the transmitter
     carrier_hz: FloatArray
+    # Where steady sources take turns, `links` has the floor of the worst turns. These are the
+    # share of the time that those take, and the floor in the rest.
+    worst_share: FloatArray
+    calm_w_per_hz: FloatArray
+
+    @property
+    def calm(self) -> Links:
+        return replace(self.links, noise_w_per_hz=self.calm_w_per_hz)
 
 
 class Scene:
     """The aircraft of `requests` where they are at `time_s`, each still in its cell."""
 
     def __init__(
-        self, world: World, requests: Requests, time_s: FloatArray, points: Points | None = None
+        self, world: "World", requests: Requests, time_s: FloatArray, points: Points | None = None
     ) -> None:
         self.world, self.requests, self.time_s = world, requests, time_s
         self.aircraft = points or world.trajectories.at(requests.flight, time_s)
@@ -74,6 +92,25 @@ class Scene:
     def tuned(self) -> tuple[IntArray, IntArray]:
         """Each request with each DME station that its aircraft interrogates."""
         return self.world.interference.of(Interrogators).tuned_by(self.aircraft, self.time_s)
+
+    def channel_power_w(self, failures: bool = True) -> FloatArray:
+        """The mean power of other systems in each forward channel: [request, channel]."""
+        world, everyone = self.world, np.arange(len(self.time_s))
+        channels_hz = tuple(each * 1e6 for each in world.settings.ground.channels_mhz)
+        middle_hz, span_hz = np.full(len(everyone), np.mean(channels_hz)), np.ptp(channels_hz) / 2
+        receivers = Receivers(
+            "forward",
+            self.aircraft,
+            world.budget.aircraft.antenna,
+            middle_hz,
+            float(span_hz) + NEARBY_HZ,
+            self.time_s if failures else None,
+            self,
+            everyone,
+            float(span_hz),
+            own_system=False,
+        )
+        return world.interference.channel_power_w(receivers, channels_hz)
 
     def receive(self, direction: Direction, wide: bool) -> Reception:
         """The links in one direction. `wide` takes in sources at any offset."""
@@ -95,14 +132,18 @@ class Scene:
             self,
             covered[listens],
         )
-        pulses, steady_w = world.interference.at(receivers)
+        pulses, steady = world.interference.at(receivers)
         if not end.airborne:
-            pulses, steady_w = pulses.take(of_link), steady_w[of_link]
+            pulses = pulses.take(of_link)
+        worst_w, worst_share, calm_w = (each[of_link] for each in steady)
+        thermal = world.budget.noise_w_per_hz(direction)
         links = world.interference.links(
             pulses,
             carrier_hz,
             world.budget.signal_w(direction, paths, carrier_hz),
-            world.budget.noise_w_per_hz(direction) + steady_w / CHANNEL_WIDTH_HZ,
+            thermal + worst_w / CHANNEL_WIDTH_HZ,
             self.aircraft.phase[covered],
         )
-        return Reception(links, pulses, paths, carrier_hz)
+        return Reception(
+            links, pulses, paths, carrier_hz, worst_share, thermal + calm_w / CHANNEL_WIDTH_HZ
+        )

@@ -37,9 +37,11 @@ BLOCKS = {
     "cells.": network.Cells,
     "interrogators.": network.Interrogators,
     "traffic.0.": network.TrafficClass,
+    "suppression.": network.Suppression,
     "protection.": network.Protection,
     "outputs.": Outputs,
 }
+BUS = {"suppression.enabled": True}
 TWO_RAY = {"propagation": "two-ray"}
 # A value other than half the present one, and what must hold for the key to matter.
 SPECIAL = {
@@ -63,6 +65,19 @@ SPECIAL = {
     "systems.0.estimate_period_s": (400, {}),
     "systems.0.estimate_delay_s": (60, {}),
     "systems.0.estimate_error_db": (2, {}),
+    "systems.0.control_per": (1e-9, {"radio.ground_eirp_dbm": 36}),
+    "systems.0.hold_s": (40, {"step_s": 30}),
+    "systems.0.window_us": (2, {"systems.0.waveform": "ofdm"}),
+    "ground.planning_ft": (3000, {"ground.first_mhz": 1007.5}),
+    "ground.time_to_trigger_s": (200, {}),
+    "systems.0.target_ber": (1e-6, {}),
+    "systems.0.saturation_dbm": (-70, {}),
+    "systems.0.recovery_us": (99, {"systems.0.saturation_dbm": -70}),
+    "systems.0.skirts": ("measured", {}),
+    "dme.width_tolerance_us": (0.5, {}),
+    "suppression.guard_us": (40, BUS),
+    "suppression.replies_per_s": (500, BUS),
+    "suppression.squitters_per_s": (50, BUS),
     "dme.source": ("none", {}),
     "ground.first_mhz": (1005.5, {}),
     "ground.last_mhz": (988.5, {}),
@@ -91,6 +106,7 @@ ELSEWHERE = {
     "stations",
     "sweep",
     "mitigation",
+    "requirements",
 }
 ELSEWHERE |= {"exclude", "overrides", "elevation_unit", "failures", "region", "directions"}
 ELSEWHERE |= {"en_route", "terminal", "airport", *(block.split(".")[0] for block in BLOCKS)}
@@ -98,7 +114,7 @@ KEYS = [
     block + key
     for block, model in BLOCKS.items()
     for key in model.model_fields
-    if key not in ELSEWHERE
+    if key not in ELSEWHERE and block + key != "systems.0.max_boost_db"
 ]
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from ...air_interface.schemes import Scheme
 from ...arrays import FloatArray
 from ...units import from_db
+from ..calibration import DEAD_UNDER_DB
 from .mutual_information import gaussian_loss
 
 LOSSES = 4096  # steps from a loss of 0 to a loss of 1
@@ -35,7 +36,7 @@ class Curve:
             slope = (log_rate[-1] - log_rate[-3]) / (self.snr_db[-1] - self.snr_db[-3])
             beyond = slope * np.maximum(snr_db - self.snr_db[-1], 0)
             known = np.interp(
-                snr_db, [self.snr_db[0] - 4, *self.snr_db], [np.log(ceiling), *log_rate]
+                snr_db, [self.snr_db[0] - DEAD_UNDER_DB, *self.snr_db], [np.log(ceiling), *log_rate]
             )
             rates.append(np.exp(known + beyond))
         return np.array(rates)
@@ -72,3 +73,9 @@ def rates_by_loss(schemes: tuple[Scheme, ...]) -> FloatArray:
             for each in schemes
         ]
     )
+
+
+@cache
+def threshold_losses(schemes: tuple[Scheme, ...]) -> FloatArray:
+    """The loss of information at which each scheme loses a tenth of its packets."""
+    return np.asarray(np.argmax(rates_by_loss(schemes)[:, 0] >= 0.1, axis=1) / LOSSES)

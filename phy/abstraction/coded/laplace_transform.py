@@ -1,12 +1,14 @@
 """The Laplace transform of v = 1/SINR under Poisson pulses, which gives the mean loss.
 
-On subcarrier k, with the signal S_k, the steady noise N_k, and sources of rate λ_s whose pulses
-leave the power |a_sk(τ)|², Campbell's theorem (Kingman, "Poisson Processes", 1993) gives
+On subcarrier k, with the signal S_k, the steady noise N_k, and sources of rate λ_s and peak
+power P_s whose `pulse_response` is a_sk(τ), Campbell's theorem (Kingman, "Poisson Processes", 1993)
+gives
 
-    ln E[exp(-t·v)] = -t·N_k/S_k + Σ_s λ_s ∫ (exp(-t·|a_sk(τ)|²/S_k) - 1) dτ
+    ln E[exp(-t·v)] = -t·N_k/S_k + Σ_s λ_s ∫ (exp(-t·γ·P_s·|a_sk(τ)|²/S_k) - 1) dτ
 
-The mean loss is 1 - Σ_n c_n·E[exp(-t_n·v)], averaged over the active subcarriers. A source's own
-part in it is taken as the derivative by ln λ_s.
+where γ is PULSE_DB as a factor. For a gap, or what a blanker leaves, P_s·|a_sk|² is the mean power
+of that residue and γ is 1. The mean loss is 1 - Σ_n c_n·E[exp(-t_n·v)], averaged over the active
+subcarriers. A source's own part in it is taken as the derivative by ln λ_s.
 """
 
 import math
@@ -19,13 +21,13 @@ from ...arrays import FloatArray, IntArray
 from ...compiling import compiled
 from ...units import from_db
 from .. import calibration
+from ..calibration import CLEARLY_BETTER
 from ..pulse_response import BIN_DB, BINS, PulseResponse
 from ..subcarrier_powers import SubcarrierPowers
 from .mutual_information import BOOST_STEP_DB, BOOSTS, DECAYS, FIRST_TERM_DB, TERM_STEP_DB, TERMS
 
 _DB = 10 / math.log(10)
 _LOWEST_DB, _STEPS = -70, 160  # of a hit over the signal, in steps of 1 dB
-_CLEARLY_BETTER = 3e-5  # in loss, for each place in the order of subcarriers
 
 
 @dataclass(frozen=True)
@@ -41,12 +43,15 @@ class Transforms:
 
 
 def transforms(
-    powers: SubcarrierPowers, coefficients: FloatArray, own: FloatArray | None = None
+    powers: SubcarrierPowers,
+    coefficients: FloatArray,
+    own: FloatArray | None = None,
+    headroom: FloatArray | None = None,
 ) -> Transforms:
     """The transforms of `powers`, and the subsets too if `own` is given.
 
     `coefficients` is [modulation, boost, term]. `own` is the share of each link's steady noise
-    that grows with the signal.
+    that grows with the signal, and `headroom` the factor by which its powers may rise at most.
     """
     size = powers.signal_w.shape[1]
     tables = [_log_transform_s(each) for each in powers.responses]
@@ -61,6 +66,7 @@ def transforms(
             np.reshape(tables, shape),
             coefficients,
             np.zeros(0) if own is None else own,
+            np.zeros(0) if headroom is None else headroom,
         )
     )
 
@@ -88,6 +94,7 @@ def _transforms(
     tables: FloatArray,
     coefficients: FloatArray,
     own: FloatArray,
+    headroom: FloatArray,
 ) -> tuple[FloatArray, FloatArray, IntArray, FloatArray, FloatArray]:
     links, sources, size = strongest_w.shape
     terms = coefficients.shape[2]  # a constant count would be unrolled, and then not vectorised
@@ -140,7 +147,9 @@ def _transforms(
                 slope[link, s, n] /= max(active, 1)
         if len(own):
             results = order[link], subset_loss[link], subset_pulse_loss[link]
-            _subsets(signal_w[link], whole, pulsed, coefficients, own[link], *results)
+            _subsets(
+                signal_w[link], whole, pulsed, coefficients, own[link], headroom[link], *results
+            )
     return mean, slope, order, subset_loss, subset_pulse_loss
 
 
@@ -161,9 +170,10 @@ def _subsets(
     pulsed: FloatArray,
     coefficients: FloatArray,
     own: float,
+    headroom: float,
     order: IntArray,
     loss: FloatArray,
-    powers: FloatArray,
+    pulse_loss: FloatArray,
 ) -> None:
     size, total_w, terms = len(signal_w), signal_w.sum(), coefficients.shape[2]
     badness = np.empty(size)
@@ -172,7 +182,7 @@ def _subsets(
         k = size // 2 + (count // 2 if count % 2 else -1 - count // 2)
         value = np.inf
         if signal_w[k] > 0:
-            value = _CLEARLY_BETTER * count
+            value = CLEARLY_BETTER * count
             for n in range(terms):
                 value -= coefficients[-1, 0, n] * whole[k, n]
         at = count
@@ -191,11 +201,11 @@ def _subsets(
             sums[0, n] += whole[best, n]
         for n in range(terms):
             sums[1, n] += pulsed[best, n]
-        gain_db = -_DB * math.log(own + (1 - own) * kept_w / total_w)
+        gain_db = -_DB * math.log(own + (1 - own) * max(kept_w / total_w, 1 / headroom))
         boost = np.uint64(min(int(gain_db / BOOST_STEP_DB + 0.5), BOOSTS - 1))
         for m in range(len(coefficients)):
             kept, harmed = 0.0, 0.0
             for n in range(terms):
                 kept += coefficients[m, boost, n] * sums[0, n]
                 harmed += coefficients[m, boost, n] * sums[1, n]
-            loss[j, m], powers[j, m] = 1 - kept / (j + 1), -harmed / (j + 1)
+            loss[j, m], pulse_loss[j, m] = 1 - kept / (j + 1), -harmed / (j + 1)

@@ -1,10 +1,14 @@
 """The packet error rate of a long coding block, whose loss varies from block to block.
 
-Of a block's mean loss, the part m varies, with the variance σ². That part is 0 in a block that no
-pulse reaches, and else has a gamma distribution. The chance of the latter is that of at least one
-event in a Poisson sum with those moments:
+Of a block's mean loss, the part m varies, with the variance σ² of `block_loss`. It is the pulses'
+part Σ L_s, plus FADING_MEAN_PER_SIGMA times the standard deviation that fading causes. That part
+is 0 in a block that no pulse reaches, and else has a gamma distribution. For a Poisson sum of
+harms h, m²/σ² is the mean count times E[h]²/E[h²], so the chance of any is
 
     p = 1 - exp(-PULSE_HARM_SPREAD · m²/σ²)
+
+In theory PULSE_HARM_SPREAD and VARIANCE_SCALE are both E[h²]/E[h]². The first is larger, since the
+many slight hits count towards p and hardly towards σ².
 
 The gamma variable has the mean m/p and the mean square (σ² + m²)/p. Its cube root is close to
 normal (Wilson and Hilferty, PNAS 17(12), 1931), which gives the nodes for the mean of the PER.
@@ -16,12 +20,11 @@ import numpy as np
 
 from ...arrays import FloatArray, IntArray
 from ...compiling import compiled
-from ..calibration import PULSE_HARM_SPREAD
+from ..calibration import HOPELESS_PER, PULSE_HARM_SPREAD
 from .awgn_curves import LOSSES
 
 _Z = np.arange(-3.6, 5.5, 0.3)
 _CHANCE = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
-_HOPELESS = 3.0  # times the target PER: a subset that is worse at its mean loss is not tried
 
 
 @compiled
@@ -67,7 +70,7 @@ def best_subsets(
     rates: FloatArray,
     modulation: IntArray,
     rate_bps: FloatArray,
-    target: float,
+    targets: FloatArray,
     active: IntArray,
     moments: FloatArray,
     subset_loss: FloatArray,
@@ -75,12 +78,13 @@ def best_subsets(
 ) -> tuple[IntArray, FloatArray]:
     """How many of its best subcarriers each link should keep, and what they would deliver.
 
-    `rate_bps` is [scheme, subcarriers]. The count is 0 where no subset meets the `target` PER.
+    `rate_bps` is [scheme, subcarriers]. The count is 0 where no subset meets its PER in
+    `targets` [link, scheme].
     """
     counts, delivered_bps = np.zeros(len(active), np.int64), np.zeros(len(active))
     for link, whole in enumerate(active):
         for scheme in range(len(rates) - 1, -1, -1):
-            m = modulation[scheme]
+            m, target = modulation[scheme], targets[link, scheme]
             loss, varying, variance = moments[link, m, 0], moments[link, m, 1], moments[link, m, 2]
             # What the subsets' losses leave out is taken to shrink with the pulses' part.
             unmodelled = loss - subset_loss[link, whole - 1, m]
@@ -92,7 +96,7 @@ def best_subsets(
                 mean = subset_loss[link, count - 1, m] + unmodelled * (left + 1e-9) / (
                     pulsed + 1e-9
                 )
-                if _look_up(rates[scheme, 0], mean) > _HOPELESS * target:
+                if _look_up(rates[scheme, 0], mean) > HOPELESS_PER * target:
                     continue
                 scale = max(varying - pulsed + left, 0) / (varying + 1e-12)
                 rate = _mean_rate(

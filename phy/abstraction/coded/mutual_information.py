@@ -1,6 +1,7 @@
 """How much of a coded bit's information a noisy QAM symbol loses.
 
-For a bit whose max-log soft value is Λ, signed so that positive is right, the loss is
+For a bit whose max-log soft value is Λ, signed so that positive is right and held within
+±SOFT_LIMIT, the loss is
 
     ℓ = (E[(1 + exp(-s·Λ/(1 + ρ)))^ρ] - 1) / (2^ρ - 1)
 
@@ -16,6 +17,8 @@ As a function of v = 1/SINR, the loss is then fitted as
     ℓ(v) = 1 - Σ_n c_n · exp(-t_n·v)
 
 with fixed decays t_n. Its mean under Poisson pulses needs only the Laplace transform of v.
+
+In the code, *trust* is s, and a *boost* is the rise of the signal when subcarriers are dropped.
 """
 
 from functools import cache
@@ -117,3 +120,9 @@ def _unweighted_losses(bits: int) -> FloatArray:
     return np.asarray(
         np.exp(np.apply_along_axis(lambda row: np.interp(_NOISE_DB, coarse_db, row), -1, coarse))
     )
+
+
+@cache
+def stacked_coefficients(bits: tuple[int, ...], fading: Fading | None) -> FloatArray:
+    """`coefficients` for several modulations: [modulation, boost, term]."""
+    return np.array([coefficients(each, fading) for each in bits])

@@ -1,13 +1,19 @@
-"""The packet error rate where a packet is one tile: so short that single pulses decide its fate.
+"""The packet error rate where a packet is one *tile*: 134 cells of the reverse link.
 
-A tile's interleaver spreads neighbouring bits over only a *span* of it, a part s, so each span must
-survive by itself: PER = 1 - (1 - PER_span)^(1/s). Each pulse that overlaps a span adds a jump to
-its loss of information. With n_j jumps of j steps in the mean, the chance g_j of j steps in all
+Its interleaver spreads neighbouring bits over only a *span*, the part r of the tile, so each span
+must survive by itself. In Gaussian noise a span thus fails with 1 - (1 - PER_AWGN(L))^r.
+
+A pulse raises the loss of each cell that it hits, and so a span's mean loss by a *jump*. For each
+source, time of arrival and position of the span, that jump is summed from `PulseResponse.pattern`.
+Weighted by the rate, this gives n_j, the mean number of jumps of j steps of TILE_LOSS_STEP. The
+self-noise of `block_loss` is a gamma variable, and adds jumps too. The chance g_j of j steps in all
 follows from Panjer's recursion (ASTIN Bulletin 12(1), 1981):
 
     g_0 = exp(-Σ n_j),    g_j = (1/j) · Σ_i i·n_i·g_(j-i)
 
-PER_span is the mean over g of the scheme's curve in Gaussian noise.
+Fading spreads the steady loss, whose logit is taken to be normal. With F the mean over both of a
+span's chance to fail, PER = 1 - (1 - F)^(1/r). Hits count as TILE_PULSE_DB stronger, a blanker's
+residue as TILE_BLANKED_DB, and each jump is scaled by TILE_SCALE.
 """
 
 import math
@@ -19,37 +25,27 @@ from ...air_interface.schemes import Scheme
 from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
 from ...compiling import compiled
+from ...system import System
 from ...units import from_db
 from .. import calibration
+from ..calibration import MOST_LOGIT_SIGMA, TILE_LOSS_STEP, TILE_LOSS_STEPS, TILE_STARTS
 from ..pulse_response import BIN_DB, BINS, stacked_patterns
-from ..subcarrier_powers import SubcarrierPowers
 from .awgn_curves import LOSSES, rates_by_loss
+from .block_loss import BlockLoss, modulations
 from .mutual_information import gaussian_loss
 
 _LOWEST_DB, _NOISE_STEP_DB, _NOISES, _LEVELS = -45.0, 0.5, 121, 161  # over the signal
 _HARMLESS = round((calibration.TILE_HARMLESS_DB - _LOWEST_DB) / BIN_DB)  # as a level
-_JUMP, _JUMPS = 0.0125, 56
 _LANES = 4  # the three modulations, padded so that they add as one vector
 _Z = np.arange(-3.0, 4.1, 0.5)
 _CHANCE = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
 
 
-def tile_rates(
-    powers: SubcarrierPowers,
-    schemes: tuple[Scheme, ...],
-    bits: tuple[int, ...],
-    modulation: IntArray,
-    fading: Fading | None,
-    shape: tuple[int, int, float],
-    unweighted: FloatArray,
-    faded: FloatArray,
-) -> FloatArray:
-    """The PER and the decoded BER: [link, scheme, 2].
-
-    `shape` is the slots in a symbol, the packets side by side in the channel, and the cells that
-    one takes. `unweighted` [link, source, modulation] scales the jumps of pulses that go
-    unnoticed, and `faded` [link, modulation] is the variance of the loss that fading causes.
-    """
+def tile_rates(system: System, fading: Fading | None, loss: BlockLoss) -> FloatArray:
+    """The PER and the decoded BER: [link, scheme, 2]."""
+    powers, schemes, (bits, modulation) = loss.powers, system.schemes, modulations(system)
+    cells = schemes[0].packet_symbols / system.layout.data_share
+    misweighted = np.maximum(loss.collided + loss.missed, 0) / np.maximum(loss.weighted, 1e-5)
     shift_db = np.array(
         [
             calibration.TILE_BLANKED_DB if each.noise_like else calibration.TILE_PULSE_DB
@@ -58,6 +54,7 @@ def tile_rates(
         float,
     )
     spans = np.array([_span(each) for each in bits])
+    abreast = system.air_interface.abreast(system.layout, np.count_nonzero(powers.signal_w, axis=1))
     mean = _tile_rates(
         powers.signal_w,
         powers.noise_w,
@@ -65,15 +62,17 @@ def tile_rates(
         powers.strongest_w,
         powers.rate_per_s,
         (shift_db, *stacked_patterns(powers.responses, powers.signal_w.shape[1])),
-        _tables(bits, fading),
+        _tables(tuple(bits), fading),
         _span_rates(schemes),
         modulation,
-        (shape[0], shape[1], shape[2] * spans),
-        unweighted * calibration.TILE_SCALE,
-        faded,
+        (system.grid.slots, TILE_STARTS if system.shapes else 1, cells * spans),
+        abreast,
+        (1 + misweighted) * calibration.TILE_SCALE,
+        loss.fading_variance,
+        (loss.self_loss, loss.block.error_likeness),
     )
     per = -np.expm1(np.log1p(-np.minimum(mean[..., 0], 1 - 1e-15)) / spans[modulation])
-    return np.asarray(np.stack([per, mean[..., 1]], axis=-1).mean(axis=1))
+    return np.asarray(np.stack([per, mean[..., 1]], axis=-1).sum(axis=1) / abreast[:, None, None])
 
 
 def _span(bits: int) -> float:
@@ -116,22 +115,28 @@ def _tile_rates(
     rates: FloatArray,
     modulation: IntArray,
     shape: tuple[int, int, FloatArray],
+    abreast: IntArray,
     unweighted: FloatArray,
     faded: FloatArray,
+    self_noise: tuple[FloatArray, FloatArray],
 ) -> FloatArray:
-    (shift_db, arrival_s, pattern), (steady, added), abreast = responses, tables, shape[1]
+    (shift_db, arrival_s, pattern), (steady, added) = responses, tables
     links, sources, size = strongest_w.shape
     count = faded.shape[1]
-    mean = np.zeros((links, abreast, len(rates), 2))
+    mean = np.zeros((links, abreast.max(), len(rates), 2))
     cells = np.empty(
         (3, size), np.int64
     )  # active subcarriers; their rows and top levels in `added`
-    jumps, scratch, base = np.empty((count, _JUMPS)), np.empty((3, _JUMPS)), np.empty(count)
-    so_far = np.empty((3 * pattern.shape[2] + 1, _LANES), np.float32)
+    jumps, scratch, base = (
+        np.empty((count, TILE_LOSS_STEPS)),
+        np.empty((3, TILE_LOSS_STEPS)),
+        np.empty(count),
+    )
+    so_far = np.empty((TILE_STARTS * pattern.shape[2] + 1, _LANES), np.float32)
     for link in range(links):
         every = np.flatnonzero(signal_w[link])
-        width = len(every) // abreast
-        for side in range(abreast if width else 0):
+        width = len(every) // abreast[link]
+        for side in range(abreast[link] if width else 0):
             base[:], jumps[:] = 0, 0
             for n in range(width):
                 k = every[side * width + n]
@@ -152,13 +157,14 @@ def _tile_rates(
                 hits = rate_per_s[link, s], arrival_s[kind], pattern[kind], highest - _HARMLESS
                 _add_jumps(jumps, hits, cells, width, added, shape, unweighted[link, s], so_far)
             for m in range(count):
+                base[m] -= _add_gamma(jumps[m], self_noise[0][link, m], self_noise[1][link])
                 least, steps = _distribute(scratch, jumps[m], base[m], faded[link, m])
                 beyond = max(1 - scratch[0].sum() - 1e-13, 0)
                 for scheme in range(len(rates)):
                     if modulation[scheme] == m:
                         per, ber = beyond, beyond / 2
                         for j in range(steps):
-                            at_loss = min(int((least + j * _JUMP) * LOSSES + 0.5), LOSSES)
+                            at_loss = min(int((least + j * TILE_LOSS_STEP) * LOSSES + 0.5), LOSSES)
                             per += scratch[0, j] * rates[scheme, 0, at_loss]
                             ber += scratch[0, j] * rates[scheme, 1, at_loss]
                         mean[link, side, scheme, 0], mean[link, side, scheme, 1] = per, ber
@@ -181,9 +187,9 @@ def _add_jumps(
     scale: FloatArray,
     so_far: FloatArray,
 ) -> None:
-    """Add to `jumps` how often a source raises one span's loss by each multiple of _JUMP."""
-    (rate_per_s, arrival_s, pattern, deepest), (slots, abreast, span_cells) = hits, shape
-    parts = 1 if abreast > 1 else min(3, width)  # a tile begins with a symbol; SS anywhere
+    """Add to `jumps` how often a source raises one span's loss by each number of steps."""
+    (rate_per_s, arrival_s, pattern, deepest), (slots, parts, span_cells) = hits, shape
+    parts = min(parts, width)
     for arrival in range(len(arrival_s) if deepest > 0 else 0):
         # The harm is summed up part by part, over the symbols that the pulse touches.
         length, first_symbol = 0, -1
@@ -216,14 +222,33 @@ def _add_jumps(
             for place in range(length):
                 so_far[place + 1, m] += so_far[place, m]
             window = span_cells[m] / width * parts
-            whole, per_cell = int(window), scale[m] / (slots * span_cells[m] * _JUMP)
+            whole, per_cell = int(window), scale[m] / (slots * span_cells[m] * TILE_LOSS_STEP)
             for end in range(1, length + whole + 1):
                 before = so_far[max(end - whole, 0), m]
                 before += (window - whole) * (so_far[max(end - whole - 1, 0), m] - before)
                 jump = per_cell * (so_far[min(end, length), m] - before)
-                jump = min(max(jump, 0), _JUMPS - 1.001)
+                jump = min(max(jump, 0), TILE_LOSS_STEPS - 1.001)
                 jumps[m, int(jump)] += often * (1 - jump + int(jump))
                 jumps[m, int(jump) + 1] += often * (jump - int(jump))
+
+
+@compiled
+def _add_gamma(jumps: FloatArray, mean: float, likeness: float) -> float:
+    """Add the jumps of a gamma variable with this mean and relative variance; give their mean.
+
+    It is a Poisson sum of jumps x with the density exp(-x/θ) / (likeness·x), θ = mean·likeness.
+    Those under half a step stay in the steady loss.
+    """
+    if mean * likeness < TILE_LOSS_STEP / 20:
+        return 0.0
+    ratio, added = math.exp(-TILE_LOSS_STEP / (mean * likeness)), 0.0
+    part = mean * math.sqrt(ratio) * (1 - ratio)  # of the mean, within half a step of each jump
+    for j in range(1, TILE_LOSS_STEPS):
+        jumps[j] += part / (j * TILE_LOSS_STEP)
+        added, part = added + part, part * ratio
+        if part < 1e-12:
+            break
+    return added
 
 
 @compiled
@@ -234,11 +259,11 @@ def _distribute(
     chance, summed, faded = scratch[0], scratch[1], scratch[2]
     scratch[:] = 0
     largest, count = 0, 0.0
-    for j in range(1, _JUMPS):
+    for j in range(1, TILE_LOSS_STEPS):
         largest, count = j if jumps[j] > 0 else largest, count + jumps[j]
     summed[0] = math.exp(-count)
     steps = 1
-    for j in range(1, _JUMPS if largest else 0):
+    for j in range(1, TILE_LOSS_STEPS if largest else 0):
         total = 0.0
         for i in range(1, min(j, largest) + 1):
             total += i * jumps[i] * summed[np.uint64(j - i)]
@@ -251,7 +276,7 @@ def _distribute(
 
     # Fading spreads the loss between 0 and 1: its logit is taken to be normal.
     loss = min(max(loss, 1e-4), 0.999)
-    width = min(math.sqrt(math.log1p(variance / (loss * (1 - loss)) ** 2)), 3.0)
+    width = min(math.sqrt(math.log1p(variance / (loss * (1 - loss)) ** 2)), MOST_LOGIT_SIGMA)
     odds, ratio = (1 - loss) / loss * math.exp(-width * _Z[0]), math.exp(-width * (_Z[1] - _Z[0]))
     mean = 0.0
     for n in range(len(_Z)):
@@ -259,10 +284,10 @@ def _distribute(
         mean += _CHANCE[n] * faded[n]
     step = 0
     for n in range(len(_Z)):
-        at = min((faded[n] - faded[0]) * loss / mean / _JUMP, _JUMPS)
+        at = min((faded[n] - faded[0]) * loss / mean / TILE_LOSS_STEP, TILE_LOSS_STEPS)
         step, above = int(at), at - int(at)
-        for j in range(min(steps, _JUMPS - step)):
+        for j in range(min(steps, TILE_LOSS_STEPS - step)):
             chance[np.uint64(step + j)] += _CHANCE[n] * (1 - above) * summed[j]
-        for j in range(min(steps, _JUMPS - step - 1)):
+        for j in range(min(steps, TILE_LOSS_STEPS - step - 1)):
             chance[np.uint64(step + j + 1)] += _CHANCE[n] * above * summed[j]
-    return float(faded[0] * loss / mean), min(step + steps + 1, _JUMPS)
+    return float(faded[0] * loss / mean), min(step + steps + 1, TILE_LOSS_STEPS)

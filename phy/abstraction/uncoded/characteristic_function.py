@@ -82,6 +82,13 @@ def detection_terms(
     )
 
 
+def faded_ber(sinr: FloatArray, bits: int, fading: Fading) -> FloatArray:
+    """`gaussian_ber`, averaged over the fading."""
+    at = np.log((2**bits - 1) / (3 * sinr + 1e-30)) / _LOG_VARIANCE_STEP + _VARIANCES * 0.6
+    log_ber = np.interp(at, np.arange(_VARIANCES), detection_terms(bits, fading)[2][0])
+    return np.asarray(np.exp(log_ber))
+
+
 @cache
 def level_terms() -> tuple[FloatArray, FloatArray]:
     """For each level: its characteristic function [block, level, term], and its Chernoff term."""

@@ -79,7 +79,7 @@ def test_names_stay_text(visit, fleet):
 
 def test_the_headline_follows_from_the_log(visit, fleet):
     log, page = pd.read_parquet(fleet / "log.parquet"), visit(fleet)
-    rows = cells(page, "headline")
+    rows, outages = cells(page, "headline"), pd.read_csv(fleet / "outages.csv")
     assert len(rows) == 4
     for system, direction, mean, held, shared, available, outage, handovers, *_ in rows:
         mine = log[(log["system"] == system) & (log["direction"] == direction)]
@@ -87,10 +87,12 @@ def test_the_headline_follows_from_the_log(visit, fleet):
         assert number(mean) == pytest.approx(rates.mean(), abs=0.051)
         assert number(held) == pytest.approx(np.percentile(rates, 5), abs=0.051)
         assert number(shared) == pytest.approx(mine["share_bps"].mean() / 1e3, abs=0.051)
-        assert number(available) == pytest.approx(100 * (rates >= 100).mean(), abs=0.1)
+        lost_s = outages.query("system == @system and direction == @direction")["outage_s"]
+        assert number(available) == pytest.approx(
+            100 * (1 - lost_s.sum() / (30 * len(mine))), abs=0.02
+        )
+        assert number(outage) == pytest.approx(max(lost_s, default=0), abs=0.051)
         flights = [each for _, each in mine.groupby("flight")]
-        marks = ["".join(np.where(each["throughput_bps"] < 1e5, "x", " ")) for each in flights]
-        assert number(outage) == 30 * max(map(len, " ".join(marks).split()), default=0)
         changes = [
             each["ground_station"].ne(each["ground_station"].shift()).sum() - 1 for each in flights
         ]

@@ -119,7 +119,7 @@ def test_the_ldacs_frame_has_its_published_counts():
     layout = preset("ldacs").frame()
     assert (layout.is_pilot.sum(), len(layout.data_order)) == (158, 2442)
     assert list(np.count_nonzero(layout.known[:2], axis=1)) == [12, 24]
-    tiles = preset("ldacs").towards("reverse").frame()
+    tiles = preset("ldacs", grant_rows=1).towards("reverse").frame()
     assert (tiles.is_pilot.sum(), len(tiles.data_order)) == (2 * 12, 2 * 134)
     assert (tiles.data_order[:134] % 50 < 25).all()
 

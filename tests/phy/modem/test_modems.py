@@ -62,7 +62,8 @@ def test_a_sharp_filter_costs_ofdm_what_the_abstraction_says(base):
     system = preset(base, receive_filter="allocation", filter_transition_khz=10.0)
     grid, own = system.grid, filter_response(system.grid, system.passband())
     modem, cells = system.air_interface.modem(2.5e6), random_cells(grid, 3000)
-    slots = Receiver(system, modem, np.ones(grid.size), []).receive(modem.modulate(cells)).slots
+    receiver = Receiver(system, modem, np.ones(grid.size), [], fades=False)
+    slots = receiver.receive(modem.modulate(cells)).slots
     measured_db = error_db(modem, slots / np.sqrt(own.signal_gain, dtype=np.float32), cells)
     assert measured_db[0] > -35
     assert measured_db == pytest.approx(10 * np.log10(own.leakage.sum(axis=0)), abs=0.7)

@@ -6,6 +6,7 @@ import cvxpy
 import numpy as np
 import pandas as pd
 import pytest
+from equator import G0, G1, beacon, fly, leg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,29 +14,6 @@ from skygap import sim
 from skygap.scenarios import InputError, load
 from skygap.sim import engine
 from skygap.sim.network.scheduling import _proportional_fair
-
-G0 = {"id": "G0", "lat_deg": 0, "lon_deg": 0, "forward_mhz": 995.5}
-G1 = {"id": "G1", "lat_deg": 0, "lon_deg": 2, "forward_mhz": 999.5}
-
-
-def leg(name, from_deg, to_deg, lat_deg=0.0, **more):
-    return {"id": name, "route": [[lat_deg, from_deg], [lat_deg, to_deg]], **more}
-
-
-def beacon(lon_deg, channel, ident="D", lat_deg=0.0):
-    return {"ident": ident, "lat_deg": lat_deg, "lon_deg": lon_deg, "channel": channel}
-
-
-def fly(flights, stations=(G0,), beacons=(), ground=None, **more):
-    scenario = {
-        "flights": flights,
-        "step_s": 20,
-        "systems": ["ldacs"],
-        "propagation": "free-space",
-        "ground": {"stations": list(stations), **(ground or {})},
-        "dme": {"source": "none", "stations": list(beacons)},
-    }
-    return sim.run(load(scenario | more))
 
 
 def free_space_db(km, mhz):
@@ -59,7 +37,7 @@ def test_a_cell_never_hands_out_more_than_all_of_its_time(starts, scheduler, all
     assert handed_out.to_numpy() == pytest.approx(anyone_up.to_numpy(float), abs=1e-9)
     assert (log["time_share"] >= 0).all()
     assert (log["share_bps"] <= log["time_share"] * log["throughput_bps"] + 1e-6).all()
-    assert (by_cell.size() <= room).all()
+    assert (by_cell["per"].count() <= room).all()
 
 
 def test_an_aircraft_alone_has_its_whole_cell():
@@ -230,7 +208,8 @@ def test_batches_change_nothing_and_a_folder_holds_what_memory_does(monkeypatch,
 
 
 def test_the_summary_follows_from_the_log():
-    result = sim.run(load("alpine-fleet", FLEET | {"outputs.available_bps": 1.2e6, "traffic": []}))
+    changes = {"step_s": 5, "flights.0.fleet": 4, "outputs.available_bps": 1.2e6, "traffic": []}
+    result = sim.run(load("alpine-fleet", changes | {"directions": ["forward"]}))
     log = result.log.merge(result.summary[["flight", "route"]].drop_duplicates())
     for table, by in (
         (result.summary, ["flight"]),
@@ -242,7 +221,8 @@ def test_the_summary_follows_from_the_log():
         assert list(table["mean_throughput_bps"]) == pytest.approx(list(rates.mean()))
         assert list(table["p05_throughput_bps"]) == pytest.approx(list(rates.quantile(0.05)))
         assert list(table["availability"]) == pytest.approx(
-            list(rates.agg(lambda each: (each >= 1.2e6).mean()))
+            list(rates.agg(lambda each: (each >= 1.2e6).mean())),
+            abs=0.003,  # a step at each end
         )
 
 
@@ -284,7 +264,7 @@ def test_a_flight_between_two_steps_is_left_out_with_a_note():
 
 def test_a_bad_estimate_alone_is_not_interference():
     log = fly([leg("A", 1, 3)], systems=[{"base": "ldacs", "estimate_error_db": 6}]).log
-    assert set(log["state"]) == {"up", "no-coverage"}
+    assert set(log["state"]) == {"up", "misjudged"}
 
 
 def test_aircraft_on_different_grids_share_control():

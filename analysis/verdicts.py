@@ -1,0 +1,67 @@
+"""A run's verdicts on its `requirements` as text, shared by the terminal and the report."""
+
+import math
+
+import pandas as pd
+
+from .comparison import labels, milliseconds, nines, seconds
+
+_MOST_PLACES = 8
+
+
+def verdict_table(verdicts: pd.DataFrame) -> pd.DataFrame:
+    """A run's `verdicts`, those that fail first."""
+    rank = verdicts["verdict"].map({"fails": 0, "too short": 1, "met": 2})
+    verdicts = verdicts.loc[rank.sort_values(kind="stable").index]
+    columns = ["Requirement", "Required", "Measured", "Margin"]
+    figures = pd.DataFrame(map(_figures, verdicts.itertuples()), verdicts.index, columns)
+    leading = pd.DataFrame({"Route": verdicts["route"], **labels(verdicts)})
+    return leading.assign(Verdict=verdicts["verdict"]).join(figures)
+
+
+def _figures(row: pd.Series) -> tuple[str, str, str, str]:
+    name, values = row.requirement, (row.required, row.measured)
+    if name.startswith("latency"):
+        times = [milliseconds(each) + " ms" * math.isfinite(each) for each in values]
+        margin = f"{1e3 * row.margin:+,.0f} ms" if math.isfinite(row.margin) else ""
+        return name.replace("latency_s", "latency", 1), times[0], times[1], margin
+    if name == "longest_outage_s":
+        return (
+            "longest outage",
+            f"{seconds(values[0])} s",
+            f"{seconds(values[1])} s",
+            f"{row.margin:+,.2f} s",
+        )
+    return name, nines(values[0]), nines(values[1]), f"{100 * row.margin:+.2g} points"
+
+
+def verdict_notes(verdicts: pd.DataFrame) -> list[str]:
+    """The verdict for each system, and the places at which it fails."""
+    notes = []
+    for system, rows in verdicts.groupby("system", sort=False):
+        routes = {kind: each["route"].nunique() for kind, each in rows.groupby("verdict")}
+        everywhere = f"of {rows['route'].nunique():,} route(s)"
+        if "fails" in routes:
+            notes.append(f"{system} fails the requirements on {routes['fails']:,} {everywhere}.")
+        elif "too short" in routes:
+            notes.append(
+                f"{system} fails no requirement, but on {routes['too short']:,} {everywhere} the "
+                "run is too short to tell."
+            )
+        else:
+            notes.append(f"{system} meets the requirements on every route.")
+    failed = verdicts[verdicts["verdict"] == "fails"].drop_duplicates(
+        ["system", "direction", "where"]
+    )
+    notes += [
+        f"{each.system} {each.direction} fails with {each.where}."
+        for each in failed.head(_MOST_PLACES).itertuples()
+    ]
+    if len(failed) > _MOST_PLACES:
+        notes.append("verdicts.csv and outages.csv have all the places.")
+    if (verdicts["verdict"] == "too short").any():
+        notes.append(
+            "To show a probability p takes 3/(1 - p) steps, transactions or messages on the route: "
+            "for 99.999 % at a step of 1 s, 83 hours. Fly more flights."
+        )
+    return notes

@@ -1,0 +1,55 @@
+"""The BER ahead of the decoder, under fading and with an imperfect channel estimate.
+
+`uncoded.error_rates` takes the self-noise as Gaussian with one power. In truth a cell gets u times
+that, where u varies with the distance to the pilots and with the energy of the symbols that the
+error multiplies. We take u as a gamma variable of mean 1, and add what that changes without pulses:
+
+    BER = BER_uncoded + E[BER_0(SINR(u))] - BER_0(SINR(1)),   SINR(u) = SINR / (1 + s·(u - 1))
+
+BER_0 is that of Gray QAM under Rician fading, and s the self-noise's part of the steady noise.
+"""
+
+import numpy as np
+
+from ...arrays import FloatArray, IntArray
+from ...channel.fading import Fading
+from ...system import System
+from ..calibration import BER_REACH
+from ..uncoded.characteristic_function import faded_ber
+from .block_loss import BlockLoss
+from .correction import network
+
+_Z, _CHANCE = np.polynomial.hermite_e.hermegauss(9)
+# The variance of a QAM symbol's energy over its squared mean, by bits. In offset QAM an error also
+# lets in the imaginary interference, which is nearly Gaussian.
+_ENERGY_SPREAD = {2: 0.0, 4: 0.32, 6: 0.381}
+
+
+def channel_ber(mixed: FloatArray, inputs: FloatArray) -> FloatArray:
+    """What `mixed_ber` gives, with the correction."""
+    return np.asarray(np.minimum(mixed * np.exp(BER_REACH * network("uncoded")(inputs)[:, 0]), 0.5))
+
+
+def mixed_ber(
+    system: System,
+    fading: Fading,
+    loss: BlockLoss,
+    link: IntArray,
+    bits: int,
+    ber: FloatArray,
+    features: FloatArray,
+) -> tuple[FloatArray, FloatArray]:
+    """The formula above for each `link`, and the inputs of the network that corrects it.
+
+    `ber` is the uncoded model's, and `features` [link, feature] are those of `correction`.
+    """
+    sinr = loss.sinr[link]
+    energy = _ENERGY_SPREAD[bits] if system.grid.slots == 1 else (_ENERGY_SPREAD[bits] + 1) / 2
+    ninth = ((1 + loss.block.error_spread[link, None]) * (1 + energy) - 1) / 9
+    u = np.maximum(1 - ninth + _Z * np.sqrt(ninth), 0) ** 3
+    sinrs = sinr[:, None] / np.maximum(1 + loss.self_noise[link, None] * (u - 1), 1e-6)
+    plain = faded_ber(sinr, bits, fading)
+    spread = faded_ber(sinrs, bits, fading) @ _CHANCE / _CHANCE.sum()
+    mixed = np.maximum(ber - plain, 0) + np.minimum(ber / plain, 1) * spread + 1e-30
+    own = [np.log10(mixed) / 3, np.minimum(plain / mixed, 2), np.minimum(spread / mixed, 2)]
+    return mixed, np.column_stack([*own, np.full(len(link), system.layout.bursts), features])

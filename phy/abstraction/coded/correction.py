@@ -1,0 +1,155 @@
+"""The last step of the coded model: a small neural network that is fitted to the modems.
+
+Mutual information leaves out how errors cluster inside a block, what a pulse does to the pilots
+that it hits, and how a Reed-Solomon word dies. The network corrects for these. With Φ the normal
+distribution function, z = Φ⁻¹(the model's PER) is about a block's mean loss less the loss that the
+scheme bears, over the spread σ between blocks. So an error in a part of the loss moves z by that
+part over σ, and an error in σ moves it in proportion to z. Those are the `levers` b_i, and
+
+    PER = Φ(z + w · Σ_i f_i(x)·b_i)
+
+Four levers are a loss over σ: the borne loss itself under fading, the pulses' part, what wrong
+weights add, and the self-noise's part. One is a constant, and two are z times the pulses' share of
+σ² and times the rest. σ² includes LEAST_SPREAD, and LEVER_REACH scales each lever.
+
+The network f has two hidden layers, each unit giving u/√(1 + u²) of its weighted sum u, and x is z
+with the `features`. The `weight` w takes the correction away for a link with neither pulses nor
+fading, whose measured curve is exact, and where z is far outside what can be measured. There is a
+network for each direction, and a third for the uncoded BER of `channel_ber`.
+
+`make calibrate` simulates the links, fits the networks and writes correction.json.
+"""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ...arrays import FloatArray, IntArray
+from ...channel.fading import Fading
+from ...compiling import compiled
+from ...system import System
+from ..calibration import HIGHEST_Z, LEAST_SPREAD, LEVER_REACH, LOWEST_Z, SLIGHT_LOSS
+from .awgn_curves import threshold_losses
+from .block_loss import BlockLoss, modulations
+from .features import features
+
+
+@dataclass(frozen=True)
+class Network:
+    """Each layer's weights are [output, input], with the bias in a last column."""
+
+    layers: tuple[FloatArray, FloatArray, FloatArray]
+    lowest: FloatArray  # [input]: the range of the links that it was fitted on
+    highest: FloatArray
+
+    def __call__(self, x: FloatArray) -> FloatArray:
+        """f [row, output] for `x` [row, input], each held within its range."""
+        return _evaluate(np.clip(x, self.lowest, self.highest, order="C"), *self.layers)
+
+
+@cache
+def network(name: str) -> Network:
+    """`forward` or `reverse` for the PER, and `uncoded` for the BER."""
+    stored = json.loads(files(__package__).joinpath("correction.json").read_bytes())[name]
+    first, second, last = map(np.array, stored["layers"])
+    return Network((first, second, last), np.array(stored["lowest"]), np.array(stored["highest"]))
+
+
+@compiled
+def _evaluate(
+    inputs: FloatArray, first: FloatArray, second: FloatArray, last: FloatArray
+) -> FloatArray:
+    outputs = np.empty((len(inputs), len(last)))
+    one, two = np.empty(len(first)), np.empty(len(second))
+    for row in range(len(inputs)):
+        _layer(inputs[row], first, one)
+        _layer(one, second, two)
+        _layer(two, last, outputs[row])
+    return outputs
+
+
+@compiled
+def _layer(inputs: FloatArray, weights: FloatArray, outputs: FloatArray) -> None:
+    for n in range(len(outputs)):
+        total = weights[n, len(inputs)]
+        for k in range(len(inputs)):
+            total += weights[n, k] * inputs[k]
+        outputs[n] = total
+    for n in range(len(outputs)):
+        outputs[n] /= math.sqrt(1 + outputs[n] ** 2)
+
+
+def inputs(
+    system: System,
+    fading: Fading | None,
+    loss: BlockLoss,
+    link: IntArray,
+    scheme: IntArray,
+    z: FloatArray,
+) -> FloatArray:
+    """z and the `features`: [pair, input]."""
+    return np.array([z / 3, *features(system, fading, loss, link, scheme).values()]).T
+
+
+def spread(system: System, loss: BlockLoss) -> FloatArray:
+    """σ: [link, scheme]."""
+    variance = (loss.pulse_variance + loss.fading_variance + loss.self_variance)[
+        :, modulations(system)[1]
+    ]
+    least = LEAST_SPREAD[system.direction] * threshold_losses(system.schemes)
+    return np.asarray(np.sqrt(variance + least**2))
+
+
+def levers(
+    system: System,
+    fading: Fading | None,
+    loss: BlockLoss,
+    link: IntArray,
+    scheme: IntArray,
+    z: FloatArray,
+) -> FloatArray:
+    """How far each of the network's outputs can move z: [pair, output]."""
+    at, threshold = (link, modulations(system)[1][scheme]), threshold_losses(system.schemes)[scheme]
+    sigma = spread(system, loss)[link, scheme]
+    pulsed = loss.pulse_variance[at] / sigma**2
+    parts = {
+        "steady loss": threshold * (fading is not None) / sigma,
+        "pulses' loss": np.maximum(loss.weighted, 0).sum(axis=1)[at] / sigma,
+        "loss to wrong weights": np.maximum(loss.collided + loss.missed, 0).sum(axis=1)[at] / sigma,
+        "loss to self-noise": loss.self_loss[at] / sigma,
+        "z itself": np.ones(len(z)),
+        "pulses' spread": z * pulsed,
+        "other spread": z * (1 - pulsed),
+    }
+    return np.column_stack([LEVER_REACH[name] * part for name, part in parts.items()])
+
+
+def probit(per: FloatArray) -> FloatArray:
+    """z = Φ⁻¹(PER), within a range in which the model's tails still mean something."""
+    return np.asarray(ndtri(np.clip(per, 1e-20, 1 - 1e-9)))
+
+
+def weight(z: FloatArray, fading: Fading | None, pulsed: FloatArray) -> FloatArray:
+    """w, which falls to 0 over the outermost unit of z."""
+    within = np.clip(np.minimum(z - LOWEST_Z, HIGHEST_Z - z), 0, 1)
+    return np.asarray(within if fading else within * pulsed / (pulsed + SLIGHT_LOSS))
+
+
+def corrected_per(
+    system: System, fading: Fading | None, loss: BlockLoss, per: FloatArray
+) -> FloatArray:
+    """The model's `per` [link, scheme] with the correction."""
+    z = probit(per)
+    weights = weight(z, fading, loss.pulsed[:, modulations(system)[1]])
+    link, scheme = at = np.nonzero(weights)
+    corrected = per.copy()
+    if len(link):
+        pairs = system, fading, loss, link, scheme, z[at]
+        shift = (network(system.direction)(inputs(*pairs)) * levers(*pairs)).sum(axis=1)
+        corrected[at] = ndtr(z[at] + weights[at] * shift)
+    return corrected

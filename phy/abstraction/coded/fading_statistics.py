@@ -1,0 +1,156 @@
+"""What fading and an imperfect channel estimate do to one coding block.
+
+The estimator ĥ = w·y is designed for the profile, and meets the true channel. With the true
+covariances R among the pilots, r from cells to pilots and C among cells, its errors have
+
+    Σ = C - w·rᴴ - r·wᴴ + w·(R + N)·wᴴ
+
+Their mean power ε acts as noise that grows with the signal. But it is not white. It differs from
+cell to cell with the distance to the pilots, and all the cells of a tile share a few errors. For
+Gaussian errors, a block's mean error power has the relative variance mean|Σ_ij|² / ε² (Isserlis's
+theorem), which we call their *likeness*. The same for the channel's own power says how far fading
+averages out over a block.
+"""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+from ...air_interface.framing import Frame
+from ...air_interface.rates import block_s
+from ...arrays import FloatArray, IntArray
+from ...channel.fading import Fading, amplitudes
+from ...receiver.channel_estimation import Covariance, Estimator, places
+from ...system import System
+from ...units import from_db, to_db
+from .mutual_information import gaussian_loss
+
+_SINRS_DB = np.arange(-20.0, 51.0, 2.0)  # at the pilots
+_COARSE_SINRS_DB = (0.0, 15.0, 30.0)  # for what changes slowly
+_SAMPLED_CELLS, _SAMPLED_BLOCKS = 144, 6
+
+
+@dataclass(frozen=True)
+class BlockFading:
+    """All arrays are [link]."""
+
+    error: FloatArray  # ε, over the signal
+    error_spread: FloatArray  # the variance of ε from cell to cell, over ε²
+    error_likeness: FloatArray
+    likeness: FloatArray  # the mean correlation of the channel's power between two cells
+    squared_likeness: FloatArray  # the mean of its square
+
+    @classmethod
+    def none(cls, links: int) -> "BlockFading":
+        return cls(*np.zeros((5, links)))
+
+
+def block_fading(system: System, fading: Fading, active: IntArray, sinr: FloatArray) -> BlockFading:
+    """The statistics for links with so many `active` subcarriers, and this `sinr` at the pilots."""
+    widths = [each.sum() for each in system.air_interface.typical_allocations()]
+    across = np.interp(np.log(active), np.log(widths), np.arange(len(widths)))
+    up = np.interp(to_db(sinr), _SINRS_DB[:-1], np.arange(len(_SINRS_DB) - 1))
+    below, above = up.astype(np.int64), up[:, None] % 1
+    logs = np.zeros((len(active), 5))
+    for n in np.unique([np.floor(across), np.ceil(across)]).astype(int):
+        table = _log_table(system, fading, int(n))
+        weight = np.maximum(1 - np.abs(across - n), 0)[:, None]
+        logs += weight * (table[below] + above * (table[below + 1] - table[below]))
+    return BlockFading(*np.exp(logs).T)
+
+
+@lru_cache(maxsize=1024)
+def _log_table(system: System, fading: Fading, allocation: int) -> FloatArray:
+    """The logarithms of the fields of `BlockFading`: [SINR, field]."""
+    active, scheme = system.air_interface.typical_allocations()[allocation], system.schemes[0]
+    width = np.array(active.sum())
+    duration_s = float(block_s(system, scheme, width))
+    across = int(width // system.air_interface.abreast(system.layout, width))
+    likeness = _likeness(fading, duration_s, across, system.grid.spacing_hz)
+    table = np.tile([0, 0, likeness[1], *likeness], (len(_SINRS_DB), 1))
+    if system.channel_estimation == "pilots":
+        frame = system.frame(active * 1.0)
+        table[:, :3] = _estimation_errors(frame, fading, scheme.block_symbols)
+    return np.asarray(np.log(np.maximum(table, 1e-12)))
+
+
+@lru_cache(maxsize=1024)
+def _estimation_errors(frame: Frame, fading: Fading, block_cells: int) -> FloatArray:
+    """ε, its spread and its likeness: [SINR, 3]. The algebra is in the eigenvectors of R."""
+    wiener, true = Estimator(frame, fading), Covariance(frame, fading, expected=False)
+    modes, data = wiener.modes, places(frame, frame.data_order)
+    among = modes.conj().T @ true.between(wiener.pilots, wiener.pilots) @ modes
+
+    def to_modes(cells: IntArray) -> list[np.ndarray]:
+        return [each.between(cells, wiener.pilots) @ modes for each in (wiener.expected, true)]
+
+    rng = np.random.default_rng(0)
+    expected, real = to_modes(rng.permutation(data)[: 5 * _SAMPLED_CELLS])
+    alike = (expected.T @ expected.conj()) / len(expected)
+    noise = from_db(-_SINRS_DB)
+    gain = 1 / (wiener.strengths + noise[:, None])
+    error = 1 - 2 * gain @ np.mean(expected * real.conj(), axis=0).real
+    error += np.sum(gain @ (alike * among).real * gain, axis=1)
+    error += noise * (gain**2 @ alike.diagonal().real)
+
+    # A sample of the cells of each of a few blocks. A block longer than a frame has several
+    # frames' independent errors.
+    whole = max(len(data) // block_cells, 1)
+    blocks = data[: whole * block_cells].reshape(whole, -1)[:: -(-whole // _SAMPLED_BLOCKS)]
+    sample = rng.permuted(blocks, axis=1)[:, : _SAMPLED_CELLS // len(blocks)]
+    expected, real = to_modes(sample.ravel())
+    in_one_block = np.kron(np.eye(len(sample)), 1 - np.eye(sample.shape[1])) > 0
+    shapes = []
+    for each in from_db(-np.array(_COARSE_SINRS_DB)):
+        weights = expected / (wiener.strengths + each)
+        cross = weights @ real.conj().T
+        sigma = true.between(sample.ravel(), sample.ravel()) - cross - cross.conj().T
+        sigma += (weights @ among + each * weights) @ weights.conj().T
+        power = np.abs(sigma.diagonal())
+        likeness = np.mean(np.abs(sigma[in_one_block]) ** 2) / power.mean() ** 2
+        shapes.append((power.var() / power.mean() ** 2, likeness * blocks.shape[1] / block_cells))
+    slow = [np.interp(_SINRS_DB, _COARSE_SINRS_DB, each) for each in np.transpose(shapes)]
+    return np.column_stack([error, *slow])
+
+
+def _likeness(
+    fading: Fading, duration_s: float, subcarriers: int, spacing_hz: float
+) -> tuple[float, float]:
+    """The mean correlation of a Rician channel's power between two cells, and of its square."""
+    count = int(np.clip(8 * duration_s * fading.doppler_hz, 16, 2000))
+    along, steps = (np.arange(count) + 0.5) / count, np.arange(1 - subcarriers, subcarriers)
+    field = fading.covariance(along * duration_s, steps * spacing_hz)
+    direct = 2 * (1 - fading.scattered)
+    power = direct * field.real + np.abs(field) ** 2
+    power /= fading.scattered * (direct + fading.scattered)
+    pairs = np.outer(2 * (1 - along) / count, (subcarriers - np.abs(steps)) / subcarriers**2)
+    return float(np.sum(pairs * power)), float(np.sum(pairs * power**2))
+
+
+def loss_statistics(
+    fading: Fading, block: BlockFading, bits: list[int], loss: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """For blocks with this mean `loss` [link, modulation]: its variance, and dL/d ln(noise).
+
+    With g the channel's power, a cell's loss has the variance A = cov(ℓ, g)²/var(g) that is linear
+    in g, and B = var(ℓ) - A. A block's is A·likeness + B·squared_likeness.
+    """
+    variance, slope = np.zeros((2, *loss.shape))
+    for m, each in enumerate(bits):
+        mean, *columns = _cell_statistics(each, fading)
+        linear, other, slope[:, m] = (np.interp(loss[:, m], mean, column) for column in columns)
+        variance[:, m] = linear * block.likeness + other * block.squared_likeness
+    return variance, slope
+
+
+@cache
+def _cell_statistics(bits: int, fading: Fading) -> tuple[FloatArray, ...]:
+    """By SINR: a cell's mean loss, the two parts of its variance, and its slope."""
+    amplitude, chance = amplitudes(fading)
+    noise = from_db(np.arange(-45.0, 20.0))
+    loss = gaussian_loss(amplitude**2 / noise[:, None], bits)
+    mean, swing = loss @ chance, amplitude**2 - 1
+    linear = (loss @ (chance * swing)) ** 2 / (chance @ swing**2)
+    other = np.maximum(loss**2 @ chance - mean**2 - linear, 0)
+    return mean, linear, other, np.gradient(mean, np.log(noise))

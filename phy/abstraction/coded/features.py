@@ -1,0 +1,116 @@
+"""What the networks of `correction` are told of a link. They also bound the range of `trust`."""
+
+import numpy as np
+
+from ...arrays import FloatArray, IntArray
+from ...channel.fading import Fading, dispersion_noise
+from ...compiling import compiled
+from ...system import System
+from ..calibration import SLIGHT_LOSS
+from .awgn_curves import threshold_losses
+from .block_loss import BlockLoss, modulations
+from .weighting import unexpected_share
+
+
+def features(
+    system: System, fading: Fading | None, loss: BlockLoss, link: IntArray, scheme: IntArray
+) -> dict[str, FloatArray]:
+    """What the networks see of each pair of a `link` and a `scheme`.
+
+    The scales in here only bring each to the order of 1; the fit takes them up.
+    """
+    grid, links, powers, block = system.grid, loss.links, loss.powers, loss.block
+    m, threshold = modulations(system)[1][scheme], threshold_losses(system.schemes)[scheme]
+    active, span, unevenness, deepest, breadth = _across_subcarriers(
+        powers.signal_w, powers.noise_w, powers.strongest_w
+    )
+    weighted = np.maximum(loss.weighted[link, :, m], 0)
+    importance = weighted / (weighted.sum(axis=1, keepdims=True) + SLIGHT_LOSS)
+
+    def relative(part: FloatArray) -> FloatArray:
+        return np.sqrt(np.maximum(part, 0) / threshold)
+
+    def by_source(value: FloatArray) -> FloatArray:
+        """The mean over the sources, weighted by their losses."""
+        return np.asarray(np.einsum("ps,ps->p", value[link], importance))
+
+    def log(value: FloatArray, least: float) -> FloatArray:
+        return np.asarray(np.log1p(value / least) / 3)
+
+    each: dict[str, FloatArray | float] = {
+        "mean loss": loss.mean[link, m] / threshold,
+        "threshold": 3 * threshold,
+        "16-QAM": np.array([each.bits == 4 for each in system.schemes])[scheme],
+        "64-QAM": np.array([each.bits == 6 for each in system.schemes])[scheme],
+        "pulses' loss": relative(weighted.sum(axis=1)),
+        "loss to collisions": relative(loss.collided[link, :, m].sum(axis=1)),
+        "loss to missed pulses": relative(loss.missed[link, :, m].sum(axis=1)),
+        "pulses' spread": relative(np.sqrt(loss.pulse_variance[link, m])),
+        "fading's spread": relative(np.sqrt(loss.fading_variance[link, m])),
+        "loss to self-noise": relative(loss.self_loss[link, m]),
+        "blanked share": by_source(powers.blanked * 1.0),
+        "share of gaps": by_source(links.of_each_source(lambda pulse: pulse.is_gap)),
+        "unexpected share": by_source(unexpected_share(system, links)),
+        "share on our channel": by_source(
+            links.of_each_source(lambda pulse: abs(pulse.offset_hz) < grid.frequencies_hz[-1])
+        ),
+        "pulse length": by_source(
+            log(links.of_each_source(lambda pulse: pulse.spacing_s + pulse.width_s), 10e-6)
+        ),
+        "pulse rate": by_source(log(links.rate_per_s, 100)),
+        "all pulses' rate": log(links.rate_per_s.sum(axis=1), 1000)[link],
+        "deepest hit": by_source(log(deepest, 0.01)) / 2,
+        "hits' width": by_source(breadth),
+        "peak over signal": by_source(log(links.peak_w / (links.signal_w[:, None] + 1e-300), 1))
+        / 2,
+        "subcarriers": np.log(active[link]) / 2,
+        "holes": np.minimum(np.log(np.maximum(span / active, 1)), 1)[link],
+        "uneven SINR": log(np.maximum(unevenness, 0), 0.02)[link],
+        "self-noise": loss.self_noise[link],
+        "estimate's error": (block.error * loss.sinr)[link],
+        "its spread": log(block.error_spread, 0.1)[link],
+        "its likeness": log(block.error_likeness, 0.01)[link],
+        "fading's likeness": log(block.likeness, 0.003)[link],
+        "scattered power": np.sqrt(fading.scattered) if fading else 0,
+        "dispersion": log(np.array(dispersion_noise(grid, fading)), 1e-3),
+        "narrow Doppler": bool(fading and fading.spectrum == "narrow"),
+        "spacing": np.log(grid.spacing_hz / 7812.5) / 2,
+        "offset QAM": grid.slots - 1,
+        "fixed spectrum": not system.shapes,
+        "blanking": system.blanking != "off",
+        "clipping": system.blanking == "clip",
+        "weighting": system.weighting,
+    }
+    zeros = np.zeros(len(link))
+    return {name: zeros + value for name, value in each.items()}
+
+
+@compiled
+def _across_subcarriers(
+    signal_w: FloatArray, noise_w: FloatArray, strongest_w: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
+    """For each link: its active subcarriers, their span, and the relative variance of 1/SINR.
+
+    Then for each source, its strongest hit over the signal: the most, and the mean up to 1.
+    """
+    links, sources, size = strongest_w.shape
+    active, span, unevenness = np.ones(links), np.ones(links), np.zeros(links)
+    deepest, breadth, per_w = np.zeros((links, sources)), np.zeros((links, sources)), np.empty(size)
+    for link in range(links):
+        first, last, count, total, squares = size, 0, 0, 0.0, 0.0
+        for k in range(size):
+            per_w[k] = 1 / signal_w[link, k] if signal_w[link, k] > 0 else 0.0
+            if per_w[k]:
+                first, last, count = min(first, k), k, count + 1
+                total += noise_w[link, k] * per_w[k]
+                squares += (noise_w[link, k] * per_w[k]) ** 2
+        if count:
+            active[link], span[link] = count, last - first + 1
+            unevenness[link] = squares * count / max(total**2, 1e-300) - 1
+        for s in range(sources):
+            most, summed = 0.0, 0.0
+            for k in range(size):
+                depth = strongest_w[link, s, k] * per_w[k]
+                most, summed = max(most, depth), summed + min(depth, 1.0)
+            deepest[link, s], breadth[link, s] = most, summed / active[link]
+    return active, span, unevenness, deepest, breadth

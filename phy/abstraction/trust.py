@@ -1,0 +1,106 @@
+"""The range in which the abstraction was checked against the modems, and what lies outside it."""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..channel.fading import Fading
+from ..links import Links
+from ..system import System
+from . import calibration
+from .coded.correction import network
+from .subcarrier_powers import SubcarrierPowers
+
+
+class Doubt(IntEnum):
+    """Why a prediction is not trusted. Where several hold, the last is given."""
+
+    NONE = 0
+    UNLIKE_CALIBRATION = 1
+    FEW_PILOTS = 2
+    UNWEIGHTED = 3
+    BLANKED = 4
+    BLANKED_ON_CHANNEL = 5
+    LONG_PULSES = 6
+    HIGH_DUTY = 7
+    FADING = 8
+    SATURATED = 9
+    UNMODELLED = 10
+
+
+REASONS = {
+    Doubt.UNLIKE_CALIBRATION: "it is unlike any link that the model was fitted on",
+    Doubt.FEW_PILOTS: "it has too few subcarriers, or `grant_rows`, for its pilots",
+    Doubt.UNWEIGHTED: "much of its loss is to pulses that the receiver does not weight down",
+    Doubt.BLANKED: "strong pulses keep its blanker shut for long",
+    Doubt.BLANKED_ON_CHANNEL: "much of its loss is to pulses on its own channel, which it blanks",
+    Doubt.LONG_PULSES: "it meets pulses far longer than DME's",
+    Doubt.HIGH_DUTY: "its pulses have so high a duty cycle that they overlap",
+    Doubt.FADING: "its fading is slower, faster or more dispersive than any that was checked",
+    Doubt.SATURATED: "a pulse saturates its front end",
+    Doubt.UNMODELLED: "its waveform or mitigation was never checked against the model",
+}
+
+
+def doubts(
+    system: System,
+    fading: Fading | None,
+    links: Links,
+    powers: SubcarrierPowers,
+    features: dict[str, FloatArray] | None,
+) -> IntArray:
+    """A `Doubt` for each of `links`, which hold their strong sources alone.
+
+    `features` are those of `correction` for the chosen schemes, and None for an uncoded system.
+    """
+    duty = links.rate_per_s * links.of_each_source(lambda pulse: pulse.on_time_s)
+    tests: dict[Doubt, ArrayLike] = {
+        Doubt.BLANKED: (duty * powers.blanked).sum(axis=1) > calibration.MOST_BLANKED_DUTY,
+        Doubt.SATURATED: (links.peak_w >= system.saturation_w).any(axis=1),
+        Doubt.UNMODELLED: bool(system.mitigation) or not system.air_interface.checked,
+    }
+    if features:
+        # Pulses that stay under the signal act as noise, however they come, until they cost much.
+        signal_w = powers.signal_w[:, None]
+        hard = (powers.strongest_w > calibration.HARMLESS_HIT * signal_w) & (signal_w > 0)
+        bites = hard.any(axis=2) & (links.rate_per_s > 0)
+        loss = features["pulses' loss"] ** 2
+        notable = loss > calibration.NOTABLE_LOSS
+        counts = bites | notable[:, None] & (links.rate_per_s > 0)
+        long = links.of_each_source(lambda each: each.width_s * (not each.is_gap))
+        on_channel = loss * features["share on our channel"] > calibration.NOTABLE_LOSS
+        missed = features["loss to missed pulses"] ** 2 > calibration.MOST_MISSED_LOSS
+        narrow = (powers.signal_w > 0).sum(axis=1) < calibration.LEAST_SUBCARRIERS
+        estimates = fading is not None and system.channel_estimation != "ideal"
+        short = estimates and system.layout.bursts and system.grant_rows < calibration.LEAST_ROWS
+        tests |= {
+            Doubt.UNLIKE_CALIBRATION: _is_unlike(system, features) & bites.any(axis=1),
+            Doubt.FEW_PILOTS: narrow | short,
+            Doubt.UNWEIGHTED: missed | notable & (not system.weighting),
+            Doubt.BLANKED_ON_CHANNEL: on_channel & (features["blanked share"] > 0.5),
+            Doubt.LONG_PULSES: (counts & (long > calibration.LONGEST_PULSE_S)).any(axis=1),
+            Doubt.HIGH_DUTY: ((duty * bites).sum(axis=1) > calibration.MOST_DUTY)
+            | (duty * counts > calibration.MOST_SOURCE_DUTY).any(axis=1),
+            Doubt.FADING: fading is not None and not _is_checked(fading),
+        }
+    doubt = np.zeros(len(links), np.int64)
+    for kind, holds in sorted(tests.items()):
+        doubt = np.where(holds, kind, doubt)
+    return doubt
+
+
+def _is_unlike(system: System, features: dict[str, FloatArray]) -> BoolArray:
+    """Whether a feature lies outside its range over the calibration links."""
+    fitted, x = network(system.direction), np.column_stack(list(features.values()))
+    slack = calibration.RANGE_SLACK * (fitted.highest - fitted.lowest)[1:]
+    outside = (x < fitted.lowest[1:] - slack) | (x > fitted.highest[1:] + slack)
+    # A mean loss out of range only says that the link is far from its waterfall.
+    return np.asarray(outside[:, 1:].any(axis=1))
+
+
+def _is_checked(fading: Fading) -> bool:
+    slowest_hz, fastest_hz = calibration.DOPPLER_RANGE_HZ
+    in_time = slowest_hz <= fading.doppler_hz <= fastest_hz
+    return in_time and fading.delay_us <= calibration.LONGEST_DELAY_US
