@@ -44,7 +44,7 @@ class Verdicts(Sink):
     def _count(self, tables: Tables) -> None:
         if self._rules.latency:
             messages = tables["messages"].to_pandas()
-            waited_s = messages["flight"].map(self._arrival_s) - messages["created_s"]
+            waited_s = messages["flight"].map(self._arrival_s).astype(float) - messages["created_s"]
             least_s = messages["latency_s"].mask(messages["outcome"] == "queued", waited_s.round(3))
             keys = messages[["flight", "system", "class"]].assign(least_s=least_s.fillna(np.inf))
             for (flight, system, name, latency_s), count in keys.value_counts().items():

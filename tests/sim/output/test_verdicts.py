@@ -79,6 +79,13 @@ def test_a_message_that_is_still_waiting_at_landing_is_late():
     )
 
 
+def test_a_run_without_a_message_is_too_short_to_tell():
+    rare = [TRAFFIC[0] | {"interval_s": 1e7}]
+    limits = {"latency": [{"name": "m", "within_s": 1}]}
+    result = fly([leg("A", 0.2, 0.6)], requirements=limits, traffic=rare)
+    assert result.verdicts["verdict"].item() == "too short"
+
+
 def test_a_limit_must_name_a_class():
     with pytest.raises(InputError, match="no traffic class"):
         fly(FLIGHTS, requirements={"latency": [{"name": "m", "within_s": 1}]})
