@@ -2,9 +2,9 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := $(CURDIR)/.venv/bin
 PACKAGES := analysis cli phy scenarios sim
 
-.PHONY: demo test lint types unit bench accuracy findings tables calibrate reference
+.PHONY: demo test lint types unit lowest bench accuracy findings tables calibrate reference
 
-demo: .venv/installed
+demo: .venv/usable
 	"$(BIN)/skygap" run frankfurt-rome
 
 test: lint types unit
@@ -21,6 +21,13 @@ types: .venv/installed
 
 unit: .venv/installed
 	"$(BIN)/pytest" -q -n 2 --dist worksteal
+
+# The tests with the oldest version of each dependency that setup.cfg allows.
+lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n '/^install_requires/,/^$$/{s/\[.*\]//;s/>=/==/p;}' setup.cfg > .venv-lowest/lowest.txt
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[test]"
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/compiled .venv-lowest/bin/pytest -q -n 2 --dist worksteal
 
 bench: .venv/installed
 	"$(BIN)/python" benchmarks/machine.py
@@ -41,7 +48,11 @@ calibrate: .venv/installed
 reference: .venv/installed
 	"$(BIN)/python" docs/make_reference.py
 
-.venv/installed: setup.cfg constraints.txt
+.venv/usable: setup.cfg constraints.txt
 	$(PYTHON) -m venv .venv
+	"$(BIN)/pip" install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+.venv/installed: .venv/usable
 	"$(BIN)/pip" install --quiet --constraint constraints.txt --editable ".[test]"
 	touch $@

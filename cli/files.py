@@ -22,7 +22,7 @@ def _option(name: str, metavar: str, help: str) -> Any:
 
 
 def track(
-    file: Annotated[Path, typer.Argument(help="A table, KML, GPX, readsb trace or SO6 file.")],
+    file: Annotated[Path, typer.Argument(help="A table, KML, GPX or another track file.")],
     as_json: JsonOption = False,
     select: Annotated[list[str] | None, _option("--select", "ID", "Only this flight.")] = None,
     from_utc: Annotated[str | None, _option("--from-utc", "TIME", "Only from then.")] = None,
@@ -30,7 +30,9 @@ def track(
     columns: Annotated[
         list[str] | None, _option("--column", "ROLE=HEADING", "Name a column, as in time=Zeit.")
     ] = None,
-    altitude_unit: Annotated[str | None, _option("--altitude-unit", "UNIT", "ft, m or fl.")] = None,
+    altitude_unit: Annotated[
+        str | None, _option("--altitude-unit", "UNIT", "ft, m, km or fl.")
+    ] = None,
     date_order: Annotated[
         str | None, _option("--date-order", "ORDER", "day-first, month-first or year-first.")
     ] = None,

@@ -54,10 +54,13 @@ def write_new(path: Path, text: str) -> None:
 
 
 def fresh_folder(name: str) -> Path:
-    """A folder in runs/ that does not exist yet, named for `name`."""
+    """A folder in runs/ that does not exist yet and that no other command writes."""
+    from ..sim.output import is_claimed
+
     stem = file_stem(name)
     names = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
-    return next(path for each in names if not (path := Path("runs", each)).exists())
+    paths = (Path("runs", each) for each in names)
+    return next(path for path in paths if not path.exists() and not is_claimed(path))
 
 
 def run(
@@ -124,9 +127,8 @@ def list_bundled(plugins: PluginOption = None) -> None:
 
 def _headline(loaded: "LoadedScenario") -> str:
     flights, settings = loaded.flights, loaded.settings
-    what = (
-        f"{flights[0].id}, {flights[0].route}" if len(flights) == 1 else f"{len(flights):,} flights"
-    )
+    names = ", ".join(dict.fromkeys([flights[0].id, flights[0].route]))
+    what = names if len(flights) == 1 else f"{len(flights):,} flights"
     minutes = sum(flight.duration_s for flight in flights) / 60
     ground = settings.ground
     assigned = not ground.stations or any(each.forward_mhz is None for each in ground.stations)

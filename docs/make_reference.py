@@ -154,6 +154,7 @@ def json_schema() -> str:
     }
     also(keys["systems"]["items"], {"enum": list(PRESETS)})
     also(keys["region"], text)
+    also(keys["navdata"], text)
     also(keys["radio"], {"enum": ["ldacs", "paper"]})
     also(keys["directions"], keys["directions"]["items"])
     also(models["Ground"]["properties"]["stations"], text)
@@ -169,7 +170,7 @@ def json_schema() -> str:
         ("Region", "altitude_ft"),
     ):
         also(models[name]["properties"][key], text | {"pattern": "^[Ff][Ll] ?[0-9]{1,3}$"})
-    for name, key in (("TrackPlan", "select"), ("Dme", "exclude")):
+    for name, key in (("TrackPlan", "select"), ("Dme", "exclude"), ("RoutePlan", "route")):
         also(models[name]["properties"][key], text)
     models["System"]["required"], models["Fading"]["required"] = ["base"], []
     whole = {"$schema": "https://json-schema.org/draft/2020-12/schema", **top, "$defs": models}

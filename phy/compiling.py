@@ -24,6 +24,8 @@ def compiled(function: _Function) -> _Function:
     Sums may be reordered so that they vectorise; infinities and NaN keep their meaning. The cache
     notices changes to the function's file, and to the constants and functions that it imports.
     """
+    if numba.config.DISABLE_JIT:  # for a debugger, or for a measure of coverage
+        return function
     options = {
         "error_model": "numpy",
         "forceinline": True,
@@ -76,12 +78,20 @@ class _Entries:
 def _inputs(module: dict[str, Any]) -> bytes:
     """A module's source and constants, and those of the modules whose compiled code it calls."""
     values = module.values()
-    constants = [
-        np.asarray(each).tobytes() for each in values if isinstance(each, int | float | np.ndarray)
-    ]
+    constants = [_constant(each) for name, each in module.items() if not name.startswith("__")]
     called = [each.py_func.__globals__ for each in values if numba.extending.is_jitted(each)]
     others = [_inputs(each) for each in called if each is not module]
     return b"".join([Path(module["__file__"]).read_bytes(), *constants, *others])
+
+
+def _constant(value: object) -> bytes:
+    """What numba would freeze into machine code, as bytes; nothing for anything else."""
+    if isinstance(value, tuple):
+        return b"(%s)" % b",".join(map(_constant, value))
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    is_scalar = isinstance(value, int | float | complex | str | bytes | np.generic)
+    return repr(value).encode() if is_scalar else b""
 
 
 def _digest(data: bytes) -> str:

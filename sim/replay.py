@@ -92,13 +92,14 @@ class Replay:
 
     @property
     def possible(self) -> bool:
-        """Whether the plug-ins that the run was flown with are loaded."""
-        return all(each.function for each in self._world.settings.plugins())
+        """Whether the plug-ins and the data that the run was flown with are here."""
+        has_plugins = all(each.function for each in self._world.settings.plugins())
+        return has_plugins and not self._result.scenario.missing
 
     @property
     def notes(self) -> list[str]:
         """Why what is worked out again may be missing, or may differ from the log."""
-        flown, notes = self._result.provenance.get("plugins", []), []
+        flown, notes = self._result.provenance.get("plugins", []), [*self._result.scenario.missing]
         hashes = {(each["kind"], each["name"]): each["source_sha256"] for each in flown}
         for plugin in self._world.settings.plugins():
             what = f"The run was flown with the {plugin.kind} {plugin.name!r}"

@@ -11,6 +11,7 @@ import simpy
 from threadpoolctl import threadpool_limits
 
 from ..scenarios import LoadedScenario
+from ..scenarios.loading.scenario import Source, loaded
 from .engine import Engine
 from .network.handover import Handover
 from .network.scanning import Scanner
@@ -26,18 +27,19 @@ Progress = Callable[[int, int], None]
 
 
 def run(
-    scenario: LoadedScenario,
+    scenario: LoadedScenario | Source,
     output: str | os.PathLike[str] | None = None,
     *,
     progress: Progress | None = None,
     extras: Callable[[Result, Path], None] | None = None,
 ) -> Result:
-    """Fly every flight of `scenario`.
+    """Fly every flight of `scenario`, which may also be anything that `load` takes.
 
     With `output`, the tables stream into that run folder, which appears whole or not at all;
     otherwise they stay in memory. `extras` may add files to the folder before it appears.
     `progress` is told the instants done and their total.
     """
+    scenario = loaded(scenario)
     facts = provenance(scenario)
     if output is None:
         if extras:
@@ -50,7 +52,8 @@ def run(
             simulate(World(scenario), store, progress)
         if extras:
             extras(Result(scenario, store, facts), staging)
-    return Result(scenario, FolderStore(Path(output).resolve()), facts)
+        ours = [each.name for each in staging.iterdir()]
+    return Result(scenario, FolderStore(Path(output).resolve(), ours), facts)
 
 
 # The matrices are small, so threads would only spin; and one thread sums in one order everywhere.

@@ -10,6 +10,7 @@ from ..phy import System
 from ..phy.arrays import FloatArray
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M
 from ..scenarios import InputError, LoadedScenario
+from ..scenarios.loading.scenario import Source, loaded
 from ..scenarios.settings.ground import GroundStation
 from .geometry.paths import Sites
 from .geometry.trajectories import Points, Trajectories
@@ -91,8 +92,9 @@ def _key(seed: int, name: str) -> int:
     return int.from_bytes(hashlib.sha256(f"{seed} {name}".encode()).digest()[:8])
 
 
-def plan(scenario: LoadedScenario) -> LoadedScenario:
+def plan(scenario: LoadedScenario | Source) -> LoadedScenario:
     """`scenario` with its ground stations listed, each where a run puts it and on its channel."""
+    scenario = loaded(scenario)
     settings, rows = scenario.settings, World(scenario).ground_stations.to_dict("records")
     if not rows:
         raise InputError(

@@ -3,6 +3,7 @@
 import logging
 import uuid
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
@@ -21,6 +22,7 @@ from . import worker
 CONNECT_S = 10  # for a scheduler to answer
 FIRST_WORKER_S = 60  # for it to have a worker
 
+_TRIES = 3  # for a point that may have failed on a worker with other versions
 _LOOPBACK = "127.0.0.1"
 _LOCAL_SETTINGS = {
     # dask always opens an HTTP port. With no routes, it serves nothing.
@@ -85,28 +87,51 @@ def fly_all(
     names: Sequence[str],
     scenario_of: Callable[[str], LoadedScenario],
     versions: Mapping[str, str],
+    is_ours: bool,
 ) -> Iterator[tuple[str, dict[str, bytes] | str]]:
     """Each name as it finishes, with its run folder's files or the reason why it failed.
 
     No more points are out than the workers can fly at once. So memory does not grow with the
-    sweep, and a run that kills its worker does not take a queue of others with it.
+    sweep, and a run that kills its worker does not take a queue of others with it. Unless the
+    cluster `is_ours`, a worker that joins is checked, and one that is unfit is kept from work.
     """
     waiting, flying = list(reversed(names)), dict[Any, str]()
-    finished = as_completed(loop=client.loop)
+    finished, tries = as_completed(loop=client.loop), Counter[str]()
+    sample = b"" if is_ours else worker.pack(scenario_of(names[0]))
+    faults: dict[str, str] = {}  # of each worker that was checked; empty if it is fit
+
+    def fit_threads() -> dict[str, int]:
+        threads = client.nthreads()
+        if not is_ours and (new := [each for each in threads if each not in faults]):
+            faults.update(_faults(client, sample, versions, new))
+        return {address: count for address, count in threads.items() if not faults.get(address)}
 
     def hand_out() -> None:
-        room = max(sum(client.nthreads().values()), 1) if waiting else 0
-        while waiting and len(flying) < room:
-            parcel = worker.pack(scenario_of(waiting[-1]))
-            future = client.submit(worker.fly, parcel, versions, key=f"skygap-{uuid.uuid4().hex}")
+        fit = fit_threads() if waiting else {}
+        while waiting and len(flying) < max(sum(fit.values()), 1):
+            future = client.submit(
+                worker.fly,
+                worker.pack(scenario_of(waiting[-1])),
+                versions,
+                key=f"skygap-{uuid.uuid4().hex}",
+                workers=list(fit) if fit and not is_ours else None,
+                # Or a point whose workers are all lost would wait for ever.
+                allow_other_workers=bool(fit) and not is_ours,
+            )
             flying[future] = waiting.pop()
             finished.add(future)
 
     try:
         hand_out()
         for future in finished:
-            outcome = _outcome(future)
-            yield flying.pop(future), outcome
+            outcome, name = _outcome(future), flying[future]
+            tries[name] += 1
+            may_be_unfit = isinstance(outcome, str) and fit_threads() and any(faults.values())
+            del flying[future]
+            if may_be_unfit and tries[name] < _TRIES:
+                waiting.append(name)
+            else:
+                yield name, outcome
             future.release()
             hand_out()
     except (CancelledError, OSError, RuntimeError):
@@ -114,6 +139,19 @@ def fly_all(
             raise
     for name in [*flying.values(), *reversed(waiting)]:
         yield name, _LOST
+
+
+def _faults(
+    client: Any, parcel: bytes, versions: Mapping[str, str], addresses: list[str] | None = None
+) -> dict[str, str]:
+    """Why each worker could not fly `parcel` as the sweep would; empty for one that could."""
+    answers = client.run(worker.check, parcel, versions, workers=addresses, on_error="return")
+    return {
+        address: str(error or "")
+        if isinstance(error, InputError | None)
+        else f"The worker fails with {error!r}"
+        for address, error in answers.items()
+    }
 
 
 def _outcome(future: Any) -> dict[str, bytes] | str:
@@ -137,11 +175,9 @@ def _check_cluster(client: Any, address: str, parcel: bytes, versions: Mapping[s
         raise InputError(
             f"This scheduler has no workers. Start some with `dask worker {address}`.", address
         ) from None
-    answers = client.run(worker.check, parcel, versions, on_error="return")
-    for place, error in answers.items():
-        if error is not None:
-            cause = error if isinstance(error, InputError) else f"The worker fails with {error!r}"
-            raise InputError(f"{cause}. {cure}", place)
+    for place, fault in _faults(client, parcel, versions).items():
+        if fault:
+            raise InputError(f"{fault}. {cure}", place)
     try:
         client.run_on_scheduler(repr, worker.fly)  # it unpickles every task, so it imports ours
     except Exception as error:

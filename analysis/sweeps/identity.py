@@ -9,15 +9,19 @@ from pathlib import Path
 from ...phy.plugins.identity import state_sha256
 from ...scenarios import LoadedScenario
 from ...scenarios.loading.sweep import Point
-from ...sim.output import provenance
+from ...sim.output import DATA, PACKAGES, versions_of
 
 _ROOT = Path(__file__).parents[2]
 
 
+def installed() -> dict[str, str]:
+    """The versions of the code and data with which this process flies any scenario."""
+    return {**versions_of(PACKAGES + DATA), "skygap source": _source_digest()}
+
+
 def software(scenario: LoadedScenario) -> dict[str, str]:
-    """The versions of the code and data with which this process would fly `scenario`."""
-    facts = provenance(scenario)
-    return {**facts["packages"], **facts["data"], "skygap source": _source_digest()}
+    """The same with the optional data that `scenario` was read from. No worker needs those."""
+    return installed() | dict(scenario.data_packages)
 
 
 def point_name(point: Point, scenario: LoadedScenario, versions: dict[str, str]) -> str:

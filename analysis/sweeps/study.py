@@ -147,7 +147,11 @@ def _fly(
     ) as client:
         place.begin(names, plan.facts)  # only now: a wrong address leaves the folder as it was
         for name, outcome in cluster.fly_all(
-            client, missing, lambda name: plan.loaded.at(plan.points[name]), plan.versions
+            client,
+            missing,
+            lambda name: plan.loaded.at(plan.points[name]),
+            plan.versions,
+            scheduler is None,
         ):
             if isinstance(outcome, str):
                 errors[name] = outcome

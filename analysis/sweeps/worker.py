@@ -10,7 +10,7 @@ from distributed import get_worker
 from ... import sim
 from ...phy.plugins import shipping
 from ...scenarios import InputError, LoadedScenario
-from .identity import software
+from .identity import installed
 
 
 def pack(scenario: LoadedScenario) -> bytes:
@@ -20,7 +20,7 @@ def pack(scenario: LoadedScenario) -> bytes:
 
 def fly(parcel: bytes, versions: Mapping[str, str]) -> dict[str, bytes]:
     """The files of the run folder of a packed scenario, by their paths in it."""
-    scenario = unpack(parcel, versions)  # a worker may join after the others were checked
+    scenario = unpack(parcel, versions)  # a worker may join before it has been checked
     with tempfile.TemporaryDirectory(dir=get_worker().local_directory) as scratch:
         run = Path(scratch, "run")
         sim.run(scenario, run)
@@ -35,15 +35,14 @@ def check(parcel: bytes, versions: Mapping[str, str]) -> None:
 
 def unpack(parcel: bytes, versions: Mapping[str, str]) -> LoadedScenario:
     """The scenario in `parcel`, if this process has the `versions` that the sweep has."""
+    unlike = [
+        f"{name} {own} where the sweep has {versions.get(name)}"
+        for name, own in installed().items()
+        if versions.get(name) != own
+    ]
+    if unlike:  # before the parcel is opened, which another pandas or pydantic may fail to do
+        raise InputError(f"The worker has {', and '.join(unlike)}")
     contents: tuple[LoadedScenario, list[bytes]] = pickle.loads(parcel)
     scenario, plugins = contents
-    own = software(scenario)
-    unlike = [
-        f"{name} {own.get(name)} where the sweep has {version}"
-        for name, version in versions.items()
-        if own.get(name) != version
-    ]
-    if unlike:
-        raise InputError(f"The worker has {', and '.join(unlike)}")
     shipping.unpack(plugins)
     return scenario

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -89,7 +89,18 @@ def _advance_typing(_: Any, metrics: Any, soft: Any, choices: Any, start: Any, s
     return types.void(metrics, soft, choices, types.intp, types.intp), _advance_ir
 
 
-_advance = intrinsic(_advance_typing)
+def _advance_in_numpy(metrics: Any, soft: Any, choices: Any, start: int, stop: int) -> None:
+    """The same without the compiler, for NUMBA_DISABLE_JIT=1."""
+    signs, bit = np.array([_signs(each) for each in GENERATORS]), 1 << np.arange(_HALF)
+    for step in range(start, stop):
+        gain = soft[2 * step : 2 * step + 2].astype(int) @ signs
+        low, high = metrics[:_HALF].copy(), metrics[_HALF:].copy()
+        for new, signed in enumerate((gain, -gain)):
+            choices[2 * step + new] = bit @ (high - signed > low + signed)
+            metrics[new::2] = np.maximum(low + signed, high - signed)
+
+
+_advance = _advance_in_numpy if config.DISABLE_JIT else intrinsic(_advance_typing)
 
 
 @compiled
@@ -97,7 +108,7 @@ def _decode(soft: NDArray[np.int8]) -> ByteArray:
     steps = soft.shape[1] // 2
     bits = np.empty((len(soft), steps), np.uint8)
     choices = np.empty(2 * steps, np.uint32)
-    both = choices.view(np.uint64)
+    both = choices.view(np.int64)
     metrics = np.empty(2 * _HALF, np.int16)
     for block in range(len(soft)):
         metrics[:] = -8192
@@ -110,6 +121,6 @@ def _decode(soft: NDArray[np.int8]) -> ByteArray:
         state = 0
         for step in range(steps - 1, -1, -1):
             bits[block, step] = state & 1
-            from_high = np.int64(both[step]) >> (state >> 1 | (state & 1) << 5) & 1
+            from_high = both[step] >> (state >> 1 | (state & 1) << 5) & 1
             state = state >> 1 | int(from_high) << 5
     return bits[:, : steps - TAIL_BITS]

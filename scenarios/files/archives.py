@@ -9,6 +9,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from ..errors import InputError
+from .other_formats import refuse_known_binary
 from .source import MAX_FILE_BYTES, InputFile, UnknownFormatError
 from .text import as_utf8
 
@@ -22,13 +24,6 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     b"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),
     b"BZh": bz2.BZ2File,
     b"\xfd7zXZ": lzma.LZMAFile,
-}
-_UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old or protected Excel workbook. Save it as .xlsx or CSV.",
-    b"7z\xbc\xaf": "a 7z archive. Unpack it first.",
-    b"Rar!": "a RAR archive. Unpack it first.",
-    b"\x28\xb5\x2f\xfd": "a Zstandard file. Unpack it first.",
-    b"version https://git-lfs": "a Git LFS pointer. Fetch the file with `git lfs pull`.",
 }
 _DAMAGE = (
     *(OSError, EOFError, ValueError, RuntimeError, OverflowError),
@@ -50,6 +45,7 @@ def read_each(
         own: list[str] = []
         is_binary = member.data.startswith((PARQUET_MAGIC, ZIP_MAGIC))
         try:
+            refuse_known_binary(member)
             results.append(read(member if is_binary else as_utf8(member, own), own))
         except UnknownFormatError as error:
             unknown.append((len(member.data), member.name, error))
@@ -77,11 +73,10 @@ class _Unpacker:
     def members(self, file: InputFile, depth: int = 0) -> Iterator[InputFile]:
         if depth > MAX_NESTING:
             raise self.outer.error(f"Archives are nested over {MAX_NESTING} deep. Unpack it first.")
-        for magic, what in _UNSUPPORTED.items():
-            if file.data.startswith(magic):
-                raise file.error(f"This is {what}")
         try:
             packed = self._contents(file)
+        except InputError:
+            raise
         except _DAMAGE as error:
             raise file.error(
                 f"This archive is damaged, cut short or encrypted ({error}). Pack it again."
@@ -116,6 +111,8 @@ class _Unpacker:
             raise ValueError("its compression is not deflate")
         if "xl/workbook.xml" in archive.namelist():
             return None
+        if {"mimetype", "content.xml"} <= set(archive.namelist()):
+            raise file.error("This is an OpenDocument file. Save it as .xlsx or CSV.")
         return [
             InputFile(f"{file.name}/{entry.filename}", archive.open(entry).read(entry.file_size))
             for entry in entries

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,58 +12,15 @@ from numpy.typing import NDArray
 
 from ...phy.arrays import BoolArray, IntArray
 from ..errors import InputError
-from .text import fold, tidy
+from .headings import Heading
+from .text import tidy
 
 MAX_ROWS = 20_000_000
 TOLERATED = 0.2  # the share of a track's column that may be unreadable before it is refused
 HEADER_ROWS = 200  # how far down a file its headings are looked for
 
-_SPELLINGS = {
-    "ft": "ft feet foot",
-    "m": "m meter meters metre metres mt mtr",
-    "km": "km",
-    "fl": "fl",
-    "s": "s sec secs second seconds",
-    "ms": "ms millis milliseconds",
-    "min": "min minutes",
-    "h": "h hours",
-    "w": "w watt watts",
-    "kw": "kw",
-    "dbm": "dbm",
-    "khz": "khz",
-    "mhz": "mhz",
-}
-UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_FILLERS = {"deg", "degree", "degrees", "decimal", "dd", "wgs84", "in", "msl", "amsl", "asl"}
-_DATE_PATTERN = re.compile(r"[(\[]\s*[ymdh]{2,}[-/.:][ymdhs\W]+[)\]]", re.IGNORECASE)
 _NOTHING = ("", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "--", "<na>")
 _NO_NAME = ("nan", "NaN", "None", "null", "NULL", "n/a", "N/A", "<NA>")
-
-
-@dataclass(frozen=True)
-class Heading:
-    """A column's name as written, the letters that carry its meaning, and the unit that it names.
-
-    >>> Heading.parse("Baro Altitude [feet MSL]")
-    Heading(text='Baro Altitude [feet MSL]', key='baroaltitude', unit='ft')
-    """
-
-    text: str
-    key: str
-    unit: str | None = None
-
-    @staticmethod
-    @lru_cache(maxsize=4096)
-    def parse(text: str) -> "Heading":
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _DATE_PATTERN.sub("", tidy(text[:200])))
-        first, *others = re.findall(r"[^\W_]+", spaced.casefold()) or [""]
-        key = first + "".join(word for word in others if word not in UNITS.keys() | _FILLERS)
-        return Heading(tidy(text), key, unit_named(" ".join(others)))
-
-
-def unit_named(text: str) -> str | None:
-    """The first unit among the words of `text`."""
-    return next((UNITS[word] for word in re.findall(r"\w+", fold(text)) if word in UNITS), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +50,11 @@ class Column:
         return bool(self.cells.type == pa.string())
 
     @property
+    def is_flat(self) -> bool:
+        """Whether the cells are single values, and not lists or records."""
+        return not pa.types.is_nested(self.cells.type)
+
+    @property
     def filled(self) -> BoolArray:
         """Whether each cell holds more than a word for nothing, such as n/a."""
         if not self.is_text:
@@ -121,6 +82,14 @@ class Column:
         names = ["" if name in _NO_NAME else re.sub(r"^(\d+)\.0$", r"\1", name) for name in names]
         return as_numpy(coded.indices), names
 
+    def note_obscure(self, notes: list[str]) -> None:
+        """Say so if the heading has a remark that may change the meaning, and that is not known."""
+        if self.heading.obscure:
+            notes.append(
+                f"In the heading {self.heading.text}, {self.heading.obscure!r} is not understood. "
+                "The values are read as if it were not there."
+            )
+
     def error(self, row: int, message: str) -> InputError:
         cell = self.text()[row].as_py()
         shown = "empty" if cell is None else repr(cell[:60])
@@ -147,20 +116,21 @@ class Table:
         return set(keys) <= {heading.key for heading in self.headings}
 
     def each(self, keys: Iterable[str]) -> list[Column]:
-        """The columns with these keys that are not empty, in the order of `keys`."""
-        return [
+        """The filled columns with these keys: plain ones first, then in the order of `keys`."""
+        found = [
             column
             for key in keys
             for column in self.columns
             if column.heading.key == key and column.cells.null_count < len(column.cells)
         ]
+        return sorted(found, key=lambda column: not column.heading.is_plain)
 
     def first(self, keys: Iterable[str]) -> Column | None:
         """The best of `each`. Two columns that nothing tells apart are refused."""
         found = self.each(keys)
         if len(found) > 1:
             best, other = found[:2]
-            same = (best.heading.key, best.heading.unit) == (other.heading.key, other.heading.unit)
+            same = replace(best.heading, text="") == replace(other.heading, text="")
             if same and not best.cells.equals(other.cells):
                 raise InputError(
                     f"The columns {best.heading.text} and {other.heading.text} mean the same but "

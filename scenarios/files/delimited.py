@@ -13,7 +13,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ...phy.arrays import IntArray
-from .columns import HEADER_ROWS, MAX_ROWS, Column, Heading, Table, as_text, known_count, unit_named
+from .columns import HEADER_ROWS, MAX_ROWS, Column, Table, as_text, known_count
+from .headings import Heading
+from .positions import holds_hemispheres
 from .source import InputFile
 from .text import head_lines
 
@@ -23,18 +25,30 @@ _TOLERATED_LONG_ROWS = 0.01
 
 def read_delimited(file: InputFile, keys: Collection[str], notes: list[str]) -> Table:
     """The columns with these `keys`. The header and the separator are those that name most."""
-    if file.data.count(b"\n") > MAX_ROWS:
-        raise file.error(f"This has over {MAX_ROWS:,} lines, the limit. Split it.")
     lines = head_lines(file, HEADER_ROWS + 50)
     header, separator = _find_header(lines[:HEADER_ROWS], keys)
-    rows = [_split(line, separator) for line in lines]
+    rows = [split_line(line, separator) for line in lines]
     headings, first = headings_with_units(rows, header, keys)
-    wanted = [n for n, heading in enumerate(headings) if heading.key in keys]
-    if len(wanted) < 2:
+    if sum(heading.key in keys for heading in headings) < 2:
         return Table("text", headings, [])
+    return read_body(file, headings, first, separator, keys, notes)
 
+
+def read_body(
+    file: InputFile,
+    headings: Sequence[Heading],
+    first: int,
+    separator: str,
+    keys: Collection[str],
+    notes: list[str],
+) -> Table:
+    """The columns with these `keys`, from the lines that follow the `first` ones."""
+    if file.data.count(b"\n") > MAX_ROWS:
+        raise file.error(f"This has over {MAX_ROWS:,} lines, the limit. Split it.")
+    wanted = [n for n, heading in enumerate(headings) if heading.key in keys]
+    rows = [split_line(line, separator) for line in head_lines(file, first + 50)[first:-1]]
     # Where only the data end in a separator, they set the width, or every row would be ragged.
-    below = [row for row in rows[first:-1] if len(row) >= len(headings)]
+    below = [row for row in rows if len(row) >= len(headings)]
     padded = below and not any(cell.strip() for row in below for cell in row[len(headings) :])
     width = mode(map(len, below)) if padded else len(headings)
     cells, line = _Body(file, first, separator, width).read(wanted, len(headings), notes)
@@ -47,7 +61,7 @@ def read_delimited(file: InputFile, keys: Collection[str], notes: list[str]) -> 
 
 def _find_header(lines: list[str], keys: Collection[str]) -> tuple[int, str]:
     def merit(choice: tuple[int, str]) -> tuple[int, int]:
-        cells = _split(lines[choice[0]], choice[1])
+        cells = split_line(lines[choice[0]], choice[1])
         return known_count(cells, keys), len(cells)
 
     best = max(product(range(len(lines)), _SEPARATORS), key=merit)
@@ -70,11 +84,19 @@ def headings_with_units(
     if is_whole and any(known) and not re.search(r"(?<![A-Za-z\d])\d", " ".join(known)):
         first, units = first + 1, list(below)
     for n, text in enumerate(units[: len(headings)]):
-        headings[n] = replace(headings[n], unit=headings[n].unit or unit_named(text))
+        headings[n] = headings[n].with_unit(text)
+    for n in range(1, len(headings)):
+        # Whatever it is called, a column of N and S that follows a known one is its hemisphere.
+        cells = [row[n] for row in rows[first:-1] if n < len(row)]
+        if headings[n - 1].key in keys and holds_hemispheres(cells):
+            follows_angle = re.search("lat|lon|lng", headings[n - 1].key + headings[n].key)
+            if follows_angle or headings[n].key not in keys:
+                headings[n] = replace(headings[n], key="hemisphere")
     return headings, first
 
 
-def _split(line: str, separator: str) -> list[str]:
+def split_line(line: str, separator: str) -> list[str]:
+    """The cells of one line. A `separator` of one space stands for any white space."""
     if separator == " ":
         return line.split()
     try:
@@ -154,7 +176,7 @@ class _Body:
         """The ragged rows that only lack trailing cells, or only have empty ones too many."""
         mended, too_long = {}, []
         for row, text in self.ragged.items():
-            cells, line = _split(text, self.separator), row + self.skipped + 1
+            cells, line = split_line(text, self.separator), row + self.skipped + 1
             if text.strip().count("\n") and text.count('"') % 2:
                 raise self.file.error("A quotation mark is never closed. Close or remove it.", line)
             if any(cell.strip() for cell in cells[named:]):

@@ -3,9 +3,6 @@
 import re
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser
-
 from .source import InputFile
 from .text import tidy
 
@@ -17,7 +14,7 @@ _PROLOGUE = re.compile(rb"<\?.*?\?>|<!--.*?-->", re.DOTALL)
 def root_tag(file: InputFile) -> str:
     """The name of the outermost element without its prefix, or '' if the file is not XML."""
     head = file.data[: 2**14].lstrip()
-    found = head.startswith(b"<") and re.search(rb"<(?:\w+:)?(\w+)", _PROLOGUE.sub(b"", head))
+    found = head.startswith(b"<") and re.search(rb"<(?:\w+:)?([\w-]+)", _PROLOGUE.sub(b"", head))
     return found[1].decode().lower() if found else ""
 
 
@@ -26,6 +23,9 @@ def parse_xml(file: InputFile, notes: list[str]) -> Element:
 
     A file that is cut short, as a logger leaves it when its power fails, gives all that is whole.
     """
+    from defusedxml import DefusedXmlException  # only XML waits for its imports
+    from defusedxml.ElementTree import DefusedXMLParser
+
     file.require_under(MAX_XML_BYTES, "XML")
     builder = TreeBuilder()
     top = builder.start("file", {})

@@ -63,7 +63,7 @@ def numbers(column: Column, mark: str | None = ".") -> FloatArray:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def angles_deg(column: Column, hemispheres: str) -> FloatArray:
+def angles_deg(column: Column, hemispheres: str, unit_deg: float = 1.0) -> FloatArray:
     """Latitudes (`hemispheres` is NS) or longitudes (EW), as decimals or in minutes and seconds.
 
     >>> cells = ["8,5", "W 8.5", "8°30'36\\"E", "0083036W"]
@@ -79,6 +79,7 @@ def angles_deg(column: Column, hemispheres: str) -> FloatArray:
         coded = text.filter(unread).fill_null("").dictionary_encode()
         spelt = [_angle_deg(each, hemispheres) for each in coded.dictionary.to_pylist()]
         values[unread] = np.array(spelt)[as_numpy(coded.indices)]
+    values = values * unit_deg
     if hemispheres == "EW":
         values = np.where((values > 180) & (values <= 360), values - 360, values)
     return np.where(np.abs(values) <= (90 if hemispheres == "NS" else 180), values, np.nan)

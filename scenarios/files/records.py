@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.json
 
 from ..errors import InputError
-from .columns import MAX_ROWS, Column, Heading, Table, as_text
+from .columns import MAX_ROWS, Column, Table, as_text
+from .headings import Heading
 from .source import InputFile
 
 MAX_JSON_BYTES = 2**29
@@ -42,7 +43,21 @@ def read_records(file: InputFile, keys: Collection[str], notes: list[str]) -> Ta
     try:
         names, cells = _uniform_list(file.data, keys)
     except (pa.ArrowException, ValueError, RecursionError):
-        names, cells = _any_records(file, keys, notes)
+        records = _stream(file, notes) if _is_many(file) else _records_in(parse_json(file))
+        return table_of_records(file, records, keys)
+    return _table(file, names, cells)
+
+
+def json_values(file: InputFile, notes: list[str]) -> Iterator[Any]:
+    """The items of a JSON list, the value on each line, or the file's one object."""
+    return _stream(file, notes) if _is_many(file) else iter([parse_json(file)])
+
+
+def _is_many(file: InputFile) -> bool:
+    return bool(re.match(rb"\s*(\[|\{[^\n]*\}\s*\n\s*\{)", file.data))
+
+
+def _table(file: InputFile, names: Iterable[str], cells: dict[str, Any]) -> Table:
     columns = [Column.of(name, each, file.record_place) for name, each in cells.items()]
     return Table("JSON", [Heading.parse(name) for name in names], columns)
 
@@ -75,12 +90,9 @@ def _uniform_list(data: bytes, keys: Collection[str]) -> tuple[list[str], dict[s
     return list(names), dict(zip(table.column_names, table.columns, strict=True))
 
 
-def _any_records(
-    file: InputFile, keys: Collection[str], notes: list[str]
-) -> tuple[list[str], dict[str, Any]]:
-    is_list = re.match(rb"\s*\[", file.data)
-    is_lines = re.match(rb"\s*\{[^\n]*\}\s*\n\s*\{", file.data)
-    records = _stream(file, notes) if is_list or is_lines else iter(_records_in(parse_json(file)))
+def table_of_records(file: InputFile, given: Iterable[Any], keys: Collection[str]) -> Table:
+    """The columns with one of `keys`, of records that were found in `file`."""
+    records = iter(given)
     chunks: dict[str, list[Any]] = {}
     headings: dict[str, Heading] = {}
     count = 0
@@ -94,7 +106,7 @@ def _any_records(
         count += len(batch)
         if count > MAX_ROWS:
             raise file.error(f"This has over {MAX_ROWS:,} records, the limit. Split it.")
-    return list(headings), {name: pa.chunked_array(parts) for name, parts in chunks.items()}
+    return _table(file, headings, {name: pa.chunked_array(each) for name, each in chunks.items()})
 
 
 def _cells(values: list[Any]) -> Any:

@@ -10,8 +10,9 @@ from typing import Any
 import pyarrow as pa
 
 from .archives import PARQUET_MAGIC, ZIP_MAGIC
-from .columns import HEADER_ROWS, MAX_ROWS, Column, Heading, Table, known_count
+from .columns import HEADER_ROWS, MAX_ROWS, Column, Table, known_count
 from .delimited import headings_with_units, read_delimited
+from .headings import Heading
 from .records import is_json, read_records
 from .source import InputFile, UnknownFormatError
 

@@ -19,7 +19,7 @@ from .text import fold
 _UNIX_RANGE_S = (3e8, 5e9)  # 1979 to 2128: narrow enough to tell seconds from milliseconds
 _SERIAL_RANGE_DAYS = (29_000, 83_000)  # the same years, as spreadsheets count them
 _CALENDAR_S = (-2.3e9, 3e10)  # from before powered flight to where datetime still works
-_UNIT_S = {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0}
+_UNIT_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0, "h": 3600.0, "days": DAY_S}
 _TICKS_PER_S = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _COMPACT = r"^(\d{8})[Tt _]?(\d\d)(\d\d)(\d\d)"
 _PARTS = (
@@ -88,7 +88,14 @@ def _from_iso(cells: Any) -> Times | None:
 
 def _from_numbers(column: Column, counts: FloatArray, notes: list[str]) -> Times:
     typical, heading = _middle(counts), column.heading
-    for per_s in _TICKS_PER_S.values():
+    if heading.scale:
+        raise column.error(
+            int(np.isfinite(counts).argmax()),
+            "under a heading with a factor that may multiply or divide. Give plain seconds.",
+        )
+    # Five days of milliseconds look like seconds since 1970, so there the heading decides.
+    named = [_TICKS_PER_S[heading.unit]] if heading.unit in ("ms", "us") and typical < 1e9 else []
+    for per_s in named or _TICKS_PER_S.values():
         if _UNIX_RANGE_S[0] < typical / per_s < _UNIX_RANGE_S[1]:
             return Times(np.where(counts > 0, counts / per_s, np.nan), zoned=True)
     if heading.unit in _UNIT_S:
@@ -124,6 +131,8 @@ def _from_text(
     text = column.text()
     if not pc.all(pc.match_substring(text, ":")).as_py():
         text = pc.replace_substring_regex(text, _COMPACT, r"\1 \2:\3:\4")
+    if pc.any(pc.match_substring(text, "Z.")).as_py():  # Flightradar24 writes 16:00:00Z.250
+        text = pc.replace_substring_regex(text, r"Z(\.\d+)$", r"\1Z")
     parts = pc.extract_regex(text, _PARTS)
     day, rest = pc.struct_field(parts, "date"), pc.struct_field(parts, "rest")
     hour, minute, second = (

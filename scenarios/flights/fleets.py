@@ -1,19 +1,25 @@
 """Fleets drawn at random between airports."""
 
 import zlib
+from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ...phy.units import KNOT_M_PER_S
 from ..errors import SettingError
 from ..geodesy import arc_m, ecef_m
-from ..settings.flights import FleetPlan, Flight, RoutePlan
+from ..settings.flights import FleetPlan, Flight
 from .gazetteer import find_airport
 from .routes import fly_route
+from .waypoints import Itinerary
 
 
-def draw_fleet(plan: FleetPlan, seed: int) -> list[Flight]:
-    """The flights of `plan`. They depend on the seed and the plan, not on other entries."""
+def draw_fleet(plan: FleetPlan, seed: int, count: Callable[[float], None]) -> list[Flight]:
+    """The flights of `plan`. They depend on the seed and the plan, not on other entries.
+
+    `count` is told their time in the air before they are worked out, and may refuse it.
+    """
     found = [find_airport(code.upper()) for code in plan.airports]
     if None in found:
         n = found.index(None)
@@ -36,19 +42,15 @@ def draw_fleet(plan: FleetPlan, seed: int) -> list[Flight]:
         [seed, zlib.crc32(" ".join([prefix, *(each.name for each in places)]).encode())]
     )
     departures_s = np.sort(plan.departure_s + rng.uniform(0, plan.within_s, plan.fleet).round())
-    profile = plan.model_dump(
-        include=set(RoutePlan.model_fields) - {"id", "departure_s", "cruise_ft"}
-    )
+    drawn = rng.choice(pairs, plan.fleet)
+    count(apart_km[*drawn.T].sum() * 1e3 / (plan.speed_kt * KNOT_M_PER_S))
     flights = []
-    for n, (ends, departure_s) in enumerate(
-        zip(rng.choice(pairs, plan.fleet), departures_s, strict=True), 1
-    ):
-        route = RoutePlan.model_construct(
-            id=f"{prefix}{n:0{len(str(plan.fleet))}}",
-            route=[places[end].name for end in ends],
-            departure_s=float(departure_s),
-            cruise_ft=plan.cruise_ft - 1000 * int(rng.integers(plan.levels)),
-            **profile,
-        )
-        flights.append(fly_route(route))
+    for n, (ends, departure_s) in enumerate(zip(drawn, departures_s, strict=True), 1):
+        own = {
+            "id": f"{prefix}{n:0{len(str(plan.fleet))}}",
+            "departure_s": float(departure_s),
+            "cruise_ft": plan.cruise_ft - 1000 * int(rng.integers(plan.levels)),
+        }
+        itinerary = Itinerary([places[end] for end in ends])
+        flights.append(fly_route(plan.model_copy(update=own), itinerary))
     return flights

@@ -60,9 +60,17 @@ def nearest_airports(foot_m: FloatArray, scheduled: bool = False) -> Nearest:
     return Nearest(icao[row], arc_m(chord_m), elevation_m[row])
 
 
+def lowest_airport_m(foot_m: FloatArray, within_m: float = 60e3) -> FloatArray:
+    """The least elevation of the five nearest airports; NaN where under two are `within_m`."""
+    tree, _, elevation_m = _airport_tree(False)
+    chord_m, row = tree.query(foot_m, k=5)
+    near = chord_m < within_m
+    return np.where(near[:, 1], np.where(near, elevation_m[row], np.inf).min(axis=1), np.nan)
+
+
 @cache
 def _airport_tree(scheduled: bool) -> tuple[Any, np.ndarray, FloatArray]:
-    from scipy.spatial import KDTree  # slow to import, and only tracks need it
+    from scipy.spatial import KDTree  # slow to import, and few scenarios need it
 
     table = airports()[airports()["iata"] != ""] if scheduled else airports()
     tree = KDTree(ecef_m(table["lat_deg"].to_numpy(), table["lon_deg"].to_numpy()))
@@ -75,25 +83,30 @@ def navaids_file() -> Path:
 
 
 @cache
-def navaids() -> list[dict[str, str]]:
-    """The rows of OurAirports' navaids.csv."""
-    with gzip.open(navaids_file(), "rt", encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
-
-
 def find_airport(code: str) -> Place | None:
     """The airport with this ICAO or IATA code."""
     table = airports()
-    rows = table.loc[[code]] if code in table.index else table[table["iata"] == code]
-    for icao, row in rows.iterrows():
-        return Place(icao, row["lat_deg"], row["lon_deg"], row["elevation_m"])
-    return None
+    row = _airport_rows().get(code)
+    return None if row is None else Place(table.index[row], *table.iloc[row, 1:].tolist())
+
+
+@cache
+def _airport_rows() -> dict[str, int]:
+    table = airports()
+    by_iata = {code: row for row, code in reversed(list(enumerate(table["iata"].tolist()))) if code}
+    return by_iata | {code: row for row, code in enumerate(table.index.tolist())}
 
 
 def find_navaids(ident: str) -> list[Place]:
     """Every navaid with this ident; they repeat around the world."""
-    return [
-        Place(ident, float(row["latitude_deg"]), float(row["longitude_deg"]))
-        for row in navaids()
-        if row["ident"] == ident
-    ]
+    return _navaids().get(ident, [])
+
+
+@cache
+def _navaids() -> dict[str, list[Place]]:
+    places: dict[str, list[Place]] = {}
+    with gzip.open(navaids_file(), "rt", encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            place = Place(row["ident"], float(row["latitude_deg"]), float(row["longitude_deg"]))
+            places.setdefault(place.name, []).append(place)
+    return places

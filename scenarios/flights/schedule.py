@@ -1,7 +1,7 @@
 """From the entries of `flights` to flights on one clock, each with an id of its own."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,8 +11,11 @@ from ..errors import KeyPath, SettingError
 from ..files.dates import DAY_S
 from ..loading.inputs import Inputs
 from ..settings.flights import Entry, FleetPlan, Flight, RoutePlan, TrackPlan, with_unique_ids
+from ..settings.scenario import Scenario
 from .fleets import draw_fleet
+from .navdata import Navdata
 from .routes import fly_route
+from .waypoints import resolve
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,20 +27,35 @@ class Departure:
     recorded_s: float | None = None  # Unix time at the flight's time 0, if it is yet to be placed
 
 
-def _route(plan: RoutePlan, *_: object) -> list[Departure]:
-    return [Departure(fly_route(plan), plan.id is not None)]
+@dataclass(frozen=True)
+class _Context:
+    """What turning one entry into flights may need."""
+
+    settings: Scenario
+    inputs: Inputs
+    navdata: Callable[[], Navdata | None]
+    count: Callable[[float], None]  # is told of time in the air, in seconds
 
 
-def _fleet(plan: FleetPlan, seed: int, *_: object) -> list[Departure]:
-    return [Departure(flight) for flight in draw_fleet(plan, seed)]
+def _route(plan: RoutePlan, _: KeyPath, context: _Context) -> list[Departure]:
+    itinerary = resolve(plan.route, context.navdata, bool(context.settings.navdata))
+    flight = fly_route(plan, itinerary)
+    context.inputs.notes += [f"{flight.id}: {note}" for note in itinerary.notes]
+    context.count(flight.duration_s)
+    return [Departure(flight, plan.id is not None)]
 
 
-def _track(plan: TrackPlan, _: int, inputs: Inputs, key: KeyPath) -> list[Departure]:
+def _fleet(plan: FleetPlan, _: KeyPath, context: _Context) -> list[Departure]:
+    return [Departure(each) for each in draw_fleet(plan, context.settings.seed, context.count)]
+
+
+def _track(plan: TrackPlan, key: KeyPath, context: _Context) -> list[Departure]:
     from ..tracks import read_tracks  # only a scenario with tracks waits for its imports
 
-    file = inputs.read(plan.track, (*key, "track"))
+    file = context.inputs.read(plan.track, (*key, "track"))
     recording = read_tracks(file, plan)
-    inputs.note(file, recording.notes)
+    context.inputs.note(file, recording.notes)
+    context.count(sum(track.flight.duration_s for track in recording.tracks))
     if plan.id and len(recording.tracks) > 1:
         raise SettingError(
             ("id",),
@@ -57,19 +75,27 @@ def _track(plan: TrackPlan, _: int, inputs: Inputs, key: KeyPath) -> list[Depart
 
 
 # How each kind of entry in `flights.KINDS` becomes flights.
-_BUILDERS: dict[type[Entry], Callable[[Any, int, Inputs, KeyPath], list[Departure]]] = {
+_BUILDERS: dict[type[Entry], Callable[[Any, KeyPath, _Context], list[Departure]]] = {
     RoutePlan: _route,
     TrackPlan: _track,
     FleetPlan: _fleet,
 }
 
 
-def schedule(plans: Sequence[Entry], seed: int, inputs: Inputs) -> tuple[Flight, ...]:
-    """The flights of `plans`, sorted by id. The order of `plans` changes nothing."""
-    departures = []
-    for n, plan in enumerate(plans):
+def schedule(
+    settings: Scenario,
+    inputs: Inputs,
+    navdata: Callable[[], Navdata | None],
+    count: Callable[[float], None],
+) -> tuple[Flight, ...]:
+    """The scenario's flights, sorted by id. The order of its entries changes nothing.
+
+    `count` is told each entry's time in the air as early as can be, and may refuse it.
+    """
+    departures, context = [], _Context(settings, inputs, navdata, count)
+    for n, plan in enumerate(settings.flights):
         with inputs.blaming("flights", n):
-            departures += _BUILDERS[type(plan)](plan, seed, inputs, ("flights", n))
+            departures += _BUILDERS[type(plan)](plan, ("flights", n), context)
     departures = _on_one_clock(departures, inputs.notes)
     flights = with_unique_ids([each.flight for each in sorted(departures, key=_seniority)])
     return tuple(sorted(flights, key=lambda flight: flight.id))

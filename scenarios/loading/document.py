@@ -1,12 +1,13 @@
 """YAML 1.2 as plain data that remembers the line of every key."""
 
 import re
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.error import MarkedYAMLError, YAMLError, YAMLWarning
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from ..errors import InputError, KeyPath
@@ -82,7 +83,9 @@ def parse_yaml(text: str, name: str, path: KeyPath = ()) -> Document:
     if re.search(rf"(?:[\[{{] ?){{{MAX_DEPTH + 1}}}", text):  # the parser is slow to give up on it
         raise InputError(f"Nested over {MAX_DEPTH} deep. Check the brackets.", name)
     try:
-        root = yaml.compose(text)
+        # YAML lets an anchor be used again; an alias then means the latest.
+        with warnings.catch_warnings(action="ignore", category=YAMLWarning):
+            root = yaml.compose(text)
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         start = f" (from line {error.context_mark.line + 1})" if error.context_mark else ""

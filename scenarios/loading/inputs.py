@@ -23,7 +23,7 @@ class Inputs:
         """The file that the setting `key` names, relative to the scenario."""
         if written not in self.files:
             try:
-                file = read_file(self._find(written))
+                file = read_file(self.find(written))
             except InputError as error:
                 raise self.document.error(key, f"cannot be read. {error}") from None
             self.files[written] = InputFile(written.replace("\\", "/"), file.data)
@@ -40,7 +40,7 @@ class Inputs:
         except SettingError as error:
             raise self.document.error((*key, *error.path), str(error)) from None
 
-    def _find(self, written: str) -> Path:
+    def find(self, written: str) -> Path:
         """The path as written, or else as Windows would have it."""
         home = os.path.expanduser(written) if written[:2] == "~/" else written  # noqa: PTH111
         paths = [self.document.folder / each for each in (home, home.replace("\\", "/"))]

@@ -1,8 +1,13 @@
 """Changing single keys of a document, as `--set` does."""
 
+import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from ..errors import InputError, KeyPath
 from ..files.text import fold
@@ -59,10 +64,21 @@ def copied(document: Document) -> Document:
 
 
 def unshared(data: Any) -> Any:
-    """A copy in which no list or mapping stands twice, so that an override changes one place."""
-    if isinstance(data, dict):
-        return {key: unshared(value) for key, value in data.items()}
-    return [unshared(each) for each in data] if isinstance(data, list) else data
+    """A copy in which no list or mapping stands twice, so that an override changes one place.
+
+    NumPy's values, tuples, ranges and paths become what YAML would have given.
+    """
+    if isinstance(data, Mapping):
+        return {unshared(key): unshared(value) for key, value in data.items()}
+    if isinstance(data, np.floating):
+        return float(str(data))  # a float32 of 0.1 means 0.1
+    if isinstance(data, np.generic):
+        return data.item()
+    if isinstance(data, np.ndarray) and data.ndim == 0:
+        return unshared(data[()])
+    if isinstance(data, list | tuple | range | np.ndarray | pd.Series | pd.Index):
+        return [unshared(each) for each in data]
+    return os.fspath(data) if isinstance(data, os.PathLike) else data
 
 
 def words_of(key: str) -> list[str]:

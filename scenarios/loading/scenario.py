@@ -2,9 +2,12 @@
 
 import io
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +16,10 @@ from ruamel.yaml import YAML
 
 from ..errors import InputError, KeyPath, did_you_mean
 from ..files.source import InputFile
+from ..flights.navdata import PACKAGE, open_navdata
+from ..flights.plausibility import doubts
 from ..flights.schedule import schedule
-from ..settings.dme import station_table
+from ..settings.dme import Dme, station_table
 from ..settings.flights import Flight
 from ..settings.ground import expand_station_table
 from ..settings.scenario import Scenario
@@ -23,11 +28,11 @@ from ..settings.validation import validate
 from ..territory import Territory, territory_of
 from .document import Document, read_yaml
 from .inputs import Inputs
+from .limits import Workload
 from .overrides import copied, override, unshared
 from .sweep import Fixed, Grid, Point
 
-MAX_LOG_ROWS = 2_000_000_000
-
+Flown = Callable[[tuple[Flight, ...] | None], tuple[Flight, ...]]
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 _HERE = Path(__file__).parents[1]
@@ -45,6 +50,9 @@ class LoadedScenario:
     inputs: Mapping[str, InputFile] = field(default_factory=dict)  # by their paths as written
     ground_file: str | None = None  # the one of `inputs` that `ground.stations` came from
     territory: Territory | None = None  # what `region` stands for
+    navdata_files: tuple[str, ...] = ()  # those of `inputs` that `navdata` stands for
+    data_packages: Mapping[str, str] = field(default_factory=dict)  # optional ones, with versions
+    missing: tuple[str, ...] = ()  # of a stored run: why its world cannot be built again
 
     @property
     def log_rows(self) -> int:
@@ -62,6 +70,8 @@ class LoadedScenario:
         data = self.settings.model_dump(exclude=left_out, exclude_none=True, context=paths)
         if self.ground_file:
             data["ground"]["stations"] = (paths or {}).get(self.ground_file, self.ground_file)
+        if paths and self.navdata_files:
+            data["navdata"] = [paths[each] for each in self.navdata_files]
         yaml, text = YAML(typ="safe", pure=True), io.StringIO()
         yaml.representer.sort_base_mapping_type_on_output = False
         yaml.width = 100
@@ -115,16 +125,35 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> LoadedSc
     return load_sweep(source, overrides).base
 
 
-def load_stored(path: Path) -> LoadedScenario:
-    """The scenario in a run folder, whether or not the plug-ins that it names are loaded."""
-    return _build(_read(path), {}, stored=True)
+def loaded(scenario: LoadedScenario | Source) -> LoadedScenario:
+    """`scenario`, ready to be flown. If it has to be loaded here, its notes become warnings."""
+    if not isinstance(scenario, LoadedScenario):
+        scenario = load(scenario)
+        for note in scenario.notes:
+            warnings.warn(note, stacklevel=3)
+    if scenario.missing:
+        raise InputError(" ".join(scenario.missing))
+    return scenario
+
+
+def load_stored(path: Path, flown: Flown) -> LoadedScenario:
+    """The scenario in a run folder, whether or not the plug-ins and data that it names are here.
+
+    `flown` is given the flights as they are read today, or None if they are refused, and answers
+    with those of the run.
+    """
+    return _build(_read(path), {}, flown)
 
 
 def _read(source: Source) -> Document:
     if isinstance(source, Mapping):
         document = Document(unshared(dict(source)), "scenario")
-    else:
+    elif isinstance(source, str | os.PathLike):
         document = read_yaml(_find(source))
+    else:
+        raise InputError(
+            f"A scenario is a file, a bundled name or a mapping, and not {type(source).__name__}."
+        )
     if not isinstance(document.data, dict):
         raise document.error((), "holds no settings. `skygap new` writes a scenario to start from.")
     document.data.setdefault("name", Path(document.name).stem)
@@ -136,7 +165,7 @@ def load_sweep(source: Source, overrides: Mapping[str, Any] | None = None) -> Lo
     """As `load`, with the points of the scenario's sweep. Each value is checked in one point."""
     document = _read(source)
     fixed = [
-        Fixed(key, value, override(document, key, value))
+        Fixed(key, unshared(value), override(document, key, value))
         for key, value in (overrides or {}).items()
     ]
     files: dict[str, InputFile] = {}
@@ -153,26 +182,46 @@ def _validate(document: Document, files: dict[str, InputFile]) -> Scenario:
     return validate(Scenario, document)
 
 
-def _build(document: Document, files: dict[str, InputFile], stored: bool = False) -> LoadedScenario:
-    inputs = _SharedInputs(document, shared=files)
+def _build(
+    document: Document, files: dict[str, InputFile], flown: Flown | None = None
+) -> LoadedScenario:
+    inputs, stored = _SharedInputs(document, shared=files), flown is not None
     ground_file = expand_station_table(inputs)
     settings = validate(Scenario, document, stored)
-    flights, dme_stations = (
-        schedule(settings.flights, settings.seed, inputs),
-        station_table(settings.dme, inputs),
-    )
-    _check_failures(settings, dme_stations, document)
-    flights = _long_enough(flights, settings.step_s, inputs)
+    navdata = cache(partial(open_navdata, settings.navdata, inputs))
+    workload, missing = Workload(settings, document, limited=not stored), []
+    flights: tuple[Flight, ...] | None = None
+    with suppress(*[InputError] * stored):
+        flights = schedule(settings, inputs, navdata, workload.add)
+        flights = _long_enough(flights, settings.step_s, inputs)
+    flights = flown(flights) if flown else flights
+    assert flights
+    try:
+        dme_stations = station_table(settings.dme, inputs, navdata)
+        _check_failures(settings, dme_stations, document)
+    except InputError as error:
+        if not stored:
+            raise
+        dme_stations = station_table(Dme(source="none"), inputs, navdata)
+        missing.append(f"The run's DME stations cannot be read here. {error}")
     territory = territory_of(settings.region, inputs) if settings.region else None
-    notes = tuple(dict.fromkeys(document.notes + inputs.notes))
-    scenario = LoadedScenario(
-        settings, flights, dme_stations, notes, document.file, inputs.files, ground_file, territory
+    used = navdata() if settings.navdata or navdata.cache_info().currsize else None
+    own = [each.name for each in used.files.values()] if used and used.is_own else []
+    notes = document.notes + inputs.notes + workload.notes()
+    notes += [] if stored else doubts(flights, settings.ground.stations or ())
+    return LoadedScenario(
+        settings,
+        flights,
+        dme_stations,
+        tuple(dict.fromkeys(notes)),
+        document.file,
+        inputs.files,
+        ground_file,
+        territory,
+        tuple(name for name, file in inputs.files.items() if file.name in own),
+        {PACKAGE: version(PACKAGE)} if used and not used.is_own else {},
+        tuple(missing),
     )
-    if scenario.log_rows > MAX_LOG_ROWS:
-        raise document.error(
-            ("step_s",), f"would log {scenario.log_rows:,} rows, over {MAX_LOG_ROWS:,}. Raise it."
-        )
-    return scenario
 
 
 def _long_enough(flights: tuple[Flight, ...], step_s: float, inputs: Inputs) -> tuple[Flight, ...]:

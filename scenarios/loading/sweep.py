@@ -52,7 +52,9 @@ class Entry:
     def names_things(self) -> bool:
         """Whether the value may name a file, a place or a station."""
         is_number = isinstance(self.value, int | float)
-        return self.words[0] in ("flights", "dme", "failures", "region") and not is_number
+        return (
+            self.words[0] in ("flights", "dme", "failures", "region", "navdata") and not is_number
+        )
 
 
 Point = tuple[Entry, ...]

@@ -1,6 +1,6 @@
 """The `dme` block, and the table of stations that it stands for."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any, Literal
 
 import pandas as pd
@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ..errors import SettingError
 from ..files.text import fold
+from ..flights.navdata import CURE, Navdata
 from ..loading.inputs import Inputs
 from ..stations.channels import DmeChannel
 from ..stations.formats import builtin_stations, read_stations
@@ -27,16 +28,18 @@ from .quantities import (
 )
 from .validation import Settings
 
+_KEYWORDS = ("builtin", "navdata", "none")
+
 
 def _channel(given: Any) -> str:
     return str(DmeChannel.parse(str(given)))
 
 
 def _sources(given: Any) -> Any:
-    """builtin and none in any letter case. Anything else is a path, and keeps its spelling."""
+    """The keywords in any letter case. Anything else is a path, and keeps its spelling."""
     if not listed(given) or not all(isinstance(each, str) and each for each in listed(given)):
-        raise ValueError("must be builtin, none, a file, or a list of builtin and files.")
-    sources = [fold(each) if fold(each) in ("builtin", "none") else each for each in listed(given)]
+        raise ValueError("must be builtin, navdata, none, a file, or a list of those.")
+    sources = [fold(each) if fold(each) in _KEYWORDS else each for each in listed(given)]
     if "none" in sources and len(sources) > 1:
         raise ValueError("has none among other lists. Remove it.")
     return sources if len(sources) > 1 else sources[0]
@@ -115,7 +118,7 @@ class Dme(Settings):
     """The interfering stations."""
 
     source: Annotated[FilePath | list[FilePath], BeforeValidator(_sources)] = "builtin"
-    """`builtin` (OurAirports, worldwide), `none`, a file, or a list in which later entries win."""
+    """`builtin`, `navdata` (with ILS DMEs), `none`, a file, or a list whose later entries win."""
     elevation_unit: Literal["ft", "m"] | None = None
     """For a table in `source` whose heading for elevation names no unit."""
     stations: list[DmeStation] = []
@@ -144,9 +147,9 @@ class Dme(Settings):
         return [self.source] if isinstance(self.source, str) else self.source
 
 
-def station_table(dme: Dme, inputs: Inputs) -> pd.DataFrame:
+def station_table(dme: Dme, inputs: Inputs, navdata: Callable[[], Navdata | None]) -> pd.DataFrame:
     """Every station, with the keys of `DmeStation`, `is_terminal`, `reply_mhz` and `spacing_us`."""
-    table = _merged_lists(dme, inputs)
+    table = _merged_lists(dme, inputs, navdata)
     rows: dict[int, str] = {}
     for key, choices in (("exclude", dme.exclude), ("overrides", dme.overrides)):
         for n, choice in enumerate(choices):
@@ -187,13 +190,19 @@ def require_unit_used(dme: Dme, listings: Iterable[Listing]) -> None:
         )
 
 
-def _merged_lists(dme: Dme, inputs: Inputs) -> pd.DataFrame:
+def _merged_lists(dme: Dme, inputs: Inputs, navdata: Callable[[], Navdata | None]) -> pd.DataFrame:
     listings = {}
     for n, source in enumerate(dme.sources):
+        key = ("dme", "source", n) if len(dme.sources) > 1 else ("dme", "source")
         if source == "builtin":
             listings[source] = builtin_stations()
+        elif source == "navdata" and not inputs.find(source).is_file():
+            if not (found := navdata()) or "nav" not in found.files:
+                raise inputs.document.error(key, f"is navdata, but those are missing. {CURE}")
+            listings[source] = read_stations(found.files["nav"])
+            if found.is_own:
+                inputs.note(found.files["nav"], listings[source].notes)
         elif source != "none":
-            key = ("dme", "source", n) if len(dme.sources) > 1 else ("dme", "source")
             file = inputs.read(source, key)
             listings[source] = read_stations(file, dme.elevation_unit)
             inputs.note(file, listings[source].notes)
@@ -209,6 +218,6 @@ def _merged_lists(dme: Dme, inputs: Inputs) -> pd.DataFrame:
     table = lists[0][1]
     for name, later in lists[1:]:
         both, table = len(table) + len(later), merged(table, later)
-        if len(table) < both:
+        if len(table) < both and (name not in _KEYWORDS or inputs.files):
             inputs.notes.append(f"{name} replaces {both - len(table):,} station(s) listed before.")
     return table

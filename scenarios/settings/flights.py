@@ -19,7 +19,9 @@ from ..geodesy import WGS84
 from .quantities import FilePath, Name, listed
 from .validation import Settings
 
-AltitudeUnit = Literal["ft", "m", "fl"]
+AltitudeUnit = Literal["ft", "m", "km", "fl"]
+
+MAX_ALTITUDE_FT, MAX_SPEED_KT = 66_000, 2000
 
 
 def _waypoint(given: Any) -> str | list[float]:
@@ -32,6 +34,15 @@ def _waypoint(given: Any) -> str | list[float]:
     if not (abs(given[0]) <= 90 and abs(given[1]) <= 180):
         raise ValueError(f"is {given}, off the globe. Write [lat, lon], within ±90 and ±180.")
     return [float(x) for x in given]
+
+
+def _words(given: Any) -> Any:
+    """A route as a list of single words. Spaces part them, or the FAA's dots."""
+    words: list[Any] = []
+    for each in [given] if isinstance(given, str) else given if isinstance(given, list) else ():
+        is_text = isinstance(each, str) and re.search(r"\w", each)
+        words += re.findall(r"[^\s.,;>→–-]+", tidy(each)) if is_text else [each]
+    return words or given
 
 
 def _flight_level(given: Any) -> Any:
@@ -49,7 +60,7 @@ def _utc(given: Any) -> str:
 
 
 Waypoint = Annotated[Any, PlainValidator(_waypoint)]
-AltitudeFt = Annotated[float, Field(gt=0, le=66_000), BeforeValidator(_flight_level)]
+AltitudeFt = Annotated[float, Field(gt=0, le=MAX_ALTITUDE_FT), BeforeValidator(_flight_level)]
 DepartureS = Annotated[float, Field(ge=0, le=1e8)]
 UtcTime = Annotated[str, BeforeValidator(_utc)]
 
@@ -70,7 +81,7 @@ class Profile(Entry):
 
     cruise_ft: AltitudeFt = 35_000.0
     """Above sea level. FL350 is 35000."""
-    speed_kt: Annotated[float, Field(ge=1, le=2000)] = 450.0
+    speed_kt: Annotated[float, Field(ge=1, le=MAX_SPEED_KT)] = 450.0
     """Over the ground, for the whole flight."""
     climb_ft_per_min: Annotated[float, Field(ge=10, le=50_000)] = 2000.0
     """Assumed."""
@@ -85,8 +96,8 @@ class RoutePlan(Profile):
 
     id: Name | None = None
     """By default the ends of the route, as in EDDF-LIRF."""
-    route: Annotated[list[Waypoint], Field(min_length=2)]
-    """Airports, navaids or [lat, lon]. An end that is no airport is at cruise altitude."""
+    route: Annotated[list[Waypoint], Field(min_length=2), BeforeValidator(_words)]
+    """Airports, navaids, fixes or [lat, lon], or [ICAO's field 15](input-files.md#routes)."""
 
 
 class FleetPlan(Profile):
@@ -129,6 +140,8 @@ class TrackColumns(Settings):
     """What tells the flights apart, and names them."""
     on_ground: Name | None = None
     """True or 1 while the aircraft is on the ground."""
+    speed: Name | None = None
+    """Over the ground, in any unit. It tells a hover from a position that is only repeated."""
 
     @model_validator(mode="after")
     def _one_position(self) -> "TrackColumns":
@@ -143,7 +156,7 @@ class TrackPlan(Entry):
     id: Name | None = None
     """A new name, where one flight is read. By default its callsign, or the file's name."""
     track: FilePath
-    """A table, KML, GPX, readsb trace or SO6 file, packed or not, relative to the scenario."""
+    """A table or another [track format](input-files.md#track-formats), relative to the scenario."""
     select: Annotated[list[Name], Field(min_length=1), BeforeValidator(listed)] | None = None
     """The flights to fly, by id, callsign or aircraft address. By default all."""
     from_utc: UtcTime | None = None
@@ -155,7 +168,7 @@ class TrackPlan(Entry):
     columns: TrackColumns | None = None
     """For a table whose headings are not recognised."""
     altitude_unit: AltitudeUnit | None = None
-    """For a table that does not show it: feet, metres or flight levels."""
+    """For a table that does not show it: feet, metres, kilometres or flight levels."""
     date_order: DateOrder | None = None
     """For a table whose dates, such as 01/02/2024, do not show it."""
 
@@ -231,7 +244,10 @@ class Flight:
     def between(self, first_s: float, last_s: float) -> "Flight":
         """The part between two of its own times, with a new point at each cut."""
         within = (self.time_s > first_s) & (self.time_s < last_s)
-        time_s = np.concatenate([[first_s], self.time_s[within], [last_s]])
+        return self.at(np.concatenate([[first_s], self.time_s[within], [last_s]]))
+
+    def at(self, time_s: FloatArray) -> "Flight":
+        """The flight through its points at these rising times."""
         step = np.searchsorted(self.time_s[1:-1], time_s, side="right")
         lat, lon = self.lat_deg[step], self.lon_deg[step]
         azimuth_deg, _, step_m = WGS84.inv(lon, lat, self.lon_deg[step + 1], self.lat_deg[step + 1])

@@ -8,11 +8,11 @@ from ...phy.air_interface.schemes import Direction
 from ...phy.plugins.registry import Plugin
 from ..errors import SettingError, did_you_mean
 from .dme import Dme
-from .flights import FlightPlan
+from .flights import FlightPlan, RoutePlan
 from .ground import Ground
 from .network import Cells, Failure, Interrogators, Protection, Suppression, TrafficClass
 from .propagation import PROPAGATION
-from .quantities import listed
+from .quantities import FilePath, listed
 from .radio import Radio
 from .region import Region
 from .requirements import Requirements
@@ -42,6 +42,8 @@ class Scenario(Settings):
     """The time between a flight's link evaluations."""
     flights: Annotated[list[FlightPlan], Field(min_length=1)]
     """Each has a `route`, a `track` or a `fleet`."""
+    navdata: Annotated[list[FilePath], Field(min_length=1), BeforeValidator(listed)] | None = None
+    """X-Plane's folder of fixes, airways and navaids, or its files. By default the extra's."""
     systems: Systems
     """Each is a preset's name, or a mapping with `base` and overrides."""
     dme: Dme = Dme()
@@ -103,6 +105,10 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Scenario":
+        has_route = any(isinstance(each, RoutePlan) for each in self.flights)
+        if self.navdata and not has_route and "navdata" not in self.dme.sources:
+            message = "would have no effect: there is no route, and dme.source does not name it."
+            raise SettingError(("navdata",), f"{message} Remove it.")
         for n, each in enumerate(self.traffic):
             if each.direction not in self.directions:
                 cure = "Add it to directions."

@@ -15,7 +15,7 @@ from .table import read_dme_table
 
 BUILTIN_LIMITS = (
     "This list dates from 2022, gives a power class and no watts, and has no ILS DMEs. "
-    "For a study, name a current list in dme.source."
+    "For a study, name a current list in dme.source, or add the ILS DMEs with navdata."
 )
 
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..files.archives import read_each
+from ..files.lengths import LENGTHS_M
 from ..files.source import InputFile
 from ..files.tables import read_table
-from .sites import LENGTHS_M, SiteTable, site_keys
+from .sites import SiteTable, site_keys
 
 _MAST = ("mast", "mastheight", "antenna", "antennaheight", "towerheight")
 _CARRIER = ("forward", "forwardfrequency", "carrier", "frequency", "freq")
@@ -28,8 +29,12 @@ def _read(file: InputFile, notes: list[str]) -> list[Row]:
         "lat_deg": sites.position_deg("latitude"),
         "lon_deg": sites.position_deg("longitude"),
         "elevation_m": sites.elevation_m(None, "Call it elevation_m or elevation_ft.", notes),
-        "mast_m": sites.quantity(_MAST, LENGTHS_M, (1, 1000), "Call it mast_m or mast_ft."),
-        "forward_mhz": sites.quantity(_CARRIER, megahertz, (960, 1215), "Call it forward_mhz."),
+        "mast_m": sites.quantity(
+            table.each(_MAST), LENGTHS_M, (1, 1000), "Call it mast_m or mast_ft."
+        ),
+        "forward_mhz": sites.quantity(
+            table.each(_CARRIER), megahertz, (960, 1215), "Call it forward_mhz."
+        ),
     }
     names = sites.names()
     return [
@@ -38,5 +43,5 @@ def _read(file: InputFile, notes: list[str]) -> list[Row]:
             {"id": names[row]}
             | {key: float(each[row]) for key, each in values.items() if np.isfinite(each[row])},
         )
-        for row in np.flatnonzero(sites.rows).tolist()
+        for row in np.flatnonzero(sites.usable(notes)).tolist()
     ]

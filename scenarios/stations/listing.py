@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ..files.columns import TOLERATED
+
 # `channel` is text such as 34X. `peak_w` and `rate_per_s` are NaN where the list has none, and
 # then follow from `is_low`, the power class, and from `is_tacan`.
 COLUMNS = {
@@ -28,3 +30,8 @@ class Listing:
     stations: pd.DataFrame  # with `COLUMNS`
     used_unit: bool = False  # whether the reader needed to be told the unit of elevation
     notes: tuple[str, ...] = ()
+
+
+def too_many_odd(odd: int, rows: int) -> bool:
+    """Whether so many rows cannot be read that a column or a unit must be wrong, and not they."""
+    return odd > max(1, TOLERATED * rows) or 0 < odd == rows

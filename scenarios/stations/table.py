@@ -1,36 +1,48 @@
-"""DME stations in tables: OurAirports' navaids.csv, the FAA's NAV_BASE.csv, and plain ones."""
+"""DME stations in tables: OurAirports' navaids.csv, the FAA's lists, and plain ones."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...phy.arrays import BoolArray
-from ..files.columns import Column, Table
+from ...phy.units import dbm_to_w, from_db
+from ..files.columns import Column
 from ..files.numbers import numbers
 from ..files.source import InputFile, UnknownFormatError
 from ..files.tables import read_table
 from ..settings.quantities import MAX_PEAK_W, MAX_RATE_PER_S
 from .channels import DmeChannel
 from .listing import Listing
-from .sites import SITE_KEYS, SiteTable, site_keys
+from .sites import SITE_KEYS, SiteTable, Units, site_keys
 
 _CHANNEL = ("dmechannel", "tacanchannel", "channel", "chan", "ch")
 _REPLY = ("reply", "replyfrequency", "replyfreq", "dmereply")
 _PAIRED = ("vhf", "vhffrequency", "vhffreq", "paired", "pairedvhf", "pairedfrequency", "vor")
 _EITHER = ("dmefrequency", "dmefreq", "vorfrequency", "frequency", "freq")
 _KIND = ("navtype", "type", "kind", "facilitytype")
-_STATUS = ("navstatus", "tacandmestatus", "status")
+_MODE = ("mode", "channelmode", "dmemode")
+_STATUS = ("navstatus", "tacandmestatus", "componentstatus", "operationalstatus", "status")
+_ACTIVE = ("active", "isactive", "enabled", "inservice", "operational")
 _CLASS = ("dmessv", "altcode", "powerclass", "class")
 _USE = ("usagetype",)
 _POWER = ("peak", "peakpower", "power", "txpower")
+_RADIATED = ("eirp", "erp", "peakeirp", "peakerp")
 _RATE = ("rateper", "rate", "pulserate", "pairsper", "ppps", "prf")
-_KEYS = site_keys().union(
-    _CHANNEL, _REPLY, _PAIRED, _EITHER, _KIND, _STATUS, _CLASS, _USE, _POWER, _RATE
-)
+_KEYS = site_keys().union(_CHANNEL, _MODE, _REPLY, _PAIRED, _EITHER, _KIND, _STATUS, _ACTIVE)
+_KEYS |= {*_CLASS, *_USE, *_POWER, *_RADIATED, *_RATE}
+_WATTS: Units = {
+    "w": 1.0,
+    "kw": 1e3,
+    "dbm": lambda level: dbm_to_w(level.clip(max=300)),
+    "dbw": lambda level: from_db(level.clip(max=300)),
+}
 
-_OFF = r"shut ?down|decommissioned|closed|inactive|^off$"
+_OFF = r"shut ?down|decommissioned|closed|inactive|withdrawn|unserviceable|out of service|^off$"
+_NO = r"^(false|no|n|0)$"
+_LOW = "^(t|terminal|low)$"
 _NO_DME = r"^(?!.*(dme|tac))(.*(vor|ndb|vot|marker|consolan|locator))"
 
 
@@ -44,18 +56,27 @@ def read_dme_table(file: InputFile, elevation_unit: str | None, notes: list[str]
             "Give it a column channel, vhf_mhz or reply_mhz.",
             file.name,
         )
-    is_faa = table.has("navid", "navtype", "elev")
+    is_ils = table.has("ilslocid", "siteelevation")
+    is_faa = is_ils or table.has("navid", "navtype", "elev")
     is_ourairports = table.has("ident", "dmechannel", "isocountry")
     kinds = table.each(_KIND)[:1]
     sites = _without(sites, _matching(sites, kinds, _NO_DME), "that are no DME or TACAN", notes)
-    sites = _without(sites, _matching(sites, table.each(_STATUS), _OFF), "out of service", notes)
+    is_off = _matching(sites, table.each(_STATUS), _OFF) | _matching(
+        sites, table.each(_ACTIVE), _NO
+    )
+    sites = _without(sites, is_off, "out of service", notes)
     channel = _channels(sites, is_published=is_faa or is_ourairports)
-    sites = _without(sites, channel == "", "with no usable channel", notes)
+    if is_faa or is_ourairports:
+        sites = _without(sites, channel == "", "with no usable channel", notes)
 
     unit = "ft" if is_faa else elevation_unit
     cure = "Set dme.elevation_unit to ft or m (for `skygap stations`, --elevation-unit)."
     powers = [each for each in table.each(_POWER) if not _is_class(each)]
-    watts = replace(sites, table=Table(table.container, table.headings, powers))
+    for column in table.each(_RADIATED):
+        notes.append(f"{column.heading.text} is not used. Give the transmitter's power as peak_w.")
+    # The FAA's terminal class T is the low one; its L and H are both of full power.
+    is_low = _matching(sites, table.each(_CLASS + _POWER), _LOW)
+    is_low |= is_ils | _matching(sites, kinds, r"\b(ils|loc)")
     stations = pd.DataFrame(
         {
             "ident": sites.names(),
@@ -63,44 +84,50 @@ def read_dme_table(file: InputFile, elevation_unit: str | None, notes: list[str]
             "lon_deg": sites.position_deg("longitude"),
             "elevation_m": sites.elevation_m(unit, cure, notes),
             "channel": channel,
-            "peak_w": watts.quantity(
-                _POWER, {"w": 1.0, "kw": 1e3}, (1e-6, MAX_PEAK_W), "Call it peak_w or peak_kw."
+            "peak_w": sites.quantity(
+                powers, _WATTS, (1e-6, MAX_PEAK_W), "Call it peak_w or peak_kw."
             ),
             "rate_per_s": sites.quantity(
-                _RATE, {None: 1.0, "s": 1.0}, (1e-6, MAX_RATE_PER_S), "Call it rate_per_s."
+                table.each(_RATE),
+                {None: 1.0, "s": 1.0},
+                (1e-6, MAX_RATE_PER_S),
+                "Call it rate_per_s.",
             ),
-            # The FAA's terminal class T is the low one; its L and H are both of full power.
-            "is_low": _matching(sites, table.each(_CLASS + _POWER), "^(t|terminal|low)$"),
-            "is_terminal": _matching(
-                sites, table.each(_CLASS + _POWER + _USE), "^(t|terminal|low)$"
-            ),
+            "is_low": is_low,
+            "is_terminal": is_low | _matching(sites, table.each(_USE), _LOW),
             "is_tacan": _matching(sites, kinds, "tac"),
         }
     )
-    name = "FAA NAV_BASE" if is_faa else "OurAirports" if is_ourairports else "plain"
+    name = "OurAirports" if is_ourairports else "plain"
+    name = "FAA ILS_DME" if is_ils else "FAA NAV_BASE" if is_faa else name
     is_bare = any(not each.heading.unit for each in table.each(SITE_KEYS["elevation"].split()))
-    return Listing(f"{name} {table.container}", stations[sites.rows], is_bare and not is_faa)
+    # Scenarios may say of the FAA's ILS list that it is in feet, though they need not.
+    used_unit = is_bare and (not is_faa or (is_ils and elevation_unit == "ft"))
+    return Listing(f"{name} {table.container}", stations[sites.usable(notes)], used_unit)
 
 
 def _channels(sites: SiteTable, is_published: bool) -> np.ndarray:
     """Each row's channel, from the best column that it fills.
 
-    A published list cannot be corrected by its user, so there a bad channel is '' and no error.
+    A published list cannot be corrected by its user, so there a bad channel is only ''.
     """
     channel = np.full(len(sites.rows), "", object)
     columns = sites.table.each(_CHANNEL + _REPLY + _PAIRED + _EITHER)
+    mode = np.where(_matching(sites, sites.table.each(_MODE), "^y$"), "Y", "")
+    mode = np.where(_matching(sites, sites.table.each(_MODE), "^x$"), "X", mode)
     for column in columns:
         key, mhz = column.heading.key, None
         if key not in _CHANNEL:
             mhz = numbers(column, sites.mark)
         codes, names = column.names()
-        for row in np.flatnonzero(sites.rows & (channel == "") & column.filled):
-            try:
-                found = DmeChannel.parse(names[codes[row]]) if mhz is None else _at(mhz[row], key)
-                channel[row] = str(found)
-            except ValueError:
-                if not is_published:
-                    raise column.error(int(row), _wanted(key)) from None
+        asked = sites.rows & (channel == "") & column.filled
+        for row in np.flatnonzero(asked):
+            text = names[codes[row]]
+            text += mode[row] if text.isdecimal() else ""
+            with suppress(ValueError):
+                channel[row] = str(DmeChannel.parse(text) if mhz is None else _at(mhz[row], key))
+        if not is_published:
+            sites.require(~asked | (channel != ""), column, _wanted(key))
     if not is_published:
         sites.require(channel != "", columns[0], _wanted(columns[0].heading.key))
     return channel

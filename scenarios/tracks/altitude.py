@@ -1,4 +1,4 @@
-"""Telling feet from metres."""
+"""Telling feet from metres, where nothing names the unit."""
 
 from itertools import product
 
@@ -7,9 +7,8 @@ import pyarrow.compute as pc
 
 from ...phy.arrays import FloatArray
 from ...phy.units import FOOT_M
-from ..files.columns import UNITS, Column
-
-UNIT_M: dict[str | None, float] = {"ft": FOOT_M, "m": 1.0, "fl": 100 * FOOT_M, "km": 1e3}
+from ..files.columns import Column
+from ..files.headings import UNITS
 
 _STEP_FT = 25  # in which Mode S reports altitude
 _ONLY_FEET = 22_000  # as metres, above where aircraft cruise

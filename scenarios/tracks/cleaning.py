@@ -6,16 +6,18 @@ import pandas as pd
 from ...phy.arrays import BoolArray
 from ..files.source import InputFile
 from .fixes import Fixes
+from .jumps import MAX_SPEED_M_PER_S, POSITION_SLACK_M, backward_steps, find_jumps
+from .mending import fill_altitudes, part_shared_addresses, pass_midnight
 from .outliers import longest_chain, reversals
 from .surface import TAXI_M_PER_S, at_airport, settle_ground_rows
 
-MAX_SPEED_M_PER_S = 600.0
-POSITION_SLACK_M = 250.0  # for each end of a step
 _MAX_CLIMB_M_PER_S = 60.0
 _ALTITUDE_SLACK_M = 50.0
 _PRESSURE_SLACK_M = 350.0  # a pressure altitude may miss the runway by this much
 _REVERSAL_M, _REVERSAL_M_PER_S = 300.0, 25.0
 _ALTITUDE_RANGE_M = (-1000.0, 25_000.0)
+_HOVER_SPEED = 10.0  # in knots, km/h or m/s alike
+_MAX_HOVERING_M_PER_S = 90.0  # nothing that flies faster can hover
 _MAX_FIX_AGE_S = 3600.0
 _MAX_IMPOSSIBLE = 0.3  # the share of reports beyond which the fault is ours, not the receiver's
 
@@ -25,16 +27,22 @@ _SEVERAL_AIRCRAFT = (
 )
 
 
-def clean(rows: pd.DataFrame, file: InputFile) -> Fixes:
+def clean(rows: pd.DataFrame, file: InputFile, notes: list[str]) -> Fixes:
     """Sort `rows`, and drop those that are incomplete, repeated, stale or impossible."""
     fixes = Fixes(rows)
     fixes.drop(~((fixes.time_s > -1e10) & (fixes.time_s < 3e10)), "no_time")
     fixes.drop(np.isnan(fixes.lat_deg + fixes.lon_deg) | _no_fix(fixes), "no_position")
+    pass_midnight(fixes, notes)
+    fixes.time_s = fixes.time_s.round(3)
+    fixes.sort()
+    part_shared_addresses(fixes, notes)
+    fill_altitudes(fixes, notes)
     fixes.drop(np.isnan(fixes.alt_m) & ~fixes.on_ground, "no_altitude")
     _drop_repeats(fixes, file)
-    _drop_stale(fixes)
-    _drop_jumps(fixes, file)
-    if len(fixes) and not fixes.alt_m.any():
+    _drop_stale(fixes, notes)
+    _drop_jumps(fixes, file, notes)
+    fixes.drop(backward_steps(fixes), "out_of_order")
+    if not fixes.alt_m.any() and not fixes.on_ground.all():
         raise file.error("Every altitude is 0. Export the track with its altitudes.")
     settle_ground_rows(fixes)
     _drop_spikes(fixes, file)
@@ -50,8 +58,6 @@ def _no_fix(fixes: Fixes) -> BoolArray:
 
 
 def _drop_repeats(fixes: Fixes, file: InputFile) -> None:
-    fixes.time_s = fixes.time_s.round(3)
-    fixes.sort()
     repeated = fixes.step_s == 0
     elsewhere = repeated & (fixes.step_m > 2 * POSITION_SLACK_M)
     _require_few(
@@ -63,7 +69,7 @@ def _drop_repeats(fixes: Fixes, file: InputFile) -> None:
     fixes.drop(repeated, "repeated_time")
 
 
-def _drop_stale(fixes: Fixes) -> None:
+def _drop_stale(fixes: Fixes, notes: list[str]) -> None:
     """Drop positions that a receiver repeats while it hears no new one."""
     has_fix = np.abs(fixes.fix_s - fixes.time_s) < _MAX_FIX_AGE_S
     if has_fix.any():
@@ -78,21 +84,37 @@ def _drop_stale(fixes: Fixes) -> None:
     into = step_m[starts] / np.where(
         fixes.first[starts], 1, np.diff(fixes.time_s[starts], prepend=0)
     )
-    fast = np.fmax(into, np.roll(into, -1)) > TAXI_M_PER_S
-    stale = held & fast[np.cumsum(~held) - 1] & ~fixes.on_ground & (fixes.alt_m != 0)
-    fixes.drop(stale & ~at_airport(fixes, stale), "stale_position")
+    out, hold = (
+        np.where(np.roll(fixes.first[starts], -1), np.nan, np.roll(into, -1)),
+        np.cumsum(~held) - 1,
+    )
+    stale = held & (np.fmax(into, out) > TAXI_M_PER_S)[hold] & ~fixes.on_ground & (fixes.alt_m != 0)
+    # Or it is a hover: the speed column says so, or a slow aircraft goes on from the very spot.
+    resumed = (out < into / 5) & (into < _MAX_HOVERING_M_PER_S)
+    hovers = stale & np.where(np.isnan(fixes.speed), resumed[hold], fixes.speed < _HOVER_SPEED)
+    stale &= ~at_airport(fixes, stale)
+    if count := int((stale & hovers).sum()):
+        notes.append(f"{count:,} report(s) hold still in the air, and are taken as a hover.")
+    fixes.drop(stale & ~hovers, "stale_position")
 
 
-def _drop_jumps(fixes: Fixes, file: InputFile) -> None:
-    slack_m = np.full(len(fixes), POSITION_SLACK_M)
-    jumps = ~longest_chain(fixes.first, fixes.time_s, fixes.foot_m, slack_m, MAX_SPEED_M_PER_S)
+def _drop_jumps(fixes: Fixes, file: InputFile, notes: list[str]) -> None:
+    jumps = find_jumps(fixes)
     _require_few(
-        jumps,
+        jumps.far & ~jumps.excursions,
         file,
         f"need a speed over {MAX_SPEED_M_PER_S:g} m/s. Check the unit of the times. "
         + _SEVERAL_AIRCRAFT,
     )
-    fixes.drop(jumps, "impossible_jump")
+    if jumps.doubtful:
+        names = (fixes.aircraft_names[each] for each in jumps.doubtful[:5])
+        whose = ", ".join(filter(None, names))
+        notes.append(
+            f"The track{f' of {whose}' if whose else ''} is doubtful: reports that cannot be "
+            "reached from it form a track of their own, as GNSS spoofing or a second aircraft "
+            "gives. They are left out. Check the result on a map."
+        )
+    fixes.drop(jumps.all, "impossible_jump")
 
 
 def _drop_spikes(fixes: Fixes, file: InputFile) -> None:

@@ -23,6 +23,9 @@ class Fixes:
         self.lon_deg: FloatArray = rows["lon_deg"].to_numpy(float)
         self.alt_m: FloatArray = rows["alt_m"].to_numpy(float)
         self.on_ground: BoolArray = rows["on_ground"].to_numpy(bool)
+        self.spare_alt_m: FloatArray = rows["spare_alt_m"].to_numpy(float)
+        self.speed: FloatArray = rows["speed"].to_numpy(float)  # as reported, in any unit
+        self.leg: IntArray = rows["leg"].to_numpy(np.int32)
         self.foot_m: FloatArray = ecef_m(self.lat_deg, self.lon_deg)  # [report, 3]
         self._dropped: list[tuple[str, IntArray, FloatArray]] = []
 
@@ -31,6 +34,10 @@ class Fixes:
 
     def sort(self) -> None:
         self._take(np.lexsort((self.time_s, self.aircraft)))
+
+    def by_aircraft(self) -> IntArray:
+        """The order that gathers each aircraft's reports, and keeps their sequence."""
+        return np.argsort(self.aircraft, kind="stable")
 
     def drop(self, unwanted: BoolArray, reason: str) -> None:
         if unwanted.any():

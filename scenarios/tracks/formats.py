@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..files.source import InputFile
-from . import readsb, so6, table, xml_tracks
+from . import basestation, icartt, igc, json_tracks, readsb, so6, table, xml_tracks
 from .reports import Hints, Reports
 
 
@@ -23,7 +23,11 @@ FORMATS = (
     Format(xml_tracks.is_kml, xml_tracks.read_kml),
     Format(xml_tracks.is_gpx, xml_tracks.read_gpx),
     Format(readsb.is_trace, readsb.read_trace),
+    Format(json_tracks.is_nested, json_tracks.read_nested),
     Format(so6.is_so6, so6.read_so6),
+    Format(basestation.is_basestation, basestation.read_basestation),
+    Format(igc.is_igc, igc.read_igc),
+    Format(icartt.is_icartt, icartt.read_icartt),
 )
 
 

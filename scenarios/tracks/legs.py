@@ -10,13 +10,14 @@ import pandas as pd
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ..geodesy import WGS84
 from ..settings.flights import Flight
-from .cleaning import MAX_SPEED_M_PER_S, POSITION_SLACK_M
 from .fixes import Fixes
+from .jumps import MAX_SPEED_M_PER_S, POSITION_SLACK_M
 from .surface import end_airports, ground_profile_m, known_ground_m, lifted_m
 
 _STOP_S = 20 * 60.0
 _CALLSIGN_GAP_S = 5 * 60.0  # a new callsign after this long a silence is a new flight
 _PROGRESS = 0.5  # the share of its speed that an aircraft makes good over a gap, if it flew on
+_SLOWEST = 0.2  # the least ratio of the speeds on the two sides of a gap that counts
 _STAND_M = 50.0
 _GAP_STEPS, _GAP_RANGE_S = 3, (120.0, 600.0)
 
@@ -87,7 +88,7 @@ def _flight(fixes: Fixes, rows: slice, known_m: FloatArray, name: str, route: st
 
 def _number_legs(fixes: Fixes) -> IntArray:
     """The leg of each report, after dropping those that belong to no flight."""
-    new_leg = fixes.first | _after_gap(fixes)
+    new_leg = fixes.first | _after_gap(fixes) | (np.diff(fixes.leg, prepend=0) != 0)
     parked = _mark_stands(fixes, new_leg)
     leg = np.cumsum(new_leg, dtype=np.int64)[~parked]
     fixes.drop(parked, "parked")
@@ -106,7 +107,10 @@ def _after_gap(fixes: Fixes) -> BoolArray:
     """Reports that follow a silence in which the aircraft did not simply fly on."""
     step_s, step_m = fixes.step_s, fixes.step_m
     speed = step_m / step_s
-    around = np.fmin(np.roll(speed, 1), np.roll(speed, -1))
+    # The speed of taxiing says nothing of how far an aircraft would have flown.
+    flown = np.where(fixes.on_ground | np.roll(fixes.on_ground, 1), np.nan, speed)
+    before, after = np.roll(flown, 1), np.roll(flown, -1)
+    around = np.fmax(np.fmin(before, after), _SLOWEST * np.fmax(before, after))
     stood = fixes.on_ground & np.roll(fixes.on_ground, 1)
     stopped = stood | (speed < np.fmax(_PROGRESS * around, 1.0))
 

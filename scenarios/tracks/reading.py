@@ -13,13 +13,15 @@ from ..files.archives import read_each
 from ..files.source import InputFile
 from ..files.text import fold
 from ..files.times import utc_text
-from ..settings.flights import TrackPlan, with_unique_ids
+from ..geodesy import WGS84
+from ..settings.flights import Flight, TrackPlan, with_unique_ids
 from .cleaning import clean
 from .formats import read_reports
 from .legs import Track, split_legs
 from .reports import Hints, Reports
 
 _CACHED_POINTS = 5_000_000
+_CRUISE_GAP_S, _JET_M_PER_S, _LOW_M = 1200.0, 120.0, 7000.0  # assumed
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,12 @@ class Recording:
             notes.append(
                 f"Bridged {len(gaps_s):,} gap(s) along the geodesic: {gaps_s.sum() / 60:,.0f} min "
                 f"in all, {gaps_s.max() / 60:,.0f} min the longest."
+            )
+        if low := [track.flight.id for track in self.tracks if _crosses_low(track.flight)]:
+            notes.append(
+                f"{len(low):,} flight(s), such as {low[0]}, cross a long gap at the height of "
+                "its ends, far under a cruise level, so they see too few stations. "
+                "Cut the gap out with from_utc or until_utc, or fly a `route`."
             )
         return notes
 
@@ -115,7 +123,7 @@ def _read(file: InputFile, hints: Hints) -> Recording:
     if len({reports.dated for _, reports in members}) > 1:
         raise file.error("Some of the files in it have dates and some have none. Unpack it.")
 
-    fixes = clean(_joined(members), file)
+    fixes = clean(_joined(members), file, notes)
     tracks, unowned = split_legs(fixes, file.stem, members[0][1].dated)
     if not tracks:
         raise file.error(
@@ -139,6 +147,19 @@ def _joined(members: list[tuple[str, Reports]]) -> pd.DataFrame:
         for stem, reports in members
     ]
     return pd.concat(parts).astype({"aircraft": "category", "callsign": "category"})
+
+
+def _crosses_low(flight: Flight) -> bool:
+    """Whether a gap in the recording hides a climb to a cruise level, and the descent."""
+    before = np.flatnonzero(flight.bridged & (np.diff(flight.time_s) > _CRUISE_GAP_S))
+    if len(before) == 0:
+        return False
+    ends = flight.lon_deg[before], flight.lat_deg[before]
+    gap_m = WGS84.inv(*ends, flight.lon_deg[before + 1], flight.lat_deg[before + 1])[2]
+    is_jet = gap_m / np.diff(flight.time_s)[before] > _JET_M_PER_S
+    return bool(
+        (is_jet & (np.maximum(flight.alt_m[before], flight.alt_m[before + 1]) < _LOW_M)).any()
+    )
 
 
 def _listing(dropped: Counter[str]) -> str:

@@ -41,14 +41,19 @@ def report_rows(
     callsign: ArrayLike = "",
     on_ground: ArrayLike = False,
     fix_s: ArrayLike = np.nan,
+    spare_alt_m: ArrayLike = np.nan,
+    speed: ArrayLike = np.nan,
+    leg: ArrayLike = 0,
 ) -> pd.DataFrame:
     """The rows of `Reports`. The optional columns may be one value for all rows.
 
     `aircraft` tells the aircraft apart, and names a flight that has no `callsign`. `fix_s` is
-    when the position was measured, where that is not `time_s`.
+    when the position was measured, where that is not `time_s`. `spare_alt_m` is from a second
+    sensor, `speed` is in any unit, and `leg` changes where the source starts a new flight.
     """
     measured = {"time_s": time_s, "lat_deg": lat_deg, "lon_deg": lon_deg, "alt_m": alt_m}
     known = {"aircraft": aircraft, "callsign": callsign, "on_ground": on_ground, "fix_s": fix_s}
+    known |= {"spare_alt_m": spare_alt_m, "speed": speed, "leg": leg}
     return pd.DataFrame(measured | known).astype({"aircraft": "category", "callsign": "category"})
 
 

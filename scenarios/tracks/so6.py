@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from ...phy.arrays import FloatArray
 from ..files.columns import MAX_ROWS, Column, as_numpy
+from ..files.lengths import LENGTHS_M
 from ..files.numbers import numbers
 from ..files.source import InputFile
 from ..files.text import head_lines
 from ..files.times import read_times
-from .altitude import UNIT_M
 from .reports import Hints, Reports, report_rows
 
 # Fields from 0. A pair is for the start and the end of the segment.
@@ -54,7 +54,7 @@ def read_so6(file: InputFile, _: Hints, notes: list[str]) -> Reports:
         _times_s(column(*_DATE), column(*_TIME)),
         degrees(_LAT, 90),
         degrees(_LON, 180),
-        np.clip(numbers(column(*_LEVEL)), -1e6, 1e6) * UNIT_M["fl"],
+        np.clip(numbers(column(*_LEVEL)), -1e6, 1e6) * LENGTHS_M["fl"],
         aircraft=as_numpy(column(_FLIGHT, _FLIGHT).cells),
         callsign=as_numpy(column(_CALLSIGN, _CALLSIGN).cells),
     )

@@ -13,6 +13,7 @@ _AIRPORT_M = 6e3  # from its reference point
 _REGION_M = 50e3  # within which an airport's elevation stands for the ground
 _LOW_M = 150.0  # the difference from an airport's elevation that still counts as on it
 _FALSE_FLAG_M = 300.0
+_MAX_SINK_M_PER_S = 10.0  # on the way to a runway, and as much from it
 _TERMINAL_M = 3000.0  # an end of a track under this height is arriving or departing
 
 
@@ -41,6 +42,7 @@ def settle_ground_rows(fixes: Fixes) -> None:
     is_end = np.isnan(into + out)[claimed]
     true = (speed < _MAX_GROUND_M_PER_S) | is_end
     true &= ~((speed > _ROLL_M_PER_S) & (own_m > near.elevation_m + _FALSE_FLAG_M))
+    true &= ~_dropouts(fixes, claimed, speed, on_airport | is_end, near.elevation_m)
     regional_m = np.where(near.distance_m < _REGION_M, near.elevation_m, 0.0)
     ground_m = np.where(on_airport | np.isnan(own_m), regional_m, own_m)
 
@@ -49,6 +51,31 @@ def settle_ground_rows(fixes: Fixes) -> None:
     fixes.on_ground = at_airport(fixes, np.fmax(into, out) < TAXI_M_PER_S)
     fixes.on_ground[claimed] = true
     fixes.drop(np.isnan(fixes.alt_m), "no_altitude")
+
+
+def _dropouts(
+    fixes: Fixes, claimed: IntArray, speed: FloatArray, may_roll: BoolArray, airport_m: FloatArray
+) -> BoolArray:
+    """Which of the reports that claim the ground are flying. The arrays follow `claimed`.
+
+    Nothing rolls fast away from an airport. And a run of claims that never slows down is false
+    as a whole if any of it is, or if the aircraft would have to dive to it and leap from it.
+    """
+    if len(claimed) == 0:
+        return np.zeros(0, bool)
+    opens = (np.diff(claimed, prepend=-2) != 1) | fixes.first[claimed]
+    run, first = np.cumsum(opens) - 1, np.flatnonzero(opens)
+    last = np.append(first[1:], len(claimed)) - 1
+    step_s, steep = np.append(fixes.step_s, np.nan), np.ones(len(first), bool)
+    for end, side in ((first, -1), (last, 1)):
+        height_m = fixes.alt_m[(claimed[end] + side) % len(fixes)] - airport_m[end]
+        least_m = _MAX_SINK_M_PER_S * step_s[claimed[end] + max(side, 0)]
+        # Where the track ends there is no side to judge by, which excuses a single report.
+        steep &= np.where(np.isnan(least_m), last > first, height_m > least_m.clip(_FALSE_FLAG_M))
+    fast = speed > TAXI_M_PER_S
+    false = fast & ~may_roll
+    never_slow = np.bincount(run, ~fast) == 0
+    return np.asarray(false | (never_slow & (steep | (np.bincount(run, false) > 0)))[run])
 
 
 def known_ground_m(fixes: Fixes, is_end: BoolArray) -> FloatArray:

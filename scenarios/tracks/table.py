@@ -1,6 +1,8 @@
 """Tracks in tables, by their headings."""
 
-from dataclasses import dataclass
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -8,35 +10,48 @@ import numpy as np
 
 from ...phy.arrays import BoolArray, FloatArray
 from ..errors import InputError, did_you_mean
-from ..files.columns import TOLERATED, Column, Heading, Table
-from ..files.dates import DateOrder
-from ..files.numbers import angles_deg, decimal_mark, numbers, split_position
+from ..files.columns import TOLERATED, Column, Table
+from ..files.dates import DateOrder, offset_s
+from ..files.headings import Heading
+from ..files.lengths import (
+    LENGTH_KEYS,
+    LENGTHS_M,
+    heading_factor,
+    require_sea_level,
+    unit_column_m,
+)
+from ..files.numbers import decimal_mark, numbers, split_position
+from ..files.other_formats import refuse_known_text
+from ..files.positions import HEMISPHERE_KEYS, coordinate_deg, main_column
 from ..files.source import InputFile, UnknownFormatError
 from ..files.tables import read_table
 from ..files.text import fold
 from ..files.times import Times, read_offsets_s, read_times
 from ..settings.flights import AltitudeUnit
-from .altitude import UNIT_M, evident_unit, without_unit
+from .altitude import evident_unit, without_unit
 from .reports import Hints, Reports, carried_forward, named, report_rows
 
+_SENSED = (  # altitudes that are the aircraft's for certain, unlike an `elevation`
+    "altmsl altitude alt baroaltitude altbaro altitudebaro baroalt barometricaltitude gpsaltitude "
+    "altitudegps gpsalt altgps geoaltitude altgeom geometricaltitude altb pressurealtitude"
+)
 # For each role, the keys of the headings that can fill it, best first.
 _ROLES = {
     "time": "timestamp timestamputc datetime datetimeutc utcdatetime lcltime time timeutc utctime "
     "timeover utc unixtime unixtimestamp epoch epochtime isotime eventtime gpstime timeposition "
-    "ts t elapsed elapsedtime seconds localtime timelocal",
+    "networktime ts t elapsed elapsedtime seconds localtime timelocal",
     "date": "lcldate date dateutc utcdate localdate day",
     "utc_offset": "utcofst utcoffset offsetutc tzoffset timezone",
     "lat": "latitude lat gpslatitude gpslat latitudegps positionlat",
     "lon": "longitude lon long lng gpslongitude gpslon longitudegps positionlong",
     "position": "position latlon latlong latlng",
-    "altitude": "altmsl altitude alt baroaltitude altbaro altitudebaro baroalt barometricaltitude "
-    "gpsaltitude altitudegps gpsalt altgps geoaltitude altgeom geometricaltitude altb "
-    "pressurealtitude flightlevel fl height ele elevation elev feet meters metres z",
+    "altitude": f"{_SENSED} flightlevel fl height ele elevation elev feet meters metres z",
     "id": "flightid ectrlid fr24id trackid trajectoryid",
     "aircraft": "icao24 icao hex hexident icaoaddress modes registration reg tail tailnumber "
     "aircraftid id",
     "callsign": "callsign flight flightnumber flightno ident acid aircraft",
     "on_ground": "onground isonground ground gnd",
+    "speed": "groundspeed groundspeedkt gs gskt gndspd gspeed velocity speed speedkt speedkts spd",
     "fix": "lastposupdate lastposition timeposition",
 }
 _UNIT_KEYS = {"flightlevel": "fl", "fl": "fl", "feet": "ft", "meters": "m", "metres": "m"}
@@ -66,26 +81,38 @@ _SOURCES = (
 
 def read_track_table(file: InputFile, hints: Hints, notes: list[str]) -> Reports:
     """The reports of a table that has a time, a position and an altitude."""
-    given = hints.columns.model_dump(exclude_none=True) if hints.columns else {}
+    return table_reports(file, read_table(file, wanted_keys(hints), notes), hints, notes)
+
+
+def wanted_keys(hints: Hints) -> set[str]:
+    """The keys of the headings that `table_reports` may ask for."""
     keys = {key for each in _ROLES.values() for key in each.split()}
-    table = read_table(file, keys | {Heading.parse(each).key for each in given.values()}, notes)
+    named_keys = (Heading.parse(each).key for each in _given(hints).values())
+    return keys.union(named_keys, HEMISPHERE_KEYS, LENGTH_KEYS)
+
+
+def table_reports(file: InputFile, table: Table, hints: Hints, notes: list[str]) -> Reports:
+    """The reports in `table`, which was read from `file`."""
+    given = _given(hints)
     source = next(each for each in _SOURCES if table.has(*each.keys))
     find = partial(_find, file, table, given)
 
     position = None if "lat" in given else find("position")
     if position and ("position" in given or not find("lat")):
         lat, lon = split_position(position)
+        if re.search(r"(lon|lng).*lat", position.heading.text.lower()):
+            lat, lon = lon, lat
         mark = None  # a spreadsheet takes a pair for text, and keeps its decimal points
     else:
-        lat, lon = (
-            _require(file, table, "lat", find("lat")),
-            _require(file, table, "lon", find("lon")),
-        )
+        lat, lon = (_require(file, table, role, find(role)) for role in ("lat", "lon"))
         mark = decimal_mark(lat, lon)
     time = _require(file, table, "time", find("time") or find("date"))
     altitude = _require(file, table, "altitude", find("altitude"))
+    for column in (time, altitude, *(() if position else (lat, lon))):
+        column.note_obscure(notes)
 
-    lat_deg, lon_deg = angles_deg(lat, "NS"), angles_deg(lon, "EW")
+    lat_deg = coordinate_deg(table, lat, "latitude")
+    lon_deg = coordinate_deg(table, lon, "longitude")
     lat.require_read(np.isnan(lat_deg), "not a latitude. Give degrees within ±90.", TOLERATED)
     lon.require_read(np.isnan(lon_deg), "not a longitude. Give degrees within ±180.", TOLERATED)
     order = hints.date_order or source.date_order
@@ -100,9 +127,15 @@ def read_track_table(file: InputFile, hints: Hints, notes: list[str]) -> Reports
     on_ground = altitude.holds(["ground", "gnd"]) if altitude.is_text else np.zeros(1, bool)
     if flag := find("on_ground"):
         on_ground = on_ground | flag.holds(_TRUE)
-    alt_m = _altitudes_m(altitude, on_ground, mark, hints, source, notes)
+    altitudes_m = partial(_altitudes_m, table, on_ground, mark, hints, source)
+    alt_m = altitudes_m(altitude, notes)
+    spare_m = np.full(len(alt_m), np.nan)
+    if "altitude" not in given and (np.isnan(alt_m) & ~on_ground).any():
+        for spare in [each for each in table.each(_SENSED.split()) if each is not altitude][:1]:
+            with suppress(InputError):  # a second sensor that cannot be read is only not used
+                spare_m = altitudes_m(spare, [])
 
-    flight, callsign = find("id"), find("callsign")
+    flight, callsign, speed = find("id"), find("callsign"), find("speed")
     aircraft = flight or _unless_row_numbers(find("aircraft")) or callsign
     rows = report_rows(
         times.seconds,
@@ -113,15 +146,25 @@ def read_track_table(file: InputFile, hints: Hints, notes: list[str]) -> Reports
         callsign=_callsigns(flight or callsign),
         on_ground=np.broadcast_to(on_ground, alt_m.shape),
         fix_s=fixes.seconds if fixes and fixes.dated else np.nan,
+        spare_alt_m=spare_m,
+        speed=numbers(speed, mark or ".") if speed and speed.is_flat else np.nan,
     )
     hinted = {"columns", "altitude_unit"} | ({"date_order"} if times.written else set())
     return Reports(f"{source.name} {table.container}".strip(), rows, times.dated, frozenset(hinted))
 
 
+def _given(hints: Hints) -> dict[str, str]:
+    return hints.columns.model_dump(exclude_none=True) if hints.columns else {}
+
+
 def _find(file: InputFile, table: Table, given: dict[str, str], role: str) -> Column | None:
     if role not in given:
         taken = {Heading.parse(each).key for each in given.values()}
-        return table.first(key for key in _ROLES[role].split() if key not in taken)
+        keys = [key for key in _ROLES[role].split() if key not in taken]
+        best = next(iter(table.each(keys)), None)
+        if best and role in ("lat", "lon") and (main := main_column(table, best)) is not best:
+            return main
+        return best if role == "speed" else table.first(keys)
     for column in table.columns:
         if fold(column.heading.text) == fold(given[role]):
             return column
@@ -135,11 +178,12 @@ def _find(file: InputFile, table: Table, given: dict[str, str], role: str) -> Co
 def _require(file: InputFile, table: Table, role: str, column: Column | None) -> Column:
     if column:
         return column
+    refuse_known_text(file)
     present = [each for each, keys in _ROLES.items() if any(map(table.has, keys.split()))]
     if role in present and table.columns:
         raise UnknownFormatError(f"No row has a value for {role}. Export it again.", file.name)
     raise UnknownFormatError(
-        f"This is not KML, GPX, a readsb trace or SO6, and as a table it has no column for "
+        f"This is in no track format that Skygap knows, and as a table it has no column for "
         f"{role}. Its headings are {table.listing()}. Name the column with columns: "
         f"{{{role}: HEADING}} (for `skygap track`, --column {role}=HEADING).",
         file.name,
@@ -147,36 +191,56 @@ def _require(file: InputFile, table: Table, role: str, column: Column | None) ->
 
 
 def _in_utc(times: Times, time: Column, offset: Column | None, notes: list[str]) -> Times:
-    if times.zoned or "utc" in time.heading.key:
+    heading = time.heading
+    if times.zoned or ("utc" in heading.key and not heading.zone):
         return times
-    if offset is None:
-        if "local" in time.heading.key or "lcl" in time.heading.key:
-            notes.append(f"{time.heading.text} has no offset from UTC, and is taken as UTC.")
-        return times
-    offset_s = read_offsets_s(offset)
-    offset.require_read(np.isnan(offset_s), "not an offset. Write it as -07:00.", TOLERATED)
-    return Times(times.seconds - offset_s, times.dated, written=times.written)
+    ahead_s: FloatArray | float = 0.0
+    if offset and "utc" not in heading.key:
+        ahead_s = read_offsets_s(offset)
+        offset.require_read(np.isnan(ahead_s), "not an offset. Write it as -07:00.", TOLERATED)
+    elif heading.zone and times.dated:
+        ahead_s = offset_s(re.sub("[ h]", "", heading.zone))
+        if np.isnan(ahead_s):
+            raise InputError(
+                f"{heading.text} names a time zone, and such names are ambiguous. "
+                "Put its offset in the heading instead, as in Time (UTC-4).",
+                time.place(0),
+            )
+    elif "local" in heading.key or "lcl" in heading.key:
+        notes.append(f"{heading.text} has no offset from UTC, and is taken as UTC.")
+    return replace(times, seconds=times.seconds - ahead_s)
 
 
 def _altitudes_m(
-    column: Column,
+    table: Table,
     on_ground: BoolArray,
     mark: str | None,
     hints: Hints,
     source: _Source,
+    column: Column,
     notes: list[str],
 ) -> FloatArray:
     heading = column.heading
+    require_sea_level(table, column)
     column, in_cells = without_unit(column)
-    values = numbers(column, mark)
+    values = np.clip(numbers(column, mark), -1e9, 1e9)
     column.require_read(np.isnan(values) & ~on_ground, "not a number. Correct it.", TOLERATED)
     stated = in_cells or heading.unit or _UNIT_KEYS.get(heading.key)
-    if hints.altitude_unit and stated not in (None, hints.altitude_unit):
-        notes.append(f"{heading.text} says {stated}, but is read as {hints.altitude_unit}, as set.")
-    unit = hints.altitude_unit or stated
-    if unit not in UNIT_M:
-        unit = _decide_unit(column, values, source, notes)
-    return np.clip(values, -1e9, 1e9) * UNIT_M[unit]
+    if hints.altitude_unit:
+        if stated not in (None, hints.altitude_unit) or heading.scale:
+            said = f"{heading.scale:g} {stated}" if heading.scale else stated
+            notes.append(
+                f"{heading.text} says {said}, but is read as {hints.altitude_unit}, as set."
+            )
+        return values * LENGTHS_M[hints.altitude_unit]
+    values = values * heading_factor(column)
+    if stated in LENGTHS_M:
+        return values * LENGTHS_M[stated]
+    if (by_row_m := unit_column_m(table)) is not None:
+        return values * by_row_m
+    if not np.nan_to_num(values).any():  # 0 is 0 in any unit
+        return values
+    return values * LENGTHS_M[_decide_unit(column, values, source, notes)]
 
 
 def _decide_unit(column: Column, values: FloatArray, source: _Source, notes: list[str]) -> str:
@@ -187,8 +251,8 @@ def _decide_unit(column: Column, values: FloatArray, source: _Source, notes: lis
         unit, reason = None, f"{source.name} writes {source.altitude_unit}, but {reason}"
     if unit is None:
         raise InputError(
-            f"{column.heading.text} may be feet or metres: {reason}. Set altitude_unit to ft, m "
-            "or fl (for `skygap track`, --altitude-unit).",
+            f"{column.heading.text} may be feet or metres: {reason}. Set altitude_unit to ft, m, "
+            "km or fl (for `skygap track`, --altitude-unit).",
             column.place(0),
         )
     word = {"ft": "feet", "m": "metres"}[unit]

@@ -38,7 +38,7 @@ def read_kml(file: InputFile, _: Hints, notes: list[str]) -> Reports:
     """Each gx:Track, or in a file with none, the timed points of each folder."""
     placemarks = list(_placemarks(parse_xml(file, notes)))
     pieces = [
-        (name_of(placemark) or folder, _track_points(file, track))
+        (name_of(placemark) or folder, _track_points(file, placemark, track))
         for folder, _, placemark in placemarks
         for track in placemark.iter("track")
     ]
@@ -69,8 +69,8 @@ def _placemarks(top: Element) -> Iterator[tuple[str, Element, Element]]:
             yield name, folder, placemark
 
 
-def _track_points(file: InputFile, track: Element) -> list[_Point]:
-    _require_sea_level(file, track)
+def _track_points(file: InputFile, placemark: Element, track: Element) -> list[_Point]:
+    _require_sea_level(file, placemark)
     whens, coords = track.findall("when"), track.findall("coord")
     is_cut = not file.data.rstrip().endswith(b"kml>")
     if len(whens) != len(coords) and not is_cut:
@@ -86,7 +86,7 @@ def _timed_points(file: InputFile, placemarks: list[tuple[str, Element, Element]
         when = placemark.findtext("timestamp/when") or placemark.findtext("timespan/begin")
         point = placemark.find(".//point")
         if when and point is not None:
-            _require_sea_level(file, point)
+            _require_sea_level(file, placemark)
             own = name_of(placemark)
             folders[name, folder].append((own, _point(when, point.findtext("coordinates"))))
     pieces: dict[tuple[str, Element], list[_Point]] = defaultdict(list)
@@ -102,11 +102,12 @@ def _point(when: str | None, coordinates: str | None) -> _Point:
     return _Point(when, *re.split(r"[,\s]+", (coordinates or "").strip())[:3])
 
 
-def _require_sea_level(file: InputFile, geometry: Element) -> None:
-    if (geometry.findtext("altitudemode") or "").strip().lower().startswith("relative"):
+def _require_sea_level(file: InputFile, placemark: Element) -> None:
+    """The mode may stand in a geometry, or in the one that gathers several."""
+    modes = (each.text or "" for each in placemark.iter("altitudemode"))
+    if any(mode.strip().lower().startswith("relative") for mode in modes):
         raise file.error(
-            "Its altitudes count from the ground, and Skygap has no terrain map. "
-            "Export it with the altitude mode `absolute`."
+            "Its altitudes count from the ground. Export it with the altitude mode `absolute`."
         )
 
 

@@ -1,7 +1,16 @@
 """A run's tables, and the folder that holds them. Other layers use the names below."""
 
-from .run_folder import provenance
-from .staging import staged_files, staged_folder
+from .run_folder import DATA, PACKAGES, provenance, versions_of
+from .staging import is_claimed, staged_files, staged_folder
 from .storage import read_csv
 
-__all__ = ["provenance", "read_csv", "staged_files", "staged_folder"]
+__all__ = [
+    "DATA",
+    "PACKAGES",
+    "is_claimed",
+    "provenance",
+    "read_csv",
+    "staged_files",
+    "staged_folder",
+    "versions_of",
+]

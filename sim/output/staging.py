@@ -7,9 +7,11 @@ import signal
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+import locket
 
 from ...scenarios import InputError
 
@@ -26,11 +28,13 @@ def staged_folder(target: Path, manifest: str, facts: dict[str, Any]) -> Iterato
     """
     target = target.resolve()
     _our_files(target, manifest)
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        work = Path(tempfile.mkdtemp(prefix=f".{target.name[:100]}.", dir=target.parent))
-    except OSError as error:
-        raise InputError(f"{error.strerror}. Choose another folder with -o.", str(target)) from None
+    with _claimed(target), _replacing(target, manifest, facts) as new:
+        yield new
+
+
+@contextmanager
+def _replacing(target: Path, manifest: str, facts: dict[str, Any]) -> Iterator[Path]:
+    work = Path(tempfile.mkdtemp(prefix=f".{target.name[:100]}.", dir=target.parent))
     new, old = work / "new", work / "old"
     try:
         new.mkdir()
@@ -53,7 +57,10 @@ def staged_folder(target: Path, manifest: str, facts: dict[str, Any]) -> Iterato
 def staged_files(target: Path, manifest: str) -> Iterator[Path]:
     """A hidden folder to fill with files, which then join our folder `target`, each one whole."""
     ours = json.loads((target / manifest).read_text(encoding="utf-8"))
-    with tempfile.TemporaryDirectory(prefix=".adding.", dir=target) as work:
+    with (
+        _claimed(target.resolve()),
+        tempfile.TemporaryDirectory(prefix=".adding.", dir=target) as work,
+    ):
         yield Path(work)
         names = [path.relative_to(work).as_posix() for path in _files(Path(work))]
         listed = ours | {"files": sorted({*ours["files"], *names})}
@@ -64,6 +71,46 @@ def staged_files(target: Path, manifest: str) -> Iterator[Path]:
                 if name not in (*ours["files"], manifest) and os.path.lexists(target / name):
                     (target / name).rename(_free_name(target / name))
                 Path(work, name).replace(target / name)
+
+
+def is_claimed(target: Path) -> bool:
+    """Whether a command is writing the folder `target`, or was killed while it did."""
+    return _lock_path(target).exists()
+
+
+def _lock_path(target: Path) -> Path:
+    """Beside the folder, which is itself replaced."""
+    return target.with_name(f".{target.name[:100]}.lock")
+
+
+@contextmanager
+def _claimed(target: Path) -> Iterator[None]:
+    """Have `target` alone until the block or the process ends."""
+    path = _lock_path(target)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        while True:
+            path.touch()
+            with suppress(FileNotFoundError):
+                inode, lock = path.stat().st_ino, locket.lock_file(str(path), timeout=0)
+                lock.acquire()
+                # Whoever held it last removes the file, and a lock on that one would be no lock.
+                if path.exists() and path.stat().st_ino == inode:
+                    break
+                lock.release()
+    except locket.LockError:
+        raise InputError(
+            "Another command is writing this folder. Wait for it, or name another with -o.",
+            str(target),
+        ) from None
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Choose another folder with -o.", str(target)) from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows removes no open file
+            path.unlink()
+        lock.release()
 
 
 def _free_name(path: Path) -> Path:

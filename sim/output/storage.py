@@ -1,7 +1,7 @@
 """Where a run's tables go: into memory, or streaming into a folder."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import reduce
 from pathlib import Path
 from typing import Any, Protocol
@@ -51,10 +51,13 @@ class MemoryStore:
 
 
 class FolderStore:
-    """Long tables are Parquet files and short ones CSV files. `close` it before reading."""
+    """Long tables are Parquet files and short ones CSV files. `close` it before reading.
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    Where the run's own `files` are listed, no other is taken for a table.
+    """
+
+    def __init__(self, folder: Path, files: Collection[str] | None = None) -> None:
+        self.folder, self._files = folder, files
         self._writers: dict[str, pq.ParquetWriter] = {}
         self._waiting: defaultdict[str, list[pa.Table]] = defaultdict(list)
 
@@ -85,16 +88,15 @@ class FolderStore:
     def read(
         self, name: str, columns: Sequence[str] | None = None, among: Among | None = None
     ) -> pd.DataFrame | None:
-        long, short = self.folder / f"{name}.parquet", self.folder / f"{name}.csv"
+        names = [f"{name}.parquet", f"{name}.csv"]
+        ours = [self.folder / each for each in names if self._files is None or each in self._files]
+        path = next(filter(Path.exists, ours), None)
         try:
-            if long.exists():
-                return _read_parquet(long, columns, among).to_pandas()
-            return read_csv(short) if short.exists() else None
+            if path and path.suffix == ".parquet":
+                return _read_parquet(path, columns, among).to_pandas()
+            return read_csv(path) if path else None
         except (ValueError, pa.ArrowException):
-            raise InputError(
-                "This file is damaged. Run the scenario again.",
-                str(long if long.exists() else short),
-            ) from None
+            raise InputError("This file is damaged. Run the scenario again.", str(path)) from None
 
 
 def _matches(table: pa.Table, among: Among) -> pa.Array:

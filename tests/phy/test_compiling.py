@@ -67,3 +67,10 @@ def test_a_read_only_install_uses_the_users_cache_or_none(start, tmp_path):
     assert output(start(XDG_CACHE_HOME=str(tmp_path / "__pycache__"))) == "6\n"
     assert output(start(XDG_CACHE_HOME=str(tmp_path / "home"))) == COMPILING + "6\n"
     assert output(start(XDG_CACHE_HOME=str(tmp_path / "home"))) == "6\n"
+
+
+def test_a_change_to_an_imported_tuple_is_noticed(start, tmp_path):
+    (tmp_path / "kernel.py").write_text(KERNEL.replace("FACTOR * x", "FACTOR[1] * x"))
+    for factor in (2, 5):
+        (tmp_path / "constants.py").write_text(f"FACTOR = (1, {factor})")
+        assert output(start()) == f"{COMPILING}{3 * factor}\n"

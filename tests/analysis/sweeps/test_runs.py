@@ -8,7 +8,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 import pandas as pd
 import psutil
@@ -225,6 +225,25 @@ def test_another_version_is_noticed(first, scenario, finished, address, monkeypa
     with pytest.raises(InputError, match=r"worker has ourairports \S+ where the sweep has 0"):
         sweep(scenario, finished, scheduler=address)
     assert tables(finished) == tables(first.folder)
+
+
+def test_a_late_worker_with_other_versions_gets_no_work(first, scenario, tmp_path):
+    other_pandas = (
+        "from skygap.analysis.sweeps import identity, worker\n"
+        "worker.installed = lambda: identity.installed() | {'pandas': '0'}\n"
+    )
+    assert {"pandas", "pyarrow", "pydantic"} <= set(identity.installed())
+    with own_cluster(tmp_path) as (address, _), ExitStack() as late:
+
+        def join_after_one(done, _):
+            if done == 1:
+                options = "--nthreads", "4", "--no-nanny", "--preload", other_pandas
+                late.enter_context(dask_command(tmp_path, "worker", *options))
+                with Client(address, set_as_default=False) as client:
+                    client.wait_for_workers(2, timeout=PATIENCE_S)
+
+        result = sweep(scenario, tmp_path / "out", scheduler=address, progress=join_after_one)
+    assert tables(result.folder) == tables(first.folder)
 
 
 def test_a_failed_run_does_not_stop_the_others(skygap, scenario, tmp_path, address):

@@ -47,7 +47,7 @@ def test_count_duration_and_ceiling(flights, name, count, hours, top_m):
 
 def test_so6_keeps_every_flight_under_fl420(flights):
     found = flights("multi_europe_20180101_m3.so6")
-    assert len(found) == 402 + 1  # UAE209 stops for nearly three hours
+    assert len(found) == 402 + 2  # UAE209 stops for nearly three hours; AFL122 turns back for five
     assert max(each.alt_m.max() for each in found) < 42_000 * FOOT_M
 
 

@@ -45,7 +45,7 @@ def test_channel_plan_against_14_cfr_171(vhf_mhz, channel, reply_mhz, spacing_us
 
 def test_the_builtin_list_is_whole():
     stations = load("frankfurt-rome").dme_stations
-    assert len(stations) == 4090 - 5  # five stations have two rows
+    assert len(stations) == 4092 - 5  # five stations have two rows
     assert not stations.isna().any().any()
     assert set(stations["peak_w"]) == {100, 1000}
     assert (stations["rate_per_s"] == 3600).sum() == 743 + 442  # VORTACs and TACANs

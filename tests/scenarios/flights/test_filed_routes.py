@@ -1,0 +1,199 @@
+"""Routes as pilots file them, and flights held against common sense."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+from skygap import sim
+from skygap.scenarios import InputError, load
+from skygap.scenarios.flights import navdata
+from skygap.scenarios.geodesy import WGS84
+
+FOOT_M = 0.3048
+OWN = {
+    "earth_fix.dat": "I\n1101 Version - data cycle 2401\n\n"
+    " 1.0 1.0 AAAAA ENRT GG 2105430\n 2.0 2.0 BBBBB ENRT GG 2105430\n"
+    " 40.0 2.0 BBBBB ENRT LE 2105430\n 1.0 4.0 DDDDD ENRT GG 2105430\nodd\n99\n",
+    "earth_nav.dat": "I\n1150 Version\n\n"
+    "3 2.0 3.0 100 11420 130 0.0 CCC ENRT GG CHARLIE VOR/DME\n"
+    "12 2.0 3.0 100 11420 130 0.0 CCC ENRT GG CHARLIE VOR/DME\n99\n",
+    "earth_awy.dat": "I\n1100 Version\n\nAAAAA GG 11 BBBBB GG 11 N 1 50 245 Q1-Q2\n"
+    "CCC GG 3 BBBBB GG 11 N 1 50 245 Q1\nCCC GG 3 DDDDD GG 11 F 1 50 245 Q1\n99\n",
+}
+
+
+def scenario(route, top=None, **keys):
+    return load({"flights": [{"route": route, **keys}], "dme": {"source": "none"}} | (top or {}))
+
+
+def flight(route, top=None, **keys):
+    return scenario(route, top, **keys).flights[0]
+
+
+def km(each):
+    return WGS84.line_length(each.lon_deg, each.lat_deg) / 1e3
+
+
+def passes(each, lat_deg, lon_deg):
+    return np.hypot(each.lat_deg - lat_deg, each.lon_deg - lon_deg).min() < 1e-4
+
+
+@pytest.fixture
+def no_package(monkeypatch):
+    monkeypatch.setattr(navdata, "PACKAGE", "no-such-package")
+    navdata._packaged.cache_clear()
+    yield
+    navdata._packaged.cache_clear()
+
+
+@pytest.fixture
+def own(tmp_path):
+    (tmp_path / "X/Custom Data").mkdir(parents=True)
+    for name, text in OWN.items():
+        (tmp_path / "X/Custom Data" / name).write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    return {"navdata": str(tmp_path / "X")}
+
+
+@pytest.mark.parametrize(
+    "route",
+    [
+        ["EDDF", "DCT", "DKB", "DCT", "LIRF"],
+        "eddf dct dkb ifr lirf",
+        "EDDF..DKB..LIRF",
+        ["EDDF/25C DKB6F", "DKB STAR LIRF"],
+        "N0450F350 EDDF SID DKB ELKAP2A LIRF",
+    ],
+)
+def test_words_that_are_no_places_change_nothing(no_package, route):
+    assert km(flight(route)) == pytest.approx(km(flight(["EDDF", "DKB", "LIRF"])))
+    assert km(flight(route)) == pytest.approx(988, abs=1)
+
+
+def test_what_is_skipped_is_named_and_a_real_sid_is_an_airport():
+    assert "Skipped DKB6F" in scenario("EDDF DKB6F DKB LIRF").notes[0]
+    assert passes(flight("LPPT SID SBRF"), 16.7414, -22.9494)
+
+
+def test_an_airway_passes_through_its_points_either_way():
+    between = [(49.063611, 8.4475), (48.788611, 8.351944), (48.490833, 8.243611)]
+    for route in ("EDDF ANEKI Y163 NATOR", "DCT NATOR Y163 ANEKI DCT", "TRA N850 NATOR Y163 RID"):
+        assert all(passes(flight(route), *each) for each in between)
+        assert km(flight(route)) < 260
+
+
+@pytest.mark.parametrize(
+    ("route", "words"),
+    [
+        (
+            "EDDF ANEKI Y163 GERSA",
+            r"route\[2\] is the airway Y163, which does not join ANEKI and GERSA",
+        ),
+        ("NATOR UN850 LUGUS", "N850 does"),
+        ("EDDF ANEKI Y999 NATOR", "'Y999', which is no airway"),
+        ("EGLL DOGAL NATB KJFK", "organised track"),
+        ("EDDF DKB/FAST LIRF", "no speed and level"),
+        ("EDDF DKB/N0000F350 LIRF", "impossible speed"),
+        ("EDDB OKC EYVI", r"route\[1\] is 'OKC'.* detour of 1\d,\d+ km"),
+    ],
+)
+def test_a_route_that_cannot_be_flown_is_refused_by_name(route, words):
+    with pytest.raises(InputError, match=words):
+        scenario(route)
+
+
+def test_without_navdata_the_message_gives_the_cure(no_package):
+    for keys in ({"route": "EDDF ANEKI Y163 NATOR"}, {"top": {"dme": {"source": "navdata"}}}):
+        with pytest.raises(InputError, match=r"skygap\[navdata\].*navdata: X-Plane"):
+            scenario(**{"route": "EDDF LIRF"} | keys)
+
+
+def test_coordinates_in_every_spelling():
+    flown = flight("55N020W 5230N03015W 513015N0400000W 5050N")
+    for point in [(55, -20), (52.5, -30.25), (51.504167, -40), (50, -50)]:
+        assert passes(flown, *point)
+
+
+def test_speed_and_level_change_at_their_points():
+    flown = flight("K0900F300 00N000E 00N004E/N0360F340 00N008E/M080S0900 00N012E")
+    leg_m = WGS84.a * np.radians(4)
+    mach_m_per_s = 0.8 * 303.8  # the standard atmosphere at 9 km
+    passed_s = np.cumsum([leg_m / 250, leg_m / 185.2, leg_m / mach_m_per_s])
+    assert flown.duration_s == pytest.approx(passed_s[2], rel=1e-4)
+    times_s = [passed_s[0], passed_s[0] + 60, passed_s[1], passed_s[2]]
+    expected_m = [30_000 * FOOT_M, 32_000 * FOOT_M, 34_000 * FOOT_M, 9000]
+    assert np.interp(times_s, flown.time_s, flown.alt_m) == pytest.approx(expected_m, abs=0.1)
+    with pytest.raises(InputError, match="cruise_ft would have no effect"):
+        flight("N0450F300 EDDF LIRF", cruise_ft=20_000)
+
+
+def test_a_late_step_climb_still_lands():
+    flown = flight("N0450F200 EDDF 4230N01200E/N0450F410 LIRF")
+    assert flown.alt_m[-1] < 10
+    assert (np.diff(flown.alt_m) / np.diff(flown.time_s)).min() == pytest.approx(-30 * FOOT_M)
+
+
+def test_the_users_own_folder_is_read_and_kept_with_the_run(no_package, own, tmp_path):
+    top = own | {"dme": {"source": "navdata"}, "systems": ["ldacs"], "step_s": 300}
+    loaded = scenario("AAAAA Q1 DDDDD", top)
+    assert passes(loaded.flights[0], 2, 2)
+    assert passes(loaded.flights[0], 2, 3)
+    assert loaded.dme_stations["ident"].tolist() == ["CCC"]
+    sim.run(loaded, tmp_path / "run")
+    shutil.rmtree(tmp_path / "X")
+    assert km(load(tmp_path / "run").flights[0]) == km(loaded.flights[0])
+    with pytest.raises(InputError, match=r"navdata has no earth_fix\.dat"):
+        scenario("EDDF LIRF", own)
+
+
+def test_a_run_opens_where_its_navdata_are_missing(tmp_path, request, skygap):
+    top = {"dme": {"source": "navdata"}, "systems": ["ldacs"], "step_s": 60}
+    flown = sim.run(scenario("EDDF ANEKI Y163 NATOR", top), tmp_path / "run")
+    assert flown.provenance["data"]["bluesky-navdata"]
+    request.getfixturevalue("no_package")
+    assert sim.open_run(tmp_path / "run").log.equals(flown.log)
+    status, _, err = skygap("report", tmp_path / "run")
+    assert status == 0
+    assert "DME stations cannot be read here" in err
+
+
+def test_the_package_brings_the_ils_dmes():
+    def beside_our_band(source):
+        stations = load("frankfurt-rome", {"dme.source": source}).dme_stations
+        return stations["reply_mhz"].between(985, 1009).sum()
+
+    assert beside_our_band("builtin") == 455
+    assert beside_our_band(["navdata", "builtin"]) == 1488
+
+
+@pytest.mark.parametrize(
+    ("route", "keys", "words"),
+    [
+        ("EDDF KJFK EDDM", {}, "KJFK at .* detour of 12,402 km"),
+        ([[50, 8], [8, 50], [49, 9]], {}, "detour"),
+        ("EGLL 55N020W 46N078W 55N021W KORD", {}, "detour"),
+        ("EHAM EGLL", {"cruise_ft": 350}, "Did you mean FL350"),
+        ("EHAM EHRD", {"speed_kt": 3}, "walking pace"),
+        ([[39, -105], [40, -104]], {"cruise_ft": 3000, "speed_kt": 100}, "under the ground"),
+        (
+            "EHAM EHRD",
+            {
+                "top": {
+                    "ground": {
+                        "stations": [{"id": "G", "lat_deg": 52, "lon_deg": 5, "elevation_m": 3000}]
+                    }
+                }
+            },
+            "under the site of its nearest station, G",
+        ),
+    ],
+)
+def test_what_is_against_common_sense_gets_a_note(route, keys, words):
+    (note,) = scenario(route, **keys).notes
+    assert re.search(words, note)
+
+
+@pytest.mark.parametrize("route", ["LOWI LOWS", "EDDF DKB EDDF", "LSZH LIMC", "KDEN KASE"])
+def test_ordinary_flights_get_none(route):
+    assert scenario(route, cruise_ft=14_000, speed_kt=150).notes == ()
