@@ -76,8 +76,8 @@ def explain(result: Result, time_s: float, flight: str | None = None) -> Explana
 def _link(instants: Instants, outcome: Outcome, row: int) -> LinkExplanation:
     system, rows = outcome.system, np.array([row])
     links, prediction = outcome.reception.links.take(rows), outcome.prediction.take(rows)
-    grid = system.in_phase(PHASES[links.phase[0]]).grid
-    levels = Spectrum.of(as_sent(system, links), grid)
+    sized = system.in_phase(PHASES[links.phase[0]])
+    grid, levels = sized.grid, Spectrum.of(as_sent(system, links), sized)
     spectrum = {
         "offset_khz": grid.frequencies_hz / 1e3,
         "over_noise_db": to_db(levels.interference_w / levels.noise_w)[0],

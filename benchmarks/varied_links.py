@@ -92,7 +92,7 @@ def _share(rng: np.random.Generator, system: object, link: Link) -> np.ndarray:
         side = pick(rng, {0: 5, -1: system.layout.bursts, 1: system.layout.bursts})
         weight = 1.0 * (np.sign(system.grid.indices) != side)
         return weight / weight.sum()
-    spectrum = Spectrum.of(Links.of([link]), system.grid)
+    spectrum = Spectrum.of(Links.of([link]), system)
     over_noise = (spectrum.interference_w / spectrum.noise_w)[0]
     weight = 1.0 * (over_noise < 10 ** rng.uniform(0, 4))
     if rng.random() < 0.25:

@@ -4,8 +4,9 @@ from .abstraction.prediction import Prediction, predict
 from .allocators import Spectrum, register_allocator
 from .allocators.k_test import allocate, integrate_psd
 from .channel.pulses import Pulse
+from .channel.steady import Steady
 from .choice import Choice
-from .links import Interferer, Link, Links
+from .links import Interferer, Link, Links, SteadyInterferer
 from .modem.monte_carlo import Measurement, Stop, measure
 from .presets import preset
 from .receiver.mitigation import register_mitigation
@@ -20,6 +21,8 @@ __all__ = [
     "Prediction",
     "Pulse",
     "Spectrum",
+    "Steady",
+    "SteadyInterferer",
     "Stop",
     "System",
     "allocate",

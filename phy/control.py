@@ -13,6 +13,7 @@ from .channel.fading import AIRPORT, EN_ROUTE, PHASES, TERMINAL
 from .channel.pulses import Pulse
 from .link_adaptation import settled
 from .links import Links
+from .receiver.steady_response import at_converter
 from .system import System
 from .units import to_db
 
@@ -23,6 +24,7 @@ _BANDS = 5  # across the channel, for `scanned_quality_db`
 _HOPELESS_DB = 0.0
 _AMPLE_DB = {"airport": 11.0, "terminal": 7.5, "en-route": 6.5, "static": 6.0}
 _AMPLE_DUTY = 0.1  # of pulses that reach the signal's level, and of gaps
+_AMPLE_STEADY = 0.03  # of the signal
 _AMPLE_PEAK = 1e5  # over the signal; a stronger pulse rings through several symbols
 
 
@@ -42,7 +44,10 @@ def is_ample(system: System, links: Links, quality_db: FloatArray) -> BoolArray:
     near_s = links.of_each_source(lambda each: each.on_time_s * _is_near(each))
     duty = (links.rate_per_s * near_s * (strong | (links.peak_w == 0))).sum(axis=1)
     enough_db = np.array([_AMPLE_DB[phase] for phase in PHASES])[links.phase]
-    return np.asarray(usual & (quality_db > enough_db) & ~odd.any(axis=1) & (duty < _AMPLE_DUTY))
+    steady = links.steady_power_w(at_converter)[:, 0] > _AMPLE_STEADY * links.signal_w
+    return np.asarray(
+        usual & ~steady & (quality_db > enough_db) & ~odd.any(axis=1) & (duty < _AMPLE_DUTY)
+    )
 
 
 def _is_near(pulse: Pulse) -> bool:
@@ -75,17 +80,25 @@ def scanned_quality_db(links: Links) -> FloatArray:
     its energy over T to the noise. Without pulses this is the signal over the floor.
     """
     links, width_hz = links.with_skirts(True), CHANNEL_WIDTH_HZ / _BANDS
-    noise_w = links.noise_w_per_hz * width_hz
-    snr = links.signal_w / _BANDS / noise_w
-    energies_s = links.band_energies_s((np.arange(_BANDS) - _BANDS // 2) * width_hz, width_hz)
-    over_noise = links.peak_w / (noise_w[:, None] * _SYMBOL_S)
+    edges_hz = (np.arange(_BANDS + 1) - _BANDS / 2) * width_hz
+    floor_w = links.noise_w_per_hz[:, None] * width_hz
+    noise_w = floor_w + links.steady_power_w(
+        lambda each: each.part_between(edges_hz[:-1], edges_hz[1:])
+    )
+    noise_w = np.broadcast_to(noise_w, (len(links), _BANDS))
+    snr = links.signal_w[:, None] / _BANDS / noise_w
+    energies_s = links.band_energies_s(edges_hz[1:] - width_hz / 2, width_hz)
+    # A long burst covers several symbols, each with its part of the energy.
+    length_s = _SYMBOL_S + links.of_each_source(lambda pulse: pulse.width_s * pulse.is_long)
+    over_noise = links.peak_w / (floor_w * length_s)
     link, source = np.nonzero(
         over_noise * energies_s.max(axis=1, initial=0)[links.pulse_index] > 0.05
     )
     hit = over_noise[link, source, None] * energies_s[links.pulse_index[link, source]]
-    kept = np.log1p(snr[link, None] / (1 + hit)) / np.log1p(snr[link, None] + 1e-30)
-    chance = -np.expm1(-links.rate_per_s[link, source, None] * _SYMBOL_S)
+    hit *= floor_w[link] / noise_w[link]
+    kept = np.log1p(snr[link] / (1 + hit)) / np.log1p(snr[link] + 1e-30)
+    chance = -np.expm1(-(links.rate_per_s * length_s)[link, source, None])
     log_kept = np.zeros((len(links), _BANDS))
     np.add.at(log_kept, link, np.log1p(-chance * (1 - kept) * (1 - 1e-9)))
-    rate = np.log1p(snr) * np.exp(log_kept).mean(axis=1)
+    rate = (np.log1p(snr) * np.exp(log_kept)).mean(axis=1)
     return np.asarray(10 * np.log10(np.expm1(rate) + 1e-30))

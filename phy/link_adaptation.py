@@ -7,7 +7,7 @@ import numpy as np
 
 from .abstraction.coded.packet_error_rate import assess, best_subset, target_pers
 from .abstraction.subcarrier_powers import Interference, clean_power_w, subcarrier_powers
-from .abstraction.uncoded.error_rates import error_rates
+from .abstraction.uncoded.error_rates import uncoded_rates
 from .air_interface.numerology import CHANNEL_WIDTH_HZ
 from .air_interface.rates import net_rate_bps
 from .allocators import Allocator
@@ -80,7 +80,14 @@ class LinkAdaptation:
             return self._pick(share, assessment.per, target_pers(system, assessment))
         (scheme,) = system.schemes
         powers = subcarrier_powers(system, self.interference, share)
-        _, per = error_rates(powers, scheme.bits, None, scheme.packet_symbols, system.grid.slots)
+        _, per = uncoded_rates(
+            self.interference.strong,
+            powers,
+            scheme.bits,
+            None,
+            scheme.packet_symbols,
+            system.grid.slots,
+        )
         return self._pick(share, np.nan_to_num(per, nan=1.0)[:, None], system.target_per)
 
     def propose(
@@ -132,4 +139,5 @@ def _worth_blanking(links: Links) -> BoolArray:
     """Whether any pulse can trip the blanker, and brings more energy than blanking it cuts out."""
     energy_s = links.band_energies_s(np.zeros(1), _FILTER_WIDTH_HZ)[links.pulse_index, 0]
     ratio = links.peak_w / clean_power_w(links)[:, None]
+    ratio *= links.of_each_source(lambda pulse: not pulse.is_long)
     return np.asarray(((ratio > _LEAST_PEAK) & (ratio * energy_s > _LEAST_CUT_S)).any(axis=1))

@@ -1,14 +1,15 @@
-"""What arrives at a receiver: the wanted signal, noise and trains of pulses."""
+"""What arrives at a receiver: the wanted signal, noise, pulses and steady interference."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .arrays import BoolArray, FloatArray, IntArray
 from .channel.fading import PHASES, Phase
 from .channel.pulses import Pulse, Skirts, band_energy_s
+from .channel.steady import Steady
 from .units import from_db
 
 _WATTS = "Give watts, not dBm: 10 ** ((dbm - 30) / 10)."
@@ -33,6 +34,17 @@ class Interferer:
 
 
 @dataclass(frozen=True)
+class SteadyInterferer:
+    """A source that is on all the time, with its whole power as it arrives at the receiver."""
+
+    spectrum: Steady
+    power_w: float
+
+    def __post_init__(self) -> None:
+        _require_level("power_w", self.power_w, _WATTS)
+
+
+@dataclass(frozen=True)
 class Link:
     """One static link. `signal_w` is the sum of the subcarriers' received powers."""
 
@@ -40,6 +52,7 @@ class Link:
     noise_w_per_hz: float
     interferers: tuple[Interferer, ...] = ()
     phase: Phase = "static"  # decides the fading
+    steady: tuple[SteadyInterferer, ...] = ()
 
     def __post_init__(self) -> None:
         _require_level("signal_w", self.signal_w, _WATTS)
@@ -61,6 +74,12 @@ class Links:
     peak_w: FloatArray  # [link, source]
     rate_per_s: FloatArray  # [link, source]
     phase: IntArray  # [link], into PHASES
+    steady: tuple[Steady, ...] = ()
+    steady_w: FloatArray = field(default_factory=lambda: np.zeros(0))  # [link, one of `steady`]
+
+    def __post_init__(self) -> None:
+        if not self.steady:
+            object.__setattr__(self, "steady_w", np.zeros((len(self), 0)))
 
     @classmethod
     def of(cls, links: Sequence[Link]) -> "Links":
@@ -76,7 +95,13 @@ class Links:
         signal_w = np.array([link.signal_w for link in links], float)
         noise_w_per_hz = np.array([link.noise_w_per_hz for link in links], float)
         phase = np.array([PHASES.index(link.phase) for link in links], np.int64)
-        return cls(signal_w, noise_w_per_hz, tuple(pulses), index, peak_w, rate_per_s, phase)
+        steady = tuple(dict.fromkeys(each.spectrum for link in links for each in link.steady))
+        steady_w = np.zeros((len(links), len(steady)))
+        for row, link in enumerate(links):
+            for each in link.steady:
+                steady_w[row, steady.index(each.spectrum)] += each.power_w
+        pulsed = tuple(pulses), index, peak_w, rate_per_s
+        return cls(signal_w, noise_w_per_hz, *pulsed, phase, steady, steady_w)
 
     def __getitem__(self, row: int) -> Link:
         columns = zip(self.pulse_index[row], self.peak_w[row], self.rate_per_s[row], strict=True)
@@ -86,7 +111,9 @@ class Links:
             if rate > 0
         )
         levels = float(self.signal_w[row]), float(self.noise_w_per_hz[row])
-        return Link(*levels, sources, PHASES[self.phase[row]])
+        powers_w = zip(self.steady, self.steady_w[row].tolist(), strict=True)
+        steady = tuple(SteadyInterferer(*each) for each in powers_w if each[1])
+        return Link(*levels, sources, PHASES[self.phase[row]], steady)
 
     def __len__(self) -> int:
         return len(self.signal_w)
@@ -101,20 +128,33 @@ class Links:
             self.peak_w[rows],
             self.rate_per_s[rows],
             self.phase[rows],
+            self.steady,
+            self.steady_w[rows],
         )
 
     def without_pulses(self) -> "Links":
-        """The same links with every interferer switched off."""
+        """The same links with every interferer switched off, steady ones too."""
         none = np.zeros((len(self), 0))
         return replace(
-            self, pulses=(), pulse_index=none.astype(np.int64), peak_w=none, rate_per_s=none
+            self,
+            pulses=(),
+            pulse_index=none.astype(np.int64),
+            peak_w=none,
+            rate_per_s=none,
+            steady=(),
         )
 
     def misjudged(self, error_db: FloatArray) -> "Links":
-        """The same links with `error_db` [link, 1 + source] on the signal and on each source."""
-        error = from_db(error_db)
+        """The same links with `error_db` [link, 1 + source] on the signal and on each source.
+
+        A further column, if there is one, is the error on all steady interference.
+        """
+        signal, pulses, steady = np.split(from_db(error_db), [1, 1 + self.peak_w.shape[1]], axis=1)
         return replace(
-            self, signal_w=self.signal_w * error[:, 0], peak_w=self.peak_w * error[:, 1:]
+            self,
+            signal_w=self.signal_w * signal[:, 0],
+            peak_w=self.peak_w * pulses,
+            steady_w=self.steady_w * steady.prod(axis=1, keepdims=True),
         )
 
     def with_skirts(self, skirts: Skirts) -> "Links":
@@ -124,6 +164,11 @@ class Links:
     def of_each_source(self, value: Callable[[Pulse], float]) -> FloatArray:
         """The `value` of each source's pulse: [link, source]."""
         return np.array([value(pulse) for pulse in self.pulses], float)[self.pulse_index]
+
+    @property
+    def slow(self) -> BoolArray:
+        """Which sources are on for whole symbols, and then off: [link, source]."""
+        return (self.of_each_source(lambda pulse: pulse.is_slow) > 0) & (self.rate_per_s > 0)
 
     def load_w_per_s(self) -> FloatArray:
         """Peak power times rate, summed over the sources of each pulse: [link, pulse]."""
@@ -138,6 +183,20 @@ class Links:
         energies_s = [band_energy_s(pulse, centres, width_hz) for pulse in self.pulses]
         return np.reshape(energies_s, (len(self.pulses), len(centres)))
 
-    def interference_w(self, centres_hz: FloatArray, width_hz: float) -> FloatArray:
+    def pulse_power_w(self, centres_hz: FloatArray, width_hz: float) -> FloatArray:
         """The mean power of the pulses in bands around `centres_hz`: [link, band]."""
         return self.load_w_per_s() @ self.band_energies_s(centres_hz, width_hz)
+
+    def steady_power_w(self, part: Callable[[Steady], FloatArray | float]) -> FloatArray:
+        """The sum over the steady sources of their powers, each times its `part`: [link, ...]."""
+        heard = np.flatnonzero(self.steady_w.any(axis=0))
+        if len(heard) == 0:
+            return np.zeros((len(self), 1))
+        parts = np.array([part(self.steady[n]) for n in heard]).reshape(len(heard), -1)
+        return np.asarray(self.steady_w[:, heard] @ parts)
+
+    def interference_w(self, centres_hz: FloatArray, width_hz: float) -> FloatArray:
+        """The mean power of all interference in bands around `centres_hz`: [link, band]."""
+        edges_hz = centres_hz - width_hz / 2, centres_hz + width_hz / 2
+        steady_w = self.steady_power_w(lambda each: each.part_between(*edges_hz))
+        return self.pulse_power_w(centres_hz, width_hz) + steady_w

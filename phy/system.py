@@ -24,6 +24,7 @@ from .channel.fading import (
 from .channel.pulses import Skirts
 from .errors import InputError, did_you_mean
 from .plugins.registry import Plugin, Registry
+from .receiver.blanker import CONVERTER_HZ, front_end
 from .receiver.filters import Passband
 from .receiver.mitigation import MITIGATIONS
 from .units import dbm_to_w, from_db
@@ -280,6 +281,10 @@ class System(BaseModel):
         on = grid.indices[active] if active is not None and active.any() else grid.indices
         low_hz, high_hz = (np.array([on[0] - 0.5, on[-1] + 0.5]) * grid.spacing_hz).tolist()
         return Passband(low_hz, high_hz, transition_hz)
+
+    def ahead_of_demodulator(self, passband: Passband | None) -> Passband | None:
+        """What stands between the antenna and the demodulator: without a filter, any front end."""
+        return passband or (front_end(CONVERTER_HZ) if self.watches_samples else None)
 
     def changed(self, **settings: Any) -> "System":
         """A copy with other settings, which are checked."""

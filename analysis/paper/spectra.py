@@ -8,7 +8,7 @@ from scipy.signal import welch
 
 from ...phy import Link
 from ...phy.arrays import ComplexArray, FloatArray
-from ...phy.modem.channel import add_pulse_train
+from ...phy.modem.interference import add_train, arrivals
 from ...phy.modem.transceiver import Transceiver
 from ...phy.units import to_db, w_to_dbm
 from ..style import INK, MUTED, WAVEFORM_COLOURS
@@ -31,7 +31,8 @@ def measured_psd(samples: ComplexArray) -> tuple[FloatArray, FloatArray]:
 def _pulse_psd_dbm(link: Link, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
     samples = np.zeros(1 << 20, np.complex64)
     for each in link.interferers:
-        add_pulse_train(samples, rng, each.pulse, _SAMPLE_RATE_HZ, each.peak_w, each.rate_per_s)
+        (at,) = arrivals(rng, [(each.pulse, each.rate_per_s)], len(samples), _SAMPLE_RATE_HZ)
+        add_train(samples, rng, each.pulse, _SAMPLE_RATE_HZ, at, each.peak_w)
     frequency_khz, psd = measured_psd(samples.astype(complex))
     return frequency_khz, w_to_dbm(psd)
 

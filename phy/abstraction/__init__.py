@@ -3,6 +3,7 @@
     prediction.py          the entry: allocate, adapt, and judge the choice on the true link
     pulse_response.py      what one pulse leaves in each cell, by its time of arrival
     subcarrier_powers.py   signal, steady noise and pulse levels on each subcarrier
+    slow_sources.py        long bursts and Link 16, which are on for whole symbols and then off
     uncoded/               the BER and PER of QAM, from the disturbance's characteristic function
     coded/                 the PER after decoding, from the mutual information of a coding block
     trust.py               the range in which all this was checked

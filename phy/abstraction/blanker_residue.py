@@ -22,7 +22,7 @@ from ..receiver.blanker import CONVERTER_HZ, blanker_gain, front_end
 from ..receiver.filters import Passband
 from ..units import from_db
 from .calibration import UNTOUCHED_S, USUAL_CUT_S
-from .pulse_response import PulseResponse, summarise
+from .pulse_response import PulseResponse, as_blanked, summarise
 
 RATIOS_DB = np.arange(-10.0, 110.0, 1.5)  # a pulse's peak over the mean of signal and noise
 _ACROSS_A_CUT_S = (np.arange(7) - 3) / 7 * USUAL_CUT_S
@@ -51,7 +51,12 @@ def _simulate(pulse: Pulse, threshold_db: float, clip: bool) -> Residue:
     clean = scipy.fft.ifft(rng.normal(size=(_DRAWS, _SAMPLES, 2)) @ [1, 1j] * in_band)
     clean = (clean / clean.std()).astype(np.complex64)
     at_s = (_SAMPLES / 2 + (np.arange(_DRAWS)[:, None] + 0.5) / _DRAWS) / CONVERTER_HZ
-    spectrum = pulse.spectrum(frequency_hz) * front_end(CONVERTER_HZ).gain(frequency_hz)
+    sent = (
+        pulse.drawn_spectra(rng, _DRAWS, frequency_hz)
+        if pulse.chips_per_s
+        else pulse.spectrum(frequency_hz)
+    )
+    spectrum = sent * front_end(CONVERTER_HZ).gain(frequency_hz)
     shape = scipy.fft.ifft(spectrum * np.exp(-2j * np.pi * frequency_hz * at_s)) * CONVERTER_HZ
     near = np.abs(np.arange(_SAMPLES) - _SAMPLES / 2) < pulse.duration_s * CONVERTER_HZ / 2 + 16
     clean, shape = clean[:, near], shape[:, near].astype(np.complex64)
@@ -77,7 +82,7 @@ def residue(
     grid: Numerology, pulse: Pulse, passband: Passband | None, threshold_db: float, clip: bool
 ) -> Residue:
     """The residue of `pulse` as each subcarrier sees it behind the receive filter."""
-    spectra = _simulate(pulse, threshold_db, clip)
+    spectra = _simulate(replace(pulse, terminal=0), threshold_db, clip)
     frequency_hz = scipy.fft.fftfreq(_FREQUENCIES, 1 / CONVERTER_HZ)
     seen = _window_powers(grid) * (passband.gain(frequency_hz) ** 2 if passband else 1)
     return Residue(spectra.cut_s, spectra.total_s2 @ seen.T, spectra.hole_s2 @ seen.T)
@@ -98,7 +103,7 @@ def blanked_response(grid: Numerology, spacing_s: float) -> PulseResponse:
     within_s = (np.array([[-0.5], [0.5]]) * spacing_s + _ACROSS_A_CUT_S).ravel()
     power = np.mean(grid.window(time_s[:, None] + within_s) ** 2, axis=1)
     alike = np.broadcast_to(power.reshape(periods, steps, 1), (periods, steps, grid.size))
-    return replace(summarise(grid, alike), noise_like=True)
+    return as_blanked(summarise(grid, alike))
 
 
 @lru_cache(maxsize=8)

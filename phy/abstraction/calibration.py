@@ -25,6 +25,19 @@ TILE_SPAN_QPSK = 0.26  # the part of a tile over which its interleaver spreads o
 TILE_SPAN_16QAM = 0.38
 TILE_SPAN_64QAM = 0.54
 
+# Fitted likewise on links among bursts and among Link 16.
+SLOW_LOSS_SCALE = {
+    ("burst", "forward"): 1.0,
+    ("burst", "reverse"): 1.0,
+    ("link16", "forward"): 1.0,
+    ("link16", "reverse"): 1.0,
+}
+SLOW_WINDOW = {"forward": 1.0, "reverse": 0.4}  # the part of a block whose mean loss decides
+SLOW_OWN_VARIANCE = {"forward": 1.0, "reverse": 1.0}
+SLOW_EXTRA_SYMBOLS = 0.7
+LINK16_VARIANCE_SCALE = 1.0
+BURST_BER = 0.1  # the share of wrong bits in a packet that a burst destroys
+
 # Set by hand.
 PULSE_HARM_SPREAD = 1.5  # the mean square of one pulse's harm over its squared mean
 FADING_MEAN_PER_SIGMA = 12.0  # of the gamma variable that stands for fading in a long block

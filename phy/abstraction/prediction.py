@@ -1,14 +1,14 @@
 """The PHY abstraction: from the levels at a receiver to an allocation and its error rates."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..air_interface.rates import net_rate_bps
-from ..allocators import FLAT
+from ..allocators import FLAT, Spectrum
 from ..allocators.k_test import capacity_bps
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..channel.fading import PHASES, Fading
@@ -25,7 +25,7 @@ from .noise_limited import merge_noise_limited
 from .subcarrier_powers import Interference, split_interference, subcarrier_powers
 from .trust import Doubt, doubts
 from .uncoded.characteristic_function import gaussian_ber
-from .uncoded.error_rates import error_rates
+from .uncoded.error_rates import uncoded_rates
 
 _CHUNK = 1024  # links; their subcarriers and sources then fit the processor's cache
 _SHAPED_RATIO = 10**0.1  # powers within 1 dB of each other count as a flat spectrum
@@ -183,9 +183,8 @@ def as_sent(system: System, links: Links) -> Links:
 
 
 def _disturbance_w(system: System, links: Links) -> FloatArray:
-    grid = system.grid
-    noise_w = links.noise_w_per_hz[:, None] * grid.spacing_hz
-    return links.interference_w(grid.frequencies_hz, grid.spacing_hz) + noise_w
+    spectrum = Spectrum.of(links, system)
+    return spectrum.interference_w + spectrum.noise_w
 
 
 def _describe_spectrum(result: Prediction, rows: IntArray, system: System, links: Links) -> None:
@@ -239,7 +238,8 @@ def _judge(
     ber_uncoded, ber, per = rates_by_kind
     if system.coded:
         assessment = assess(system, fading, interference, share)
-        loss, powers = assessment.loss, assessment.loss.powers
+        loss = assessment.loss
+        powers = replace(loss.powers, rate_per_s=interference.strong.rate_per_s)  # slow sources too
         ber, per = assessment.ber[everyone, scheme], assessment.per[everyone, scheme]
         described = features(system, fading, loss, everyone, scheme)
     else:
@@ -247,7 +247,10 @@ def _judge(
     for n in np.unique(scheme):
         some, each = np.flatnonzero(scheme == n), system.schemes[n]
         at, symbols = rows[some], 0 if each.code else each.packet_symbols
-        rates = error_rates(powers.take(some), each.bits, fading, symbols, system.grid.slots)
+        strong = interference.strong.take(some)
+        rates = uncoded_rates(
+            strong, powers.take(some), each.bits, fading, symbols, system.grid.slots
+        )
         ber_uncoded[some] = rates[0]
         if each.code:
             result.extrapolated[at] = (per[some] < curve(each).per[-1]) & (active[some] > 0)

@@ -1,11 +1,7 @@
 """What one pulse leaves on each subcarrier, as a function of when it arrives.
 
-A pulse with the spectrum P(f) that arrives τ from the middle of a symbol leaves the amplitude
-
-    a_k(τ) = ∫ P(f)·G(f)·W(f - f_k)·exp(-j2πfτ) df
-
-on subcarrier k, where G is the receive filter and W the spectrum of the receive window. This is
-a *hit*. At Poisson times of rate λ, the mean number of hits in a cell with |a_k|² in some range is
+`receiver.hits` gives the power |a_k(τ)|² of the *hit* on subcarrier k of a pulse that arrives at τ.
+At Poisson times of rate λ, the mean number of hits in a cell with |a_k|² in some range is
 λ times the span of τ that gives that range (Campbell's theorem: Kingman, "Poisson Processes",
 1993, chapter 3). So the error models need only those spans.
 
@@ -18,12 +14,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-import scipy.fft
 
 from ..air_interface.numerology import Numerology
 from ..arrays import FloatArray, IntArray
 from ..channel.pulses import Pulse
 from ..receiver.filters import Passband
+from ..receiver.hits import hit_power
 
 BIN_DB = 0.5
 BINS = 200  # hits more than 100 dB under a subcarrier's strongest are dropped
@@ -40,47 +36,23 @@ class PulseResponse:
     arrival_s: FloatArray  # [arrival]: the span of time that each stands for
     pattern: IntArray  # [arrival, slot, subcarrier]: the bin of each hit, or BINS for none
     noise_like: bool = False  # a hit is Gaussian with this mean power, not of steady amplitude
-
-
-def hit_power(grid: Numerology, pulse: Pulse, passband: Passband | None) -> FloatArray:
-    """|a(τ)|² per watt of peak power: [symbol period, step within it, subcarrier].
-
-    The arrival time τ runs evenly through whole symbol periods, with τ = 0 at the middle.
-    """
-    ringing_s = passband.ringing_s if passband else 0.0
-    # Rounding the duration up lets pulses of any usual spacing share one set of spectra.
-    span_s = grid.window_s + max(pulse.duration_s, 60e-6) + 2 * ringing_s
-    periods = int(np.ceil(span_s / grid.symbol_s))
-    steps = 256 if grid.hard_edged else 64
-    reach_hz = max(4.5e6, abs(pulse.offset_hz) + 2e6)
-    if passband:
-        reach_hz = max(400e3, passband.high_hz + passband.transition_hz)
-    frequency_hz, window = _window_spectra(grid, periods, steps, reach_hz)
-
-    spectrum = pulse.spectrum(frequency_hz) * (passband.gain(frequency_hz) if passband else 1.0)
-    # Sampling in time is folding in frequency, so a coarse time step loses nothing.
-    folded = (window * spectrum).reshape(grid.size, -1, periods * steps).sum(axis=1)
-    half = np.abs(scipy.fft.rfft(folded) / (periods * grid.symbol_s)) ** 2
-    # Pulse and window are symmetric in time, and so is the hit.
-    return np.hstack([half[:, :0:-1], half[:, :-1]]).T.reshape(periods, steps, grid.size)
-
-
-@lru_cache(maxsize=8)
-def _window_spectra(
-    grid: Numerology, periods: int, steps: int, reach_hz: float
-) -> tuple[FloatArray, FloatArray]:
-    folds = int(np.ceil(2 * reach_hz * grid.symbol_s / steps))
-    count = folds * periods * steps
-    frequency_hz = (np.arange(count) - count // 2) / (periods * grid.symbol_s)
-    return frequency_hz, grid.window_spectrum(frequency_hz - grid.frequencies_hz[:, None])
+    blanked: bool = False  # it is a gap, or what a blanker leaves
+    known: bool = False  # the receiver knows when it comes, with no matched filter
 
 
 @lru_cache(maxsize=1024)
 def pulse_response(grid: Numerology, pulse: Pulse, passband: Passband | None) -> PulseResponse:
     """The response of `pulse` in a linear receiver."""
+    if pulse.terminal:
+        return pulse_response(grid, replace(pulse, terminal=0), passband)
     if pulse.is_gap:
-        return replace(summarise(grid, _gap_power(grid, pulse.width_s)), noise_like=True)
-    return summarise(grid, hit_power(grid, pulse, passband))
+        return as_blanked(summarise(grid, _gap_power(grid, pulse.width_s)))
+    response = summarise(grid, hit_power(grid, pulse, passband))
+    return replace(response, noise_like=pulse.chips_per_s > 0, known=pulse.is_burst)
+
+
+def as_blanked(response: PulseResponse) -> PulseResponse:
+    return replace(response, noise_like=True, blanked=True, known=True)
 
 
 def _gap_power(grid: Numerology, duration_s: float) -> FloatArray:

@@ -5,6 +5,7 @@ With the power P_k sent on subcarrier k, the noise density N0, the spacing Δf, 
 
     signal_k = P_k · signal_gain_k
     noise_k  = N0·Δf · noise_gain_k + Σ_j P_j · leakage_jk + the mean power of the faint pulses
+               + Σ_i I_i · `steady_response`_ik, over the steady sources of power I_i
 
 Each strong source keeps its `PulseResponse`, scaled by its peak power. One that trips a blanker
 is replaced by what the blanker leaves of it.
@@ -18,9 +19,10 @@ from ..air_interface.rates import data_power_share
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..channel.pulses import DME_WIDTH_S, Pulse
 from ..links import Links
-from ..receiver.blanker import CONVERTER_HZ, front_end
+from ..receiver.blanker import CONVERTER_HZ
 from ..receiver.filters import Passband, filter_response
 from ..receiver.front_end import saturated
+from ..receiver.steady_response import at_converter, steady_response
 from ..system import System
 from ..units import from_db, to_db
 from . import calibration
@@ -37,7 +39,11 @@ class SubcarrierPowers:
     """Powers at the decision point. A subcarrier that is off has no signal."""
 
     signal_w: FloatArray  # [link, subcarrier]
-    noise_w: FloatArray  # [link, subcarrier]: thermal noise, self-interference and faint pulses
+    noise_w: (
+        FloatArray  # [link, subcarrier]: thermal, self-interference, faint pulses and `steady_w`
+    )
+    steady_w: FloatArray  # [link, subcarrier]: from steady sources
+    carrier_w: FloatArray  # [link, subcarrier]: the strongest carrier among those
     responses: tuple[PulseResponse, ...]
     response_index: IntArray  # [link, source]
     strongest_w: FloatArray  # [link, source, subcarrier]
@@ -46,9 +52,12 @@ class SubcarrierPowers:
     @property
     def blanked(self) -> BoolArray:
         """Which sources trip the blanker, or are gaps: [link, source]."""
-        return np.array([each.noise_like for each in self.responses] or [False])[
-            self.response_index
-        ]
+        return np.array([each.blanked for each in self.responses] or [False])[self.response_index]
+
+    @property
+    def known(self) -> BoolArray:
+        """Which the receiver knows of without its matched filters: those, and bursts."""
+        return np.array([each.known for each in self.responses] or [False])[self.response_index]
 
     def take(self, rows: IntArray) -> "SubcarrierPowers":
         return replace(self, **{k: v[rows] for k, v in vars(self).items() if k != "responses"})
@@ -89,13 +98,13 @@ def faintest_hit_w(system: System, links: Links) -> FloatArray:
 
 def split_interference(system: System, links: Links) -> Interference:
     """Sort the sources of `links` into those that hit and those that only add noise."""
-    grid, passband = system.grid, _ahead(system, system.passband())
+    grid, passband = system.grid, system.ahead_of_demodulator(system.passband())
     links = _bring_near(system, saturated(links, system.saturation_w, system.recovery_us / 1e6))
     responses = [pulse_response(grid, pulse, passband) for pulse in links.pulses]
     strongest = np.array([each.strongest.max() for each in responses])
     strong = links.peak_w * strongest[links.pulse_index] > faintest_hit_w(system, links)[:, None]
     if system.blanking != "off":
-        seen = np.array([abs(pulse.offset_hz) < _BLANKER_SEES_HZ for pulse in links.pulses], bool)
+        seen = np.array([_can_trip(pulse) for pulse in links.pulses], bool)
         trips = seen[links.pulse_index] & (links.peak_w > clean_power_w(links)[:, None])
         # `auto` never blanks where no pulse is strong.
         strong |= trips & (strong.any(axis=1, keepdims=True) | (system.blanking != "auto"))
@@ -117,6 +126,10 @@ def split_interference(system: System, links: Links) -> Interference:
         rate_per_s=np.take_along_axis(links.rate_per_s * strong, columns, axis=1),
     )
     return Interference(kept, faint.load_w_per_s() @ mean_s)
+
+
+def _can_trip(pulse: Pulse) -> bool:
+    return not pulse.is_long and abs(pulse.offset_hz) < _BLANKER_SEES_HZ + 3 * pulse.chips_per_s
 
 
 def _bring_near(system: System, links: Links) -> Links:
@@ -147,19 +160,28 @@ def subcarrier_powers(
     sent_w = share * (links.signal_w * data_power_share(system))[:, None]
     thermal_w = links.noise_w_per_hz[:, None] * grid.spacing_hz
     signal_w, noise_w = np.empty_like(sent_w), interference.faint_w.copy()
-    index = np.zeros_like(links.pulse_index)
+    index, (steady_w, carrier_w) = np.zeros_like(links.pulse_index), np.zeros((2, *sent_w.shape))
     known: dict[tuple[Pulse, Passband | None], int] = {}
 
     for passband, rows in _by_passband(system, share):
         own = filter_response(grid, passband)
         signal_w[rows] = sent_w[rows] * own.signal_gain
         noise_w[rows] += thermal_w[rows] * own.noise_gain + sent_w[rows] @ own.leakage
+        for n in np.flatnonzero(links.steady_w[rows].any(axis=0)):
+            response = steady_response(grid, links.steady[n], system.ahead_of_demodulator(passband))
+            each_w = links.steady_w[rows, n, None] * response
+            steady_w[rows] += each_w
+            carrier_w[rows] = np.maximum(carrier_w[rows], each_w * links.steady[n].is_carrier)
         lookup = np.zeros(len(links.pulses), np.int64)
         for n in np.unique(links.pulse_index[rows][links.rate_per_s[rows] > 0]):
-            key = links.pulses[n], _ahead(system, _facing(system, passband, links.pulses[n]))
+            key = (
+                links.pulses[n],
+                system.ahead_of_demodulator(_facing(system, passband, links.pulses[n])),
+            )
             lookup[n] = known.setdefault(key, len(known))
         index[rows] = lookup[links.pulse_index[rows]]
 
+    noise_w += steady_w
     responses = tuple(pulse_response(grid, pulse, passband) for pulse, passband in known)
     strongest = np.array([each.strongest for each in responses] or [np.zeros(grid.size)])
     level_w = links.peak_w
@@ -169,13 +191,16 @@ def subcarrier_powers(
         )
         level_w = level_w + links.of_each_source(lambda pulse: pulse.is_gap) * mean_w[:, None]
     strongest_w = level_w[:, :, None] * strongest[index]
-    powers = SubcarrierPowers(signal_w, noise_w, responses, index, strongest_w, links.rate_per_s)
+    powers = SubcarrierPowers(
+        signal_w, noise_w, steady_w, carrier_w, responses, index, strongest_w, links.rate_per_s
+    )
     return powers if system.blanking == "off" else _blank(system, links, powers, list(known))
 
 
 def clean_power_w(links: Links) -> FloatArray:
-    """Signal and noise at the converter, which the blanker's threshold is measured from."""
-    return links.signal_w + links.noise_w_per_hz * CONVERTER_HZ
+    """All that is steady at the converter, which the blanker's threshold is measured from."""
+    steady_w = links.steady_power_w(at_converter)[:, 0]
+    return links.signal_w + links.noise_w_per_hz * CONVERTER_HZ + steady_w
 
 
 def _blank(
@@ -190,7 +215,7 @@ def _blank(
     responses, index = list(linear.responses), linear.response_index.copy()
     strongest_w, cut_s = linear.strongest_w.copy(), np.zeros_like(ratio_db)
     for n, (pulse, passband) in enumerate(kinds):
-        if pulse.is_gap:
+        if pulse.is_gap or pulse.is_long:
             continue
         left = residue(
             grid, pulse, passband, system.blanking_threshold_db, system.blanking == "clip"
@@ -237,11 +262,6 @@ def _by_passband(system: System, share: FloatArray) -> list[tuple[Passband | Non
     span = active.argmax(axis=1) * active.shape[1] + active[:, ::-1].argmax(axis=1)
     groups = [np.flatnonzero(span == each) for each in np.unique(span)]
     return [(system.passband(active[rows[0]]), rows) for rows in groups]
-
-
-def _ahead(system: System, passband: Passband | None) -> Passband | None:
-    """What stands between the antenna and the demodulator: without a filter, any front end."""
-    return passband or (front_end(CONVERTER_HZ) if system.watches_samples else None)
 
 
 def _facing(system: System, passband: Passband | None, pulse: Pulse) -> Passband | None:

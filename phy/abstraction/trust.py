@@ -55,7 +55,9 @@ def doubts(
 
     `features` are those of `correction` for the chosen schemes, and None for an uncoded system.
     """
-    duty = links.rate_per_s * links.of_each_source(lambda pulse: pulse.on_time_s)
+    duty = links.rate_per_s * links.of_each_source(
+        lambda pulse: pulse.on_time_s * (not pulse.is_long)
+    )
     tests: dict[Doubt, ArrayLike] = {
         Doubt.BLANKED: (duty * powers.blanked).sum(axis=1) > calibration.MOST_BLANKED_DUTY,
         Doubt.SATURATED: (links.peak_w >= system.saturation_w).any(axis=1),
@@ -69,7 +71,7 @@ def doubts(
         loss = features["pulses' loss"] ** 2
         notable = loss > calibration.NOTABLE_LOSS
         counts = bites | notable[:, None] & (links.rate_per_s > 0)
-        long = links.of_each_source(lambda each: each.width_s * (not each.is_gap))
+        long = links.of_each_source(lambda each: each.width_s * (each.envelope == "rect"))
         on_channel = loss * features["share on our channel"] > calibration.NOTABLE_LOSS
         missed = features["loss to missed pulses"] ** 2 > calibration.MOST_MISSED_LOSS
         narrow = (powers.signal_w > 0).sum(axis=1) < calibration.LEAST_SUBCARRIERS

@@ -58,6 +58,11 @@ class Numerology(ABC):
         return self.indices * self.spacing_hz
 
     @property
+    def reach_hz(self) -> float:
+        """How far the usable subcarriers reach to each side of the carrier."""
+        return (self.edge + 0.5) * self.spacing_hz
+
+    @property
     def useful_s(self) -> float:
         return 1 / self.spacing_hz
 

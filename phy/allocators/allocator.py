@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ..air_interface.numerology import Numerology
 from ..arrays import FloatArray
 from ..links import Links
 from ..plugins.registry import Registry
+from ..receiver.steady_response import steady_response
 
 if TYPE_CHECKING:
     from ..link_adaptation import Decisions, LinkAdaptation
@@ -24,12 +24,15 @@ class Spectrum:
 
     frequencies_hz: FloatArray  # [subcarrier]: of the usable ones, from the carrier
     signal_w: FloatArray  # [link]: what the transmitter's whole power arrives as
-    interference_w: FloatArray  # [link, subcarrier]: the mean power of the pulses
+    interference_w: FloatArray  # [link, subcarrier]: the mean power of pulses and steady sources
     noise_w: FloatArray  # [link, subcarrier]: thermal noise and other cells
 
     @classmethod
-    def of(cls, links: Links, grid: Numerology) -> "Spectrum":
-        interference_w = links.interference_w(grid.frequencies_hz, grid.spacing_hz)
+    def of(cls, links: Links, system: "System") -> "Spectrum":
+        """Pulses count as in the paper's equation (2), and steady sources as they are received."""
+        grid, passband = system.grid, system.ahead_of_demodulator(system.passband())
+        interference_w = links.pulse_power_w(grid.frequencies_hz, grid.spacing_hz)
+        interference_w += links.steady_power_w(lambda each: steady_response(grid, each, passband))
         noise_w = np.repeat(links.noise_w_per_hz[:, None] * grid.spacing_hz, grid.size, axis=1)
         return cls(grid.frequencies_hz, links.signal_w.copy(), interference_w, noise_w)
 

@@ -14,7 +14,6 @@ from .allocator import Allocator, Spectrum, as_shares
 
 if TYPE_CHECKING:
     from ..link_adaptation import Decisions, LinkAdaptation
-    from ..system import System
 
 _ROUNDS = 3
 # A second start gives power as (1 + interference / noise) to the power _TILT: partly equal SINR.
@@ -31,8 +30,8 @@ class BestRate(Allocator):
     def decide(self, adaptation: "LinkAdaptation", share: FloatArray) -> "Decisions":
         best = adaptation.undecided()
         ceiling_bps = adaptation.rates_bps[-1] * (1 - _WORTHWHILE_GAIN)
-        spectrum = Spectrum.of(adaptation.links, adaptation.system.grid)
-        for start, differs in _starts(adaptation.system, spectrum):
+        spectrum = Spectrum.of(adaptation.links, adaptation.system)
+        for start, differs in _starts(adaptation, spectrum):
             promise_bps = ceiling_bps[np.count_nonzero(start, axis=1)]
             rows = np.flatnonzero(differs & (promise_bps > best.worth))
             weight = start[rows]
@@ -53,7 +52,7 @@ class BestRate(Allocator):
         return best
 
 
-def _starts(system: "System", spectrum: Spectrum) -> list[tuple[FloatArray, BoolArray]]:
+def _starts(adaptation: "LinkAdaptation", spectrum: Spectrum) -> list[tuple[FloatArray, BoolArray]]:
     """Relative powers to search from, each with the links for which it differs from the others."""
     over_noise = spectrum.interference_w / spectrum.noise_w
     everything = np.ones(over_noise.shape, bool)
@@ -63,13 +62,15 @@ def _starts(system: "System", spectrum: Spectrum) -> list[tuple[FloatArray, Bool
         (tilted, over_noise.max(axis=1) > _TILT_FROM),
     ]
     # Subsets cannot foresee what a narrower filter gains for OFDM, nor what one pulse does to a
-    # short packet or without weighting.
+    # short packet or without weighting, nor what a slow source does.
+    system, links = adaptation.system, adaptation.links
     narrows = system.receive_filter == "allocation" and system.grid.orthogonal
-    if narrows or system.layout.bursts or not system.weighting:
-        wider = everything
-        for limit in _BAND_LIMITS:
-            band = over_noise < limit
-            differs = (band != wider).any(axis=1) & (band.sum(axis=1) >= LEAST_SUBCARRIERS)
-            starts.append((band * 1.0, differs))
-            wider = band
+    tried = links.steady_w.any(axis=1) | links.slow.any(axis=1)
+    tried |= narrows or system.layout.bursts or not system.weighting
+    wider = everything
+    for limit in _BAND_LIMITS if tried.any() else ():
+        band = over_noise < limit
+        differs = (band != wider).any(axis=1) & (band.sum(axis=1) >= LEAST_SUBCARRIERS)
+        starts.append((band * 1.0, differs & tried))
+        wider = band
     return starts

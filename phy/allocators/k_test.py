@@ -30,7 +30,7 @@ class KTest(Allocator):
     settings = ("k",)
 
     def shares(self, system: "System", links: Links) -> FloatArray:
-        spectrum = Spectrum.of(links, system.grid)
+        spectrum = Spectrum.of(links, system)
         levels_w = spectrum.interference_w, spectrum.noise_w[:, 0], spectrum.signal_w
         return as_shares(allocate(*levels_w, system.k, self.policy))
 

@@ -34,7 +34,7 @@ class PluggedIn(Allocator):
     def shares(self, system: "System", links: Links) -> FloatArray:
         shape = len(links), system.grid.size
         weights = self.plugin.call(
-            Spectrum.of(links, system.grid), shape=shape, axes="[link, subcarrier]"
+            Spectrum.of(links, system), shape=shape, axes="[link, subcarrier]"
         )
         if (weights < 0).any():
             raise self.plugin.fault(

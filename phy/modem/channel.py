@@ -64,24 +64,6 @@ def _add(
             target[j] += amplitude[n] * shape[j]
 
 
-def add_pulse_train(
-    samples: ComplexArray,
-    rng: np.random.Generator,
-    pulse: Pulse,
-    sample_rate_hz: float,
-    peak: float,
-    rate_per_s: float,
-) -> FloatArray:
-    """Add pulses of power `peak` at Poisson times, each with a random phase. Gives their places."""
-    margin = pulse.duration_s * sample_rate_hz
-    count = rng.poisson(rate_per_s * (len(samples) + 2 * margin) / sample_rate_hz)
-    amplitude = np.sqrt(peak) * np.exp(2j * np.pi * rng.random(count))
-    at = rng.uniform(-margin, len(samples) + margin, count)
-    if peak:
-        add_pulses(samples, pulse, sample_rate_hz, at, amplitude)
-    return at
-
-
 def shut(awake: FloatArray, starts: FloatArray, length: float) -> None:
     """Zero `length` samples of `awake` from each of `starts`."""
     for first, last in np.rint([starts, starts + length]).clip(0).astype(int).T.tolist():

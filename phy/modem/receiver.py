@@ -1,5 +1,6 @@
 """The receiver's front half: blanker, receive filter, demodulator and pulse detector."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -9,11 +10,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import ComplexArray, FloatArray
 from ..channel.pulses import Pulse
+from ..channel.steady import Steady
 from ..receiver.blanker import blanker_gain, front_end, tracked_power
 from ..receiver.filters import Passband
 from ..receiver.pulse_detector import DETECTION_RATIO, background, is_watched, single
+from ..receiver.steady_response import at_converter, in_detector
 from ..system import System
 from .channel import add_pulses
+from .known_bursts import Bursts
 from .multicarrier import Modem
 
 _LEAST_KEPT = 0.05  # of a symbol; with less, its gain is not made good any further
@@ -37,28 +41,46 @@ class Receiver:
     """
 
     def __init__(
-        self, system: System, modem: Modem, power: FloatArray, pulses: list[Pulse], fades: bool
+        self,
+        system: System,
+        modem: Modem,
+        power: FloatArray,
+        pulses: list[Pulse],
+        fades: bool,
+        steady: Sequence[tuple[Steady, float]] = (),
     ) -> None:
         """`power` is the wanted signal's on each subcarrier; `pulses` come strongest first."""
         self._system, self._modem, self._power = system, modem, power
         self._sample_rate_hz = modem.size * system.grid.spacing_hz
-        self._fades = fades
+        self._fades, self._steady = fades, steady
         self._passband = system.passband(power > 0)
         self._weights = system.weighting and system.coded
         self._watched = list(dict.fromkeys(single(each) for each in pulses if is_watched(each)))
 
-    def receive(self, samples: ComplexArray, awake: FloatArray | None = None) -> Demodulated:
+    def receive(
+        self, samples: ComplexArray, awake: FloatArray | None = None, trains: Sequence[Bursts] = ()
+    ) -> Demodulated:
         """`awake` is 0 for the samples in which the receiver knows that it was deaf, and else 1."""
-        system, modem, gain = self._system, self._modem, awake
-        replica = self._replica(samples) if self._weights and self._watched else None
+        system, modem, gain, passed = self._system, self._modem, awake, None
+        bursts, rate_hz = [each for each in trains if each.pulse.is_burst], self._sample_rate_hz
+        # A gain control follows what is steady, and long bursts too.
+        long = sum(each.envelope(rate_hz, len(samples)) for each in bursts if each.pulse.is_long)
+        replica = self._replica(samples, bursts) if self._weights and self._watched else None
         if system.blanking != "off":
             clean, clip = self._power.sum() + modem.size, system.blanking == "clip"
+            clean += sum(power * at_converter(spectrum) for spectrum, power in self._steady)
             if self._fades:  # or the blanker would cut the signal's own peaks wherever it is strong
-                clean = np.maximum(tracked_power(samples, self._sample_rate_hz), np.float32(clean))
-            passed = blanker_gain(samples, clean, system.blanking_threshold_db, clip)
+                clean = np.maximum(tracked_power(samples, rate_hz), np.float32(clean))
+            passed = blanker_gain(samples, clean + long, system.blanking_threshold_db, clip)
             samples, gain = samples * passed, passed if awake is None else passed * awake
             replica = None if replica is None else replica * passed
         pulse_noise = None if replica is None else np.abs(self._demodulate(replica)) ** 2
+        if self._weights and bursts:
+            centres = modem.centres(len(modem.average(np.ones(len(samples), np.float32))))
+            ahead = self._passband or front_end(rate_hz)
+            for each in bursts:
+                noise = each.noise(system.grid, ahead, centres, rate_hz, passed)
+                pulse_noise = noise if pulse_noise is None else pulse_noise + noise
         if gain is None:
             return Demodulated(self._demodulate(samples), pulse_noise)
 
@@ -77,13 +99,18 @@ class Receiver:
             samples = _filtered(samples, self._passband, self._sample_rate_hz)
         return self._modem.demodulate(samples)
 
-    def _replica(self, samples: ComplexArray) -> ComplexArray:
+    def _replica(self, samples: ComplexArray, bursts: Sequence[Bursts]) -> ComplexArray:
         """The pulses that can be found in `samples`, each kind in what the earlier ones leave."""
         grid, replica = self._system.grid, np.zeros_like(samples)
+        for each in bursts:  # which would set off the matched filters
+            samples = samples * (
+                each.envelope(self._sample_rate_hz, len(samples)) < self._power.sum()
+            )
         for pulse in self._watched:
             output = _filtered(samples - replica, pulse, self._sample_rate_hz)
             per_density, per_power = background(grid, pulse)
             floor = per_density / grid.spacing_hz + per_power @ self._power
+            floor += sum(power * in_detector(spectrum, pulse) for spectrum, power in self._steady)
             size = np.abs(output)
             n = 1 + np.flatnonzero(size[1:-1] > np.float32(np.sqrt(DETECTION_RATIO * floor)))
             n = n[(size[n] > size[n - 1]) & (size[n] >= size[n + 1])]

@@ -17,9 +17,12 @@ from ..receiver.channel_estimation import estimator
 from ..receiver.filters import filter_response
 from ..receiver.front_end import overload_s
 from ..receiver.mitigation import mitigate
+from ..receiver.steady_response import steady_response
 from ..system import System
 from . import qam
-from .channel import Multipath, add_pulse_train, shut, white_noise
+from .channel import Multipath, shut, white_noise
+from .interference import add_steady, add_train, arrivals
+from .known_bursts import Bursts
 from .receiver import Demodulated, Receiver
 
 _BURST_SAMPLES = 80_000  # small enough to stay in the processor's cache
@@ -34,12 +37,24 @@ class Errors:
     packets: IntArray  # [block, packet]: as delivered
 
 
+@dataclass(frozen=True)
+class Arrived:
+    """What reaches the converter."""
+
+    samples: ComplexArray
+    awake: FloatArray | None  # 0 for each sample that the receiver does not hear, and else 1
+    multipath: Multipath | None
+    bursts: list[Bursts]  # of every source of pulses, with their times
+
+
 def default_sample_rate_hz(system: System, link: Link) -> float:
     """The converter's rate, or a multiple of it where nothing keeps far pulses out."""
-    if not system.hears_far_pulses or not link.interferers:
+    offsets_hz = [each.pulse.offset_hz for each in link.interferers]
+    offsets_hz += [edge_hz for each in link.steady for edge_hz in each.spectrum.span_hz]
+    if not system.hears_far_pulses or not offsets_hz:
         return CONVERTER_HZ
     # A window with hard edges leaks from afar, and a sampled one leaks more than a real one.
-    farthest_hz = max(abs(each.pulse.offset_hz) for each in link.interferers)
+    farthest_hz = max(map(abs, offsets_hz))
     return float(CONVERTER_HZ * min(np.ceil(13 * (farthest_hz + 250e3) / CONVERTER_HZ), 32))
 
 
@@ -63,7 +78,10 @@ class Transceiver:
         power = share * link.signal_w / unit_w
         self._fading = system.fading_in(link.phase)
         pulses = [each[0] for each in self._sources]
-        self._receiver = Receiver(system, self.modem, power, pulses, self._fading is not None)
+        self._steady_sources = [(each.spectrum, each.power_w / unit_w) for each in link.steady]
+        self._receiver = Receiver(
+            system, self.modem, power, pulses, self._fading is not None, self._steady_sources
+        )
         self._active: IntArray = np.flatnonzero(share)
         self._frame = system.frame(share)
 
@@ -73,6 +91,9 @@ class Transceiver:
         self._amplitude = np.sqrt(power).astype(np.float32)
         self._heard = np.where(share > 0, power * own.signal_gain, 1).astype(np.float32)
         steady = own.noise_gain + power @ own.leakage + power * dispersion_noise(grid, self._fading)
+        ahead = system.ahead_of_demodulator(system.passband(share > 0))
+        for spectrum, level in self._steady_sources:
+            steady += level * steady_response(grid, spectrum, ahead)
         self._steady = steady.astype(np.float32)
 
         passband = system.passband()
@@ -108,10 +129,12 @@ class Transceiver:
             labels = qam.to_labels(self._codec.encode(payload), bits)
         else:
             labels = self._random_labels(rng, len(self._data))
-        samples, awake, multipath = self.propagate(rng, self.transmit(rng, labels))
+        arrived = self.propagate(rng, self.transmit(rng, labels))
+        samples = arrived.samples
         if mitigation := self._system.mitigation:
             samples = mitigate(mitigation, samples, self._unit_w, self._sample_rate_hz)
-        axes, sinr = self._equalise(self._receiver.receive(samples, awake), multipath)
+        demodulated = self._receiver.receive(samples, arrived.awake, arrived.bursts)
+        axes, sinr = self._equalise(demodulated, arrived.multipath)
 
         wrong = np.bitwise_count(qam.decide(axes, bits) ^ labels)
         by_packet = wrong.reshape(self._blocks, BLOCK_PACKETS, -1).sum(axis=2, dtype=np.int32)
@@ -147,33 +170,35 @@ class Transceiver:
         is_pilot[guard:-guard] = np.tile(layout.is_pilot, (self._symbols // len(layout.known), 1))
         return self.modem.modulate(self._system.air_interface.protect_pilots(cells, is_pilot))
 
-    def propagate(
-        self, rng: np.random.Generator, sent: ComplexArray
-    ) -> tuple[ComplexArray, FloatArray | None, Multipath | None]:
-        """The samples at the converter, which of them it heard, and the fading that they met."""
-        multipath = None
+    def propagate(self, rng: np.random.Generator, sent: ComplexArray) -> Arrived:
+        """`sent` with its fading, noise and interference."""
+        multipath, rate_hz = None, self._sample_rate_hz
         if self._fading:
-            multipath = Multipath.draw(rng, self._fading, len(sent), self._sample_rate_hz)
+            multipath = Multipath.draw(rng, self._fading, len(sent), rate_hz)
             sent = multipath.apply(sent)
         samples = white_noise(rng, len(sent), self.modem.size)
         samples += sent
-        level = self._system.saturation_w / self._unit_w
-        deafening = [each for each in self._sources if each[0].is_gap or each[1] > level]
-        for pulse, peak, rate_per_s in self._sources:
-            if (pulse, peak, rate_per_s) not in deafening:
-                add_pulse_train(samples, rng, pulse, self._sample_rate_hz, peak, rate_per_s)
-        if not deafening:
-            return samples, None, multipath
+        for spectrum, power in self._steady_sources:
+            add_steady(samples, rng, spectrum, rate_hz, power)
 
-        awake, limited = np.ones(len(samples), np.float32), np.zeros_like(samples)
-        for pulse, peak, rate_per_s in deafening:
-            at = add_pulse_train(
-                limited, rng, pulse, self._sample_rate_hz, min(peak, level), rate_per_s
-            )
-            length = overload_s(pulse) * self._sample_rate_hz
-            recovery = 0 if pulse.is_gap else self._system.recovery_us / 1e6 * self._sample_rate_hz
-            shut(awake, at - length / 2, length + recovery)
-        return samples * awake + limited, awake, multipath
+        level, awake, limited = (
+            self._system.saturation_w / self._unit_w,
+            None,
+            np.zeros_like(samples),
+        )
+        times = arrivals(rng, [(each[0], each[2]) for each in self._sources], len(sent), rate_hz)
+        trains = []
+        for (pulse, peak, _), at in zip(self._sources, times, strict=True):
+            trains.append(Bursts(pulse, min(peak, level), at))
+            deafens = pulse.is_gap or peak > level
+            add_train(limited if deafens else samples, rng, pulse, rate_hz, at, min(peak, level))
+            if deafens:
+                awake = np.ones(len(samples), np.float32) if awake is None else awake
+                length = overload_s(pulse) * rate_hz
+                recovery = 0 if pulse.is_gap else self._system.recovery_us / 1e6 * rate_hz
+                shut(awake, at - length / 2, length + recovery)
+        samples = samples if awake is None else samples * awake + limited
+        return Arrived(samples, awake, multipath, trains)
 
     def _equalise(
         self, demodulated: Demodulated, multipath: Multipath | None

@@ -22,6 +22,11 @@ class Passband:
         """How far the impulse response reaches to each side before it is below -75 dB."""
         return 4 / self.transition_hz
 
+    @property
+    def reach_hz(self) -> float:
+        """The offset from which it passes nothing, on either side."""
+        return max(-self.low_hz, self.high_hz) + self.transition_hz
+
     def gain(self, frequency_hz: FloatArray) -> FloatArray:
         """The amplitude response.
 
@@ -71,7 +76,10 @@ def filter_response(grid: Numerology, passband: Passband | None) -> FilterRespon
 @lru_cache(maxsize=16)
 def _spectra(grid: Numerology, reach: int) -> tuple[FloatArray, FloatArray, FloatArray, float]:
     step_hz = 1 / ((2 * reach + 1) * grid.symbol_s)
-    count = int((400e3 + (0 if grid.orthogonal else 8 * grid.spacing_hz)) / step_hz)
+    count = int(
+        (max(400e3, grid.reach_hz + 150e3) + (0 if grid.orthogonal else 8 * grid.spacing_hz))
+        / step_hz
+    )
     frequency_hz = np.arange(-count, count + 1) * step_hz
     detuning_hz = frequency_hz - grid.frequencies_hz[:, None]
     return (

@@ -20,7 +20,10 @@ def single(pulse: Pulse) -> Pulse:
 
 def is_watched(pulse: Pulse) -> bool:
     """Whether `pulse` is centred within the front end, where the detector looks."""
-    return not pulse.is_gap and abs(pulse.nominal.offset_hz) <= front_end(CONVERTER_HZ).high_hz
+    return (
+        not (pulse.is_gap or pulse.is_burst)
+        and abs(pulse.nominal.offset_hz) <= front_end(CONVERTER_HZ).high_hz
+    )
 
 
 @lru_cache(maxsize=256)

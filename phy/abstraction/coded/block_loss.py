@@ -92,7 +92,7 @@ def block_loss(
     # A source's part L_s is the sum over a Poisson number n_s of pulses: its variance is L_s²/n_s.
     by_source = weighted + collided + missed
     pulses = links.rate_per_s * block_s(system, system.schemes[0], active)[:, None]
-    scale = np.where(powers.blanked, calibration.BLANKED_VARIANCE_SCALE, calibration.VARIANCE_SCALE)
+    scale = np.where(powers.known, calibration.BLANKED_VARIANCE_SCALE, calibration.VARIANCE_SCALE)
     pulse_variance = ((scale / np.maximum(pulses, 1e-9))[:, :, None] * by_source**2).sum(axis=1)
     fading_variance, slope = np.zeros((2, *mean.shape))
     if fading:
@@ -107,7 +107,14 @@ def _with_fading(
 ) -> tuple[SubcarrierPowers, BlockFading, FloatArray, FloatArray]:
     """Add the noise that grows with the signal. Also gives `BlockLoss.sinr` and `self_noise`."""
     signal_w = np.maximum(powers.signal_w.sum(axis=1), 1e-300)
-    noise = np.maximum((powers.noise_w * (powers.signal_w > 0)).sum(axis=1) / signal_w, 1e-12)
+    on, even_w = powers.signal_w > 0, powers.noise_w - powers.steady_w
+    noise = np.maximum((even_w * on).sum(axis=1) / signal_w, 1e-12)
+    if powers.steady_w.any():  # the receiver weights what it jams, so the clear subcarriers decide
+        even_w = np.maximum(even_w, 1e-9 * powers.noise_w)
+        noise *= np.maximum(on.sum(axis=1), 1) / np.maximum(
+            (on * even_w / powers.noise_w).sum(axis=1), 1e-9
+        )
+        noise = np.minimum(noise, 1e9)
     if fading is None:
         return powers, BlockFading.none(len(active)), 1 / noise, np.zeros(len(active))
     dispersion = dispersion_noise(system.grid, fading)

@@ -153,3 +153,18 @@ def corrected_per(
         shift = (network(system.direction)(inputs(*pairs)) * levers(*pairs)).sum(axis=1)
         corrected[at] = ndtr(z[at] + weights[at] * shift)
     return corrected
+
+
+def shift_at_threshold(system: System, fading: Fading | None, loss: BlockLoss) -> FloatArray:
+    """The loss that the correction would add [link, scheme], were the link at a PER of 10 %."""
+    shape = len(loss.mean), len(system.schemes)
+    z = np.full(shape, ndtri(0.1))
+    weights = weight(z, fading, loss.pulsed[:, modulations(system)[1]])
+    link, scheme = at = np.nonzero(weights)
+    shift = np.zeros(shape)
+    if len(link):
+        pairs = system, fading, loss, link, scheme, z[at]
+        x = inputs(*pairs)
+        x[:, 1] = 1  # the mean loss over that which the scheme bears
+        shift[at] = (network(system.direction)(x) * levers(*pairs)).sum(axis=1)
+    return np.asarray(shift * weights * spread(system, loss))

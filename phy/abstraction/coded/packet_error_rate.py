@@ -16,9 +16,10 @@ function, which weighs bad cells more, and work with the *loss* L: 0 for clean b
    gamma distribution with those moments: `long_blocks`. On the reverse link single pulses decide,
    so it is over their whole compound Poisson distribution: `short_blocks`.
 5. A network that is fitted to the modems corrects what is left: `correction`.
+6. Sources that are on for whole symbols are off in all this, and are added last: `bursts`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -27,9 +28,11 @@ from ...arrays import BoolArray, FloatArray
 from ...channel.fading import Fading
 from ...system import System
 from .. import calibration
+from ..slow_sources import OFF, slow_sources
 from ..subcarrier_powers import Interference
 from .awgn_curves import rates_by_loss
 from .block_loss import BlockLoss, block_loss, modulations
+from .bursts import per_among
 from .correction import corrected_per, probit, spread
 from .long_blocks import best_subsets, block_rates
 from .short_blocks import tile_rates
@@ -52,11 +55,19 @@ def assess(
     subsets: bool = False,
 ) -> Assessment:
     """Predict every scheme on the allocations `share` [link, subcarrier]."""
+    links, slow = interference.strong, list(slow_sources(interference.strong))
+    if slow:
+        off = replace(links, rate_per_s=links.rate_per_s * np.where(links.slow, OFF, 1))
+        interference = replace(interference, strong=off)
     loss = block_loss(system, fading, interference, share, subsets)
     per, ber = uncorrected_rates(system, fading, loss)
     corrected = corrected_per(system, fading, loss, per)
     # The model says how many bits of a lost packet are wrong.
-    return Assessment(loss, corrected, np.minimum(corrected * ber / np.maximum(per, 1e-300), 0.5))
+    ber = np.minimum(corrected * ber / np.maximum(per, 1e-300), 0.5)
+    if not slow:
+        return Assessment(loss, corrected, ber)
+    per = per_among(system, fading, loss, corrected, slow)
+    return Assessment(loss, per, ber + (per - corrected) * calibration.BURST_BER)
 
 
 def uncorrected_rates(

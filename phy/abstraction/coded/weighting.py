@@ -12,7 +12,8 @@ clean, and the loss is that of a mismatched decoder in `mutual_information`.
 Two pulses on one channel *collide* within COLLISION_US, and look like one. The rate of a source's
 rivals counts each by its amplitude over that source's, up to 1. The part
 1 - exp(-rate·COLLISION_US) of its pulses collides, and those harm twice. Neither holds for what a
-blanker cuts, which it knows, and a hit under NEEDS_WEIGHTING of the steady noise is never missed.
+blanker cuts, nor for bursts, which it knows; and a hit under NEEDS_WEIGHTING of the steady noise
+is never missed.
 """
 
 from dataclasses import replace
@@ -27,6 +28,7 @@ from ...channel.fading import Fading
 from ...channel.pulses import Pulse, band_energy_s
 from ...links import Links
 from ...receiver.pulse_detector import DETECTION_RATIO, background, is_watched
+from ...receiver.steady_response import in_detector
 from ...system import System
 from ...units import to_db
 from .. import calibration
@@ -59,6 +61,9 @@ def missed_share(system: System, links: Links, powers: SubcarrierPowers) -> Floa
         np.array, zip(*(background(system.grid, each) for each in links.pulses), strict=True)
     )
     floor_w = links.noise_w_per_hz[:, None] * per_density + powers.signal_w @ per_power.T
+    floor_w = floor_w + links.steady_power_w(
+        lambda steady: np.array([in_detector(steady, each) for each in links.pulses])
+    )
     clearness = links.peak_w / np.take_along_axis(floor_w, links.pulse_index, axis=1)
     found = ndtr(np.sqrt(2 * clearness + 1) - np.sqrt(2 * DETECTION_RATIO))
     found *= links.of_each_source(is_watched) * (1 - unexpected_share(system, links) ** 2)
@@ -66,7 +71,7 @@ def missed_share(system: System, links: Links, powers: SubcarrierPowers) -> Floa
     matters = (powers.strongest_w > calibration.NEEDS_WEIGHTING * powers.noise_w[:, None]).any(
         axis=2
     )
-    return np.asarray((1 - found) * (present & matters & ~powers.blanked))
+    return np.asarray((1 - found) * (present & matters & ~powers.known))
 
 
 def collided_share(system: System, links: Links, powers: SubcarrierPowers) -> FloatArray:
@@ -76,7 +81,7 @@ def collided_share(system: System, links: Links, powers: SubcarrierPowers) -> Fl
     rivalry = np.minimum(amplitude[:, None] / amplitude[:, :, None], 1)
     rivalry *= offset_hz[:, None] == offset_hz[:, :, None]
     rivals_per_s = np.einsum("lsr,lr->ls", rivalry, links.rate_per_s) * system.weighting
-    return np.asarray(-np.expm1(-rivals_per_s * calibration.COLLISION_US / 1e6) * ~powers.blanked)
+    return np.asarray(-np.expm1(-rivals_per_s * calibration.COLLISION_US / 1e6) * ~powers.known)
 
 
 def unweighted_loss(

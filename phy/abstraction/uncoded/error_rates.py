@@ -15,12 +15,30 @@ import numpy as np
 from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
 from ...compiling import compiled
+from ...links import Links
 from ..calibration import FAINT, FAINT_PER_NOISE, MOST_FAINT
 from ..pulse_response import BINS, stacked_patterns
+from ..slow_sources import over_messages
 from ..subcarrier_powers import SubcarrierPowers
 from .amplitude_histogram import HEADROOM, LEVELS, count_hits, dwell_by_amplitude_s, level_of
+from .carrier import with_carrier_as_noise
 from .characteristic_function import BLOCK, detection_terms, gaussian_rates, invert, level_terms
 from .packet_errors import apportion, crossings, fatal_span_s
+
+
+def uncoded_rates(
+    links: Links,
+    powers: SubcarrierPowers,
+    bits: int,
+    fading: Fading | None,
+    packet_symbols: int,
+    slots: int,
+) -> FloatArray:
+    """`error_rates` [2, link], with any carrier and any slots of Link 16 allowed for."""
+    powers = powers if fading else with_carrier_as_noise(powers, bits)
+    return over_messages(
+        links, powers, lambda each: np.array(error_rates(each, bits, fading, packet_symbols, slots))
+    )
 
 
 def error_rates(

@@ -11,7 +11,8 @@ from scipy.stats import kstest
 from skygap.phy import Choice, Interferer, Link, Links, Pulse, Stop, measure, predict, preset
 from skygap.phy.air_interface.numerology import FbmcNumerology, shaped_grid
 from skygap.phy.channel.fading import AIRPORT, TERMINAL, dispersion_noise
-from skygap.phy.modem.channel import Multipath, add_pulse_train, white_noise
+from skygap.phy.modem.channel import Multipath, white_noise
+from skygap.phy.modem.interference import add_train, arrivals
 from skygap.phy.modem.multicarrier import FbmcModem
 from skygap.phy.modem.receiver import Receiver
 from skygap.phy.modem.tally import Tally
@@ -84,7 +85,8 @@ def equation_8(f):
 )
 def test_a_pulse_train_has_the_papers_psd_times_the_rate(pulse, density):
     samples = np.zeros(4_000_000, np.complex64)
-    add_pulse_train(samples, np.random.default_rng(2), pulse, 2.5e6, peak=3.0, rate_per_s=2700)
+    rng = np.random.default_rng(2)
+    add_train(samples, rng, pulse, 2.5e6, *arrivals(rng, [(pulse, 2700)], len(samples), 2.5e6), 3.0)
     frequency_hz, psd = welch(samples, 2.5e6, "hann", 4096, detrend=False, return_onesided=False)
     expected = 3.0 * 2700 * density(frequency_hz - 5e5)
     compared = (np.abs(frequency_hz) < 1e6) & (expected > 1e-3 * expected.max())

@@ -1,0 +1,168 @@
+"""The packet error rate among `slow_sources`, which cover a part of some blocks and spare others.
+
+A source that covers the part x of a decoding window adds x·ΔL to its loss, where ΔL is what it adds
+while it is on. The pulses of a Link 16 message are a Poisson number, which adds a variance x·ΔV.
+The distribution of x follows from the source's timing. With the mean loss L and the spread σ of the
+link without these sources, and the loss L½ at which half of the packets are lost,
+
+    F(x) = Φ((L + x·ΔL - L½) / √(σ² + x·ΔV))
+    PER = PER_0 + (1 - PER_0)·E[F(x) - F(0)] / (1 - F(0))
+
+L½ is that of the Gaussian curve, moved by what `correction` finds at that point. The two sources
+that lose most count with their whole distributions, and any others with their mean and variance.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ...air_interface.rates import block_s
+from ...air_interface.schemes import Scheme
+from ...arrays import FloatArray
+from ...channel import link16
+from ...channel.fading import Fading
+from ...system import System
+from .. import calibration
+from ..slow_sources import SlowSource
+from .awgn_curves import LOSSES, rates_by_loss
+from .block_loss import BlockLoss, modulations
+from .correction import shift_at_threshold
+from .laplace_transform import transforms
+from .mutual_information import stacked_coefficients
+from .weighting import unweighted_loss
+
+_NODES, _SIMULATED = 14, 3000  # values of x; and bursts or slots from which they are found
+_STEPS_PER_OCTAVE = 8  # to which a window and a rate are rounded
+
+
+@dataclass(frozen=True)
+class _Harm:
+    """What one source adds to each link's loss, at each node of its x."""
+
+    chance: FloatArray  # [link, node]
+    loss: FloatArray  # [link, modulation, node]
+    variance: FloatArray
+
+
+def per_among(
+    system: System, fading: Fading | None, loss: BlockLoss, per: FloatArray, slow: list[SlowSource]
+) -> FloatArray:
+    """The PER [link, scheme] with the `slow` sources, from `loss` and `per` while they are off."""
+    harms = [_harm(system, fading, loss, each) for each in slow]
+    chance, added, variance = (
+        np.array([getattr(each, name) for each in harms]) for name in vars(harms[0])
+    )
+    mean = np.einsum("sln,slmn->slm", chance, added)
+    order, links = np.argsort(-mean[..., -1], axis=0, kind="stable"), np.arange(len(per))
+    rest = (order.argsort(axis=0) >= 2)[..., None]
+    spread = np.einsum("sln,slmn->slm", chance, added**2 + variance) - mean**2
+    joint = np.ones((len(per), 1))
+    total, total_variance = ((rest * each).sum(axis=0)[..., None] for each in (mean, spread))
+    for source in order[:2]:
+        joint = (joint[..., None] * chance[source, links, None]).reshape(len(per), -1)
+        total, total_variance = (
+            (so_far[..., None] + more[source, links, :, None]).reshape(*so_far.shape[:2], -1)
+            for so_far, more in ((total, added), (total_variance, variance))
+        )
+
+    m, (half, least) = modulations(system)[1], _waterfalls(system.schemes)
+    own = (loss.pulse_variance + loss.fading_variance + loss.self_variance)[:, m]
+    own = own * calibration.SLOW_OWN_VARIANCE[system.direction] + least**2
+    over = loss.mean[:, m] + shift_at_threshold(system, fading, loss) - half
+    spared = ndtr(-over / np.sqrt(own))
+    survives = ndtr(
+        -(over[..., None] + total[:, m]) / np.sqrt(own[..., None] + total_variance[:, m])
+    )
+    lost = np.einsum("ln,lsn->ls", joint, (spared[..., None] - survives).clip(0))
+    return np.asarray(per + (1 - per) * np.minimum(lost / np.maximum(spared, 1e-9), 1))
+
+
+@cache
+def _waterfalls(schemes: tuple[Scheme, ...]) -> tuple[FloatArray, FloatArray]:
+    """The middle and the σ of each scheme's PER over the loss, in Gaussian noise."""
+    pers = rates_by_loss(schemes)[:, 0]
+    half, rare = (np.argmax(pers >= each, axis=1) / LOSSES for each in (0.5, 0.03))
+    return half, (half - rare) / -ndtri(0.03)
+
+
+def _harm(system: System, fading: Fading | None, loss: BlockLoss, source: SlowSource) -> _Harm:
+    rows, is_link16, direction = source.rows, bool(source.pulse.terminal), system.direction
+    powers = loss.powers.take(rows)
+    # One burst's hits last a symbol longer than it does. At a low rate they do not overlap.
+    on_s = source.on_s + calibration.SLOW_EXTRA_SYMBOLS * system.grid.symbol_s
+    rate_per_s = link16.RATE_IN_MESSAGE_PER_S if is_link16 else 0.01 / on_s
+    on = replace(powers, rate_per_s=np.where(source.columns, rate_per_s, powers.rate_per_s))
+    bits = modulations(system)[0]
+    coefficients = stacked_coefficients(tuple(bits), fading)
+    added = (loss.transforms.mean[rows] - transforms(on, coefficients).mean) @ coefficients[:, 0].T
+    if not system.weighting:
+        extras = (
+            unweighted_loss(each, 1.0 * (each.rate_per_s > 0), loss.sinr[rows], bits, fading)[0]
+            for each in (on, powers)
+        )
+        added += np.subtract(*extras)
+    kind = "link16" if is_link16 else "burst"
+    added = added.clip(0) * calibration.SLOW_LOSS_SCALE[kind, direction]
+    added *= source.on_s / on_s if is_link16 else 100
+
+    active = np.maximum(np.count_nonzero(powers.signal_w, axis=1), 1)
+    packet_s = block_s(system, system.schemes[0], active)
+    window_s = packet_s * calibration.SLOW_WINDOW[direction]
+    keys = (
+        np.rint(np.log2([packet_s, source.starts_per_s]).T * _STEPS_PER_OCTAVE) / _STEPS_PER_OCTAVE
+    )
+    distinct, which = np.unique(2**keys, axis=0, return_inverse=True)
+    timing = on_s, is_link16, calibration.SLOW_WINDOW[direction]
+    chance, x = np.array([_coverage(*timing, *each) for each in distinct.tolist()])[which].swapaxes(
+        0, 1
+    )
+    # The rate was rounded, and what comes rarely comes in proportion to it.
+    chance[:, 1:] *= (source.starts_per_s / distinct[which, 1])[:, None] ** chance[:, :1]
+    chance[:, 0] = (1 - chance[:, 1:].sum(axis=1)).clip(0)
+
+    harm = _Harm(np.zeros((len(loss.mean), _NODES)), *np.zeros((2, *loss.mean.shape, _NODES)))
+    harm.chance[:, 0] = 1
+    harm.chance[rows], harm.loss[rows] = chance, added[..., None] * x[:, None]
+    if is_link16:
+        slope = (
+            transforms(on, coefficients).slope @ coefficients[:, 0].T * source.columns[..., None]
+        )
+        variance = (slope**2).sum(axis=1) / (rate_per_s * window_s[:, None])
+        harm.variance[rows] = calibration.LINK16_VARIANCE_SCALE * variance[..., None] * x[:, None]
+    return harm
+
+
+@lru_cache(maxsize=2048)
+def _coverage(
+    on_s: float, slotted: bool, span: float, packet_s: float, rate_per_s: float
+) -> FloatArray:
+    """The chances and the values [2, node] of x, in the worst window of a packet. The first is 0.
+
+    The window is the part `span` of the packet. It is found from a long draw of the source's times.
+    """
+    rng = np.random.default_rng(0)
+    if slotted:
+        duty = min(rate_per_s * link16.SLOT_S, 1)
+        gaps_s = rng.geometric(duty, _SIMULATED) * link16.SLOT_S
+    else:  # evenly spread quantiles have the exact mean, and so has what follows
+        gaps_s = rng.permutation(-np.log((np.arange(_SIMULATED) + 0.5) / _SIMULATED)) / rate_per_s
+    # Of a long gap, only as much is kept as lets a packet fall into it.
+    whole_s, starts_s = _SIMULATED / rate_per_s, np.cumsum(np.minimum(gaps_s, on_s + packet_s))
+    covered_s = np.cumsum(np.minimum(np.diff(starts_s, prepend=-np.inf), on_s))
+    ends_s = np.minimum(starts_s + on_s, np.append(starts_s[1:], np.inf))
+    knots_s = np.column_stack([starts_s, ends_s]).ravel()
+    so_far_s = np.column_stack([covered_s - on_s, covered_s - on_s + ends_s - starts_s]).ravel()
+    begin_s = np.linspace(0, starts_s[-1] - packet_s, 10 * _SIMULATED)
+    offsets_s = np.linspace(0, (1 - span) * packet_s, 1 if span == 1 else 5)[:, None]
+    late, early = (
+        np.interp(begin_s + offsets_s + each, knots_s, so_far_s) for each in (span * packet_s, 0)
+    )
+    x = (late - early).max(axis=0) / (span * packet_s)
+    x = x[x > 1e-6]
+    touched = min(len(x) / len(begin_s) * starts_s[-1] / (gaps_s.sum() if slotted else whole_s), 1)
+    node = np.minimum(x / x.max() * (_NODES - 1), _NODES - 2).astype(int)
+    counts = np.bincount(node, minlength=_NODES - 1)
+    values = np.bincount(node, x, _NODES - 1) / np.maximum(counts, 1)
+    return np.array([[1 - touched, *(touched * counts / len(x))], [0, *values]])
