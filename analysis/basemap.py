@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from numpy.typing import ArrayLike
 from pyproj import Proj
 
@@ -14,6 +15,9 @@ from ..phy.arrays import FloatArray
 from ..scenarios.flights.gazetteer import data_file
 from ..scenarios.geodesy import ecef_m
 from ..scenarios.polygons import Shape
+from ..scenarios.terrain import Mosaic
+
+_TINTS = ("#f1f5ec", "#efe9d8", "#e2d5c0", "#dcd6d0", "#ffffff")  # from sea level to 4,000 m
 
 
 class MapView:
@@ -43,6 +47,27 @@ class MapView:
         degrees, ring = shapely.get_coordinates(rings, return_index=True)
         gaps = np.flatnonzero(np.diff(ring)) + 1
         axes.plot(*np.insert(self.project(*degrees.T[::-1]), gaps, np.nan, axis=0).T, **look)
+
+    def relief(self, axes: Axes, mosaic: Mosaic, pixels: int = 450) -> None:
+        """Shade the ground in the frame that was last drawn, as if lit from the north-west."""
+        low_km, high_km = self._middle_km - self._half_km, self._middle_km + self._half_km
+        east_km, north_km = np.meshgrid(*np.linspace(low_km, high_km, pixels).T)
+        lon_deg, lat_deg = self._projection(east_km.ravel(), north_km.ravel(), inverse=True)
+        on_earth = np.isfinite(lat_deg)
+        heights_m: FloatArray = np.full(pixels**2, np.nan)
+        heights_m[on_earth] = mosaic.height_m(lat_deg[on_earth], lon_deg[on_earth])
+        heights_m = heights_m.reshape(pixels, pixels)
+        northward, eastward = np.gradient(heights_m, *(2e3 * self._half_km[::-1] / pixels))
+        slope = np.nan_to_num(eastward - northward)
+        lit = (
+            np.tanh(slope / (3 * slope[np.isfinite(heights_m)].std() + 0.01))
+            if slope.any()
+            else slope
+        )
+        tints = LinearSegmentedColormap.from_list("relief", _TINTS)(heights_m / 4000)
+        tints[..., :3] *= 0.9 + 0.22 * lit[..., None]
+        extent = (low_km[0], high_km[0], low_km[1], high_km[1])
+        axes.imshow(tints.clip(0, 1), extent=extent, origin="lower", zorder=0)
 
     def draw(self, axes: Axes, aspect: float) -> None:
         """Frame the view on `axes`, `aspect` times as wide as high, with coasts and borders."""

@@ -105,7 +105,7 @@ def _costs(instants: Instants, outcome: Outcome, lost_bps: FloatArray) -> pd.Dat
     system, reception = outcome.system, outcome.reception
     each_w = outcome.interference_w()
     present = each_w > 0
-    row, source = np.nonzero(present)[0], reception.heard.source[:, : each_w.shape[1]][present]
+    row, source = np.nonzero(present)[0], reception.heard.source[present]
     table = pd.DataFrame(
         {
             "source": source,

@@ -8,6 +8,7 @@ import pandas as pd
 from ..phy import System
 from ..phy.abstraction.calibration import LEAST_RATE
 from ..phy.receiver.front_end import LARGEST_INPUT_DBM
+from ..scenarios.flights.plausibility import missing_tiles_text
 from ..sim import Result
 
 SHAPING_NOTE = (
@@ -180,6 +181,17 @@ def range_notes(totals: pd.DataFrame, systems: Sequence[System]) -> list[str]:
     return notes
 
 
+def _missing_tiles_note(tiles: pd.DataFrame) -> str:
+    under_links = tiles.loc[tiles["needed_for"] == "link", "file"].tolist()
+    if not under_links:
+        text = missing_tiles_text(tiles["file"].tolist())
+        return f"Paths of interferers and other cells cross {text} missing_tiles.csv lists all."
+    return (
+        f"The links cross {missing_tiles_text(under_links)} Such rows are not `terrain_known` in "
+        f"the log. missing_tiles.csv lists all {len(tiles):,} that any path crosses."
+    )
+
+
 def comparison_notes(result: Result) -> list[str]:
     """What a reader must know to read the tables rightly."""
     settings, totals = result.scenario.settings, result.totals
@@ -193,7 +205,7 @@ def comparison_notes(result: Result) -> list[str]:
     ]
     if any(system.shapes for system in settings.systems):
         notes.append(SHAPING_NOTE)
-    fading = {system.shapes for system in settings.systems if system.coded and system.fading}
+    fading = {system.shapes for system in settings.systems if system.fades}
     if "reverse" in settings.directions and len(fading) == 2:
         notes.append(
             "On the reverse link SS also gains by scattering its pilots, by as much as the fading "
@@ -209,6 +221,10 @@ def comparison_notes(result: Result) -> list[str]:
         notes.append(
             "The uncoded systems carry no overheads and meet no fading; real LDACS does both."
         )
+    if result.missing_tiles is not None and len(result.missing_tiles):
+        notes.append(_missing_tiles_note(result.missing_tiles))
+    if not settings.terrain:
+        notes.append("There is no terrain: nothing but the earth's bulge blocks a path.")
     if settings.traffic:
         notes.append(
             "Loads are for one aircraft. The 99.9 % latency needs 10,000 messages. A dropped "

@@ -40,6 +40,7 @@ class Explanation:
     log: pd.DataFrame
     links: list[LinkExplanation]
     notes: tuple[str, ...] = ()  # why `links` may differ from `log`
+    profile: pd.DataFrame | None = None  # with terrain: distance_km, ground_m and ray_m
 
 
 def explain(result: Result, time_s: float, flight: str | None = None) -> Explanation:
@@ -64,13 +65,13 @@ def explain(result: Result, time_s: float, flight: str | None = None) -> Explana
         )
     nearest_s = times_s[[np.abs(times_s - time_s).argmin()]]
     instants = replay.as_logged(float(nearest_s[0]))
-    links = [
-        _link(instants, outcome, int(row))
-        for row in instants.links_of(name)
-        for outcome in instants.evaluate(replay.systems)
+    served = [
+        (x, int(row)) for row in instants.links_of(name) for x in instants.evaluate(replay.systems)
     ]
+    links = [_link(instants, *each) for each in served]
     log = result.read_log(flight=name, time_s=float(nearest_s[0]))
-    return Explanation(name, float(nearest_s[0]), log, links, tuple(replay.notes))
+    profile = instants.profile(*served[0]) if served else None
+    return Explanation(name, float(nearest_s[0]), log, links, tuple(replay.notes), profile)
 
 
 def _link(instants: Instants, outcome: Outcome, row: int) -> LinkExplanation:

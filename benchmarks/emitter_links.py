@@ -55,12 +55,9 @@ def _jammer(rng: np.random.Generator) -> Jammer:
 
 
 def _terminal(rng: np.random.Generator) -> tuple[Interferer, ...]:
-    offsets_hz = link16.HOPS_HZ - (985.5e6 + 1e6 * rng.integers(24))
+    hops = link16.hops_near(985.5e6 + 1e6 * rng.integers(24))
     peak_w, duty = 10 ** rng.uniform(1.5, 6), rng.choice([0.05, 0.1, 0.2, 0.4, 1.0])
-    return tuple(
-        Interferer(link16.hop(each, 1), peak_w, link16.rate_on_each_hop(duty))
-        for each in offsets_hz[np.abs(offsets_hz) <= link16.WITHIN_HZ].tolist()
-    )
+    return tuple(Interferer(each, peak_w, link16.rate_on_each_hop(duty)) for each in hops)
 
 
 def _bursts(rng: np.random.Generator) -> Interferer:

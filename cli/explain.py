@@ -13,6 +13,8 @@ from .results import FlightOption, RunArgument
 from .terminal import progress_bar, say, show_table, warn
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..analysis.explanation import LinkExplanation
 
 _MOST_INTERFERERS = 12
@@ -69,7 +71,10 @@ def explain(
             }
         results[link.system.direction][link.system.name] = values
     if as_json:
-        print(json.dumps({"flight": found.flight, "time_s": found.time_s} | results, indent=2))
+        whole: dict[str, Any] = {"flight": found.flight, "time_s": found.time_s, **results}
+        if found.profile is not None:
+            whole["profile"] = json.loads(found.profile.round(3).to_json(orient="records"))
+        print(json.dumps(whole, indent=2))
         return
 
     first = found.log.iloc[0]
@@ -79,6 +84,8 @@ def explain(
     )
     if not found.links:
         say("No ground station serves it then.")
+    if found.profile is not None:
+        _show_profile(found.profile, first["ground_station"])
     for direction, logged in found.log.groupby("direction") if found.links else ():
         links = [each for each in found.links if each.system.direction == direction]
         say()
@@ -100,6 +107,27 @@ def explain(
                 )
 
 
+def _show_profile(profile: "pd.DataFrame", station: str, width: int = 70, height: int = 10) -> None:
+    """The highest ground and the lowest ray in each column."""
+    columns = profile.groupby(profile.index * min(width, len(profile)) // len(profile))
+    ground_m, ray_m = columns["ground_m"].max(), columns["ray_m"].min()
+    low_m, high_m = profile.iloc[:, 1:].min().min(), profile.iloc[:, 1:].max().max()
+    step_m = max(high_m - low_m, 10) / (height - 0.01)
+    say()
+    say(f"The path from {station}, over {profile['distance_km'].iloc[-1]:,.1f} km. * is the ray.")
+    for row in reversed(range(height)):
+        line = ""
+        for ground, ray in zip(
+            (ground_m - low_m) / step_m - row, (ray_m - low_m) / step_m - row, strict=True
+        ):
+            land = _BARS[min(int(8 * ground), 7)] if ground >= 0 else ""
+            land += "?" * (row == 0 and math.isnan(ground))
+            line += "*" if 0 <= ray < 1 else land or " "
+        print(f"{low_m + row * step_m:7,.0f} m {line}".rstrip())
+    if ground_m.isna().any():
+        say("? marks where a tile is missing.")
+
+
 def _show_levels(link: "LinkExplanation") -> None:
     say()
     show_table(
@@ -108,7 +136,7 @@ def _show_levels(link: "LinkExplanation") -> None:
     )
     say()
     if link.interferers.empty:
-        say("No pulse source is heard.")
+        say("No interferer is heard.")
         return
     forms = ("{}", "{}", "{:,.1f}", "{:+,.0f}", "{:.1f}", "{:,.0f}", "{:.1f}")
     rows = link.interferers.head(_MOST_INTERFERERS).to_numpy()
@@ -119,7 +147,7 @@ def _show_levels(link: "LinkExplanation") -> None:
             "km",
             "Offset kHz",
             "Peak dBm",
-            "Pairs/s",
+            "Pulses or pairs/s",
             "Mean dBm in our channel",
         ],
         [[form.format(value) for form, value in zip(forms, row, strict=True)] for row in rows],
@@ -134,9 +162,9 @@ def _show_spectra(links: list["LinkExplanation"]) -> None:
         return "".join(_BARS[min(int(8 * each), 7)] if each > 0 else "·" for each in heights)
 
     say()
-    say("Subcarriers from -250 to +250 kHz. Pulses are drawn within ±20 dB of the noise.")
+    say("Subcarriers from -250 to +250 kHz. Interference is drawn within ±20 dB of the noise.")
     for link in links:
         power = link.spectrum["power_share"]
         say(link.system.name)
-        say("  pulses " + bars(((link.spectrum["over_noise_db"] + 20) / 40).tolist()))
+        say("  heard  " + bars(((link.spectrum["over_noise_db"] + 20) / 40).tolist()))
         say("  power  " + bars((power / (power.max() or 1)).tolist()))

@@ -10,6 +10,7 @@ from skygap.phy.channel.fading import MEASURED, PROFILE_SETS, Fading
 from skygap.phy.presets import PRESETS
 from skygap.phy.system import System
 from skygap.scenarios.settings import dme, flights, ground, network, requirements
+from skygap.scenarios.settings.emitters import Transmitter
 from skygap.scenarios.settings.link_file import LinkFile, PulseSource
 from skygap.scenarios.settings.radio import Radio
 from skygap.scenarios.settings.region import Region
@@ -29,6 +30,7 @@ SECTIONS: dict[type[BaseModel], str] = {
     dme.DmeStation: "dme.stations",
     dme.DmeChoice: "dme.exclude",
     dme.DmeOverride: "dme.overrides",
+    Transmitter: "emitters",
     ground.Ground: "ground",
     ground.GroundStation: "ground.stations",
     Radio: "radio",
@@ -155,6 +157,7 @@ def json_schema() -> str:
     also(keys["systems"]["items"], {"enum": list(PRESETS)})
     also(keys["region"], text)
     also(keys["navdata"], text)
+    also(keys["terrain"], text)
     also(keys["radio"], {"enum": ["ldacs", "paper"]})
     also(keys["directions"], keys["directions"]["items"])
     also(models["Ground"]["properties"]["stations"], text)

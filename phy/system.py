@@ -214,6 +214,10 @@ class System(BaseModel):
         return self.scheme not in UNCODED
 
     @property
+    def fades(self) -> bool:
+        return self.fading and self.coded
+
+    @property
     def watches_samples(self) -> bool:
         """Whether a blanker or a pulse detector works on the samples, behind a front end."""
         return self.blanking != "off" or (self.coded and self.weighting)
@@ -256,7 +260,7 @@ class System(BaseModel):
     def fading_in(self, phase: Phase) -> Fading | None:
         """The fading that the system meets in `phase`."""
         profiles = {"en-route": self.en_route, "terminal": self.terminal, "airport": self.airport}
-        return profiles.get(phase) if self.fading and self.coded else None
+        return profiles.get(phase) if self.fades else None
 
     def in_phase(self, phase: Phase) -> "System":
         """The system with `subcarriers: auto` settled: the N with the most capacity in `phase`."""

@@ -82,7 +82,11 @@ def _tiles(world: World, territory: Territory) -> pd.DataFrame:
     """
     exact = {"estimate_period_s": 0.0, "estimate_delay_s": 0.0, "estimate_error_db": 0.0}
     systems = [each.changed(**exact) for each in world.systems]
-    points, tabulator, parts = tile_points(territory), Tabulator(world), []
+    points, tabulator, parts = (
+        world.trajectories.on_terrain(tile_points(territory)),
+        Tabulator(world),
+        [],
+    )
     for tiles in np.array_split(np.arange(len(points)), -(-len(points) // _BATCH)):
         here = points.take(tiles)
         time_s, flight = np.zeros(len(tiles)), np.zeros(len(tiles), np.int64)

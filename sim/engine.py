@@ -13,6 +13,7 @@ from .output.outages import Outages
 from .output.sink import Batch, Event, Sink, Tables
 from .output.storage import Store
 from .output.summary import Summary
+from .output.tiles import MissingTiles
 from .output.timeline import Spans, spans_of
 from .output.verdicts import Verdicts
 from .processes.messages import Messages
@@ -31,6 +32,7 @@ SINKS: list[type[Sink]] = [
     DmeProtection,
     Messages,
     Verdicts,
+    MissingTiles,
 ]
 
 # Requests in a batch: enough to make NumPy's overhead small, and fewer where each of them hears

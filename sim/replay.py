@@ -10,7 +10,10 @@ from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.plugins.registry import HOW_TO_LOAD
 from ..phy.units import w_to_dbm
+from ..scenarios.geodesy import WGS84
+from .geometry.paths import EFFECTIVE_RADIUS_M
 from .output.result import Result
+from .propagation.terrain import SAMPLE_M
 from .radio.evaluation import STATES, Outcome, evaluate, predict_in_cells
 from .radio.hold import Hold
 from .radio.scene import Requests, Scene
@@ -60,14 +63,21 @@ class Instants:
         reception = outcome.reception
         path = reception.paths.take(np.arange(len(reception.links)) == link)
         levels = reception.carrier_hz[[link]], reception.links.noise_w_per_hz[link]
-        terms = self._scene.world.budget.terms(outcome.system.direction, path, *levels)
+        terms = self._scene.world.budget.terms(
+            outcome.system.direction, path, *levels, outcome.system.fades
+        )
         return pd.DataFrame(terms, columns=["term", "value", "unit"])
 
     def interferers(self, outcome: Outcome, link: int) -> pd.DataFrame:
-        """The sources of pulses that one link hears, the strongest in our channel first."""
+        """The sources that one link hears, the strongest in our channel first.
+
+        A steady one has its whole power as its peak, and no rate. A Link 16 terminal has the
+        offset of its nearest frequency, and the rate on all that are heard.
+        """
         reception, interference = outcome.reception, self._scene.world.interference
-        present = np.flatnonzero(reception.links.rate_per_s[link] > 0)
-        heard = reception.heard.take(np.array(link)).take(present)
+        heard = reception.heard.take(np.array(link))
+        present = np.flatnonzero((heard.rate_per_s > 0) | (heard.power_w > 0))
+        heard = heard.take(present)
         columns = {
             "source": np.take(interference.names, heard.source),
             "channel": np.take(interference.channels, heard.source),
@@ -75,10 +85,49 @@ class Instants:
             "offset_khz": (heard.frequency_hz - reception.carrier_hz[link]) / 1e3,
             "peak_dbm": w_to_dbm(heard.power_w),
             "rate_per_s": heard.rate_per_s,
-            "mean_dbm": w_to_dbm(outcome.interference_w()[link, present]),
+            "mean_dbm": outcome.interference_w()[link, present],
         }
-        table = pd.DataFrame(columns)
+        hops = np.array([getattr(each, "terminal", 0) for each in interference.shapes])[heard.shape]
+        table = pd.DataFrame(columns).assign(row=np.where(hops, -hops, np.arange(len(hops))))
+        summed = dict.fromkeys(columns, "first") | {"rate_per_s": "sum", "mean_dbm": "sum"}
+        table = table.sort_values("mean_dbm", ascending=False).groupby("row").agg(summed)
+        table["mean_dbm"] = w_to_dbm(table["mean_dbm"])
         return table.sort_values(["mean_dbm", "peak_dbm"], ascending=False, ignore_index=True)
+
+    def profile(self, outcome: Outcome, link: int) -> pd.DataFrame | None:
+        """The ground and the ray from our station to the aircraft, where there is terrain.
+
+        The ray bends, since the ground is drawn flat. `ground_m` is NaN over a missing tile.
+        """
+        terrain, requests = self._scene.world.budget.terrain, self._scene.requests
+        if terrain is None:
+            return None
+        request = requests.covered[[link]]
+        ends = (
+            self._scene.world.cell_points.take(requests.cell[request]),
+            self._scene.aircraft.take(request),
+        )
+        (lon, lat, alt_m), length_m = (
+            np.hstack([[x.lon_deg, x.lat_deg, x.alt_m] for x in ends]),
+            float(outcome.reception.paths.ground_distance_m[link]),
+        )
+        count = int(length_m / SAMPLE_M) + 2
+        line = WGS84.inv_intermediate(
+            lon[0],
+            lat[0],
+            lon[1],
+            lat[1],
+            count,
+            initial_idx=0,
+            terminus_idx=0,
+            return_back_azimuth=True,
+        )
+        x_m = np.linspace(0, length_m, count)
+        ray_m = np.linspace(alt_m[0], alt_m[1], count) - x_m * (length_m - x_m) / (
+            2 * EFFECTIVE_RADIUS_M
+        )
+        ground_m = terrain.mosaic.height_m(np.array(line.lats), np.array(line.lons))
+        return pd.DataFrame({"distance_km": x_m / 1e3, "ground_m": ground_m, "ray_m": ray_m})
 
 
 class Replay:

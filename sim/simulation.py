@@ -64,7 +64,7 @@ def simulate(world: World, store: Store, progress: Progress | None = None) -> En
     fleet: list[Aircraft] = []
 
     def interrupt(cell: int | None) -> None:
-        """The aircraft in range of our station `cell`; for a DME station, all in the air."""
+        """The aircraft in range of our station `cell`; for an emitter, all in the air."""
         touched = [e for e in fleet if e.heard is not None and (cell is None or cell in e.heard)]
         if touched:
             scanner.prepare(
@@ -74,13 +74,14 @@ def simulate(world: World, store: Store, progress: Progress | None = None) -> En
             each.process.interrupt()
 
     # These start first, and so come first in their instants.
-    changes: list[tuple[float, str, bool, int | None]]
-    changes = [(t, world.cell_names[n], on, n) for t, n, on in world.cell_downtime.changes()]
-    changes += [
-        (t, f"DME {world.dme.names[n]}", on, None) for t, n, on in world.dme.downtime.changes()
+    changes: list[tuple[float, str, str, int | None]] = [
+        (time_s, world.cell_names[n], "station-return" if on else "station-failure", n)
+        for time_s, n, on in world.cell_downtime.changes()
     ]
-    for time_s, name, on, cell in changes:
-        event = "station-return" if on else "station-failure"
+    changes += [
+        (*change, None) for each in world.interference.emitters for change in each.changes()
+    ]
+    for time_s, name, event, cell in changes:
         env.process(at(env, time_s, partial(engine.note, time_s, None, event, name)))
         # The links change once more when the transmitters' estimates have caught up.
         for each_s in sorted({time_s, *(known_at_s(each, time_s) for each in world.systems)}):

@@ -12,6 +12,7 @@ from ..phy.units import FOOT_M, NAUTICAL_MILE_M
 from ..scenarios import InputError, LoadedScenario
 from ..scenarios.loading.scenario import Source, loaded
 from ..scenarios.settings.ground import GroundStation
+from ..scenarios.terrain import mosaic_of
 from .geometry.paths import Sites
 from .geometry.trajectories import Points, Trajectories
 from .interference import KINDS
@@ -34,7 +35,8 @@ class World:
         settings = self.settings = scenario.settings
         self.flights = scenario.flights
         self.flight_names = [flight.id for flight in self.flights]
-        self.trajectories = Trajectories(self.flights)
+        mosaic = mosaic_of(scenario.tiles) if scenario.tiles else None
+        self.trajectories = Trajectories(self.flights, mosaic, settings.radio.needs_attitude)
         self.ticks = [flight.ticks(settings.step_s) for flight in self.flights]
         # A flight's random draws hang on the seed and its id, never on the order of work.
         self.flight_keys = np.array(
@@ -47,7 +49,7 @@ class World:
             *(float(flight.alt_m.max()) for flight in self.flights),
         )
 
-        self.budget = LinkBudget(settings)
+        self.budget = LinkBudget(scenario)
         emitters: list[Emitter] = []
         self.interference = Environment(emitters)
         for kind in KINDS:  # one by one, since a kind may build on those before it

@@ -9,6 +9,7 @@ from matplotlib.patheffects import withStroke
 from ...phy.arrays import FloatArray
 from ...phy.units import NAUTICAL_MILE_M
 from ...scenarios.geodesy import WGS84
+from ...scenarios.terrain import mosaic_of
 from ..basemap import MapView
 from ..style import INK, MUTED
 from .subject import Subject
@@ -30,9 +31,12 @@ def route_map(subject: Subject) -> tuple[Figure, MapView]:
     log = log[(by_flight.cumcount() % stride == 0) | (by_flight.cumcount(ascending=False) == 0)]
     log = log.sort_values("flight", kind="stable")
 
-    view, figure = MapView(log["lat_deg"], log["lon_deg"], margin_km=160), Figure(figsize=_SIZE_IN)
+    tiles, figure = subject.result.scenario.tiles, Figure(figsize=_SIZE_IN)
+    view = MapView(log["lat_deg"], log["lon_deg"], margin_km=50 if tiles else 160)
     axes = figure.add_axes(_FRAME)
     view.draw(axes, aspect=_FRAME[2] * _SIZE_IN[0] / (_FRAME[3] * _SIZE_IN[1]))
+    if tiles:
+        view.relief(axes, mosaic_of(tiles))
     _draw_stations(subject, axes, view)
 
     points_km, rate_kbps = (

@@ -76,7 +76,7 @@ def write_report(result: Result, folder: str | os.PathLike[str], flight: str | N
         route=result.summary.set_index("flight")["route"].to_dict()[subject.flight],
         answer=comparison.answer(result),
         credit=tables.credit(subject),
-        notes=comparison.comparison_notes(result) + subject.replay.notes,
+        notes=[*result.scenario.notes, *comparison.comparison_notes(result), *subject.replay.notes],
         verdicts=[] if result.verdicts is None else verdicts.verdict_notes(result.verdicts),
         percent=comparison.percent,
         tables=_tables(subject),

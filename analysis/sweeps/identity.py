@@ -36,6 +36,7 @@ def point_name(point: Point, scenario: LoadedScenario, versions: dict[str, str])
         {written: file.sha256 for written, file in scenario.inputs.items()},
         versions,
     ]
+    facts += [[each.name, each.stamp] for each in scenario.tiles.tiles] if scenario.tiles else []
     plugins = scenario.settings.plugins()
     facts += [[each.source_sha256, state_sha256(each.function)] for each in plugins]
     digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()

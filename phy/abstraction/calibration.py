@@ -5,6 +5,8 @@ on links that no accuracy figure uses. The figures here are held fixed in that f
 changing one. Grid steps and guards against division by zero stay beside their tables.
 """
 
+from typing import NamedTuple
+
 # Fitted, with no network, to the signal levels at which the modems lose 10 % and 1 % of the packets
 # on 500 static forward links among one to four adjacent DME stations.
 ORDER = 0.15  # ρ of Gallager's function
@@ -25,17 +27,27 @@ TILE_SPAN_QPSK = 0.26  # the part of a tile over which its interleaver spreads o
 TILE_SPAN_16QAM = 0.38
 TILE_SPAN_64QAM = 0.54
 
-# Fitted likewise on links among bursts and among Link 16.
-SLOW_LOSS_SCALE = {
-    ("burst", "forward"): 1.0,
-    ("burst", "reverse"): 1.0,
-    ("link16", "forward"): 1.0,
-    ("link16", "reverse"): 1.0,
+
+class SlowFit(NamedTuple):
+    """The constants of `coded/bursts.py` for one kind of source and one direction."""
+
+    gain: float  # on its power
+    faded_gain: float  # the same under fading
+    loss_scale: float
+    faded_scale: float  # a further factor under fading, for 16-QAM
+    faded_scale_per_bit: float
+    window: float  # the part of a block whose mean loss decides
+    variance_scale: float = 0.0  # of the number of pulses in a Link 16 message
+
+
+# Fitted on the calibration links of benchmarks/emitter_links.py.
+SLOW = {
+    ("burst", "forward"): SlowFit(1.0, 1.0, 1.0, 1.0, 1.0, 1.0),
+    ("burst", "reverse"): SlowFit(1.0, 1.0, 1.0, 1.0, 1.0, 0.4),
+    ("link16", "forward"): SlowFit(1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0),
+    ("link16", "reverse"): SlowFit(1.0, 1.0, 1.0, 1.0, 1.0, 0.4, 1.0),
 }
-SLOW_WINDOW = {"forward": 1.0, "reverse": 0.4}  # the part of a block whose mean loss decides
-SLOW_OWN_VARIANCE = {"forward": 1.0, "reverse": 1.0}
 SLOW_EXTRA_SYMBOLS = 0.7
-LINK16_VARIANCE_SCALE = 1.0
 BURST_BER = 0.1  # the share of wrong bits in a packet that a burst destroys
 
 # Set by hand.

@@ -133,8 +133,7 @@ def _batch(links: Links | Link) -> Links:
 
 def _by_phase(system: System, links: Links) -> Iterator[tuple[IntArray, System, Fading | None]]:
     """The links of each flight phase, with the system and the fading there."""
-    fades = system.fading and system.coded
-    phases = links.phase if fades else np.full(len(links), PHASES.index("static"))
+    phases = links.phase if system.fades else np.full(len(links), PHASES.index("static"))
     for n in np.unique(phases):
         yield np.flatnonzero(phases == n), system.in_phase(PHASES[n]), system.fading_in(PHASES[n])
 

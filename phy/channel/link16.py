@@ -25,6 +25,12 @@ def hop(offset_hz: float, terminal: int) -> Pulse:
     return Pulse(offset_hz, 0.0, "msk", _WIDTH_S, chips_per_s=_CHIPS_PER_S, terminal=terminal)
 
 
+def hops_near(carrier_hz: float, terminal: int = 1) -> list[Pulse]:
+    """The pulses that a receiver on `carrier_hz` hears."""
+    offsets_hz = HOPS_HZ - carrier_hz
+    return [hop(each, terminal) for each in offsets_hz[np.abs(offsets_hz) <= WITHIN_HZ].tolist()]
+
+
 def rate_on_each_hop(duty: float) -> float:
     """Pulses a second on one frequency, with this share of the slots in use.
 

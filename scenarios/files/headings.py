@@ -27,6 +27,12 @@ _SPELLINGS = {
     "kw": "kw",
     "dbm": "dbm",
     "dbw": "dbw",
+    "dbuv": "dbuv dbμv",
+    "dbi": "dbi",
+    "db": "db",
+    "mw": "mw",
+    "hz": "hz",
+    "ghz": "ghz",
     "khz": "khz",
     "mhz": "mhz",
 }
@@ -39,7 +45,9 @@ _HARMLESS = _SILENT | {"utc", "gmt", "z", "zulu", "local", "baro", "gps", "gnss"
 _DATE_PATTERN = re.compile(r"[(\[]\s*[ymdh]{2,}[-/.:][ymdhs\W]+[)\]]", re.IGNORECASE)
 _WORD = r"[^\W_]+"
 _START, _END = r"(?<![^\W_])", r"(?![^\W_])"  # of a word; an underscore parts words
-_SPLIT_UNIT = re.compile(rf"{_START}([hkd]) (pa|w|hz|bm|bw){_END}")  # hPa is no camel case
+_SPLIT_UNIT = re.compile(
+    rf"{_START}(h pa|[km] w|k hz|d b[miw]?|d b[uμ] ?v){_END}"
+)  # hPa is no camel case
 _ZONE = re.compile(
     r"(?:(?:utc|gmt) ?|(?<=[(\[]))[+-] ?\d{1,2}(?::?\d\d|\.\d+)?(?: ?h)?"
     r"|(?:africa|america|asia|atlantic|australia|europe|pacific|us)/[a-z_]+"
@@ -75,7 +83,9 @@ class Heading:
     @lru_cache(maxsize=4096)
     def parse(text: str) -> "Heading":
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _DATE_PATTERN.sub("", tidy(text[:200])))
-        spaced = _SPLIT_UNIT.sub(r"\1\2", spaced.casefold().replace("−", "-"))
+        spaced = _SPLIT_UNIT.sub(
+            lambda unit: unit[0].replace(" ", ""), spaced.casefold().replace("−", "-")
+        )
         rest, zones = _ZONE.sub(" ", spaced), _ZONE.findall(spaced)
         if not re.search(_WORD, rest):  # as in "UTC+2"
             rest = "time" if zones else rest

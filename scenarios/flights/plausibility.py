@@ -3,76 +3,111 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from ...phy.arrays import FloatArray
 from ...phy.units import FOOT_M
 from ..geodesy import WGS84, ecef_m
 from ..settings.flights import Flight
 from ..settings.ground import GroundStation
-from .gazetteer import lowest_airport_m
+from ..terrain import TileSet, mosaic_of
+from ..terrain.tiles import Cell
+from .gazetteer import airports_around_m
 from .routes import flight_level_hint
 
 _WALKING_M_PER_S = 3.0
-_AIRLINER_M_PER_S, _TREETOPS_M = 100.0, 1000 * FOOT_M
-_HIGHEST_AIRPORT_M = 4500.0
+_AIRLINER_M_PER_S, _TREETOPS_FT = 100.0, 1000.0
 _MARGIN_M = 150.0  # by which pressure, or a valley beside an airport, may explain a height
 _TOLERATED = 0.1  # of a flight's time
-_SAMPLES = 50  # of a flight
-_MOST = 2000  # flights that are sampled; a fleet's are all alike
+# Where airports differ by the first height, peaks are taken to stand the second above the highest.
+_RELIEF_M, _PEAKS_M = 400.0, 2000.0
+_SAMPLES = 100  # of a flight
+_MOST = 300  # flights that are sampled; a fleet's are all alike
 
 
-def doubts(flights: Sequence[Flight], stations: Sequence[GroundStation]) -> list[str]:
+def doubts(
+    flights: Sequence[Flight], stations: Sequence[GroundStation], tiles: TileSet | None
+) -> list[str]:
     """A note for each kind of oddity, which names the first flight that shows it."""
     found: dict[str, list[tuple[str, str]]] = {}
+    missing: set[Cell] = set()
     for flight in flights[:: len(flights) // _MOST + 1]:
-        for kind, text in _oddities(flight, stations).items():
+        points = flight.at(np.linspace(flight.time_s[0], flight.time_s[-1], _SAMPLES))
+        oddities = _of_speed(flight) | _under_sites(points, stations)
+        oddities |= _among_tiles(points, tiles, missing) if tiles else _among_airports(points)
+        for kind, text in oddities.items():
             found.setdefault(kind, []).append((flight.id, text))
-    return [
+    notes = [
         f"{name}{f' (and {len(others):,} more)' if others else ''} {text}"
         for (name, text), *others in found.values()
     ]
+    if tiles and missing:
+        names = [tiles.name_of(each) for each in sorted(missing)]
+        notes.append(f"The flights pass over {missing_tiles_text(names)}")
+    return notes
 
 
-def _oddities(flight: Flight, stations: Sequence[GroundStation]) -> dict[str, str]:
-    found = {}
-    top_m = float(flight.alt_m.max())
+def missing_tiles_text(names: Sequence[str], most: int = 12) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return (
+        f"{len(names):,} tile(s) that are missing: {', '.join(names[:most])}{more}. There the "
+        "earth is taken as smooth. Add them to `terrain`, unless they are open sea."
+    )
+
+
+def _of_speed(flight: Flight) -> dict[str, str]:
+    top_ft = float(flight.alt_m.max()) / FOOT_M
     speed_m_per_s = WGS84.line_length(flight.lon_deg, flight.lat_deg) / flight.duration_s
     if speed_m_per_s < _WALKING_M_PER_S and (flight.alt_m > flight.ground_m).any():
-        found["slow"] = (
-            f"moves at {speed_m_per_s:.1f} m/s on average, a walking pace. "
-            "Check its speed, or the unit of its times."
-        )
-    if speed_m_per_s > _AIRLINER_M_PER_S and top_m < _TREETOPS_M:
-        found["low"] = (
-            f"flies at an airliner's speed and never over {top_m / FOOT_M:,.0f} ft. "
-            f"{flight_level_hint(top_m / FOOT_M) or 'Check its altitude.'}"
-        )
+        text = f"moves at {speed_m_per_s:.1f} m/s on average, a walking pace."
+        return {"slow": f"{text} Check its speed, or the unit of its times."}
+    if speed_m_per_s > _AIRLINER_M_PER_S and top_ft < _TREETOPS_FT:
+        text = f"flies at an airliner's speed and never over {top_ft:,.0f} ft."
+        return {"low": f"{text} {flight_level_hint(top_ft) or 'Check its altitude.'}"}
+    return {}
+
+
+def _among_airports(points: Flight) -> dict[str, str]:
+    lowest_m, highest_m = airports_around_m(ecef_m(points.lat_deg, points.lon_deg))
+    depth_m = lowest_m - points.alt_m
+    if (depth_m > _MARGIN_M).mean() > _TOLERATED:
+        return {
+            "underground": f"flies under the ground: up to {np.nanmax(depth_m):,.0f} m lower than "
+            "all the airports around it. Altitudes count from sea level; check them and their unit."
+        }
+    among = (highest_m - lowest_m > _RELIEF_M) & (points.alt_m < highest_m + _PEAKS_M)
+    if among.mean() > 2 * _TOLERATED:
+        return {
+            "terrain": f"is low among mountains for {among.mean():.0%} of its time, and there is "
+            "no terrain here to block its link, so its results are too good. Set `terrain`."
+        }
+    return {}
+
+
+def _among_tiles(points: Flight, tiles: TileSet, missing: set[Cell]) -> dict[str, str]:
+    ground_m = mosaic_of(tiles).height_m(points.lat_deg, points.lon_deg)
+    cells = np.floor([points.lat_deg, (points.lon_deg + 180) % 360 - 180]).astype(int)
+    missing.update((lat, lon) for lat, lon in cells.T[np.isnan(ground_m)].tolist())
+    under = ground_m - points.alt_m > _MARGIN_M / 3
+    if not under.any():
+        return {}
+    return {
+        "underground": f"flies under the ground for {under.mean():.0%} of its time, by up to "
+        f"{np.nanmax(ground_m - points.alt_m):,.0f} m. There it is taken to be on the ground. "
+        "Raise it, or route it through the valleys."
+    }
+
+
+def _under_sites(points: Flight, stations: Sequence[GroundStation]) -> dict[str, str]:
     sites_m = np.array([each.elevation_m for each in stations])
-    if top_m < _HIGHEST_AIRPORT_M or top_m < sites_m.max(initial=0):
-        foot_m, alt_m = _sampled(flight)
-        depth_m = lowest_airport_m(foot_m) - alt_m
-        if (depth_m > _MARGIN_M).mean() > _TOLERATED:
-            found["underground"] = (
-                f"flies under the ground: up to {np.nanmax(depth_m):,.0f} m lower than all the "
-                "airports around it. Altitudes count from sea level; check them and their unit."
-            )
-    if stations and flight.alt_m.min() < sites_m.max() - _MARGIN_M:
-        foot_m, alt_m = _sampled(flight)
-        sites = ecef_m([each.lat_deg for each in stations], [each.lon_deg for each in stations])
-        nearest = (foot_m @ sites.T).argmax(axis=1)
-        under = sites_m[nearest] - alt_m > _MARGIN_M
-        if under.mean() > _TOLERATED:
-            station = stations[nearest[under.argmax()]]
-            found["under a site"] = (
-                f"is under the site of its nearest station, {station.id} at "
-                f"{station.elevation_m:,.0f} m, for {under.mean():.0%} of its time. Check both "
-                "heights. If they are right, terrain is likely to decide this link."
-            )
-    return found
-
-
-def _sampled(flight: Flight) -> tuple[FloatArray, FloatArray]:
-    """Earth-centred points under the flight, and its altitudes, evenly in time."""
-    time_s = np.linspace(flight.time_s[0], flight.time_s[-1], _SAMPLES)
-    points = flight.at(time_s)
-    return ecef_m(points.lat_deg, points.lon_deg), points.alt_m
+    if points.alt_m.min() > sites_m.max(initial=-np.inf) - _MARGIN_M:
+        return {}
+    sites = ecef_m([each.lat_deg for each in stations], [each.lon_deg for each in stations])
+    nearest = cdist(ecef_m(points.lat_deg, points.lon_deg), sites).argmin(axis=1)
+    under = sites_m[nearest] - points.alt_m > _MARGIN_M
+    if under.mean() <= _TOLERATED:
+        return {}
+    station = stations[nearest[under.argmax()]]
+    return {
+        "under a site": f"is under the site of its nearest station, {station.id} at "
+        f"{station.elevation_m:,.0f} m, for {under.mean():.0%} of its time. Check both heights."
+    }

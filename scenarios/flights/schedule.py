@@ -39,7 +39,7 @@ class _Context:
 
 def _route(plan: RoutePlan, _: KeyPath, context: _Context) -> list[Departure]:
     itinerary = resolve(plan.route, context.navdata, bool(context.settings.navdata))
-    flight = fly_route(plan, itinerary)
+    flight = fly_route(plan, itinerary, context.settings.radio.needs_attitude)
     context.inputs.notes += [f"{flight.id}: {note}" for note in itinerary.notes]
     context.count(flight.duration_s)
     return [Departure(flight, plan.id is not None)]

@@ -3,8 +3,8 @@
 import io
 import os
 import warnings
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib.metadata import version
@@ -15,16 +15,20 @@ import pandas as pd
 from ruamel.yaml import YAML
 
 from ..errors import InputError, KeyPath, did_you_mean
+from ..files.patterns import Pattern
 from ..files.source import InputFile
 from ..flights.navdata import PACKAGE, open_navdata
 from ..flights.plausibility import doubts
 from ..flights.schedule import schedule
 from ..settings.dme import Dme, station_table
+from ..settings.emitters import Emission, emissions
 from ..settings.flights import Flight
 from ..settings.ground import expand_station_table
+from ..settings.radio import read_patterns
 from ..settings.scenario import Scenario
 from ..settings.systems import DEFAULT_SYSTEMS
 from ..settings.validation import validate
+from ..terrain import TileSet, find_tiles
 from ..territory import Territory, territory_of
 from .document import Document, read_yaml
 from .inputs import Inputs
@@ -40,7 +44,7 @@ _HERE = Path(__file__).parents[1]
 
 @dataclass(frozen=True, eq=False)
 class LoadedScenario:
-    """A checked scenario, with all that it refers to read. It needs no disk, and pickles."""
+    """A checked scenario, with all that it refers to read. It pickles."""
 
     settings: Scenario
     flights: tuple[Flight, ...]  # by id, so that the order in the file changes nothing
@@ -52,6 +56,9 @@ class LoadedScenario:
     territory: Territory | None = None  # what `region` stands for
     navdata_files: tuple[str, ...] = ()  # those of `inputs` that `navdata` stands for
     data_packages: Mapping[str, str] = field(default_factory=dict)  # optional ones, with versions
+    emissions: tuple[tuple[Emission, ...], ...] = ()  # of each of `emitters`
+    patterns: Mapping[str, Pattern] = field(default_factory=dict)  # ground, aircraft and dme
+    tiles: TileSet | None = None  # what `terrain` stands for; they alone are read from disk later
     missing: tuple[str, ...] = ()  # of a stored run: why its world cannot be built again
 
     @property
@@ -72,6 +79,8 @@ class LoadedScenario:
             data["ground"]["stations"] = (paths or {}).get(self.ground_file, self.ground_file)
         if paths and self.navdata_files:
             data["navdata"] = [paths[each] for each in self.navdata_files]
+        if paths is not None and self.tiles:
+            data["terrain"] = list(self.tiles.roots)
         yaml, text = YAML(typ="safe", pure=True), io.StringIO()
         yaml.representer.sort_base_mapping_type_on_output = False
         yaml.width = 100
@@ -189,26 +198,29 @@ def _build(
     ground_file = expand_station_table(inputs)
     settings = validate(Scenario, document, stored)
     navdata = cache(partial(open_navdata, settings.navdata, inputs))
-    workload, missing = Workload(settings, document, limited=not stored), []
+    workload, missing = Workload(settings, document, limited=not stored), list[str]()
     flights: tuple[Flight, ...] | None = None
     with suppress(*[InputError] * stored):
         flights = schedule(settings, inputs, navdata, workload.add)
         flights = _long_enough(flights, settings.step_s, inputs)
     flights = flown(flights) if flown else flights
     assert flights
-    try:
+    dme_stations, tiles = station_table(Dme(source="none"), inputs, navdata), None
+    with _excused(stored, missing, "DME stations"):
         dme_stations = station_table(settings.dme, inputs, navdata)
         _check_failures(settings, dme_stations, document)
-    except InputError as error:
-        if not stored:
-            raise
-        dme_stations = station_table(Dme(source="none"), inputs, navdata)
-        missing.append(f"The run's DME stations cannot be read here. {error}")
-    territory = territory_of(settings.region, inputs) if settings.region else None
+    with _excused(stored, missing, "elevation tiles"):
+        tiles = find_tiles(settings.terrain, inputs) if settings.terrain else None
+    _check_carriers(settings, flights, document)
     used = navdata() if settings.navdata or navdata.cache_info().currsize else None
     own = [each.name for each in used.files.values()] if used and used.is_own else []
+    parts: dict[str, Any] = {
+        "territory": territory_of(settings.region, inputs) if settings.region else None,
+        "emissions": tuple(emissions(each, n, inputs) for n, each in enumerate(settings.emitters)),
+        "patterns": read_patterns(settings.radio, inputs),
+    }
     notes = document.notes + inputs.notes + workload.notes()
-    notes += [] if stored else doubts(flights, settings.ground.stations or ())
+    notes += [] if missing else doubts(flights, settings.ground.stations or (), tiles)
     return LoadedScenario(
         settings,
         flights,
@@ -217,11 +229,30 @@ def _build(
         document.file,
         inputs.files,
         ground_file,
-        territory,
-        tuple(name for name, file in inputs.files.items() if file.name in own),
-        {PACKAGE: version(PACKAGE)} if used and not used.is_own else {},
-        tuple(missing),
+        navdata_files=tuple(name for name, file in inputs.files.items() if file.name in own),
+        data_packages={PACKAGE: version(PACKAGE)} if used and not used.is_own else {},
+        tiles=tiles,
+        missing=tuple(missing),
+        **parts,
     )
+
+
+@contextmanager
+def _excused(stored: bool, missing: list[str], what: str) -> Iterator[None]:
+    """A stored run opens without data that lie outside its folder."""
+    try:
+        yield
+    except InputError as error:
+        if not stored:
+            raise
+        missing.append(f"The run's {what} cannot be read here. {error}")
+
+
+def _check_carriers(settings: Scenario, flights: tuple[Flight, ...], document: Document) -> None:
+    for n, name in enumerate(each.flight for each in settings.emitters):
+        if name and name not in (known := [each.id for each in flights]):
+            cure = did_you_mean(name, known, f"Name one of them, such as {known[0]}.")
+            raise document.error(("emitters", n, "flight"), f"is {name!r}, not a flight. {cure}")
 
 
 def _long_enough(flights: tuple[Flight, ...], step_s: float, inputs: Inputs) -> tuple[Flight, ...]:

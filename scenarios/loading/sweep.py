@@ -52,9 +52,8 @@ class Entry:
     def names_things(self) -> bool:
         """Whether the value may name a file, a place or a station."""
         is_number = isinstance(self.value, int | float)
-        return (
-            self.words[0] in ("flights", "dme", "failures", "region", "navdata") and not is_number
-        )
+        naming = ("flights", "dme", "failures", "region", "navdata", "emitters", "terrain", "radio")
+        return self.words[0] in naming and not is_number
 
 
 Point = tuple[Entry, ...]

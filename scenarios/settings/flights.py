@@ -87,6 +87,8 @@ class Profile(Entry):
     """Assumed."""
     descent_ft_per_min: Annotated[float, Field(ge=10, le=50_000)] = 1800.0
     """Assumed."""
+    turn_deg_per_s: Annotated[float, Field(ge=0.1, le=30)] | None = None
+    """By default corners are sharp; or 3, within 25° of bank, where the antenna banks too."""
     departure_s: DepartureS = 0.0
     """From the start of the run."""
 
@@ -117,6 +119,12 @@ class FleetPlan(Profile):
     """The longest flight."""
     levels: Annotated[int, Field(ge=1, le=40)] = 6
     """How many cruise levels are used, 1,000 ft apart from `cruise_ft` down."""
+
+    @model_validator(mode="after")
+    def _flies_straight(self) -> "FleetPlan":
+        if self.turn_deg_per_s:
+            raise SettingError(("turn_deg_per_s",), "would have no effect: a fleet flies direct.")
+        return self
 
 
 class TrackColumns(Settings):

@@ -7,56 +7,90 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...phy import Interferer, Link, Links, Pulse, System
+from ...phy import Interferer, Link, Links, Pulse, Steady, SteadyInterferer, System
+from ...phy.channel import link16
 from ...phy.channel.pulses import DME_WIDTH_S
 from ...phy.units import dbm_to_w
 from ..errors import SettingError
-from ..loading.document import read_yaml
-from .quantities import LevelDbm, RatePerS
+from ..loading.document import Document, read_yaml
+from ..loading.inputs import Inputs
+from .emitters import (
+    BandwidthKhz,
+    BurstUs,
+    DutyPercent,
+    RbwKhz,
+    measured,
+    require_duty,
+    require_keys,
+)
+from .quantities import FilePath, LevelDbm, RatePerS
 from .systems import Systems
 from .validation import Settings, validate
 
+# For each kind of pulse or of source, the keys that it needs and those that it may have.
 _KEYS = {
-    "dme": {"offset_khz", "peak_dbm", "spacing_us", "width_us", "error_khz"},
-    "rect": {"offset_khz", "peak_dbm", "width_us"},
-    "gap": {"width_us"},
+    "dme": (
+        {"offset_khz", "peak_dbm"},
+        {"pulse", "rate_per_s", "spacing_us", "width_us", "error_khz"},
+    ),
+    "rect": ({"offset_khz", "peak_dbm"}, {"pulse", "rate_per_s", "width_us"}),
+    "gap": (set(), {"pulse", "rate_per_s", "width_us"}),
+    "noise": ({"offset_khz", "bandwidth_khz", "mean_dbm"}, set()),
+    "spectrum": ({"spectrum"}, {"offset_khz", "carrier_mhz", "mean_dbm", "rbw_khz"}),
+    "link16": ({"peak_dbm", "duty_percent", "carrier_mhz"}, set()),
+    "pulses": ({"offset_khz", "peak_dbm", "width_us", "rate_per_s"}, {"bandwidth_khz"}),
 }
+_WIDTHS_US = {"dme": (2, 5), "rect": (0.5, 100), "gap": (0.5, 1000)}
 
 
 class PulseSource(Settings):
     """One interferer of a link file."""
 
+    kind: Literal["noise", "link16", "pulses"] | None = None
+    """As for a scenario's emitters. Without it, the source is a `pulse`."""
     pulse: Literal["dme", "rect", "gap"] = "dme"
     """A DME pulse pair, one rectangular pulse, or a time in which the receiver is suppressed."""
     offset_khz: Annotated[float, Field(ge=-300e3, le=300e3)] = 0.0
-    """From our carrier; at most 10 MHz for `rect`. A pulse needs it."""
+    """From our carrier; at most 10 MHz for `rect` and for `pulses`."""
     peak_dbm: LevelDbm = -250.0
     """The peak power at the receiver. A pulse needs it."""
     rate_per_s: RatePerS = 2700.0
     """Pairs or single pulses, at Poisson times."""
     spacing_us: Annotated[float, Field(ge=6, le=100)] = 12.0
     """Between the two pulses of a `dme` pair."""
-    width_us: Annotated[float, Field(ge=0.5, le=1000)] = 5.0
+    width_us: BurstUs = 5.0
     """Up to 100 for `rect`. A `dme` pulse has the nominal 3.51 unless it is given, from 2 to 5."""
     error_khz: Annotated[float, Field(ge=-100, le=100)] = 0.0
     """How far a `dme` transmitter is off `offset_khz`, where the receiver expects it."""
+    mean_dbm: LevelDbm | None = None
+    """For noise: all of its power at the receiver. By default a `spectrum`'s own."""
+    bandwidth_khz: BandwidthKhz | None = None
+    """Noise is flat over it, and at 0 a carrier. With it, pulses are MSK at this chip rate."""
+    spectrum: FilePath | None = None
+    """For noise: a [measured spectrum](input-files.md#spectra), with its middle at `offset_khz`."""
+    rbw_khz: RbwKhz | None = None
+    """The resolution bandwidth of that file's levels, where it does not say."""
+    duty_percent: DutyPercent | None = None
+    """For Link 16: the share of the time slots in which it sends."""
+    carrier_mhz: Annotated[float, Field(ge=960, le=1215)] | None = None
+    """Our own carrier, which places Link 16's frequencies, or those of a `spectrum`."""
 
     @model_validator(mode="after")
-    def _fits_pulse(self) -> "PulseSource":
-        given, keys = self.model_fields_set - {"pulse", "rate_per_s"}, _KEYS[self.pulse]
-        for key in sorted(given - keys):
-            raise SettingError((key,), f"does not apply to a {self.pulse} pulse. Remove it.")
-        for key in sorted(keys & {"offset_khz", "peak_dbm"} - given):
-            raise SettingError((key,), "is missing. Add it.")
-        if self.pulse == "rect" and abs(self.offset_khz) > 10e3:
-            raise SettingError(("offset_khz",), "must be within ±10000 for a rect pulse.")
-        low_us, high_us = {"dme": (2, 5), "rect": (0.5, 100), "gap": (0.5, 1000)}[self.pulse]
+    def _fits_its_kind(self) -> "PulseSource":
+        kind = "spectrum" if self.spectrum and self.kind == "noise" else self.kind or self.pulse
+        what = f"a {self.kind} source" if self.kind else f"a {self.pulse} pulse"
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
+        require_keys(given - {"kind"}, *_KEYS[kind], what)
+        if kind in ("rect", "pulses") and abs(self.offset_khz) > 10e3:
+            raise SettingError(("offset_khz",), f"must be within ±10000 for {what}.")
+        low_us, high_us = _WIDTHS_US.get(kind, (0, np.inf))
         if not low_us <= self.width_us <= high_us:
-            message = f"must be from {low_us} to {high_us} for a {self.pulse} pulse."
-            raise SettingError(("width_us",), message)
+            raise SettingError(("width_us",), f"must be from {low_us} to {high_us} for {what}.")
+        require_duty(self.width_us * (kind == "pulses"), self.rate_per_s)
         return self
 
     def interferer(self) -> Interferer:
+        """The source, if it is a train of one kind of pulse."""
         offset_hz, error_hz, width_s = (
             self.offset_khz * 1e3,
             self.error_khz * 1e3,
@@ -65,12 +99,34 @@ class PulseSource(Settings):
         if self.pulse == "gap":
             return Interferer(Pulse.gap(width_s), 0.0, self.rate_per_s)
         pulse = Pulse.rectangular(offset_hz, width_s)
-        if self.pulse == "dme":
+        if self.kind:
+            pulse = Pulse.burst(offset_hz, width_s, (self.bandwidth_khz or 0) * 1e3)
+        elif self.pulse == "dme":
             width_s = width_s if "width_us" in self.model_fields_set else DME_WIDTH_S
             pulse = Pulse(
                 offset_hz + error_hz, self.spacing_us / 1e6, "gaussian", width_s, error_hz
             )
         return Interferer(pulse, float(dbm_to_w(self.peak_dbm)), self.rate_per_s)
+
+    def as_heard(self, number: int, inputs: Inputs) -> list[Interferer | SteadyInterferer]:
+        """The entry `number` of `interferers`, as `skygap.phy` takes it."""
+        offset_hz, carrier_hz = self.offset_khz * 1e3, (self.carrier_mhz or 0) * 1e6
+        if self.duty_percent:
+            peak_w, duty = float(dbm_to_w(self.peak_dbm)), self.duty_percent / 100
+            hops = link16.hops_near(carrier_hz, number + 1)
+            return [Interferer(each, peak_w, link16.rate_on_each_hop(duty)) for each in hops]
+        if self.spectrum:
+            key, level = ("interferers", number, "spectrum"), ("mean_dbm", self.mean_dbm)
+            shape, centre_hz, power_w = measured(self.spectrum, key, level, self.rbw_khz, inputs)
+            if carrier_hz and (centre_hz is None or offset_hz):
+                why = "the file has offsets" if centre_hz is None else "offset_khz places it"
+                raise SettingError(("carrier_mhz",), f"would have no effect: {why}. Remove it.")
+            offset_hz = centre_hz - carrier_hz if carrier_hz and centre_hz else offset_hz
+            return [SteadyInterferer(shape.at(offset_hz), power_w)]
+        if self.mean_dbm is not None:
+            band = Steady.band(offset_hz, (self.bandwidth_khz or 0) * 1e3)
+            return [SteadyInterferer(band, float(dbm_to_w(self.mean_dbm)))]
+        return [self.interferer()]
 
 
 class LinkFile(Settings):
@@ -81,28 +137,45 @@ class LinkFile(Settings):
     noise_dbm_per_hz: LevelDbm
     """kT at 290 K is -173.98."""
     interferers: list[PulseSource] = []
-    """The sources of pulses."""
+    """The sources of pulses and of steady interference."""
     systems: Systems
     """As in a scenario."""
     fading: Literal["none", "en-route", "terminal", "airport"] = "none"
     """The flight phase whose fading the coded systems meet."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     """For the waveform simulation, and for any error of a system's estimate."""
+    _heard: list[Interferer | SteadyInterferer] | None = None
+
+    def read_files(self, inputs: Inputs) -> list[Interferer | SteadyInterferer]:
+        """Every source, once any files that they name are read."""
+        self._heard = []
+        for n, each in enumerate(self.interferers):
+            with inputs.blaming("interferers", n):
+                self._heard += each.as_heard(n, inputs)
+        return self._heard
 
     def link(self) -> Link:
         """The link in SI units, as `skygap.phy` takes it."""
         signal_w, noise_w_per_hz = dbm_to_w([self.signal_dbm, self.noise_dbm_per_hz]).tolist()
-        sources = tuple(each.interferer() for each in self.interferers)
+        heard = self._heard or self.read_files(Inputs(Document(None, "link")))
         return Link(
-            signal_w, noise_w_per_hz, sources, "static" if self.fading == "none" else self.fading
+            signal_w,
+            noise_w_per_hz,
+            tuple(each for each in heard if isinstance(each, Interferer)),
+            "static" if self.fading == "none" else self.fading,
+            tuple(each for each in heard if isinstance(each, SteadyInterferer)),
         )
 
     def estimate(self, system: System) -> Links:
         """The link as `system` believes it to be. Nothing moves, so only its error counts."""
-        draws = np.random.default_rng(self.seed).normal(size=(1, 1 + len(self.interferers)))
-        return Links.of([self.link()]).misjudged(draws * system.estimate_error_db)
+        links = Links.of([self.link()])
+        draws = np.random.default_rng(self.seed).normal(size=(1, 2 + links.peak_w.shape[1]))
+        return links.misjudged(draws * system.estimate_error_db)
 
 
 def load_link(path: str | os.PathLike[str]) -> LinkFile:
     """Read and check a link file, in YAML or JSON. Bad input raises `InputError`."""
-    return validate(LinkFile, read_yaml(Path(path)))
+    document = read_yaml(Path(path))
+    settings = validate(LinkFile, document)
+    settings.read_files(Inputs(document))
+    return settings

@@ -8,6 +8,7 @@ from ...phy.air_interface.schemes import Direction
 from ...phy.plugins.registry import Plugin
 from ..errors import SettingError, did_you_mean
 from .dme import Dme
+from .emitters import MAX_EMITTERS, Transmitter
 from .flights import FlightPlan, RoutePlan
 from .ground import Ground
 from .network import Cells, Failure, Interrogators, Protection, Suppression, TrafficClass
@@ -47,6 +48,7 @@ class Scenario(Settings):
     systems: Systems
     """Each is a preset's name, or a mapping with `base` and overrides."""
     dme: Dme = Dme()
+    emitters: Annotated[list[Transmitter], Field(max_length=MAX_EMITTERS)] = []
     ground: Ground = Ground()
     radio: Radio = Radio()
     """`ldacs`, `paper`, or a mapping with `base` and overrides."""
@@ -56,6 +58,10 @@ class Scenario(Settings):
     """What `two-ray` reflects from."""
     roughness_m: Annotated[float, Field(ge=0, le=100)] = 0.3
     """That surface's RMS height. Assumed."""
+    terrain: Annotated[list[FilePath], Field(min_length=1), BeforeValidator(listed)] | None = None
+    """[Elevation tiles](terrain.md): a folder, a file or a list. By default the earth is smooth."""
+    time_percent: Annotated[float, Field(ge=1, le=99)] = 50.0
+    """The wanted signal is at least as strong as logged for this share of the time, by P.528."""
     directions: Annotated[list[Direction], Field(min_length=1), BeforeValidator(listed)] = [
         "forward"
     ]
@@ -86,11 +92,11 @@ class Scenario(Settings):
             raise ValueError(complaint)
         return name
 
-    @field_validator("flights")
+    @field_validator("flights", "emitters")
     @classmethod
-    def _unique_ids(cls, flights: list[FlightPlan]) -> list[FlightPlan]:
-        require_unique((flight.id for flight in flights), "id")
-        return flights
+    def _unique_ids(cls, entries: list[Any]) -> list[Any]:
+        require_unique((each.id for each in entries), "id")
+        return entries
 
     @field_validator("directions")
     @classmethod
@@ -133,6 +139,8 @@ class Scenario(Settings):
                 cure = did_you_mean(limit.name, names, "Add it to traffic.")
                 message = f"is {limit.name!r}, which is no traffic class. {cure}"
                 raise SettingError(("requirements", "latency", n, "name"), message)
+        if self.time_percent != 50 and self.propagation != "smooth-earth":
+            raise SettingError(("time_percent",), "is P.528's. Set propagation: smooth-earth.")
         for key in ("surface", "roughness_m"):
             if (
                 self.propagation != "two-ray"

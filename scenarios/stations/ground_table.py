@@ -24,7 +24,7 @@ def read_ground_stations(file: InputFile, notes: list[str]) -> list[Row]:
 def _read(file: InputFile, notes: list[str]) -> list[Row]:
     table = read_table(file, site_keys().union(_MAST, _CARRIER), notes)
     sites = SiteTable.of(file, table, notes)
-    megahertz = {None: 1.0, "mhz": 1.0, "khz": 1e-3}
+    megahertz = {None: 1.0, "mhz": 1.0, "khz": 1e-3, "hz": 1e-6, "ghz": 1e3}
     values = {
         "lat_deg": sites.position_deg("latitude"),
         "lon_deg": sites.position_deg("longitude"),

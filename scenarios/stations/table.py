@@ -36,6 +36,7 @@ _KEYS |= {*_CLASS, *_USE, *_POWER, *_RADIATED, *_RATE}
 _WATTS: Units = {
     "w": 1.0,
     "kw": 1e3,
+    "mw": 1e-3,
     "dbm": lambda level: dbm_to_w(level.clip(max=300)),
     "dbw": lambda level: from_db(level.clip(max=300)),
 }
@@ -89,7 +90,7 @@ def read_dme_table(file: InputFile, elevation_unit: str | None, notes: list[str]
             ),
             "rate_per_s": sites.quantity(
                 table.each(_RATE),
-                {None: 1.0, "s": 1.0},
+                {None: 1.0, "s": 1.0, "hz": 1.0},
                 (1e-6, MAX_RATE_PER_S),
                 "Call it rate_per_s.",
             ),

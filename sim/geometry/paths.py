@@ -77,6 +77,14 @@ class Paths:
         return self.ground_distance_m - horizon_m
 
     @property
+    def azimuth_deg(self) -> FloatArray:
+        """The bearing from true north at which the ray leaves the site."""
+        lat, lon = np.radians([self.sites.lat_deg[self.site], self.sites.lon_deg[self.site]])
+        x, y, z = (self.points.foot_m[self.point] - self.sites.foot_m[self.site]).T
+        east, outward = y * np.cos(lon) - x * np.sin(lon), x * np.cos(lon) + y * np.sin(lon)
+        return np.asarray(np.degrees(np.arctan2(east, z * np.cos(lat) - outward * np.sin(lat))))
+
+    @property
     def elevation_deg(self) -> FloatArray:
         """The angle above the site's horizontal at which the ray leaves it."""
         rise_m = self.point_height_m - self.site_height_m

@@ -1,7 +1,7 @@
 """Where the aircraft are at any time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,11 @@ from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.units import FOOT_M
 from ...scenarios.geodesy import WGS84, ecef_m
 from ...scenarios.settings.flights import Flight
+from ...scenarios.terrain import Mosaic
+from .turning import Turns
 
 _PHASE_CEILINGS_M = (50 * FOOT_M, 10_000 * FOOT_M)  # above the ground; assumed
+_RUNWAY_SLACK_M = 50.0
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,9 @@ class Points:
     lon_deg: FloatArray
     alt_m: FloatArray  # above sea level
     ground_m: FloatArray  # the elevation of the ground below
+    attitude_deg: FloatArray | None = (
+        None  # [point, (heading, bank to the right)], where it matters
+    )
 
     @classmethod
     def on_masts(cls, stations: pd.DataFrame, mast_m: ArrayLike) -> "Points":
@@ -35,7 +41,8 @@ class Points:
         return len(self.lat_deg)
 
     def take(self, rows: IntArray) -> "Points":
-        return Points(self.lat_deg[rows], self.lon_deg[rows], self.alt_m[rows], self.ground_m[rows])
+        places = self.lat_deg[rows], self.lon_deg[rows], self.alt_m[rows], self.ground_m[rows]
+        return Points(*places, None if self.attitude_deg is None else self.attitude_deg[rows])
 
     @cached_property
     def foot_m(self) -> FloatArray:
@@ -56,7 +63,11 @@ class Points:
 class Trajectories:
     """The paths of many flights, joined so that one call locates any mix of them."""
 
-    def __init__(self, flights: Sequence[Flight]) -> None:
+    def __init__(
+        self, flights: Sequence[Flight], mosaic: Mosaic | None = None, attitude: bool = False
+    ) -> None:
+        """With a `mosaic` the ground is its own, and with `attitude` the points have theirs."""
+        self._mosaic = mosaic
         self.departure_s = np.array([flight.time_s[0] for flight in flights])
         self.arrival_s = np.array([flight.time_s[-1] for flight in flights])
         self._knots = Points(
@@ -72,7 +83,12 @@ class Trajectories:
         # Complex numbers sort by their real part first: by flight, then by time.
         self._order = np.repeat(np.arange(len(flights)), counts) + 1j * self._time_s
         lat, lon = self._knots.lat_deg, self._knots.lon_deg
-        self._azimuth_deg, _, self._leg_m = WGS84.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])
+        self._azimuth_deg, back_deg, self._leg_m = WGS84.inv(lon[:-1], lat[:-1], lon[1:], lat[1:])
+        self._turns = None
+        if attitude:
+            self._turns = Turns(
+                self._time_s, self._last_leg, self._azimuth_deg, back_deg, self._leg_m
+            )
 
     def at(self, flight: IntArray, time_s: FloatArray) -> Points:
         """Where each `flight` is at its `time_s`. Outside its times it stands at an end."""
@@ -80,13 +96,26 @@ class Trajectories:
         leg = self._leg(flight, time_s)
         done = (time_s - self._time_s[leg]) / (self._time_s[leg + 1] - self._time_s[leg])
         start, end = self._knots.take(leg), self._knots.take(leg + 1)
-        lon_deg, lat_deg, _ = WGS84.fwd(
+        lon_deg, lat_deg, back_deg = WGS84.fwd(
             start.lon_deg, start.lat_deg, self._azimuth_deg[leg], done * self._leg_m[leg]
         )
         alt_m = start.alt_m + done * (end.alt_m - start.alt_m)
-        return Points(
-            lat_deg, lon_deg, alt_m, start.ground_m + done * (end.ground_m - start.ground_m)
-        )
+        ground_m = start.ground_m + done * (end.ground_m - start.ground_m)
+        attitude_deg = None
+        if self._turns:
+            bank_deg = self._turns.bank_deg(leg, time_s) * (alt_m > ground_m)
+            attitude_deg = np.column_stack([back_deg + 180, bank_deg])
+        return self.on_terrain(Points(lat_deg, lon_deg, alt_m, ground_m, attitude_deg))
+
+    def on_terrain(self, points: Points) -> Points:
+        """`points` over the ground of the tiles, wherever there are any."""
+        if self._mosaic is None:
+            return points
+        ground_m = self._mosaic.height_m(points.lat_deg, points.lon_deg)
+        # Tiles and pressure miss a runway by some metres, and an aircraft on it stays on it.
+        rolls = (points.alt_m <= points.ground_m) & (points.alt_m - ground_m < _RUNWAY_SLACK_M)
+        known_m = np.where(np.isnan(ground_m) | rolls, points.ground_m, ground_m)
+        return replace(points, ground_m=np.minimum(known_m, points.alt_m))
 
     def bridged(self, flight: IntArray, time_s: FloatArray) -> BoolArray:
         """Whether each `flight` is in a gap of its recording at its `time_s`."""

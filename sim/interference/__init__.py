@@ -5,10 +5,12 @@ from .emitter import Emitter
 from .interrogators import Interrogators
 from .other_cells import OtherCells
 from .suppression import SuppressionBus
+from .transmitters import Transmitters
 
 KINDS: list[type[Emitter]] = [
     DmeStations,
     Interrogators,
     OtherCells,
     SuppressionBus,
+    Transmitters,
 ]

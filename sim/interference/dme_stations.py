@@ -1,6 +1,7 @@
 """The DME and TACAN ground stations, which reply at Poisson times."""
 
 import hashlib
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...scenarios.stations.channels import DmeChannel
 from ..geometry.paths import Sites
 from ..geometry.trajectories import Points
 from ..processes.failures import Downtime
-from .emitter import Emitter, Heard, Receivers
+from .emitter import Change, Emitter, Heard, Receivers
 
 if TYPE_CHECKING:
     from ..world import World
@@ -60,6 +61,10 @@ class DmeStations(Emitter):
         self._peak_w = stations["peak_w"].to_numpy(float)
         self._rate_per_s = stations["rate_per_s"].to_numpy(float)
         self._indexes: dict[float, Sites] = {}
+
+    def changes(self) -> Iterator[Change]:
+        for time_s, n, on in self.downtime.changes():
+            yield time_s, f"DME {self.names[n]}", "station-return" if on else "station-failure"
 
     def heard_by(self, receivers: Receivers) -> list[Heard]:
         world, within_hz = self.world, receivers.within_hz

@@ -1,13 +1,13 @@
 """What an emitter is asked, and what it answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...phy import Pulse
+from ...phy import Pulse, Steady
 from ...phy.air_interface.schemes import Direction
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ..geometry.trajectories import Points
@@ -20,10 +20,12 @@ if TYPE_CHECKING:
 # Behind a filter or a filter bank, pulses farther off than this are over 100 dB down.
 NEARBY_HZ = 5.6e6
 
+Change = tuple[float, str, str]  # a time, a source's name, and the event
+
 
 @dataclass(frozen=True)
 class Band:
-    """A steady signal with a flat PSD. What falls into our channel raises the noise floor."""
+    """A signal like our own. What falls into our channel raises the noise floor evenly."""
 
     width_hz: float
 
@@ -52,8 +54,8 @@ class Heard:
     source: IntArray  # into the emitter's `names`
     shape: IntArray  # into its `shapes`
     frequency_hz: FloatArray
-    rate_per_s: FloatArray  # 0 for a Band, and only for that
-    power_w: FloatArray  # a pulse's peak, or a Band's power while it is on
+    rate_per_s: FloatArray  # 0 for what is steady, and only for that
+    power_w: FloatArray  # a pulse's peak, or a steady source's power while it is on
     distance_m: FloatArray
     # For a Band whose sources take turns, each one's share of the time. By default all of it.
     duty: FloatArray = field(default_factory=lambda: np.ones(0))
@@ -87,11 +89,15 @@ class Emitter(ABC):
     """All the sources of one kind. It is made before our cells are planned."""
 
     names: Sequence[str]  # of its sources
-    shapes: Sequence[Pulse | Band]  # that they send, at no offset
+    shapes: Sequence[Pulse | Band | Steady]  # that they send, at no offset
     channels: Sequence[str] = ()  # a label for each source's channel, if it keeps to one
 
     def __init__(self, world: "World") -> None:
         self.world = world
+
+    def changes(self) -> Iterator[Change]:
+        """The times at which its sources are switched on and off."""
+        return iter(())
 
     @abstractmethod
     def heard_by(self, receivers: Receivers) -> list[Heard]:

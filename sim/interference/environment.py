@@ -7,12 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...phy import Links, Pulse
+from ...phy import Links, Pulse, Steady
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.pulses import band_energy_s
 from .emitter import NEARBY_HZ, Band, Emitter, Heard, Receivers
 
+Shape = Pulse | Band | Steady
 _Kind = TypeVar("_Kind", bound=Emitter)
 
 
@@ -31,25 +32,31 @@ class Environment:
         return [name for each in self.emitters for name in each.channels or [""] * len(each.names)]
 
     @property
-    def _shapes(self) -> list[Pulse | Band]:
+    def shapes(self) -> list[Shape]:
         return [shape for each in self.emitters for shape in each.shapes]
 
     def of(self, kind: type[_Kind]) -> _Kind:
         return next(each for each in self.emitters if isinstance(each, kind))
 
-    def at(self, receivers: Receivers) -> tuple[Heard, tuple[FloatArray, FloatArray, FloatArray]]:
-        """The pulses [receiver, source], and `_steady_power_w` within each receiver's channel."""
+    def at(
+        self, receivers: Receivers
+    ) -> tuple[Heard, Heard, tuple[FloatArray, FloatArray, FloatArray]]:
+        """The pulses and the steady sources [receiver, source], and `_floor_w` of the bands."""
         heard, count = self._pairs(receivers), len(receivers.points)
-        width_hz = np.array([_width_hz(each) for each in self._shapes])[heard.shape]
-        steady = heard.take(width_hz > 0)
-        offset_hz = steady.frequency_hz - receivers.carrier_hz[steady.receiver]
-        within_w = steady.power_w * _within_channel(offset_hz, width_hz[width_hz > 0])
-        pulses = heard.take(width_hz == 0) if len(within_w) else heard
-        return pulses.packed(count), _steady_power_w(steady, within_w, count)
+        width_hz = np.array([_width_hz(each) for each in self.shapes])[heard.shape]
+        bands, steady = (
+            heard.take(width_hz > 0),
+            heard.take((width_hz == 0) & (heard.rate_per_s == 0)),
+        )
+        offset_hz = bands.frequency_hz - receivers.carrier_hz[bands.receiver]
+        within_w = bands.power_w * _within_channel(offset_hz, width_hz[width_hz > 0])
+        pulses = heard.take(heard.rate_per_s > 0) if len(within_w) + len(steady.shape) else heard
+        return pulses.packed(count), steady.packed(count), _floor_w(bands, within_w, count)
 
     def links(
         self,
         pulses: Heard,
+        steady: Heard,
         carrier_hz: FloatArray,
         signal_w: FloatArray,
         floor_w_per_hz: FloatArray,
@@ -66,7 +73,23 @@ class Environment:
         index[present] = kind
         levels = pulses.power_w, pulses.rate_per_s
         links = Links(signal_w, floor_w_per_hz, shifted, index, *levels, phase)
-        return links if shifted else links.without_pulses()
+        links = links if shifted else links.without_pulses()
+        link, source = np.nonzero(steady.power_w)
+        offset_hz = steady.frequency_hz[link, source] - carrier_hz[link]
+        kinds, kind = self._distinct(steady.shape[link, source], offset_hz)
+        steady_w = np.zeros((len(links), len(kinds)))
+        np.add.at(steady_w, (link, kind), steady.power_w[link, source])
+        spectra = tuple(each.at(hz) for each, hz in kinds if isinstance(each, Steady))
+        return replace(links, steady=spectra, steady_w=steady_w)
+
+    def steady_in_channel_w(self, steady: Heard, carrier_hz: FloatArray) -> FloatArray:
+        """Each steady source's power within its receiver's channel: [receiver, source]."""
+        offset_hz = steady.frequency_hz - carrier_hz[:, None]
+        at, within_w = np.nonzero(steady.power_w), np.zeros(offset_hz.shape)
+        kinds, kind = self._distinct(steady.shape[at], offset_hz[at])
+        parts = np.array([_in_each_channel(shape, hz, (0.0,))[0] for shape, hz in kinds])
+        within_w[at] = steady.power_w[at] * parts[kind]
+        return within_w
 
     def channel_power_w(self, receivers: Receivers, channels_hz: tuple[float, ...]) -> FloatArray:
         """The mean power in each of our channels: [receiver, channel]."""
@@ -90,20 +113,20 @@ class Environment:
 
     def _distinct(
         self, shape: IntArray, frequency_hz: FloatArray
-    ) -> tuple[list[tuple[Pulse | Band, float]], IntArray]:
+    ) -> tuple[list[tuple[Shape, float]], IntArray]:
         """The distinct pairs of a shape and a whole number of hertz, and which each entry is."""
-        shapes = self._shapes
+        shapes = self.shapes
         same = np.array([shapes.index(each) for each in shapes])
         key = np.rint(frequency_hz).astype(np.int64) * len(shapes) + same[shape]
         keys, which = np.unique(key, return_inverse=True)
         return [(shapes[n % len(shapes)], float(n // len(shapes))) for n in keys.tolist()], which
 
 
-def _width_hz(shape: Pulse | Band) -> float:
+def _width_hz(shape: Shape) -> float:
     return shape.width_hz if isinstance(shape, Band) else 0.0
 
 
-def _steady_power_w(
+def _floor_w(
     steady: Heard, power_w: FloatArray, receivers: int
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The power in the worst turns, their share of the time, and the mean power in the rest.
@@ -126,14 +149,18 @@ def _within_channel(offset_hz: FloatArray, width_hz: FloatArray | float) -> Floa
 
 @lru_cache(maxsize=1024)
 def _in_each_channel(
-    shape: Pulse | Band, frequency_hz: float, channels_hz: tuple[float, ...]
+    shape: Shape, frequency_hz: float, channels_hz: tuple[float, ...]
 ) -> FloatArray:
-    """A band's part in each channel, or the energy per watt of a real transmitter's pulse."""
+    """A steady source's part in each channel, or a real transmitter's pulse energy per watt."""
     offset_hz = frequency_hz - np.array(channels_hz)
     if isinstance(shape, Band):
         return _within_channel(offset_hz, shape.width_hz)
+    if isinstance(shape, Steady):
+        return shape.part_between(
+            -offset_hz - CHANNEL_WIDTH_HZ / 2, -offset_hz + CHANNEL_WIDTH_HZ / 2
+        )
     energy_s = np.zeros(len(channels_hz))
-    for n in np.flatnonzero(np.abs(offset_hz) <= NEARBY_HZ):
+    for n in np.flatnonzero(np.abs(offset_hz) <= NEARBY_HZ + 2 * shape.chips_per_s):
         pulse = replace(shape, offset_hz=float(offset_hz[n])).with_skirts()
         energy_s[n] = band_energy_s(pulse, (0.0,), CHANNEL_WIDTH_HZ)[0]
     return energy_s

@@ -8,20 +8,22 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from ...phy.arrays import FloatArray, IntArray
+from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.units import FOOT_M, NAUTICAL_MILE_M
 from ...scenarios.flights.gazetteer import airports
 from ...scenarios.geodesy import WGS84, arc_m
 from ...scenarios.settings.ground import Ground, GroundStation
 from ...scenarios.territory import Territory
-from ..geometry.paths import Sites, radio_horizon_m
+from ..geometry.paths import Paths, Sites, radio_horizon_m
 from ..geometry.trajectories import Points
+from ..radio.link_budget import LinkBudget
 from ..radio.scene import NO_CELL, Requests, Scene
 
 if TYPE_CHECKING:
     from ..world import World
 
 _ROUTE_SPACING_M = 8e3
+_HILL_M, _MOST_TERRAIN_DB = 300.0, 10.0  # assumed
 
 
 def plan_ground(world: "World") -> pd.DataFrame:
@@ -35,10 +37,14 @@ def plan_ground(world: "World") -> pd.DataFrame:
             *((each.lat_deg, each.lon_deg, each.alt_m, each.ground_m) for each in wanted),
             strict=True,
         )
-        stations = place_stations(ground, Points(*map(np.concatenate, columns)))
+        routes = trajectories.on_terrain(Points(*map(np.concatenate, columns)))
+        stations = place_stations(ground, routes, world.budget)
     rows = [each.model_dump() for each in sorted(stations, key=lambda station: station.id)]
     table = pd.DataFrame(rows, columns=list(GroundStation.model_fields))
     table = table.astype(dict.fromkeys(table.columns[1:], float)).fillna({"mast_m": ground.mast_m})
+    if terrain := world.budget.terrain:  # no mast stands under the ground
+        ground_m = terrain.mosaic.height_m(table["lat_deg"].to_numpy(), table["lon_deg"].to_numpy())
+        table["elevation_m"] = np.fmax(table["elevation_m"], ground_m.round(1))
     table["forward_mhz"] = assign_channels(world, table)
     return table
 
@@ -50,7 +56,9 @@ def tile_points(territory: Territory) -> Points:
     return Points(tiles.lat_deg, tiles.lon_deg, alt_m, np.zeros(len(alt_m)))
 
 
-def place_stations(ground: Ground, routes: Points) -> list[GroundStation]:
+def place_stations(
+    ground: Ground, routes: Points, budget: LinkBudget | None = None
+) -> list[GroundStation]:
     """Airports that cover `routes`, by greedy set cover. Points that none covers stay uncovered.
 
     Airports with scheduled traffic, known by their IATA code, are tried before airfields.
@@ -66,6 +74,7 @@ def place_stations(ground: Ground, routes: Points) -> list[GroundStation]:
         left, parts = np.flatnonzero(uncovered), []
         for some in np.array_split(left, len(left) // 4096 + 1):
             paths = sites.paths_from(routes.take(some))
+            paths = paths.take(_is_open(paths, ground, budget))
             # Of two airports that cover as much, the nearer wins.
             worth = 1 - 1e-3 * paths.ground_distance_m / radius_m
             parts.append((worth, paths.site, some[paths.point]))
@@ -81,6 +90,24 @@ def place_stations(ground: Ground, routes: Points) -> list[GroundStation]:
             chosen.append(GroundStation(id=table.index[best], **place))
             uncovered[_reached(covers, best)] = False
     return chosen
+
+
+def _is_open(paths: Paths, ground: Ground, budget: LinkBudget | None) -> BoolArray:
+    """Whether terrain leaves each path from a site open, or is likely to.
+
+    Where the terrain is not known, a mountain airfield is taken to see no further than one on a
+    hill, and nothing that is far under it: it lies in a valley, with higher ground around it.
+    """
+    over_m = paths.sites.ground_m[paths.site] - paths.points.ground_m[paths.point]
+    on_hill_m = paths.site_height_m - np.maximum(over_m - _HILL_M, 0)
+    horizon_m = radio_horizon_m(on_hill_m) + radio_horizon_m(paths.point_height_m)
+    is_under = paths.points.alt_m[paths.point] < paths.sites.ground_m[paths.site] - _HILL_M
+    likely = np.asarray((paths.ground_distance_m <= horizon_m) & ~is_under)
+    if not (budget and budget.terrain):
+        return likely
+    frequency_hz = np.full(len(likely), np.mean(ground.channels_mhz) * 1e6)
+    found = budget.terrain.loss(paths, frequency_hz, np.zeros_like(budget.terrain.lacking))
+    return np.asarray((found.loss_db < _MOST_TERRAIN_DB) & (found.known | likely))
 
 
 def _thinned(points: Points) -> Points:

@@ -39,6 +39,9 @@ LOG = pa.schema(
         "state": _TEXT,
         "trusted": pa.bool_(),
         "peak_dbm": _NUMBER,
+        "range_km": _NUMBER,
+        "terrain_loss_db": _NUMBER,
+        "terrain_known": pa.bool_(),
     }
 )
 

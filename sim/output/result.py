@@ -89,6 +89,11 @@ class Result:
         """A row for each route, system, direction and requirement, with `requirements`."""
         return self._store.read("verdicts")
 
+    @cached_property
+    def missing_tiles(self) -> pd.DataFrame | None:
+        """The elevation tiles that paths crossed and `terrain` lacks, where there was terrain."""
+        return self._store.read("missing_tiles")
+
     def _needed(
         self, name: str, columns: Sequence[str] | None = None, among: Among | None = None
     ) -> pd.DataFrame:

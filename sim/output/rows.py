@@ -29,6 +29,9 @@ _UNCOVERED: dict[str, Any] = {
     "state": NO_COVERAGE,
     "trusted": True,
     "peak_dbm": np.nan,
+    "terrain_loss_db": np.nan,
+    "terrain_known": True,
+    "range_km": np.nan,
 }
 
 
@@ -68,8 +71,14 @@ class Rows:
             "direction": np.broadcast_to(direction, shape),
         }
         columns |= {name: np.full(shape, value) for name, value in _UNCOVERED.items()}
+        terrain = []  # in each direction
         for link, (outcome, share) in enumerate(zip(outcomes, shares, strict=True)):
-            for name, values in _covered(requests, outcome, share).items():
+            heard = outcome.reception
+            if link < directions:
+                terrain.append(scene.world.budget.terrain_loss(heard.paths, heard.carrier_hz))
+            along = terrain[link % directions]
+            found = {"terrain_loss_db": along.loss_db, "terrain_known": along.known}
+            for name, values in (_covered(requests, outcome, share) | found).items():
                 columns[name][requests.covered, link] = values
         return cls(columns)
 
@@ -107,6 +116,7 @@ def _covered(requests: Requests, outcome: Outcome, shares: Schedule) -> dict[str
         "part": shares.left * np.where(up, shares.time_share, 1 / members),
         "state": outcome.state,
         "trusted": predicted.trusted,
+        "range_km": outcome.reception.paths.slant_m / 1e3,
         "peak_dbm": dbm_or_nan(links.peak_w.max(axis=1, initial=0)),
     }
 

@@ -40,6 +40,9 @@ def provenance(scenario: LoadedScenario) -> dict[str, Any]:
         "data": versions_of(DATA) | dict(scenario.data_packages),
         "flights_sha256": flights_sha256(scenario.flights),
         "input_sha256": {name: file.sha256 for name, file in files.items()},
+        "tile_bytes": {each.name: each.stamp[0] for each in scenario.tiles.tiles}
+        if scenario.tiles
+        else {},
         "plugins": [
             {"kind": each.kind, "name": each.name, "source_sha256": each.source_sha256}
             for each in scenario.settings.plugins()

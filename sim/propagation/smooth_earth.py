@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 from ...phy.arrays import FloatArray
 from ...phy.compiling import compiled
 from .atmosphere import horizon_km
-from .p528 import Curves
+from .p528 import HIGHEST_M, LOWEST_M, Curves
 
-LOWEST_M, HIGHEST_M = 1.5, 20_000.0  # P.528's range of heights
 # From 96 MHz to 5.6 GHz. The whole DME band lies between two neighbours.
 FREQUENCIES_HZ = 950e6 * 1.29 ** np.arange(-9, 8)
 

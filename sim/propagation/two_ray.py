@@ -9,7 +9,8 @@ from ...phy.arrays import ComplexArray, FloatArray
 from ...phy.units import to_db
 from ..geometry.paths import EFFECTIVE_RADIUS_M
 from .ground import GROUNDS, Ground, Surface
-from .smooth_earth import HIGHEST_M, LOWEST_M, as_paths, excess_and_optics
+from .p528 import HIGHEST_M, LOWEST_M
+from .smooth_earth import as_paths, excess_and_optics
 
 # The reflected ray's detour in wavelengths. P.528 leaves the reflection out down to the last lobe's
 # peak, and has it in full from where that lobe has fallen to the level of free space.

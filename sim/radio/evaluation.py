@@ -55,7 +55,8 @@ class Outcome:
         """Each source's mean power within our channel: [covered request, source]."""
         links = as_sent(self.system, self.reception.links)
         energy_s = links.band_energies_s(np.zeros(1), CHANNEL_WIDTH_HZ)[:, 0]
-        return np.asarray(links.peak_w * links.rate_per_s * energy_s[links.pulse_index])
+        pulses_w = links.peak_w * links.rate_per_s * energy_s[links.pulse_index]
+        return np.hstack([pulses_w, self.reception.steady_w])
 
 
 def evaluate(
@@ -90,7 +91,7 @@ class _Evaluation:
     def __init__(self, scene: Scene) -> None:
         self._scene, self._step_s = scene, scene.world.settings.step_s
         self._scenes = {scene.time_s.tobytes(): scene}
-        self._receptions: dict[tuple[bytes, Direction, bool], Reception] = {}
+        self._receptions: dict[tuple[bytes, Direction, bool, bool], Reception] = {}
         self._controls: dict[System, BoolArray] = {}
 
     def outcome(self, system: System, holds: dict[System, Hold] | None) -> Outcome:
@@ -122,7 +123,8 @@ class _Evaluation:
         return Outcome(system, true, shown[0], shown[1], state, throughput_bps, variants)
 
     def _receive(self, system: System, time_s: FloatArray) -> Reception:
-        key = time_s.tobytes(), system.direction, system.hears_far_pulses
+        fades = system.fades or self._scene.world.settings.time_percent == 50
+        key = time_s.tobytes(), system.direction, system.hears_far_pulses, fades
         if key not in self._receptions:
             if key[0] not in self._scenes:
                 self._scenes[key[0]] = self._scene.earlier(time_s)
@@ -153,7 +155,8 @@ class _Evaluation:
 
     @cached_property
     def _quality_db(self) -> FloatArray:
-        nearby = self._receive(PRESETS["ldacs"], self._scene.time_s)
+        fades = any(each.fades for each in self._scene.world.settings.systems)
+        nearby = self._receive(PRESETS["ldacs"].changed(fading=fades), self._scene.time_s)
         return scanned_quality_db(nearby.links)
 
     def _why_down(self, system: System, links: Links, down: BoolArray) -> IntArray:

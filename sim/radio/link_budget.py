@@ -1,21 +1,25 @@
 """The link budget. The wanted signal, interference and our harm to DME all go through `gain`.
 
-received = sent + one antenna - free space - excess loss + the other antenna, in dB
+received = sent + one antenna - free space - excess loss - terrain + the other antenna, in dB
 """
 
 from dataclasses import dataclass
 
+import numpy as np
 from scipy.constants import Boltzmann
 
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.air_interface.schemes import Direction
 from ...phy.arrays import FloatArray
 from ...phy.units import REFERENCE_TEMPERATURE_K, dbm_to_w, from_db, to_db, w_to_dbm
-from ...scenarios.settings.scenario import Scenario
+from ...scenarios import LoadedScenario
+from ...scenarios.terrain import mosaic_of
 from ..geometry.paths import Paths
 from ..propagation import free_space_gain
 from ..propagation.models import model_named
-from .antennas import ISOTROPIC, Antenna, DmeAntenna, Omnidirectional
+from ..propagation.p528 import p528_fade_db
+from ..propagation.terrain import Terrain, TerrainLoss
+from .antennas import Antenna, DmeAntenna, Mounted
 
 _THERMAL_W_PER_HZ = Boltzmann * REFERENCE_TEMPERATURE_K
 
@@ -26,29 +30,44 @@ class RadioEnd:
 
     airborne: bool
     eirp_dbm: float
-    antenna: Omnidirectional  # when it receives
+    antenna: Mounted  # when it receives
     noise_figure_db: float
-    pattern: Omnidirectional = ISOTROPIC  # when it sends, against its EIRP
+
+    @property
+    def pattern(self) -> Mounted:
+        """When it sends, against its EIRP."""
+        return self.antenna.sending
 
 
 class LinkBudget:
     """A scenario's propagation model, antennas and radios."""
 
-    def __init__(self, settings: Scenario) -> None:
+    def __init__(self, scenario: LoadedScenario) -> None:
+        settings, patterns = scenario.settings, scenario.patterns
         radio = self._radio = settings.radio
+        self.terrain = Terrain(mosaic_of(scenario.tiles)) if scenario.tiles else None
         self._settings, self._model = settings, model_named(settings.propagation)
         self.reach_m = self._model.reach_m
-        self.dme_antenna = DmeAntenna(radio)
+        self.dme_antenna: Antenna = DmeAntenna(radio)
+        if "dme" in patterns:
+            self.dme_antenna = Mounted.receiving(
+                radio.dme_gain_dbi, radio.dme_loss_db, patterns["dme"]
+            )
         air = self.aircraft = RadioEnd(
             True,
             radio.aircraft_eirp_dbm,
-            Omnidirectional(radio.aircraft_gain_dbi - radio.aircraft_loss_db),
+            Mounted.receiving(
+                radio.aircraft_gain_dbi,
+                radio.aircraft_loss_db,
+                patterns.get("aircraft"),
+                radio.airframe_shadowing,
+            ),
             radio.aircraft_noise_figure_db,
         )
         ground = RadioEnd(
             False,
             radio.ground_eirp_dbm,
-            Omnidirectional(radio.ground_gain_dbi - radio.ground_loss_db),
+            Mounted.receiving(radio.ground_gain_dbi, radio.ground_loss_db, patterns.get("ground")),
             radio.ground_noise_figure_db,
         )
         self.sender: dict[Direction, RadioEnd] = {"forward": ground, "reverse": air}
@@ -60,7 +79,30 @@ class LinkBudget:
         """Received over sent power between two antennas, whichever of them sends."""
         antennas_db = at_point.gain_db(paths.reversed()) + at_site.gain_db(paths)
         excess_db = self._model.excess_db(self._settings, paths, frequency_hz)
+        if self.terrain:
+            excess_db = excess_db + self.terrain_loss(paths, frequency_hz, excess_db).loss_db
         return free_space_gain(paths.slant_m, frequency_hz) * from_db(antennas_db - excess_db)
+
+    def terrain_loss(
+        self, paths: Paths, frequency_hz: FloatArray, excess_db: FloatArray | None = None
+    ) -> TerrainLoss:
+        """What terrain adds to the model's `excess_db`. Low ground takes back no more than that."""
+        if not self.terrain:
+            return TerrainLoss(np.zeros(len(frequency_hz)), np.ones(len(frequency_hz), bool))
+        if excess_db is None:
+            excess_db = self._model.excess_db(self._settings, paths, frequency_hz)
+        found = self.terrain.loss(paths, frequency_hz)
+        return TerrainLoss(
+            np.maximum(found.loss_db, -excess_db.clip(0)).round(9) + 0.0, found.known
+        )
+
+    def fade_db(self, paths: Paths, frequency_hz: FloatArray, fades: bool) -> FloatArray:
+        """The loss at `time_percent` over the median. A system that `fades` has its multipath."""
+        percent = self._settings.time_percent
+        if percent == 50:
+            return np.zeros(len(frequency_hz))
+        ends = paths.ground_distance_m, paths.point_height_m, paths.site_height_m
+        return p528_fade_db(*ends, frequency_hz, percent, multipath=not fades)
 
     def received_w(self, direction: Direction, paths: Paths, carrier_hz: FloatArray) -> FloatArray:
         """Our transmitters at the sites of `paths`, in our receivers at their points."""
@@ -68,9 +110,12 @@ class LinkBudget:
         gain = self.gain(paths, carrier_hz, receiver.antenna, sender.pattern)
         return dbm_to_w(sender.eirp_dbm) * gain
 
-    def signal_w(self, direction: Direction, paths: Paths, carrier_hz: FloatArray) -> FloatArray:
-        """`received_w` for the wanted signal, which alone loses the safety margin."""
-        return self.received_w(direction, paths, carrier_hz) / from_db(self._radio.safety_margin_db)
+    def signal_w(
+        self, direction: Direction, paths: Paths, carrier_hz: FloatArray, fades: bool
+    ) -> FloatArray:
+        """`received_w` for the wanted signal, which alone loses the safety margin, and varies."""
+        margin_db = self._radio.safety_margin_db + self.fade_db(paths, carrier_hz, fades)
+        return self.received_w(direction, paths, carrier_hz) / from_db(margin_db)
 
     def noise_w_per_hz(self, direction: Direction) -> float:
         """A receiver's thermal noise, raised by its noise figure and the implementation loss."""
@@ -78,17 +123,41 @@ class LinkBudget:
         return float(_THERMAL_W_PER_HZ * from_db(added_db))
 
     def terms(
-        self, direction: Direction, path: Paths, carrier_hz: FloatArray, floor_w_per_hz: float
+        self,
+        direction: Direction,
+        path: Paths,
+        carrier_hz: FloatArray,
+        floor_w_per_hz: float,
+        fades: bool,
     ) -> list[tuple[str, float, str]]:
         """One path's budget line by line. It is summed anew, and so is a check on the log."""
         sender, receiver, radio = self.sender[direction], self.receiver[direction], self._radio
         spreading_db = to_db(free_space_gain(path.slant_m, carrier_hz)).item()
         excess_db = self._model.excess_db(self._settings, path, carrier_hz).item()
+        percent = self._settings.time_percent
         gains = [
-            ("Transmitter's EIRP", sender.eirp_dbm + sender.pattern.gain_db(path), "dBm"),
+            (
+                "Transmitter's EIRP",
+                sender.eirp_dbm + np.ravel(sender.pattern.gain_db(path))[0],
+                "dBm",
+            ),
             (f"Free space over {path.slant_m[0] / 1e3:,.1f} km", spreading_db, "dB"),
             (f"Excess of {self._settings.propagation}", -excess_db, "dB"),
-            ("Receiver's antenna and cable", receiver.antenna.gain_db(path.reversed()), "dB"),
+            *[("Terrain", -self.terrain_loss(path, carrier_hz).loss_db.item(), "dB")]
+            * bool(self.terrain),
+            *[
+                (
+                    f"Variability at {percent:g} % of the time",
+                    -self.fade_db(path, carrier_hz, fades).item(),
+                    "dB",
+                )
+            ]
+            * (percent != 50),
+            (
+                "Receiver's antenna and cable",
+                np.ravel(receiver.antenna.gain_db(path.reversed()))[0],
+                "dB",
+            ),
             ("Safety margin", -radio.safety_margin_db, "dB"),
         ]
         rise_db = to_db(floor_w_per_hz / self.noise_w_per_hz(direction)).item()

@@ -59,13 +59,21 @@ class Reception:
     """One row for each covered request."""
 
     links: Links
-    heard: Heard
+    pulses: Heard
+    steady: Heard
+    steady_w: FloatArray  # [request, source]: the part of each within our channel
     paths: Paths  # from the receiver to the transmitter
     carrier_hz: FloatArray
-    # Where steady sources take turns, `links` has the floor of the worst turns. These are the
-    # share of the time that those take, and the floor in the rest.
+    # Where other cells' aircraft take turns, `links` has the floor of the worst turns. These are
+    # the share of the time that those take, and the floor in the rest.
     worst_share: FloatArray
     calm_w_per_hz: FloatArray
+
+    @cached_property
+    def heard(self) -> Heard:
+        """The sources of pulses, as in `links`, and then the steady ones."""
+        pairs = zip(vars(self.pulses).values(), vars(self.steady).values(), strict=True)
+        return Heard(*map(np.hstack, pairs))
 
     @property
     def calm(self) -> Links:
@@ -112,8 +120,11 @@ class Scene:
         )
         return world.interference.channel_power_w(receivers, channels_hz)
 
-    def receive(self, direction: Direction, wide: bool) -> Reception:
-        """The links in one direction. `wide` takes in sources at any offset."""
+    def receive(self, direction: Direction, wide: bool, fades: bool = True) -> Reception:
+        """The links in one direction. `wide` takes in sources at any offset.
+
+        `fades` says whether the system meets Rician fading, and so none of P.528's multipath.
+        """
         world, covered = self.world, self.requests.covered
         end, carrier_hz = world.budget.receiver[direction], world.carrier_hz[direction][self._cell]
         paths = Paths.between(self.aircraft, covered, world.cell_points, self._cell)
@@ -132,18 +143,27 @@ class Scene:
             self,
             covered[listens],
         )
-        pulses, steady = world.interference.at(receivers)
+        pulses, steady, floor = world.interference.at(receivers)
         if not end.airborne:
-            pulses = pulses.take(of_link)
-        worst_w, worst_share, calm_w = (each[of_link] for each in steady)
+            pulses, steady = pulses.take(of_link), steady.take(of_link)
+        worst_w, worst_share, calm_w = (each[of_link] for each in floor)
         thermal = world.budget.noise_w_per_hz(direction)
         links = world.interference.links(
             pulses,
+            steady,
             carrier_hz,
-            world.budget.signal_w(direction, paths, carrier_hz),
+            world.budget.signal_w(direction, paths, carrier_hz, fades),
             thermal + worst_w / CHANNEL_WIDTH_HZ,
             self.aircraft.phase[covered],
         )
+        steady_w = world.interference.steady_in_channel_w(steady, carrier_hz)
         return Reception(
-            links, pulses, paths, carrier_hz, worst_share, thermal + calm_w / CHANNEL_WIDTH_HZ
+            links,
+            pulses,
+            steady,
+            steady_w,
+            paths,
+            carrier_hz,
+            worst_share,
+            thermal + calm_w / CHANNEL_WIDTH_HZ,
         )

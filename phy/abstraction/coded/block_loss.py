@@ -20,7 +20,7 @@ from ...links import Links
 from ...system import System
 from .. import calibration
 from ..subcarrier_powers import Interference, SubcarrierPowers, subcarrier_powers
-from .fading_statistics import BlockFading, block_fading, loss_statistics
+from .fading_statistics import BlockFading, block_fading, loss_statistics, when_uneven
 from .laplace_transform import Transforms, transforms
 from .mutual_information import stacked_coefficients
 from .weighting import collided_share, missed_share, unweighted_loss
@@ -98,6 +98,11 @@ def block_loss(
     if fading:
         steady = mean - np.maximum(by_source, 0).sum(axis=1)
         fading_variance, slope = loss_statistics(fading, block, bits, steady)
+        if len(rows := np.flatnonzero(powers.steady_w.any(axis=1))):
+            each = powers.signal_w[rows] / powers.noise_w[rows]
+            spread, steep = when_uneven(fading, bits, each, sinr[rows])
+            fading_variance[rows] *= spread**2
+            slope[rows] *= steep
     parts = weighted, collided, missed, pulse_variance, fading_variance, slope * self_noise[:, None]
     return BlockLoss(links, powers, block, found, sinr, self_noise, mean, *parts)
 

@@ -69,7 +69,7 @@ def per_among(
 
     m, (half, least) = modulations(system)[1], _waterfalls(system.schemes)
     own = (loss.pulse_variance + loss.fading_variance + loss.self_variance)[:, m]
-    own = own * calibration.SLOW_OWN_VARIANCE[system.direction] + least**2
+    own = own + least**2
     over = loss.mean[:, m] + shift_at_threshold(system, fading, loss) - half
     spared = ndtr(-over / np.sqrt(own))
     survives = ndtr(
@@ -93,7 +93,13 @@ def _harm(system: System, fading: Fading | None, loss: BlockLoss, source: SlowSo
     # One burst's hits last a symbol longer than it does. At a low rate they do not overlap.
     on_s = source.on_s + calibration.SLOW_EXTRA_SYMBOLS * system.grid.symbol_s
     rate_per_s = link16.RATE_IN_MESSAGE_PER_S if is_link16 else 0.01 / on_s
-    on = replace(powers, rate_per_s=np.where(source.columns, rate_per_s, powers.rate_per_s))
+    fitted = calibration.SLOW["link16" if is_link16 else "burst", direction]
+    gain = np.where(source.columns, fitted.faded_gain if fading else fitted.gain, 1)
+    on = replace(
+        powers,
+        strongest_w=powers.strongest_w * gain[..., None],
+        rate_per_s=np.where(source.columns, rate_per_s, powers.rate_per_s),
+    )
     bits = modulations(system)[0]
     coefficients = stacked_coefficients(tuple(bits), fading)
     added = (loss.transforms.mean[rows] - transforms(on, coefficients).mean) @ coefficients[:, 0].T
@@ -103,21 +109,21 @@ def _harm(system: System, fading: Fading | None, loss: BlockLoss, source: SlowSo
             for each in (on, powers)
         )
         added += np.subtract(*extras)
-    kind = "link16" if is_link16 else "burst"
-    added = added.clip(0) * calibration.SLOW_LOSS_SCALE[kind, direction]
+    added = added.clip(0) * fitted.loss_scale
+    if fading:  # it hits pilots too, which costs dense constellations most
+        added *= fitted.faded_scale * fitted.faded_scale_per_bit ** (np.array(bits) - 4.0)
     added *= source.on_s / on_s if is_link16 else 100
 
     active = np.maximum(np.count_nonzero(powers.signal_w, axis=1), 1)
     packet_s = block_s(system, system.schemes[0], active)
-    window_s = packet_s * calibration.SLOW_WINDOW[direction]
+    window_s = packet_s * fitted.window
     keys = (
         np.rint(np.log2([packet_s, source.starts_per_s]).T * _STEPS_PER_OCTAVE) / _STEPS_PER_OCTAVE
     )
     distinct, which = np.unique(2**keys, axis=0, return_inverse=True)
-    timing = on_s, is_link16, calibration.SLOW_WINDOW[direction]
-    chance, x = np.array([_coverage(*timing, *each) for each in distinct.tolist()])[which].swapaxes(
-        0, 1
-    )
+    timing = on_s, is_link16, fitted.window
+    found = np.array([_coverage(*timing, *each) for each in distinct.tolist()])
+    chance, x = found[which].swapaxes(0, 1)
     # The rate was rounded, and what comes rarely comes in proportion to it.
     chance[:, 1:] *= (source.starts_per_s / distinct[which, 1])[:, None] ** chance[:, :1]
     chance[:, 0] = (1 - chance[:, 1:].sum(axis=1)).clip(0)
@@ -130,7 +136,7 @@ def _harm(system: System, fading: Fading | None, loss: BlockLoss, source: SlowSo
             transforms(on, coefficients).slope @ coefficients[:, 0].T * source.columns[..., None]
         )
         variance = (slope**2).sum(axis=1) / (rate_per_s * window_s[:, None])
-        harm.variance[rows] = calibration.LINK16_VARIANCE_SCALE * variance[..., None] * x[:, None]
+        harm.variance[rows] = fitted.variance_scale * variance[..., None] * x[:, None]
     return harm
 
 

@@ -27,6 +27,7 @@ from ...units import from_db, to_db
 from .mutual_information import gaussian_loss
 
 _SINRS_DB = np.arange(-20.0, 51.0, 2.0)  # at the pilots
+_NOISES_DB = np.arange(-45.0, 20.0)  # over the signal in one cell
 _COARSE_SINRS_DB = (0.0, 15.0, 30.0)  # for what changes slowly
 _SAMPLED_CELLS, _SAMPLED_BLOCKS = 144, 6
 
@@ -144,11 +145,35 @@ def loss_statistics(
     return variance, slope
 
 
+def when_uneven(
+    fading: Fading, bits: list[int], each: FloatArray, sinr: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Factors on the σ and on the slope of `loss_statistics`, where some subcarriers are jammed.
+
+    `each` is the SINR [link, subcarrier], and `sinr` that of the clear ones. A subcarrier that is
+    lost anyway adds to the mean loss, but neither fading nor self-noise changes it.
+    """
+    part = (each > 0) / np.maximum(np.count_nonzero(each, axis=1, keepdims=True), 1)
+    noise_db, (spread, steep) = -to_db(each + 1e-30), np.ones((2, len(sinr), len(bits)))
+    for m, count in enumerate(bits):
+        mean, linear, other, slope = _cell_statistics(count, fading)
+        sigma = np.sqrt(linear + other)
+        loss, sigmas, slopes = (
+            part * np.interp(noise_db, _NOISES_DB, x) for x in (mean, sigma, slope)
+        )
+        even_sigma, even_slope = (
+            np.interp(loss.sum(axis=1), mean, x) + 1e-9 for x in (sigma, slope)
+        )
+        spread[:, m] = sigmas.sum(axis=1) / even_sigma
+        steep[:, m] = (slopes * each).sum(axis=1) / (even_slope * sinr)
+    return spread, steep
+
+
 @cache
 def _cell_statistics(bits: int, fading: Fading) -> tuple[FloatArray, ...]:
     """By SINR: a cell's mean loss, the two parts of its variance, and its slope."""
     amplitude, chance = amplitudes(fading)
-    noise = from_db(np.arange(-45.0, 20.0))
+    noise = from_db(_NOISES_DB)
     loss = gaussian_loss(amplitude**2 / noise[:, None], bits)
     mean, swing = loss @ chance, amplitude**2 - 1
     linear = (loss @ (chance * swing)) ** 2 / (chance @ swing**2)

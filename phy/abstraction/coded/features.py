@@ -22,7 +22,7 @@ def features(
     grid, links, powers, block = system.grid, loss.links, loss.powers, loss.block
     m, threshold = modulations(system)[1][scheme], threshold_losses(system.schemes)[scheme]
     active, span, unevenness, deepest, breadth = _across_subcarriers(
-        powers.signal_w, powers.noise_w, powers.strongest_w
+        powers.signal_w, powers.noise_w - powers.steady_w, powers.strongest_w
     )
     weighted = np.maximum(loss.weighted[link, :, m], 0)
     importance = weighted / (weighted.sum(axis=1, keepdims=True) + SLIGHT_LOSS)

@@ -4,7 +4,7 @@ from geographiclib.geodesic import Geodesic
 
 from skygap.scenarios import load
 from skygap.scenarios.flights.gazetteer import find_airport, find_navaids
-from skygap.scenarios.flights.routes import resolve
+from skygap.scenarios.flights.waypoints import resolve
 from skygap.sim.geometry.trajectories import Trajectories
 
 
@@ -19,7 +19,7 @@ def flown(route, **plan):
 )
 def test_a_route_follows_the_geodesic_of_geographiclib(route):
     time_s, points = flown(route, speed_kt=400)
-    start, end = resolve(route)
+    start, end = resolve(route, lambda: None, False).places
     line = Geodesic.WGS84.InverseLine(start.lat_deg, start.lon_deg, end.lat_deg, end.lon_deg)
     assert time_s[-1] == pytest.approx(line.s13 / (400 * 1852 / 3600))
     for n in range(0, 400, 21):
@@ -46,4 +46,4 @@ def test_a_repeated_ident_is_the_one_nearest_the_route():
     assert len(options) > 1
     for each in options:
         near = [[each.lat_deg + side, each.lon_deg] for side in (-1.0, 1.0)]
-        assert resolve([near[0], "SAN", near[1]])[1] == each
+        assert resolve([near[0], "SAN", near[1]], lambda: None, False).places[1] == each

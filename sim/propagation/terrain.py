@@ -1,0 +1,279 @@
+"""What terrain adds to a path's loss: L_d over its profile, less L_d over the smooth surface.
+
+The propagation models have the earth's bulge already, so level ground must add nothing. A path has
+thousands of samples, and L_d hangs on few of them: the two horizons, the point nearest to the ray,
+and the general lie of the land. So a profile here is a few dozen even samples and those three,
+which are found by descending only into the blocks whose highest point could beat the best so far.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.compiling import compiled
+from ...scenarios.geodesy import WGS84
+from ...scenarios.terrain import Mosaic
+from ...scenarios.terrain.mosaic import BLOCKS, LIFT_M, REGIONS, Grids, height_at
+from ..geometry.paths import EFFECTIVE_RADIUS_M, LOWEST_ANTENNA_M, Paths
+from ..geometry.trajectories import Points
+from .bullington import CLEAR, LIGHT_M_PER_S, level_db, profile_db
+
+SAMPLE_M = 90.0  # the spacing of the samples that are searched
+
+_EVEN = (1 - np.cos(np.pi * np.arange(41) / 40)) / 2  # crowded towards the antennas
+_HIGHEST_GROUND_M = 8850.0
+_TALLEST_MAST_M = 100.0  # that is stood on the tile's ground, where a site is listed under it
+_POLAR = 1 - WGS84.es
+
+Curve = tuple[float, float, float, float]  # a cubic in the part of the way
+
+
+@dataclass(frozen=True)
+class TerrainLoss:
+    """Arrays are [path]."""
+
+    loss_db: FloatArray
+    known: BoolArray  # whether no tile is missing where it could matter
+
+
+class Terrain:
+    def __init__(self, mosaic: Mosaic) -> None:
+        self.mosaic = mosaic
+        self.lacking = np.zeros(mosaic.grids.start.shape, bool)  # the squares that paths missed
+
+    def loss(
+        self, paths: Paths, frequency_hz: FloatArray, lacking: BoolArray | None = None
+    ) -> TerrainLoss:
+        """Over a missing tile, the ground is taken as the smooth surface."""
+        surface_m = np.minimum(paths.points.ground_m[paths.point], paths.sites.ground_m[paths.site])
+        given = np.column_stack([paths.ground_distance_m, surface_m, LIGHT_M_PER_S / frequency_hz])
+        ends = _ends(paths.sites), paths.site, _ends(paths.points), paths.point
+        while True:
+            missed = np.zeros_like(self.lacking)
+            loss_db, known = _losses(self.mosaic.grids, *ends, given, missed)
+            if not self.mosaic.read(missed):
+                break
+        (self.lacking if lacking is None else lacking)[missed] = True
+        return TerrainLoss(loss_db, known)
+
+
+def _ends(points: Points) -> FloatArray:
+    """[point, (latitude, longitude, altitude, ground, x, y, z)]"""
+    return np.column_stack(
+        [points.lat_deg, points.lon_deg, points.alt_m, points.ground_m, points.foot_m]
+    )
+
+
+@compiled
+def _losses(
+    grids: Grids,
+    sites: FloatArray,
+    site: IntArray,
+    points: FloatArray,
+    point: IntArray,
+    given: FloatArray,
+    missed: BoolArray,
+) -> tuple[FloatArray, BoolArray]:
+    loss_db, known = np.zeros(len(given)), np.ones(len(given), np.bool_)
+    x_m, height_m = np.empty((2, len(_EVEN) + 3))
+    best = np.empty((3, 3))  # for each horizon and for ν: its measure, its distance and its height
+    for n in range(len(given)):
+        length_m, surface_m, wavelength_m = given[n, 0], given[n, 1], given[n, 2]
+        if length_m < 3 * SAMPLE_M:
+            continue
+        low, high = sites[site[n]], points[point[n]]
+        if low[2] > high[2]:
+            low, high = high, low
+        lat, lon = _geodesic(low, high)
+        low_m, low_ground_m = _antenna_m(grids, low, missed)
+        high_m, high_ground_m = _antenna_m(grids, high, missed)
+        ray = low_m, (high_m - low_m) / length_m, length_m
+        best[:] = 0
+        best[2, 0] = -(CLEAR**2) * wavelength_m / (2 * length_m)
+        even, whole = _search(grids, lat, lon, ray, surface_m, best, x_m, height_m, missed)
+        known[n] = whole
+        if not even:
+            continue
+        count = len(_EVEN)
+        height_m[0], height_m[count - 1] = low_ground_m, high_ground_m
+        for k in range(3):
+            count = _insert(x_m, height_m, count, best[k, 1], best[k, 2])
+        ends = low_m, high_m, wavelength_m, EFFECTIVE_RADIUS_M
+        over = low_m - surface_m, high_m - surface_m, wavelength_m, EFFECTIVE_RADIUS_M
+        along_m, ground_m = x_m[:count], height_m[:count]
+        loss_db[n] = profile_db(along_m, ground_m, ground_m, ends, 0.0, True) - level_db(
+            along_m, over
+        )
+    return loss_db, known
+
+
+@compiled
+def _search(
+    grids: Grids,
+    lat: Curve,
+    lon: Curve,
+    ray: tuple[float, float, float],
+    surface_m: float,
+    best: FloatArray,
+    x_m: FloatArray,
+    height_m: FloatArray,
+    missed: BoolArray,
+) -> tuple[bool, bool]:
+    """Fill `best` and the even samples. Says if ground is near the ray, and if all is known."""
+    length_m, even, whole = ray[2], False, True
+    span_deg = max(
+        abs(lat[1]),
+        abs(lat[1] + 2 * lat[2] + 3 * lat[3]),
+        abs(lon[1]),
+        abs(lon[1] + 2 * lon[2] + 3 * lon[3]),
+    )
+    regions, within = min(int(span_deg * REGIONS) + 1, 500), BLOCKS // REGIONS
+    samples = int(length_m / (regions * within * SAMPLE_M)) + 1
+    for region in range(regions):
+        start, end = region / regions, (region + 1) / regions
+        if not _could_matter(_HIGHEST_GROUND_M, start, end, ray, best):
+            continue
+        top_m, is_known = _top_m(grids.regions, REGIONS, lat, lon, start, end, missed)
+        whole &= is_known
+        if not _could_matter(max(top_m, surface_m), start, end, ray, best):
+            continue
+        for block in range(region * within, (region + 1) * within):
+            start, end = block / (regions * within), (block + 1) / (regions * within)
+            top_m = _top_m(grids.blocks, BLOCKS, lat, lon, start, end, missed)[0]
+            if not even and _could_matter(max(top_m, surface_m), start, end, ray, best):
+                even = True
+                for k in range(len(_EVEN)):
+                    ground_m = height_at(grids, _at(lat, _EVEN[k]), _at(lon, _EVEN[k]), missed)
+                    x_m[k], height_m[k] = (
+                        _EVEN[k] * length_m,
+                        surface_m if np.isnan(ground_m) else ground_m,
+                    )
+                    _consider(x_m[k], height_m[k], ray, best)
+            if top_m > -LIFT_M and _could_matter(top_m, start, end, ray, best):
+                for k in range(samples):
+                    part = start + (end - start) * k / samples
+                    ground_m = height_at(grids, _at(lat, part), _at(lon, part), missed)
+                    whole &= not np.isnan(ground_m)
+                    _consider(
+                        part * length_m, surface_m if np.isnan(ground_m) else ground_m, ray, best
+                    )
+    return even, whole
+
+
+@compiled
+def _over_ray_m(x_m: float, height_m: float, ray: tuple[float, float, float]) -> float:
+    return height_m + x_m * (ray[2] - x_m) / (2 * EFFECTIVE_RADIUS_M) - ray[0] - ray[1] * x_m
+
+
+@compiled
+def _consider(
+    x_m: float, height_m: float, ray: tuple[float, float, float], best: FloatArray
+) -> None:
+    rest_m = ray[2] - x_m
+    if min(x_m, rest_m) < SAMPLE_M / 2:
+        return
+    over_m = _over_ray_m(x_m, height_m, ray)
+    if over_m > best[0, 0] * x_m:
+        best[0, 0], best[0, 1], best[0, 2] = over_m / x_m, x_m, height_m
+    if over_m > best[1, 0] * rest_m:
+        best[1, 0], best[1, 1], best[1, 2] = over_m / rest_m, x_m, height_m
+    if over_m * abs(over_m) > best[2, 0] * x_m * rest_m:
+        best[2, 0], best[2, 1], best[2, 2] = over_m * abs(over_m) / (x_m * rest_m), x_m, height_m
+
+
+@compiled
+def _could_matter(
+    top_m: float, start: float, end: float, ray: tuple[float, float, float], best: FloatArray
+) -> bool:
+    """Whether ground up to `top_m`, between these parts of the way, could beat any of `best`."""
+    length_m = ray[2]
+    from_m, to_m = start * length_m, end * length_m
+    nearest_m = min(max(length_m / 2 - ray[1] * EFFECTIVE_RADIUS_M, from_m), to_m)
+    over_m = _over_ray_m(nearest_m, top_m, ray)
+    if over_m > 0:
+        return bool(over_m > best[0, 0] * from_m or over_m > best[1, 0] * (length_m - to_m))
+    widest_m = min(max(length_m / 2, from_m), to_m)
+    return bool(-(over_m**2) > best[2, 0] * widest_m * (length_m - widest_m))
+
+
+@compiled
+def _top_m(
+    tops: IntArray,
+    per_deg: int,
+    lat: Curve,
+    lon: Curve,
+    start: float,
+    end: float,
+    missed: BoolArray,
+) -> tuple[float, bool]:
+    """The highest ground in the blocks that a short stretch touches, and whether all are read."""
+    top, known = 0, True
+    for part in (start, end):
+        row = min(max(int((_at(lat, part) + 90) * per_deg), 0), 180 * per_deg - 1)
+        for other in (start, end):
+            column = int((_at(lon, other) + 540) * per_deg) % (360 * per_deg)
+            top = max(top, tops[row, column])
+            if tops[row, column] == 0:
+                missed[row // per_deg, column // per_deg], known = True, False
+    return float(top - LIFT_M), known
+
+
+@compiled
+def _antenna_m(grids: Grids, end: FloatArray, missed: BoolArray) -> tuple[float, float]:
+    """An antenna's height, never under the tile's ground, and that ground."""
+    mast_m = min(max(end[2] - end[3], LOWEST_ANTENNA_M), _TALLEST_MAST_M)
+    ground_m = np.nan if end[2] > _HIGHEST_GROUND_M else height_at(grids, end[0], end[1], missed)
+    ground_m = end[3] if np.isnan(ground_m) else ground_m
+    return max(end[2], max(ground_m, end[3]) + mast_m), ground_m
+
+
+@compiled
+def _geodesic(one: FloatArray, other: FloatArray) -> tuple[Curve, Curve]:
+    """Latitude and longitude along a path, as cubics through four of its points."""
+    early, late = _under_chord(one, other, 1 / 3), _under_chord(one, other, 2 / 3)
+    lon = _cubic(one[1], early[1], late[1], _near(other[1], one[1]))
+    return _cubic(one[0], early[0], late[0], other[0]), lon
+
+
+@compiled
+def _under_chord(one: FloatArray, other: FloatArray, part: float) -> tuple[float, float]:
+    x = one[4] + part * (other[4] - one[4])
+    y = one[5] + part * (other[5] - one[5])
+    z = one[6] + part * (other[6] - one[6])
+    lat = math.atan2(z, _POLAR * math.sqrt(x * x + y * y))
+    return math.degrees(lat), _near(math.degrees(math.atan2(y, x)), one[1])
+
+
+@compiled
+def _near(lon_deg: float, other_deg: float) -> float:
+    return lon_deg - 360 * round((lon_deg - other_deg) / 360)
+
+
+@compiled
+def _cubic(a: float, b: float, c: float, d: float) -> Curve:
+    """Through these values at 0, 1/3, 2/3 and 1."""
+    return (
+        a,
+        -5.5 * a + 9 * b - 4.5 * c + d,
+        9 * a - 22.5 * b + 18 * c - 4.5 * d,
+        4.5 * (d - a) + 13.5 * (b - c),
+    )
+
+
+@compiled
+def _at(curve: Curve, part: float) -> float:
+    return curve[0] + part * (curve[1] + part * (curve[2] + part * curve[3]))
+
+
+@compiled
+def _insert(x_m: FloatArray, height_m: FloatArray, count: int, x: float, height: float) -> int:
+    """Put a point among the first `count`, unless it is there already; give their new number."""
+    at = np.searchsorted(x_m[:count], x)
+    if x_m[at] == x:
+        return count
+    for k in range(count, at, -1):
+        x_m[k], height_m[k] = x_m[k - 1], height_m[k - 1]
+    x_m[at], height_m[at] = x, height
+    return count + 1
