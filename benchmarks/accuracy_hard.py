@@ -11,7 +11,7 @@ import pandas as pd
 from varied_links import BASES, pick
 
 from skygap import scenarios, sim
-from skygap.phy import Interferer, Link, Links, Pulse, Stop, measure, predict, preset
+from skygap.phy import Interferer, Link, Links, Pulse, Stop, System, measure, predict, preset
 from skygap.phy.abstraction.trust import Doubt
 from skygap.phy.units import dbm_to_w
 
@@ -62,7 +62,11 @@ def hard_link(name: str, seed: int, direction: str | None = None) -> tuple[objec
 
 
 def compare(name: str, seed: int) -> dict[str, object]:
-    system, link = hard_link(name, seed)
+    return {"kind": KINDS[seed % 5], **as_chosen(*hard_link(name, seed), seed)}
+
+
+def as_chosen(system: System, link: Link, seed: int) -> dict[str, object]:
+    """What the system chooses on a link, and whether the modems lose far more with it."""
     links = Links.of([link])
     predicted = predict(system, links)
     choice = predicted.choice(system, links)
@@ -70,7 +74,6 @@ def compare(name: str, seed: int) -> dict[str, object]:
     stop = Stop(packets * choice.scheme.packet_symbols * choice.scheme.bits, 150, of="packets")
     counted = measure(choice, link, np.random.default_rng(seed), stop).packets
     return {
-        "kind": KINDS[seed % 5],
         "system": f"{system.name} {system.direction} {choice.scheme.name} {link.phase}",
         "doubt": Doubt(predicted.doubt[0]).name,
         "trusted": predicted.trusted[0],

@@ -24,9 +24,18 @@ def compiled(function: _Function) -> _Function:
     Sums may be reordered so that they vectorise; infinities and NaN keep their meaning. The cache
     notices changes to the function's file, and to the constants and functions that it imports.
     """
+    return _compile(function)
+
+
+def compiled_in_place(function: _Function) -> _Function:
+    """The same for a function that makes no array. It then counts no references to its own."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: _Function, **options: object) -> _Function:
     if numba.config.DISABLE_JIT:  # for a debugger, or for a measure of coverage
         return function
-    options = {
+    options |= {
         "error_model": "numpy",
         "forceinline": True,
         "fastmath": {"reassoc", "contract", "nsz"},

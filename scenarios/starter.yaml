@@ -33,7 +33,17 @@ dme:
 suppression:              # the receiver is deaf while the aircraft's DME or transponder sends
   enabled: true
 
-radio: ldacs              # or paper, or {base: ldacs, ground_eirp_dbm: 50}
+# emitters:               # also kind: pulses; and `flight: DLH230` in place of a position
+#   - {id: N1, kind: noise, lat_deg: 48, lon_deg: 11, alt_m: 600, eirp_dbm: 30,
+#      centre_mhz: 995.6, bandwidth_khz: 100}
+#   - {id: L1, kind: link16, lat_deg: 49, lon_deg: 10, alt_m: 9000, duty_percent: 20}
+
+# terrain: dem/           # your SRTM, GeoTIFF or DTED tiles. Without them nothing blocks a path
+time_percent: 50          # or 95, for the signal that is held for 95 % of the time
+
+radio:
+  base: ldacs             # or paper
+  airframe_shadowing: true  # the aircraft banks in turns, and its wings shadow the antenna
 propagation: smooth-earth # or free-space, or two-ray
 directions: [forward]     # and reverse
 

@@ -263,3 +263,14 @@ def test_commands(skygap, tmp_path):
     with pytest.raises(SystemExit) as stop:
         cli.main(arguments=["run", "no-such-scenario"])
     assert stop.value.code == 2
+
+
+def test_steady_sources_and_bursts():
+    band = phy.Steady.band(offset_hz=1e5, width_hz=1e5)
+    measured = phy.Steady.sampled(frequency_hz=np.array([-1e5, 0.0]), psd=np.ones(2))
+    burst = phy.Pulse.burst(offset_hz=0, width_s=4e-4, bandwidth_hz=1e6)
+    steady = tuple(phy.SteadyInterferer(spectrum=each, power_w=1e-14) for each in (band, measured))
+    link = phy.Link(1e-13, 4e-21, (phy.Interferer(burst, 1e-12, 5),), steady=steady)
+    predicted = phy.predict(phy.preset("ldacs"), link)
+    assert predicted.trusted[0]
+    assert predicted.throughput_bps[0] > 0

@@ -32,22 +32,19 @@ class SlowFit(NamedTuple):
     """The constants of `coded/bursts.py` for one kind of source and one direction."""
 
     gain: float  # on its power
-    faded_gain: float  # the same under fading
-    loss_scale: float
-    faded_scale: float  # a further factor under fading, for 16-QAM
-    faded_scale_per_bit: float
-    window: float  # the part of a block whose mean loss decides
-    variance_scale: float = 0.0  # of the number of pulses in a Link 16 message
+    faded_gain: float  # the same under fading, where it hits pilots too
+    extra_symbols: float  # by which its hits last longer than it does
+    span_scale: float = 0.0  # on the TILE_SPANs
+    variance_scale: float = 0.0  # on what the number of pulses in a Link 16 message adds
 
 
-# Fitted on the calibration links of benchmarks/emitter_links.py.
+# Fitted on the 240 calibration links of each kind in benchmarks/emitter_links.py.
 SLOW = {
-    ("burst", "forward"): SlowFit(1.0, 1.0, 1.0, 1.0, 1.0, 1.0),
-    ("burst", "reverse"): SlowFit(1.0, 1.0, 1.0, 1.0, 1.0, 0.4),
-    ("link16", "forward"): SlowFit(1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0),
-    ("link16", "reverse"): SlowFit(1.0, 1.0, 1.0, 1.0, 1.0, 0.4, 1.0),
+    ("burst", "forward"): SlowFit(1.2, 1.22, 0.65),
+    ("burst", "reverse"): SlowFit(1.0, 0.87, 0.8, 1.12),
+    ("link16", "forward"): SlowFit(1.4, 2.0, 0.97, variance_scale=2.62),
+    ("link16", "reverse"): SlowFit(1.49, 2.38, 1.11, 0.94, 0.67),
 }
-SLOW_EXTRA_SYMBOLS = 0.7
 BURST_BER = 0.1  # the share of wrong bits in a packet that a burst destroys
 
 # Set by hand.
@@ -99,6 +96,7 @@ LEAST_RATE = 1e-12  # no model here resolves a lower error rate, so none is give
 # Margins, and the range that is trusted. Set by hand on hard links of their own.
 # Link adaptation takes these two losses to be so much larger, up to MOST_MARGIN in z.
 WEIGHTING_MARGIN, BLANKING_MARGIN, MOST_MARGIN = 0.5, 0.15, 1.0
+JAMMED_MARGIN, MOST_JAMMED_MARGIN = 0.1, 2.5  # the same for the loss on jammed subcarriers
 HARMLESS_HIT = 0.03  # of the signal; sources that never hit so hard do not count for these limits
 NOTABLE_LOSS = 0.04  # to pulses, over the loss that the scheme bears; from here all of them count
 MOST_DUTY, MOST_SOURCE_DUTY = 0.13, 0.07  # of all the pulses, and of one source's
@@ -106,6 +104,7 @@ MOST_BLANKED_DUTY = 0.11  # of those that trip the blanker, with any gaps
 LONGEST_PULSE_S = 10e-6
 MOST_MISSED_LOSS = 0.5  # what unweighted pulses add, over the loss that the scheme bears
 RANGE_SLACK = 0.1  # of a feature's range over the calibration links, to each side
+MOST_TILE_JAMMING = 4.0  # the greatest steady noise on a reverse link's subcarriers over the least
 LEAST_SUBCARRIERS = 4
 LEAST_ROWS = 4  # of a grant; with fewer, the modems' error floor is up to 30 times the model's
 DOPPLER_RANGE_HZ, LONGEST_DELAY_US = (50.0, 1800.0), 25.0  # as over the calibration links

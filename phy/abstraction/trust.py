@@ -28,6 +28,9 @@ class Doubt(IntEnum):
     FADING = 8
     SATURATED = 9
     UNMODELLED = 10
+    JAMMED_TILE = 11
+    BURST_ON_TILE = 12
+    CUT_BURSTS = 13
 
 
 REASONS = {
@@ -41,6 +44,9 @@ REASONS = {
     Doubt.FADING: "its fading is slower, faster or more dispersive than any that was checked",
     Doubt.SATURATED: "a pulse saturates its front end",
     Doubt.UNMODELLED: "its waveform or mitigation was never checked against the model",
+    Doubt.JAMMED_TILE: "its short reverse packets use subcarriers that are jammed",
+    Doubt.BURST_ON_TILE: "bursts or Link 16 hit its short reverse packets hard",
+    Doubt.CUT_BURSTS: "its blanker or its gaps cut into strong bursts, which spreads them",
 }
 
 
@@ -67,14 +73,19 @@ def doubts(
         # Pulses that stay under the signal act as noise, however they come, until they cost much.
         signal_w = powers.signal_w[:, None]
         hard = (powers.strongest_w > calibration.HARMLESS_HIT * signal_w) & (signal_w > 0)
-        bites = hard.any(axis=2) & (links.rate_per_s > 0)
+        present = links.rate_per_s > 0
+        bites = hard.any(axis=2) & present
         loss = features["pulses' loss"] ** 2
         notable = loss > calibration.NOTABLE_LOSS
-        counts = bites | notable[:, None] & (links.rate_per_s > 0)
+        counts = bites | notable[:, None] & present
         long = links.of_each_source(lambda each: each.width_s * (each.envelope == "rect"))
-        on_channel = loss * features["share on our channel"] > calibration.NOTABLE_LOSS
+        pulses_on_channel = features["share on our channel"] - features["share of gaps"]
+        on_channel = loss * pulses_on_channel > calibration.NOTABLE_LOSS
         missed = features["loss to missed pulses"] ** 2 > calibration.MOST_MISSED_LOSS
         narrow = (powers.signal_w > 0).sum(axis=1) < calibration.LEAST_SUBCARRIERS
+        strong_bursts = links.of_each_source(
+            lambda each: each.is_long
+        ) * links.peak_w > signal_w.sum(axis=2)
         estimates = fading is not None and system.channel_estimation != "ideal"
         short = estimates and system.layout.bursts and system.grant_rows < calibration.LEAST_ROWS
         tests |= {
@@ -86,7 +97,12 @@ def doubts(
             Doubt.HIGH_DUTY: ((duty * bites).sum(axis=1) > calibration.MOST_DUTY)
             | (duty * counts > calibration.MOST_SOURCE_DUTY).any(axis=1),
             Doubt.FADING: fading is not None and not _is_checked(fading),
+            Doubt.CUT_BURSTS: (strong_bursts & present).any(axis=1)
+            & (powers.blanked & present).any(axis=1),
         }
+        if system.layout.bursts:
+            tests[Doubt.JAMMED_TILE] = _is_jammed(powers)
+            tests[Doubt.BURST_ON_TILE] = (bites & links.slow).any(axis=1)
     doubt = np.zeros(len(links), np.int64)
     for kind, holds in sorted(tests.items()):
         doubt = np.where(holds, kind, doubt)
@@ -100,6 +116,16 @@ def _is_unlike(system: System, features: dict[str, FloatArray]) -> BoolArray:
     outside = (x < fitted.lowest[1:] - slack) | (x > fitted.highest[1:] + slack)
     # A mean loss out of range only says that the link is far from its waterfall.
     return np.asarray(outside[:, 1:].any(axis=1))
+
+
+def _is_jammed(powers: SubcarrierPowers) -> BoolArray:
+    """Whether steady interference is far stronger on some subcarriers in use, and harms there."""
+    on = powers.signal_w > 0
+    least_w = powers.noise_w.min(axis=1, where=on, initial=np.inf, keepdims=True)
+    harms = powers.steady_w > calibration.HARMLESS_HIT * powers.signal_w
+    return np.asarray(
+        (on & harms & (powers.noise_w > calibration.MOST_TILE_JAMMING * least_w)).any(axis=1)
+    )
 
 
 def _is_checked(fading: Fading) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
-from ...phy.compiling import compiled
+from ...phy.compiling import compiled, compiled_in_place
 from ..errors import InputError
 from .formats import Heights
 from .tiles import Cell, Tile, TileSet
@@ -190,10 +190,11 @@ def _tops(heights: NDArray[np.int16]) -> NDArray[np.int16]:
     return np.asarray(tops + np.int16(LIFT_M))
 
 
-@compiled
+@compiled_in_place
 def height_at(grids: Grids, lat_deg: float, lon_deg: float, lacking: BoolArray) -> float:
     """Bilinear. Where it is not known it is NaN, and its square is marked in `lacking`."""
-    y, x = min(max(lat_deg + 90, 0), 180 - 1e-9), (lon_deg + 180) % 360
+    y, x = min(max(lat_deg + 90, 0), 180 - 1e-9), lon_deg + 180
+    x -= 360 * ((x >= 360) - (x < 0))
     row, column = int(y), min(int(x), 359)
     start, steps = grids.start[row, column], grids.steps[row, column]
     if start >= 0:

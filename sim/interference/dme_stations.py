@@ -18,6 +18,9 @@ from .emitter import Change, Emitter, Heard, Receivers
 if TYPE_CHECKING:
     from ..world import World
 
+# A station farther off passes neither a blanker's filter nor the channel's, and ranks no cell.
+_SCANNED_HZ = 2.1e6
+
 
 def _deviations(seed: int, idents: list[str], channels: list[str]) -> FloatArray:
     """Each station's errors of width and frequency over their tolerances: [station, 2].
@@ -67,7 +70,7 @@ class DmeStations(Emitter):
             yield time_s, f"DME {self.names[n]}", "station-return" if on else "station-failure"
 
     def heard_by(self, receivers: Receivers) -> list[Heard]:
-        world, within_hz = self.world, receivers.within_hz
+        world, within_hz = self.world, _SCANNED_HZ if receivers.scans else receivers.within_hz
         if within_hz not in self._indexes:
             self._indexes[within_hz] = world.index(self.points, self.reply_hz / within_hz)
         keys = [receivers.carrier_hz / within_hz]

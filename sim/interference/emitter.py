@@ -44,6 +44,7 @@ class Receivers:
     request: IntArray  # the one in `scene` that each receiver serves
     span_hz: float = 0.0  # how far to each side of the carrier the channels asked about lie
     own_system: bool = True  # whether our own transmitters count
+    scans: bool = False  # whether they only rank cells
 
 
 @dataclass(frozen=True)

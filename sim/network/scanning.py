@@ -77,7 +77,7 @@ def scans(world: World, aircraft: Points, flight: IntArray, time_s: FloatArray) 
     requests = Requests.alone(time_s[point], flight[point], cell)
     scene = Scene(world, requests, requests.time_s, aircraft.take(point))
     fades = any(each.fades for each in world.settings.systems)
-    links = scene.receive("forward", wide=False, fades=fades).links
+    links = scene.receive("forward", wide=False, fades=fades, scans=True).links
     quality_db, on = scanned_quality_db(links), world.cell_downtime.is_on(cell, requests.time_s)
     systems = np.where(on, _systems_in_control(world, links, point, quality_db, on), OFF)
     columns = point, cell, systems, quality_db

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...phy.arrays import FloatArray
-from ...phy.compiling import compiled
+from ...phy.compiling import compiled, compiled_in_place
 from ..geometry.paths import EFFECTIVE_RADIUS_M
 
 CLEAR = -0.78  # the diffraction parameter ν under which an edge costs nothing
@@ -69,7 +69,7 @@ def _each(
     return loss_db
 
 
-@compiled
+@compiled_in_place
 def profile_db(
     x_m: FloatArray,
     height_m: FloatArray,
@@ -87,13 +87,13 @@ def profile_db(
     return _bullington_db(x_m, obstacles_m, 1.0, ends) + max(sphere_db - smooth_db, 0)
 
 
-@compiled
+@compiled_in_place
 def level_db(x_m: FloatArray, over: tuple[float, float, float, float]) -> float:
     """L_d over level land, above which the antennas have the heights in `over`."""
     return max(_bullington_db(x_m, x_m, 0.0, over), _sphere_db(x_m[-1], over, 0.0, True))
 
 
-@compiled
+@compiled_in_place
 def _bullington_db(
     x_m: FloatArray, height_m: FloatArray, relief: float, ends: tuple[float, float, float, float]
 ) -> float:
@@ -116,7 +116,7 @@ def _bullington_db(
     return float(edge_db - math.expm1(-edge_db / 6) * (10 + 0.02 * length_m / 1e3))
 
 
-@compiled
+@compiled_in_place
 def _smooth_surface_m(
     x_m: FloatArray, height_m: FloatArray, first_m: float, last_m: float
 ) -> tuple[float, float]:

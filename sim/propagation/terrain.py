@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
-from ...phy.compiling import compiled
+from ...phy.compiling import compiled, compiled_in_place
 from ...scenarios.geodesy import WGS84
 from ...scenarios.terrain import Mosaic
 from ...scenarios.terrain.mosaic import BLOCKS, LIFT_M, REGIONS, Grids, height_at
@@ -109,7 +109,7 @@ def _losses(
     return loss_db, known
 
 
-@compiled
+@compiled_in_place
 def _search(
     grids: Grids,
     lat: Curve,
@@ -130,44 +130,50 @@ def _search(
         abs(lon[1] + 2 * lon[2] + 3 * lon[3]),
     )
     regions, within = min(int(span_deg * REGIONS) + 1, 500), BLOCKS // REGIONS
-    samples = int(length_m / (regions * within * SAMPLE_M)) + 1
+    step = 1 / (regions * within)
+    samples = int(length_m * step / SAMPLE_M) + 1
     for region in range(regions):
         start, end = region / regions, (region + 1) / regions
-        if not _could_matter(_HIGHEST_GROUND_M, start, end, ray, best):
+        least_m = _least_that_matters_m(start, end, ray, best)
+        if least_m > _HIGHEST_GROUND_M:
             continue
         top_m, is_known = _top_m(grids.regions, REGIONS, lat, lon, start, end, missed)
         whole &= is_known
-        if not _could_matter(max(top_m, surface_m), start, end, ray, best):
+        if max(top_m, surface_m) <= least_m:
             continue
         for block in range(region * within, (region + 1) * within):
-            start, end = block / (regions * within), (block + 1) / (regions * within)
+            start, end = block * step, (block + 1) * step
             top_m = _top_m(grids.blocks, BLOCKS, lat, lon, start, end, missed)[0]
-            if not even and _could_matter(max(top_m, surface_m), start, end, ray, best):
+            least_m = _least_that_matters_m(start, end, ray, best)
+            if not even and max(top_m, surface_m) > least_m:
                 even = True
                 for k in range(len(_EVEN)):
                     ground_m = height_at(grids, _at(lat, _EVEN[k]), _at(lon, _EVEN[k]), missed)
-                    x_m[k], height_m[k] = (
-                        _EVEN[k] * length_m,
-                        surface_m if np.isnan(ground_m) else ground_m,
-                    )
+                    x_m[k] = _EVEN[k] * length_m
+                    height_m[k] = surface_m if np.isnan(ground_m) else ground_m
                     _consider(x_m[k], height_m[k], ray, best)
-            if top_m > -LIFT_M and _could_matter(top_m, start, end, ray, best):
-                for k in range(samples):
-                    part = start + (end - start) * k / samples
-                    ground_m = height_at(grids, _at(lat, part), _at(lon, part), missed)
-                    whole &= not np.isnan(ground_m)
-                    _consider(
-                        part * length_m, surface_m if np.isnan(ground_m) else ground_m, ray, best
-                    )
+            if top_m <= max(least_m, -LIFT_M):
+                continue
+            # Across one block, the path is straight in degrees.
+            lat_deg, lon_deg = _at(lat, start), _at(lon, start)
+            north_deg, east_deg = _at(lat, end) - lat_deg, _at(lon, end) - lon_deg
+            for k in range(samples):
+                way = k * (1 / samples)
+                at_deg = lat_deg + way * north_deg, lon_deg + way * east_deg
+                ground_m = height_at(grids, at_deg[0], at_deg[1], missed)
+                if np.isnan(ground_m):
+                    ground_m, whole = surface_m, False
+                if ground_m > least_m:
+                    _consider((start + way * step) * length_m, ground_m, ray, best)
     return even, whole
 
 
 @compiled
 def _over_ray_m(x_m: float, height_m: float, ray: tuple[float, float, float]) -> float:
-    return height_m + x_m * (ray[2] - x_m) / (2 * EFFECTIVE_RADIUS_M) - ray[0] - ray[1] * x_m
+    return height_m + x_m * (ray[2] - x_m) * (0.5 / EFFECTIVE_RADIUS_M) - ray[0] - ray[1] * x_m
 
 
-@compiled
+@compiled_in_place
 def _consider(
     x_m: float, height_m: float, ray: tuple[float, float, float], best: FloatArray
 ) -> None:
@@ -183,22 +189,22 @@ def _consider(
         best[2, 0], best[2, 1], best[2, 2] = over_m * abs(over_m) / (x_m * rest_m), x_m, height_m
 
 
-@compiled
-def _could_matter(
-    top_m: float, start: float, end: float, ray: tuple[float, float, float], best: FloatArray
-) -> bool:
-    """Whether ground up to `top_m`, between these parts of the way, could beat any of `best`."""
+@compiled_in_place
+def _least_that_matters_m(
+    start: float, end: float, ray: tuple[float, float, float], best: FloatArray
+) -> float:
+    """Between these parts of the way, no lower ground could beat any of `best`."""
     length_m = ray[2]
     from_m, to_m = start * length_m, end * length_m
     nearest_m = min(max(length_m / 2 - ray[1] * EFFECTIVE_RADIUS_M, from_m), to_m)
-    over_m = _over_ray_m(nearest_m, top_m, ray)
-    if over_m > 0:
-        return bool(over_m > best[0, 0] * from_m or over_m > best[1, 0] * (length_m - to_m))
+    ray_m = -_over_ray_m(nearest_m, 0.0, ray)
+    if best[2, 0] > 0:
+        return float(ray_m + min(best[0, 0] * from_m, best[1, 0] * (length_m - to_m)))
     widest_m = min(max(length_m / 2, from_m), to_m)
-    return bool(-(over_m**2) > best[2, 0] * widest_m * (length_m - widest_m))
+    return float(ray_m - math.sqrt(-best[2, 0] * widest_m * (length_m - widest_m)))
 
 
-@compiled
+@compiled_in_place
 def _top_m(
     tops: IntArray,
     per_deg: int,
@@ -220,7 +226,7 @@ def _top_m(
     return float(top - LIFT_M), known
 
 
-@compiled
+@compiled_in_place
 def _antenna_m(grids: Grids, end: FloatArray, missed: BoolArray) -> tuple[float, float]:
     """An antenna's height, never under the tile's ground, and that ground."""
     mast_m = min(max(end[2] - end[3], LOWEST_ANTENNA_M), _TALLEST_MAST_M)
@@ -229,7 +235,7 @@ def _antenna_m(grids: Grids, end: FloatArray, missed: BoolArray) -> tuple[float,
     return max(end[2], max(ground_m, end[3]) + mast_m), ground_m
 
 
-@compiled
+@compiled_in_place
 def _geodesic(one: FloatArray, other: FloatArray) -> tuple[Curve, Curve]:
     """Latitude and longitude along a path, as cubics through four of its points."""
     early, late = _under_chord(one, other, 1 / 3), _under_chord(one, other, 2 / 3)
@@ -237,7 +243,7 @@ def _geodesic(one: FloatArray, other: FloatArray) -> tuple[Curve, Curve]:
     return _cubic(one[0], early[0], late[0], other[0]), lon
 
 
-@compiled
+@compiled_in_place
 def _under_chord(one: FloatArray, other: FloatArray, part: float) -> tuple[float, float]:
     x = one[4] + part * (other[4] - one[4])
     y = one[5] + part * (other[5] - one[5])
@@ -267,10 +273,12 @@ def _at(curve: Curve, part: float) -> float:
     return curve[0] + part * (curve[1] + part * (curve[2] + part * curve[3]))
 
 
-@compiled
+@compiled_in_place
 def _insert(x_m: FloatArray, height_m: FloatArray, count: int, x: float, height: float) -> int:
     """Put a point among the first `count`, unless it is there already; give their new number."""
-    at = np.searchsorted(x_m[:count], x)
+    at = 0
+    while x_m[at] < x:
+        at += 1
     if x_m[at] == x:
         return count
     for k in range(count, at, -1):

@@ -120,7 +120,9 @@ class Scene:
         )
         return world.interference.channel_power_w(receivers, channels_hz)
 
-    def receive(self, direction: Direction, wide: bool, fades: bool = True) -> Reception:
+    def receive(
+        self, direction: Direction, wide: bool, fades: bool = True, scans: bool = False
+    ) -> Reception:
         """The links in one direction. `wide` takes in sources at any offset.
 
         `fades` says whether the system meets Rician fading, and so none of P.528's multipath.
@@ -142,6 +144,7 @@ class Scene:
             self.time_s[covered[listens]],
             self,
             covered[listens],
+            scans=scans,
         )
         pulses, steady, floor = world.interference.at(receivers)
         if not end.airborne:

@@ -42,10 +42,14 @@ BLOCKS = {
     "outputs.": Outputs,
 }
 BUS = {"suppression.enabled": True}
+BENT = {"flights.0.route": ["EDDM", [47, 10], "LIPZ"]}
 TWO_RAY = {"propagation": "two-ray"}
 # A value other than half the present one, and what must hold for the key to matter.
 SPECIAL = {
     "seed": (2, {}),
+    "time_percent": (95, {}),
+    "flights.0.turn_deg_per_s": (0.5, BENT),
+    "radio.airframe_shadowing": (True, BENT | {"step_s": 20}),
     "propagation": ("free-space", {}),
     "systems.0.waveform": ("ofdm", {}),
     "systems.0.allocator": ("water-filling", {}),
@@ -109,6 +113,7 @@ ELSEWHERE = {
     "requirements",
 }
 ELSEWHERE |= {"exclude", "overrides", "elevation_unit", "failures", "region", "directions"}
+ELSEWHERE |= {"emitters", "terrain", "navdata", "ground_pattern", "aircraft_pattern", "dme_pattern"}
 ELSEWHERE |= {"en_route", "terminal", "airport", *(block.split(".")[0] for block in BLOCKS)}
 KEYS = [
     block + key

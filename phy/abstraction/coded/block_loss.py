@@ -22,7 +22,7 @@ from .. import calibration
 from ..subcarrier_powers import Interference, SubcarrierPowers, subcarrier_powers
 from .fading_statistics import BlockFading, block_fading, loss_statistics, when_uneven
 from .laplace_transform import Transforms, transforms
-from .mutual_information import stacked_coefficients
+from .mutual_information import gaussian_loss, stacked_coefficients
 from .weighting import collided_share, missed_share, unweighted_loss
 
 _FEW_MISSED = 1e-3  # a smaller share of missed pulses is not worked out
@@ -128,3 +128,14 @@ def _with_fading(
     noise_w = powers.noise_w + own[:, None] * powers.signal_w
     powers = replace(powers, signal_w=powers.signal_w * kept[:, None], noise_w=noise_w)
     return powers, block, kept / (noise + own), own / (noise + own)
+
+
+def jammed_loss(system: System, loss: BlockLoss) -> FloatArray:
+    """What steady sources add to the loss of the best subcarrier: [link, modulation]."""
+    added, powers = np.zeros(loss.mean.shape), loss.powers
+    if len(rows := np.flatnonzero(powers.steady_w.any(axis=1) & powers.signal_w.any(axis=1))):
+        sinr = powers.signal_w[rows] / powers.noise_w[rows]
+        for m, bits in enumerate(modulations(system)[0]):
+            each = gaussian_loss(sinr + 1e-30, bits)
+            added[rows, m] = each.mean(axis=1, where=sinr > 0) - each.min(axis=1)
+    return added

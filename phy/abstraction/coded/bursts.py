@@ -31,9 +31,11 @@ from .block_loss import BlockLoss, modulations
 from .correction import shift_at_threshold
 from .laplace_transform import transforms
 from .mutual_information import stacked_coefficients
+from .short_blocks import span
 from .weighting import unweighted_loss
 
 _NODES, _SIMULATED = 14, 3000  # values of x; and bursts or slots from which they are found
+_SPARSE_DUTY = 0.01
 _STEPS_PER_OCTAVE = 8  # to which a window and a rate are rounded
 
 
@@ -41,8 +43,8 @@ _STEPS_PER_OCTAVE = 8  # to which a window and a rate are rounded
 class _Harm:
     """What one source adds to each link's loss, at each node of its x."""
 
-    chance: FloatArray  # [link, node]
-    loss: FloatArray  # [link, modulation, node]
+    chance: FloatArray  # [link, modulation, node], as are the others
+    loss: FloatArray
     variance: FloatArray
 
 
@@ -54,14 +56,14 @@ def per_among(
     chance, added, variance = (
         np.array([getattr(each, name) for each in harms]) for name in vars(harms[0])
     )
-    mean = np.einsum("sln,slmn->slm", chance, added)
+    mean = (chance * added).sum(axis=-1)
     order, links = np.argsort(-mean[..., -1], axis=0, kind="stable"), np.arange(len(per))
     rest = (order.argsort(axis=0) >= 2)[..., None]
-    spread = np.einsum("sln,slmn->slm", chance, added**2 + variance) - mean**2
-    joint = np.ones((len(per), 1))
+    spread = (chance * (added**2 + variance)).sum(axis=-1) - mean**2
+    joint = np.ones((*loss.mean.shape, 1))
     total, total_variance = ((rest * each).sum(axis=0)[..., None] for each in (mean, spread))
     for source in order[:2]:
-        joint = (joint[..., None] * chance[source, links, None]).reshape(len(per), -1)
+        joint = (joint[..., None] * chance[source, links, :, None]).reshape(*joint.shape[:2], -1)
         total, total_variance = (
             (so_far[..., None] + more[source, links, :, None]).reshape(*so_far.shape[:2], -1)
             for so_far, more in ((total, added), (total_variance, variance))
@@ -75,7 +77,7 @@ def per_among(
     survives = ndtr(
         -(over[..., None] + total[:, m]) / np.sqrt(own[..., None] + total_variance[:, m])
     )
-    lost = np.einsum("ln,lsn->ls", joint, (spared[..., None] - survives).clip(0))
+    lost = (joint[:, m] * (spared[..., None] - survives).clip(0)).sum(axis=-1)
     return np.asarray(per + (1 - per) * np.minimum(lost / np.maximum(spared, 1e-9), 1))
 
 
@@ -88,65 +90,59 @@ def _waterfalls(schemes: tuple[Scheme, ...]) -> tuple[FloatArray, FloatArray]:
 
 
 def _harm(system: System, fading: Fading | None, loss: BlockLoss, source: SlowSource) -> _Harm:
-    rows, is_link16, direction = source.rows, bool(source.pulse.terminal), system.direction
+    rows, is_link16, bits = source.rows, bool(source.pulse.terminal), modulations(system)[0]
     powers = loss.powers.take(rows)
-    # One burst's hits last a symbol longer than it does. At a low rate they do not overlap.
-    on_s = source.on_s + calibration.SLOW_EXTRA_SYMBOLS * system.grid.symbol_s
-    rate_per_s = link16.RATE_IN_MESSAGE_PER_S if is_link16 else 0.01 / on_s
-    fitted = calibration.SLOW["link16" if is_link16 else "burst", direction]
+    fitted = calibration.SLOW["link16" if is_link16 else "burst", system.direction]
+    on_s = source.on_s + fitted.extra_symbols * system.grid.symbol_s
+    # ΔL of bursts is found from so few that they do not overlap.
+    rate_per_s = link16.RATE_IN_MESSAGE_PER_S if is_link16 else _SPARSE_DUTY / on_s
     gain = np.where(source.columns, fitted.faded_gain if fading else fitted.gain, 1)
     on = replace(
         powers,
         strongest_w=powers.strongest_w * gain[..., None],
         rate_per_s=np.where(source.columns, rate_per_s, powers.rate_per_s),
     )
-    bits = modulations(system)[0]
     coefficients = stacked_coefficients(tuple(bits), fading)
-    added = (loss.transforms.mean[rows] - transforms(on, coefficients).mean) @ coefficients[:, 0].T
+    found = transforms(on, coefficients)
+    added = (loss.transforms.mean[rows] - found.mean) @ coefficients[:, 0].T
     if not system.weighting:
         extras = (
             unweighted_loss(each, 1.0 * (each.rate_per_s > 0), loss.sinr[rows], bits, fading)[0]
             for each in (on, powers)
         )
         added += np.subtract(*extras)
-    added = added.clip(0) * fitted.loss_scale
-    if fading:  # it hits pilots too, which costs dense constellations most
-        added *= fitted.faded_scale * fitted.faded_scale_per_bit ** (np.array(bits) - 4.0)
-    added *= source.on_s / on_s if is_link16 else 100
+    added = added.clip(0) * (source.on_s / on_s if is_link16 else 1 / _SPARSE_DUTY)
 
     active = np.maximum(np.count_nonzero(powers.signal_w, axis=1), 1)
     packet_s = block_s(system, system.schemes[0], active)
-    window_s = packet_s * fitted.window
-    keys = (
-        np.rint(np.log2([packet_s, source.starts_per_s]).T * _STEPS_PER_OCTAVE) / _STEPS_PER_OCTAVE
+    spans = [min(fitted.span_scale * span(each), 1) if system.layout.bursts else 1 for each in bits]
+    keys = np.rint(np.log2([packet_s, source.starts_per_s]).T * _STEPS_PER_OCTAVE)
+    distinct, which = np.unique(2 ** (keys / _STEPS_PER_OCTAVE), axis=0, return_inverse=True)
+    covered = np.array(
+        [[_coverage(on_s, is_link16, part, *each) for part in spans] for each in distinct.tolist()]
     )
-    distinct, which = np.unique(2**keys, axis=0, return_inverse=True)
-    timing = on_s, is_link16, fitted.window
-    found = np.array([_coverage(*timing, *each) for each in distinct.tolist()])
-    chance, x = found[which].swapaxes(0, 1)
+    chance, x = covered[which, :, 0], covered[which, :, 1]
     # The rate was rounded, and what comes rarely comes in proportion to it.
-    chance[:, 1:] *= (source.starts_per_s / distinct[which, 1])[:, None] ** chance[:, :1]
-    chance[:, 0] = (1 - chance[:, 1:].sum(axis=1)).clip(0)
+    chance[..., 1:] *= (source.starts_per_s / distinct[which, 1])[:, None, None] ** chance[..., :1]
+    chance[..., 0] = (1 - chance[..., 1:].sum(axis=-1)).clip(0)
 
-    harm = _Harm(np.zeros((len(loss.mean), _NODES)), *np.zeros((2, *loss.mean.shape, _NODES)))
-    harm.chance[:, 0] = 1
-    harm.chance[rows], harm.loss[rows] = chance, added[..., None] * x[:, None]
+    harm = _Harm(*np.zeros((3, *loss.mean.shape, _NODES)))
+    harm.chance[..., 0] = 1
+    harm.chance[rows], harm.loss[rows] = chance, added[..., None] * x
     if is_link16:
-        slope = (
-            transforms(on, coefficients).slope @ coefficients[:, 0].T * source.columns[..., None]
-        )
-        variance = (slope**2).sum(axis=1) / (rate_per_s * window_s[:, None])
-        harm.variance[rows] = fitted.variance_scale * variance[..., None] * x[:, None]
+        slope = found.slope @ coefficients[:, 0].T * source.columns[..., None]
+        variance = (slope**2).sum(axis=1) / (rate_per_s * np.outer(packet_s, spans))
+        harm.variance[rows] = fitted.variance_scale * variance[..., None] * x
     return harm
 
 
 @lru_cache(maxsize=2048)
 def _coverage(
-    on_s: float, slotted: bool, span: float, packet_s: float, rate_per_s: float
+    on_s: float, slotted: bool, part: float, packet_s: float, rate_per_s: float
 ) -> FloatArray:
     """The chances and the values [2, node] of x, in the worst window of a packet. The first is 0.
 
-    The window is the part `span` of the packet. It is found from a long draw of the source's times.
+    The window is that `part` of the packet. It is found from a long draw of the source's times.
     """
     rng = np.random.default_rng(0)
     if slotted:
@@ -161,11 +157,11 @@ def _coverage(
     knots_s = np.column_stack([starts_s, ends_s]).ravel()
     so_far_s = np.column_stack([covered_s - on_s, covered_s - on_s + ends_s - starts_s]).ravel()
     begin_s = np.linspace(0, starts_s[-1] - packet_s, 10 * _SIMULATED)
-    offsets_s = np.linspace(0, (1 - span) * packet_s, 1 if span == 1 else 5)[:, None]
+    offsets_s = np.linspace(0, (1 - part) * packet_s, 1 if part == 1 else 5)[:, None]
     late, early = (
-        np.interp(begin_s + offsets_s + each, knots_s, so_far_s) for each in (span * packet_s, 0)
+        np.interp(begin_s + offsets_s + each, knots_s, so_far_s) for each in (part * packet_s, 0)
     )
-    x = (late - early).max(axis=0) / (span * packet_s)
+    x = (late - early).max(axis=0) / (part * packet_s)
     x = x[x > 1e-6]
     touched = min(len(x) / len(begin_s) * starts_s[-1] / (gaps_s.sum() if slotted else whole_s), 1)
     node = np.minimum(x / x.max() * (_NODES - 1), _NODES - 2).astype(int)

@@ -31,7 +31,7 @@ from .. import calibration
 from ..slow_sources import OFF, slow_sources
 from ..subcarrier_powers import Interference
 from .awgn_curves import rates_by_loss
-from .block_loss import BlockLoss, block_loss, modulations
+from .block_loss import BlockLoss, block_loss, jammed_loss, modulations
 from .bursts import per_among
 from .correction import corrected_per, probit, spread
 from .long_blocks import best_subsets, block_rates
@@ -93,7 +93,8 @@ def _moments(loss: BlockLoss) -> FloatArray:
 def target_pers(system: System, assessment: Assessment) -> FloatArray:
     """The predicted PER that keeps each scheme within both targets: [link, scheme].
 
-    The model is least sure of what wrong weights and a blanker cost, so it keeps a margin for them.
+    The model is least sure of what wrong weights, a blanker and jammed subcarriers cost, so it
+    keeps a margin for them.
     """
     target, loss = np.full(assessment.per.shape, system.target_per), assessment.loss
     if system.target_ber is not None:
@@ -103,8 +104,11 @@ def target_pers(system: System, assessment: Assessment) -> FloatArray:
     unsure += (
         calibration.BLANKING_MARGIN * np.maximum(loss.weighted, 0) * loss.powers.blanked[..., None]
     )
-    margin = unsure.sum(axis=1)[:, modulations(system)[1]] / spread(system, loss)
-    lowered = ndtr(probit(target) - np.minimum(margin, calibration.MOST_MARGIN))
+    m, sigma = modulations(system)[1], spread(system, loss)
+    margin = np.minimum(unsure.sum(axis=1)[:, m] / sigma, calibration.MOST_MARGIN)
+    jammed = calibration.JAMMED_MARGIN * jammed_loss(system, loss)[:, m] / sigma
+    margin += np.minimum(jammed, calibration.MOST_JAMMED_MARGIN)
+    lowered = ndtr(probit(target) - margin)
     return np.asarray(np.where(margin > 0, lowered, target))
 
 

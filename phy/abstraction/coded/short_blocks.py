@@ -53,7 +53,7 @@ def tile_rates(system: System, fading: Fading | None, loss: BlockLoss) -> FloatA
         ],
         float,
     )
-    spans = np.array([_span(each) for each in bits])
+    spans = np.array([span(each) for each in bits])
     abreast = system.air_interface.abreast(system.layout, np.count_nonzero(powers.signal_w, axis=1))
     mean = _tile_rates(
         powers.signal_w,
@@ -75,7 +75,8 @@ def tile_rates(system: System, fading: Fading | None, loss: BlockLoss) -> FloatA
     return np.asarray(np.stack([per, mean[..., 1]], axis=-1).sum(axis=1) / abreast[:, None, None])
 
 
-def _span(bits: int) -> float:
+def span(bits: int) -> float:
+    """r, for a modulation with so many bits."""
     spans = calibration.TILE_SPAN_QPSK, calibration.TILE_SPAN_16QAM, calibration.TILE_SPAN_64QAM
     return spans[bits // 2 - 1]
 
@@ -84,7 +85,7 @@ def _span(bits: int) -> float:
 def _span_rates(schemes: tuple[Scheme, ...]) -> FloatArray:
     """`rates_by_loss` for one span of a packet."""
     rates = rates_by_loss(schemes).copy()
-    spans = np.array([_span(each.bits) for each in schemes])[:, None]
+    spans = np.array([span(each.bits) for each in schemes])[:, None]
     rates[:, 0] = -np.expm1(np.log1p(-np.minimum(rates[:, 0], 1 - 1e-15)) * spans)
     return rates
 

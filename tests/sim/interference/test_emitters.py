@@ -92,7 +92,8 @@ DBM = np.where(np.abs(MHZ - 995.6) < 0.0495, 10.0, -60.0)  # 99 kHz at 10 dBm in
 EXPORTS = {
     "plain": "RBW: 1 kHz\nFrequency (MHz),Level (dBm)\n" + "".join(map("{},{}\n".format, MHZ, DBM)),
     "semicolons": (
-        "Type;FSV;\r\nCenter Freq;995600000;Hz\r\nRBW;1000,000;Hz\r\nx-Unit;Hz;\r\ny-Unit;dBm;\r\nValues;401;\r\n"
+        "Type;FSV;\r\nCenter Freq;995600000;Hz\r\nRBW;1000,000;Hz\r\n"
+        + "x-Unit;Hz;\r\ny-Unit;dBm;\r\nValues;401;\r\n"
         + "".join(map("{:.1f};{};\r\n".format, MHZ * 1e6, DBM)).replace(".", ",")
     ).encode("utf-16"),
     "no headings": "Resolution Bandwidth,1000\nY Axis Units,dBuV\nDATA\n"
