@@ -96,7 +96,9 @@ class System(BaseModel):
     """`fixed` passes 500 kHz; `allocation` passes the span of the active subcarriers."""
     filter_transition_khz: Annotated[float, Field(ge=5, le=150)] = 30.0
     """From the filter's passband to its stopband. Assumed."""
-    mitigation: Annotated[str, Field(min_length=1, examples=[])] | None = None
+    mitigation: Annotated[str, Field(min_length=1, json_schema_extra={"examples": []})] | None = (
+        None
+    )
     """Cleans the samples ahead of the blanker, in the waveform simulation only."""
     blanking: Literal["auto", "on", "off", "clip"] = "auto"
     """What happens to samples over the threshold; `auto` blanks only where that helps."""

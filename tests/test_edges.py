@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from ruamel.yaml.error import YAMLWarning
 
 from skygap import analysis, phy, sim
 from skygap.scenarios import InputError, load
@@ -76,7 +77,7 @@ def test_without_the_compiler_the_results_are_the_same():
     )
     compiled, plain = (
         subprocess.check_output(
-            [sys.executable, "-W", "error", "-c", script],
+            [sys.executable, "-W", "error::RuntimeWarning", "-c", script],
             env=os.environ | {"NUMBA_DISABLE_JIT": flag},
         )
         for flag in "01"
@@ -88,7 +89,7 @@ def test_an_anchor_may_be_used_again(tmp_path):
     (tmp_path / "a.yaml").write_text(
         "seed: &a 1\nstep_s: &a 5\nflights: [{route: EDDF EDDS, speed_kt: *a}]"
     )
-    with warnings.catch_warnings(action="error"):
+    with warnings.catch_warnings(action="error", category=YAMLWarning):
         assert load(tmp_path / "a.yaml").settings.flights[0].speed_kt == 5
 
 

@@ -31,8 +31,8 @@ def measured_psd(samples: ComplexArray) -> tuple[FloatArray, FloatArray]:
 def _pulse_psd_dbm(link: Link, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
     samples = np.zeros(1 << 20, np.complex64)
     for each in link.interferers:
-        (at,) = arrivals(rng, [(each.pulse, each.rate_per_s)], len(samples), _SAMPLE_RATE_HZ)
-        add_train(samples, rng, each.pulse, _SAMPLE_RATE_HZ, at, each.peak_w)
+        (train,) = arrivals(rng, [(each.pulse, each.rate_per_s)], len(samples), _SAMPLE_RATE_HZ)
+        add_train(samples, rng, each.pulse, _SAMPLE_RATE_HZ, train, each.peak_w)
     frequency_khz, psd = measured_psd(samples.astype(complex))
     return frequency_khz, w_to_dbm(psd)
 

@@ -1,5 +1,7 @@
 """Interference as samples: steady spectra, and the times and waveforms of bursts."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy.fft
 
@@ -32,24 +34,30 @@ def add_steady(
     samples += scipy.fft.ifft(white_noise(rng, size, 1.0) * shape, norm="forward")[:count]
 
 
+class Train(NamedTuple):
+    at: FloatArray  # the fractional sample numbers on which its pulses are centred
+    turns: FloatArray  # their phases
+
+
 def arrivals(
     rng: np.random.Generator, sources: list[tuple[Pulse, float]], count: int, sample_rate_hz: float
-) -> list[FloatArray]:
-    """For each pulse with its rate, the fractional sample numbers on which it is centred."""
+) -> list[Train]:
+    """A train over `count` samples for each pulse with its rate."""
     hopped: dict[int, tuple[FloatArray, np.ndarray]] = {}
-    found, taken = list[FloatArray](), dict[int, int]()
+    found, taken = list[Train](), dict[int, int]()
     for pulse, rate_per_s in sources:
         if not pulse.terminal:
             margin = pulse.duration_s * sample_rate_hz
-            number = rng.poisson(rate_per_s * (count + 2 * margin) / sample_rate_hz)
-            found.append(rng.uniform(-margin, count + margin, number))
+            turns = rng.random(rng.poisson(rate_per_s * (count + 2 * margin) / sample_rate_hz))
+            found.append(Train(rng.uniform(-margin, count + margin, len(turns)), turns))
             continue
         if pulse.terminal not in hopped:
             duty = rate_per_s / link16.rate_on_each_hop(1.0)
             hopped[pulse.terminal] = _messages(rng, duty, count / sample_rate_hz)
         time_s, hop = hopped[pulse.terminal]
         taken[pulse.terminal] = taken.get(pulse.terminal, -1) + 1
-        found.append(time_s[hop == taken[pulse.terminal]] * sample_rate_hz)
+        at = time_s[hop == taken[pulse.terminal]] * sample_rate_hz
+        found.append(Train(at, np.zeros(len(at))))  # their chips bring phases of their own
     return found
 
 
@@ -68,15 +76,15 @@ def add_train(
     rng: np.random.Generator,
     pulse: Pulse,
     sample_rate_hz: float,
-    at: FloatArray,
+    train: Train,
     peak: float,
 ) -> None:
-    """Add pulses of power `peak` and random phase, centred on the fractional samples `at`."""
+    """Add the pulses of `train`, of power `peak`."""
     if pulse.chips_per_s:
-        _add_modulated(samples, rng, pulse, sample_rate_hz, at, peak)
+        _add_modulated(samples, rng, pulse, sample_rate_hz, train.at, peak)
     elif peak:
-        amplitude = np.sqrt(peak) * np.exp(2j * np.pi * rng.random(len(at)))
-        add_pulses(samples, pulse, sample_rate_hz, at, amplitude)
+        amplitude = np.sqrt(peak) * np.exp(2j * np.pi * train.turns)
+        add_pulses(samples, pulse, sample_rate_hz, train.at, amplitude)
 
 
 def _add_modulated(

@@ -188,15 +188,15 @@ class Transceiver:
         )
         times = arrivals(rng, [(each[0], each[2]) for each in self._sources], len(sent), rate_hz)
         trains = []
-        for (pulse, peak, _), at in zip(self._sources, times, strict=True):
-            trains.append(Bursts(pulse, min(peak, level), at))
+        for (pulse, peak, _), train in zip(self._sources, times, strict=True):
+            trains.append(Bursts(pulse, min(peak, level), train.at))
             deafens = pulse.is_gap or peak > level
-            add_train(limited if deafens else samples, rng, pulse, rate_hz, at, min(peak, level))
+            add_train(limited if deafens else samples, rng, pulse, rate_hz, train, min(peak, level))
             if deafens:
                 awake = np.ones(len(samples), np.float32) if awake is None else awake
                 length = overload_s(pulse) * rate_hz
                 recovery = 0 if pulse.is_gap else self._system.recovery_us / 1e6 * rate_hz
-                shut(awake, at - length / 2, length + recovery)
+                shut(awake, train.at - length / 2, length + recovery)
         samples = samples if awake is None else samples * awake + limited
         return Arrived(samples, awake, multipath, trains)
 

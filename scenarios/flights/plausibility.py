@@ -20,6 +20,7 @@ _MARGIN_M = 150.0  # by which pressure, or a valley beside an airport, may expla
 _TOLERATED = 0.1  # of a flight's time
 # Where airports differ by the first height, peaks are taken to stand the second above the highest.
 _RELIEF_M, _PEAKS_M = 400.0, 2000.0
+_UPLAND_M = 750.0  # where none lies higher, they are hills
 _SAMPLES = 100  # of a flight
 _MOST = 300  # flights that are sampled; a fleet's are all alike
 
@@ -75,7 +76,7 @@ def _among_airports(points: Flight) -> dict[str, str]:
             "all the airports around it. Altitudes count from sea level; check them and their unit."
         }
     among = (highest_m - lowest_m > _RELIEF_M) & (points.alt_m < highest_m + _PEAKS_M)
-    if among.mean() > 2 * _TOLERATED:
+    if (among & (highest_m > _UPLAND_M)).mean() > 2 * _TOLERATED:
         return {
             "terrain": f"is low among mountains for {among.mean():.0%} of its time, and there is "
             "no terrain here to block its link, so its results are too good. Set `terrain`."

@@ -87,8 +87,6 @@ class Profile(Entry):
     """Assumed."""
     descent_ft_per_min: Annotated[float, Field(ge=10, le=50_000)] = 1800.0
     """Assumed."""
-    turn_deg_per_s: Annotated[float, Field(ge=0.1, le=30)] | None = None
-    """By default corners are sharp; or 3, within 25° of bank, where the antenna banks too."""
     departure_s: DepartureS = 0.0
     """From the start of the run."""
 
@@ -100,6 +98,8 @@ class RoutePlan(Profile):
     """By default the ends of the route, as in EDDF-LIRF."""
     route: Annotated[list[Waypoint], Field(min_length=2), BeforeValidator(_words)]
     """Airports, navaids, fixes or [lat, lon], or [ICAO's field 15](input-files.md#routes)."""
+    turn_deg_per_s: Annotated[float, Field(ge=0.1, le=30)] | None = None
+    """By default corners are sharp; or 3, within 25° of bank, where the antenna banks too."""
 
 
 class FleetPlan(Profile):
@@ -119,12 +119,6 @@ class FleetPlan(Profile):
     """The longest flight."""
     levels: Annotated[int, Field(ge=1, le=40)] = 6
     """How many cruise levels are used, 1,000 ft apart from `cruise_ft` down."""
-
-    @model_validator(mode="after")
-    def _flies_straight(self) -> "FleetPlan":
-        if self.turn_deg_per_s:
-            raise SettingError(("turn_deg_per_s",), "would have no effect: a fleet flies direct.")
-        return self
 
 
 class TrackColumns(Settings):

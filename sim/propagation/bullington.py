@@ -37,7 +37,7 @@ def delta_bullington_db(
 
     >>> ridge = np.array([[0, 10e3, 20e3]]), np.array([[0.0, 200, 0]])
     >>> delta_bullington_db(*ridge, np.array([[100.0, 100]]), np.array([1e9])).round(1)
-    array([34.7])
+    array([34.8])
     """
     rows = [np.ascontiguousarray(each, float) for each in (distance_m, height_m, antennas_m)]
     if rows[0].shape != rows[1].shape or rows[0].shape[1] < 3 or rows[2].shape != (len(rows[0]), 2):

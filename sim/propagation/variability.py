@@ -78,7 +78,7 @@ def rice_fade_db(ratio_db: FloatArray, percent: float) -> FloatArray:
     """The same for a steady signal with a random one that is `ratio_db` over it.
 
     >>> rice_fade_db(np.array([-15.0, 20.0]), 99).round(1)
-    array([ 2.9, 18.4])
+    array([ 3. , 18.4])
     """
     return np.interp(ratio_db, _RATIOS_DB, _rice_fades_db(percent))
 

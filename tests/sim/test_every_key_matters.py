@@ -42,11 +42,12 @@ BLOCKS = {
     "outputs.": Outputs,
 }
 BUS = {"suppression.enabled": True}
-BENT = {"flights.0.route": ["EDDM", [47, 10], "LIPZ"]}
+BENT = {"flights.0.route": "EDDM 47N010E LIPZ"}
 TWO_RAY = {"propagation": "two-ray"}
 # A value other than half the present one, and what must hold for the key to matter.
 SPECIAL = {
     "seed": (2, {}),
+    "radio.max_boost_db": (0.5, {"radio.ground_eirp_dbm": 33}),
     "time_percent": (95, {}),
     "flights.0.turn_deg_per_s": (0.5, BENT),
     "radio.airframe_shadowing": (True, BENT | {"step_s": 20}),
