@@ -60,10 +60,12 @@ def nearest_airports(foot_m: FloatArray, scheduled: bool = False) -> Nearest:
     return Nearest(icao[row], arc_m(chord_m), elevation_m[row])
 
 
-def airports_around_m(foot_m: FloatArray, within_m: float = 60e3) -> tuple[FloatArray, FloatArray]:
+def airports_around_m(
+    foot_m: FloatArray, within_m: float = 60e3, most: int = 8
+) -> tuple[FloatArray, FloatArray]:
     """The least and the greatest elevation of the nearest airports; NaN where there are not two."""
     tree, _, elevation_m = _airport_tree(False)
-    chord_m, row = tree.query(foot_m, k=8)
+    chord_m, row = tree.query(foot_m, k=most)
     near_m = np.where(chord_m < within_m, elevation_m[row], elevation_m[row[:, :1]])
     near_m[chord_m[:, 1] >= within_m] = np.nan
     return near_m.min(axis=1), near_m.max(axis=1)

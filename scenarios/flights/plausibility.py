@@ -19,8 +19,8 @@ _AIRLINER_M_PER_S, _TREETOPS_FT = 100.0, 1000.0
 _MARGIN_M = 150.0  # by which pressure, or a valley beside an airport, may explain a height
 _TOLERATED = 0.1  # of a flight's time
 # Where airports differ by the first height, peaks are taken to stand the second above the highest.
-_RELIEF_M, _PEAKS_M = 400.0, 2000.0
-_UPLAND_M = 750.0  # where none lies higher, they are hills
+_RELIEF_M, _PEAKS_M = 600.0, 2000.0
+_RANGE_M = 90e3  # over which they are compared, since those in mountains are few and in valleys
 _SAMPLES = 100  # of a flight
 _MOST = 300  # flights that are sampled; a fleet's are all alike
 
@@ -68,15 +68,16 @@ def _of_speed(flight: Flight) -> dict[str, str]:
 
 
 def _among_airports(points: Flight) -> dict[str, str]:
-    lowest_m, highest_m = airports_around_m(ecef_m(points.lat_deg, points.lon_deg))
-    depth_m = lowest_m - points.alt_m
+    foot_m = ecef_m(points.lat_deg, points.lon_deg)
+    depth_m = airports_around_m(foot_m)[0] - points.alt_m
     if (depth_m > _MARGIN_M).mean() > _TOLERATED:
         return {
             "underground": f"flies under the ground: up to {np.nanmax(depth_m):,.0f} m lower than "
             "all the airports around it. Altitudes count from sea level; check them and their unit."
         }
+    lowest_m, highest_m = airports_around_m(foot_m, _RANGE_M, most=40)
     among = (highest_m - lowest_m > _RELIEF_M) & (points.alt_m < highest_m + _PEAKS_M)
-    if (among & (highest_m > _UPLAND_M)).mean() > 2 * _TOLERATED:
+    if among.mean() > 2 * _TOLERATED:
         return {
             "terrain": f"is low among mountains for {among.mean():.0%} of its time, and there is "
             "no terrain here to block its link, so its results are too good. Set `terrain`."

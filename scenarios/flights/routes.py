@@ -6,7 +6,7 @@ from ...phy.arrays import FloatArray
 from ...phy.units import FOOT_M, KNOT_M_PER_S
 from ..errors import SettingError
 from ..geodesy import WGS84
-from ..settings.flights import MAX_ALTITUDE_FT, MAX_SPEED_KT, Flight, Profile
+from ..settings.flights import MAX_ALTITUDE_FT, MAX_SPEED_KT, Flight, Profile, RoutePlan
 from .turns import with_turns
 from .waypoints import Itinerary
 
@@ -16,9 +16,10 @@ def fly_route(plan: Profile, itinerary: Itinerary, banks: bool = False) -> Fligh
 
     Where the aircraft's bank matters, or `plan` has a rate of turn, corners are flown as arcs.
     """
-    if banks or plan.turn_deg_per_s:
+    rate_deg_per_s = plan.turn_deg_per_s if isinstance(plan, RoutePlan) else None
+    if banks or rate_deg_per_s:
         speeds_m_per_s = _speeds_and_levels(plan, itinerary)[0]
-        itinerary = with_turns(itinerary, speeds_m_per_s, plan.turn_deg_per_s)
+        itinerary = with_turns(itinerary, speeds_m_per_s, rate_deg_per_s)
     places = itinerary.places
     lat_deg = np.array([place.lat_deg for place in places])
     lon_deg = np.array([place.lon_deg for place in places])

@@ -196,4 +196,11 @@ def test_what_is_against_common_sense_gets_a_note(route, keys, words):
 
 @pytest.mark.parametrize("route", ["LOWI LOWS", "EDDF DKB EDDF", "LSZH LIMC", "KDEN KASE"])
 def test_ordinary_flights_get_none(route):
-    assert scenario(route, cruise_ft=14_000, speed_kt=150).notes == ()
+    notes = scenario(route, cruise_ft=14_000, speed_kt=150).notes
+    assert [each for each in notes if "Set `terrain`" not in each] == []
+
+
+@pytest.mark.parametrize(("route", "warns"), [("LOWI LOWZ", True), ("EDDF EDDK", False)])
+def test_a_low_flight_is_warned_among_mountains_and_not_among_hills(route, warns):
+    notes = scenario(route, cruise_ft=6000, speed_kt=110).notes
+    assert any("Set `terrain`" in each for each in notes) == warns
