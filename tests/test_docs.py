@@ -59,9 +59,8 @@ def test_scenarios_are_valid_and_links_lead_somewhere(page):
 
 def test_the_reference_is_current():
     assert (ROOT / "docs/scenario.md").read_text(encoding="utf-8") == make_reference.reference()
-    assert (ROOT / "docs/scenario.schema.json").read_text(
-        encoding="utf-8"
-    ) == make_reference.json_schema()
+    schema = json.loads((ROOT / "docs/scenario.schema.json").read_bytes())
+    assert schema == json.loads(make_reference.json_schema())
 
 
 def test_the_json_schema_takes_our_scenarios_and_refuses_a_slip():
