@@ -15,7 +15,7 @@ STEPS = (
     "No cyclic prefix",
     "Filter bank",
     "Shaping for rate",
-    "Shaping around pulses",
+    "Shaping around interference",
 )
 _REQUESTS = 2500  # links that are evaluated again; a longer run is sampled evenly
 

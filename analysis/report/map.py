@@ -95,6 +95,13 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
         zorder=4,
         label="DME that cost the most",
     )
+    fixed = [each for each in subject.settings.emitters if not each.flight]
+    fixed_km = view.project(
+        np.array([each.lat_deg for each in fixed], float),
+        np.array([each.lon_deg for each in fixed], float),
+    )
+    if fixed:
+        axes.plot(*fixed_km.T, "X", color=_BEACON, mec="white", ms=8, zorder=4, label="Emitter")
     size = 8 if len(ground) < 30 else 5
     axes.plot(
         *ground_km.T,
@@ -119,6 +126,10 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
     named = [
         (name, at_km, _BEACON, -7) for name, at_km in zip(costly["ident"], costly_km, strict=True)
     ]
+    if len(fixed) <= 14:
+        named += [
+            (each.id, at_km, _BEACON, -7) for each, at_km in zip(fixed, fixed_km, strict=True)
+        ]
     if len(ground) <= 14:
         named += [
             (name, at_km, INK, 7) for name, at_km in zip(ground["id"], ground_km, strict=True)

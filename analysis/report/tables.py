@@ -26,10 +26,11 @@ def credit(subject: Subject) -> str:
         return ""
     best = steps.loc[steps["total"].idxmax()]
     for_rate_bps, around_bps = best[list(STEPS[-2:])]
+    avoided = "interference" if subject.settings.emitters else "DME"
     return (
         f"Of {best['system']}'s {subject.direction} lead of {kbps(best['total'])} kbit/s, shaping "
         f"adds {kbps(for_rate_bps + around_bps)} kbit/s, "
-        f"of which {kbps(around_bps)} comes from avoiding DME."
+        f"of which {kbps(around_bps)} comes from avoiding {avoided}."
     )
 
 
@@ -69,7 +70,7 @@ def winners(subject: Subject) -> pd.DataFrame:
 
 
 def costliest(subject: Subject) -> pd.DataFrame:
-    """The pulse sources that cost the most, and what each system loses to them."""
+    """The interferers that cost the most, and what each system loses to them."""
     stations, rows = subject.result.scenario.dme_stations, []
     for source, costs in subject.costliest.groupby("source", sort=False):
         row = {"Source": costs["name"].iloc[0], "Channel": stations["channel"].get(source, "")}
@@ -130,6 +131,7 @@ def assumptions(subject: Subject) -> pd.DataFrame:
     """The settings that decide the comparison."""
     settings = subject.settings
     radio, dme, ground = settings.radio, settings.dme, settings.ground
+    tiles = subject.result.scenario.tiles
     cells, stations = settings.cells, len(subject.result.scenario.dme_stations)
     rows = {
         "Band": f"{ground.band}; {ground.channels} channels where none is given",
@@ -142,6 +144,9 @@ def assumptions(subject: Subject) -> pd.DataFrame:
         f"{radio.safety_margin_db:g} dB of safety margin",
         "DME": f"{stations:,} stations; unless listed, {dme.peak_w:g} W ({dme.low_peak_w:g} W for "
         f"class LOW) and {dme.rate_per_s:g} pairs/s (TACAN {dme.tacan_rate_per_s:g})",
+        "Other emitters": ", ".join(f"{x.id} ({x.kind})" for x in settings.emitters) or "none",
+        "Terrain": f"{len(tiles.tiles):,} tile(s)" if tiles else "none",
+        "Signal level": f"held for {settings.time_percent:g} % of the time",
         "Cells": f"{cells.scheduler}, {cells.allocation} allocation, {cells.handover}",
         "Step and seed": f"{settings.step_s:g} s; seed {settings.seed}",
     }

@@ -187,7 +187,7 @@ def waterfalls(subject: Subject) -> Figure:
     stations = subject.result.ground_stations.set_index("id")["forward_mhz"]
     band.plot(rows["time_s"] / 60, rows["ground_station"].map(stations), "s", color=INK, ms=1.2)
     band.set(
-        title="DME stations on every forward channel, MHz; ours is the black line", ylim=extent[2:]
+        title="Interference on every forward channel, MHz; ours is the black line", ylim=extent[2:]
     )
     for axes in (near, band):
         axes.grid(False)

@@ -157,7 +157,7 @@ def test_the_causes_add_up_and_credit_shaping_only_with_its_own():
     assert list(steps[list(STEPS)].sum(axis=1)) == pytest.approx(
         list(means[steps.index] - means["ldacs"])
     )
-    assert steps.loc["ss-fbmc", "Shaping around pulses"] == 0
+    assert steps.loc["ss-fbmc", "Shaping around interference"] == 0
     assert (
         steps.loc["ss-fbmc", "No cyclic prefix"] > 5 * steps.loc["ss-fbmc", "Shaping for rate"] > 0
     )

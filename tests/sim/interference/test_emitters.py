@@ -184,3 +184,11 @@ interferers:
     link = load_link(tmp_path / "link.yaml").link()
     assert [each.spectrum.offset_hz for each in link.steady] == pytest.approx([100e3, 100e3])
     assert [each.pulse.terminal for each in link.interferers] == [3] * 9 + [0]
+
+
+def test_the_report_names_a_jammer_and_does_not_call_it_dme(tmp_path):
+    result = fly(FLIGHTS, emitters=[NOISE | {"eirp_dbm": 50}], systems=["ldacs", "ss-fbmc"])
+    analysis.write_report(result, tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "comes from avoiding interference" in page
+    assert "E" in [each.get_text() for each in analysis.figures(result)["map"].axes[0].texts]
