@@ -80,7 +80,7 @@ def _among_airports(points: Flight) -> dict[str, str]:
     if among.mean() > 2 * _TOLERATED:
         return {
             "terrain": f"is low among mountains for {among.mean():.0%} of its time, and there is "
-            "no terrain here to block its link, so its results are too good. Set `terrain`."
+            "no terrain here to block its link, so its results may be too good. Set `terrain`."
         }
     return {}
 
