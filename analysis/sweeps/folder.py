@@ -12,6 +12,7 @@ from typing import Any
 import locket
 
 from ...scenarios import InputError
+from ...sim.output import claiming
 
 FORMAT_VERSION = 1
 
@@ -87,18 +88,11 @@ class SweepFolder:
 def claim(folder: str | os.PathLike[str]) -> Iterator[SweepFolder]:
     """A new, empty or earlier sweep's folder, locked until the block or the process ends."""
     path = Path(folder).resolve()
-    try:
+    with claiming(str(folder), "Another sweep is working in this folder"):
         _require_ours(path)
         path.mkdir(parents=True, exist_ok=True)
         lock = locket.lock_file(str(path / _LOCK), timeout=0)
         lock.acquire()
-    except locket.LockError:
-        raise InputError(
-            "Another sweep is working in this folder. Wait for it, or name another with -o.",
-            str(folder),
-        ) from None
-    except OSError as error:
-        raise InputError(f"{error.strerror}. Choose another folder with -o.", str(folder)) from None
     try:
         with closing(SweepFolder(path)) as claimed:
             yield claimed

@@ -33,6 +33,16 @@ _DAMAGE = (
 _Result = TypeVar("_Result")
 
 
+def read_one(
+    file: InputFile, read: Callable[[InputFile, list[str]], _Result], notes: list[str], what: str
+) -> _Result:
+    """`read_each` where only one result makes sense. `what` names several of them."""
+    found = read_each(file, read, notes)
+    if len(found) > 1:
+        raise file.error(f"This archive holds several {what}. Unpack it, and name one.")
+    return found[0]
+
+
 def read_each(
     file: InputFile, read: Callable[[InputFile, list[str]], _Result], notes: list[str]
 ) -> list[_Result]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...phy.arrays import FloatArray
-from .archives import read_each
+from .archives import read_one
 from .columns import Column
 from .curves import read_curve
 from .source import InputFile
@@ -44,10 +44,7 @@ class Pattern:
 
 
 def read_pattern(file: InputFile, notes: list[str]) -> Pattern:
-    found = read_each(file, _read, notes)
-    if len(found) > 1:
-        raise file.error("This archive holds several patterns. Unpack it, and name one.")
-    return found[0]
+    return read_one(file, _read, notes, "patterns")
 
 
 def _read(file: InputFile, notes: list[str]) -> Pattern:

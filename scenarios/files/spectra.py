@@ -9,7 +9,7 @@ from ...phy import Steady
 from ...phy.arrays import FloatArray
 from ...phy.channel.steady import sample_edges_hz
 from ...phy.units import dbm_to_w
-from .archives import read_each
+from .archives import read_one
 from .columns import Column
 from .curves import read_curve
 from .source import InputFile
@@ -34,16 +34,9 @@ class MeasuredSpectrum:
     area_w_hz: float | None  # ∫ level df; None where the levels are only relative
     rbw_hz: float | None  # 1 for a density
 
-    @property
-    def span_hz(self) -> float:
-        return float(np.ptp(self.shape.span_hz))
-
 
 def read_spectrum(file: InputFile, notes: list[str]) -> MeasuredSpectrum:
-    found = read_each(file, _read, notes)
-    if len(found) > 1:
-        raise file.error("This archive holds several spectra. Unpack it, and name one.")
-    return found[0]
+    return read_one(file, _read, notes, "spectra")
 
 
 def _read(file: InputFile, notes: list[str]) -> MeasuredSpectrum:

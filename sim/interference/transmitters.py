@@ -108,7 +108,7 @@ class Transmitters(Emitter):
 
     def _paths(self, n: int, rows: IntArray, receivers: Receivers) -> Paths:
         site, flight = self._sites[n], self._flights[n]
-        if site is not None or flight is None:
+        if flight is None:
             assert site is not None
             return Paths.between(receivers.points, rows, site, np.zeros_like(rows))
         time_s: FloatArray

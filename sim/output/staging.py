@@ -84,10 +84,21 @@ def _lock_path(target: Path) -> Path:
 
 
 @contextmanager
+def claiming(folder: str, busy: str) -> Iterator[None]:
+    """Turn a failure to make or lock `folder` into an InputError. `busy` says who has it."""
+    try:
+        yield
+    except locket.LockError:
+        raise InputError(f"{busy}. Wait for it, or name another with -o.", folder) from None
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Choose another folder with -o.", folder) from None
+
+
+@contextmanager
 def _claimed(target: Path) -> Iterator[None]:
     """Have `target` alone until the block or the process ends."""
     path = _lock_path(target)
-    try:
+    with claiming(str(target), "Another command is writing this folder"):
         target.parent.mkdir(parents=True, exist_ok=True)
         while True:
             path.touch()
@@ -98,13 +109,6 @@ def _claimed(target: Path) -> Iterator[None]:
                 if path.exists() and path.stat().st_ino == inode:
                     break
                 lock.release()
-    except locket.LockError:
-        raise InputError(
-            "Another command is writing this folder. Wait for it, or name another with -o.",
-            str(target),
-        ) from None
-    except OSError as error:
-        raise InputError(f"{error.strerror}. Choose another folder with -o.", str(target)) from None
     try:
         yield
     finally:

@@ -55,6 +55,11 @@ class BlockLoss:
     def self_variance(self) -> FloatArray:
         return self.self_loss**2 * self.block.error_likeness[:, None]
 
+    @property
+    def variance(self) -> FloatArray:
+        """From block to block, by all causes."""
+        return self.pulse_variance + self.fading_variance + self.self_variance
+
 
 def modulations(system: System) -> tuple[list[int], IntArray]:
     """The bits a symbol that `system` uses, and each scheme's place among them."""

@@ -70,8 +70,7 @@ def per_among(
         )
 
     m, (half, least) = modulations(system)[1], _waterfalls(system.schemes)
-    own = (loss.pulse_variance + loss.fading_variance + loss.self_variance)[:, m]
-    own = own + least**2
+    own = loss.variance[:, m] + least**2
     over = loss.mean[:, m] + shift_at_threshold(system, fading, loss) - half
     spared = ndtr(-over / np.sqrt(own))
     survives = ndtr(

@@ -98,9 +98,7 @@ def inputs(
 
 def spread(system: System, loss: BlockLoss) -> FloatArray:
     """σ: [link, scheme]."""
-    variance = (loss.pulse_variance + loss.fading_variance + loss.self_variance)[
-        :, modulations(system)[1]
-    ]
+    variance = loss.variance[:, modulations(system)[1]]
     least = LEAST_SPREAD[system.direction] * threshold_losses(system.schemes)
     return np.asarray(np.sqrt(variance + least**2))
 
