@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := $(CURDIR)/.venv/bin
 PACKAGES := analysis cli phy scenarios sim
 
-.PHONY: demo test lint types unit lowest bench accuracy findings tables calibrate reference
+.PHONY: demo test lint types unit lowest bench accuracy findings networks tables calibrate reference
 
 demo: .venv/usable
 	"$(BIN)/skygap" run frankfurt-rome
@@ -38,6 +38,9 @@ accuracy: .venv/installed
 
 findings: .venv/installed
 	"$(BIN)/python" benchmarks/findings.py
+
+networks: .venv/installed
+	"$(BIN)/python" benchmarks/make_networks.py
 
 tables: .venv/installed
 	"$(BIN)/python" benchmarks/make_tables.py

@@ -8,18 +8,21 @@ if TYPE_CHECKING:
     from .explanation import Explanation, explain
     from .report.page import figures, write_report
     from .runs import compare
+    from .sensitivities.study import Sensitivity, sensitivity
     from .sweeps import SweepResult, sweep
     from .verification import Verification, verify
 
 __all__ = [
     "Coverage",
     "Explanation",
+    "Sensitivity",
     "SweepResult",
     "Verification",
     "compare",
     "coverage",
     "explain",
     "figures",
+    "sensitivity",
     "sweep",
     "verify",
     "write_report",
@@ -32,6 +35,8 @@ _HOMES = {
     "Verification": "verification",
     "verify": "verification",
     "compare": "runs",
+    "Sensitivity": "sensitivities.study",
+    "sensitivity": "sensitivities.study",
     "sweep": "sweeps",
     "coverage": "coverage_map",
     "explain": "explanation",

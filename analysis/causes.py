@@ -14,6 +14,7 @@ STEPS = (
     "Numerology",
     "No cyclic prefix",
     "Filter bank",
+    "Width",
     "Shaping for rate",
     "Shaping around interference",
 )
@@ -48,23 +49,24 @@ def find_causes(replay: Replay) -> Causes:
     )
     if replay.possible and len(instants.link_time_s):
         systems, base = replay.systems, baseline(replay.systems)
-        flat = {each: _unshaped(each) for each in systems if each.shapes and not base.shapes}
+        rivals = [each for each in systems if each.shapes or each.is_wide != base.is_wide]
+        flat = {each: _unshaped(each) for each in rivals if not base.shapes}
         variants = list(dict.fromkeys([*systems, *(v for each in flat.values() for v in each)]))
         outcomes = dict(zip(variants, instants.evaluate(variants), strict=True))
         mean_bps = {
             each: outcome.throughput_bps.sum() / len(instants) for each, outcome in outcomes.items()
         }
         lost_bps = {
-            each: _lost_to_pulses_bps(instants, outcome) for each, outcome in outcomes.items()
+            each: _lost_to_pulses_bps(instants, outcomes[each])
+            for each in (*systems, *(way[-1] for way in flat.values()))
         }
         rows = []
-        for each, (ofdm, unshaped) in flat.items():
+        for each, way in flat.items():
             # The rest of shaping's gain comes without pulses too, from reaching a faster scheme.
-            around_bps = float((lost_bps[unshaped] - lost_bps[each]).sum()) / len(instants)
-            ends_bps = [
-                mean_bps[system] for system in (base.towards(each.direction), ofdm, unshaped, each)
-            ]
-            rows.append([each.name, each.direction, *_gains_bps(each, ofdm, ends_bps, around_bps)])
+            around_bps = float((lost_bps[way[-1]] - lost_bps[each]).sum()) / len(instants)
+            ends_bps = [mean_bps[system] for system in (base.towards(each.direction), *way, each)]
+            gains_bps = _gains_bps(each, way[0], ends_bps, around_bps)
+            rows.append([each.name, each.direction, *gains_bps])
         steps = pd.DataFrame(rows, columns=steps.columns)
         costs = pd.concat(
             [_costs(instants, outcomes[each], lost_bps[each]) for each in systems],
@@ -83,20 +85,26 @@ def _lost_to_pulses_bps(instants: Instants, outcome: Outcome) -> FloatArray:
     return quiet.throughput_bps - noisy.throughput_bps
 
 
-def _unshaped(system: System) -> tuple[System, System]:
-    """`system` with equal power on every subcarrier: as OFDM with a prefix, and as it is."""
-    flat = system.changed(name="flat", base="flat", allocator="equal-power", k=1e300)
-    return flat.changed(waveform="ofdm"), flat
+def _unshaped(system: System) -> tuple[System, System, System]:
+    """`system` with a flat spectrum: in 500 kHz as OFDM with a prefix, then as it is, then as wide
+    as it may be. Bonded LDACS does not shape, so all that it gains is width.
+    """
+    flat = system.changed(name="flat", base="flat", allocator="flat")
+    narrow = flat.changed(max_bandwidth_khz=500.0)
+    if not system.shapes:
+        narrow = narrow.changed(receive_filter="fixed")
+        return narrow, narrow, system
+    return narrow.changed(waveform="ofdm"), narrow, flat
 
 
 def _gains_bps(
     system: System, ofdm: System, ends_bps: list[float], around_bps: float
 ) -> list[float]:
-    """Each of STEPS and their sum, from the means of LDACS, `ofdm`, and `system` flat and whole."""
-    ldacs_bps, ofdm_bps, flat_bps, whole_bps = ends_bps
+    """Each of STEPS and their sum, from the means of LDACS, `_unshaped` and `system`."""
+    ldacs_bps, ofdm_bps, *flat_bps, whole_bps = ends_bps
     # The prefix's share is its time alone. Doing without its protection is the filter bank's part.
     spared = ofdm.grid.symbol_s / system.grid.symbol_s
-    way_bps = [ldacs_bps, ofdm_bps, ofdm_bps * spared, flat_bps, whole_bps - around_bps, whole_bps]
+    way_bps = [ldacs_bps, ofdm_bps, ofdm_bps * spared, *flat_bps, whole_bps - around_bps, whole_bps]
     return [*np.diff(way_bps), whole_bps - ldacs_bps]
 
 

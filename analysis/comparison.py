@@ -7,8 +7,10 @@ import pandas as pd
 
 from ..phy import System
 from ..phy.abstraction.calibration import LEAST_RATE
+from ..phy.allocators import FLAT
 from ..phy.receiver.front_end import LARGEST_INPUT_DBM
 from ..scenarios.flights.plausibility import missing_tiles_text
+from ..scenarios.settings.scenario import Scenario
 from ..sim import Result
 
 SHAPING_NOTE = (
@@ -66,8 +68,22 @@ def milliseconds(latency_s: float) -> str:
 
 
 def baseline(systems: Sequence[System]) -> System:
-    """What the others are measured against: the first LDACS, or else the first of all."""
-    return next((each for each in systems if not each.shapes), systems[0])
+    """What the others are measured against: plain LDACS, or bonded, or else the first of all."""
+    return min(systems, key=lambda each: (each.shapes, each.is_wide and not each.shapes))
+
+
+def featured(systems: Sequence[System]) -> System:
+    """What figures show where there is room for one: the widest that shapes, or the baseline."""
+    shaping = [each for each in systems if each.shapes]
+    if not shaping:
+        return baseline(systems)
+    return max(shaping, key=lambda each: (each.max_bandwidth_khz, each.allocation is not FLAT))
+
+
+def rival(system: System, systems: Sequence[System]) -> System:
+    """The fair match for `system`: the LDACS that is wide if it is, or else the baseline."""
+    alike = (each for each in systems if not each.shapes and each.is_wide == system.is_wide)
+    return next(alike, baseline(systems))
 
 
 def answer(result: Result) -> str:
@@ -84,18 +100,25 @@ def answer(result: Result) -> str:
         if others.empty:
             sentences.append(f"{where}, {base} delivers {kbps(mean_bps[base])} kbit/s on average.")
             continue
-        rival = others.idxmax()
-        winner, loser = (rival, base) if others[rival] > mean_bps[base] else (base, rival)
-        if mean_bps[loser] == 0:
-            margin = f"where {loser} delivers nothing"
-        elif (gain := mean_bps[winner] / mean_bps[loser] - 1) < _TIE:
-            margin = f"level with {loser}"
-        else:
-            margin = f"{100 * gain:.1f} % more than {loser}"
+        best = next(each for each in settings.systems if each.name == others.idxmax())
+        winner, loser = (
+            (best.name, base) if others[best.name] > mean_bps[base] else (base, best.name)
+        )
+        losers = [loser]
+        if winner != base and (match := rival(best, settings.systems).name) not in (winner, base):
+            losers.append(match)
+        margins = " and ".join(_margin(mean_bps[winner], mean_bps[each], each) for each in losers)
         sentences.append(
-            f"{where}, {winner} delivers {kbps(mean_bps[winner])} kbit/s on average, {margin}."
+            f"{where}, {winner} delivers {kbps(mean_bps[winner])} kbit/s on average, {margins}."
         )
     return " ".join(sentences)
+
+
+def _margin(winner_bps: float, loser_bps: float, loser: str) -> str:
+    if loser_bps == 0:
+        return f"where {loser} delivers nothing"
+    gain = winner_bps / loser_bps - 1
+    return f"level with {loser}" if gain < _TIE else f"{100 * gain:.1f} % more than {loser}"
 
 
 def labels(table: pd.DataFrame) -> dict[str, pd.Series]:
@@ -145,6 +168,7 @@ def protection_table(protection: pd.DataFrame) -> pd.DataFrame:
             f"{each['max_dbm'].max():.1f}",
             f"{(each['over_limit_share'] > 0).sum():,} of {len(each):,}",
             percent(each["over_limit_share"].max()),
+            _excess(each.get("over_allowance_db", pd.Series()).max()),
         )
         for (kind, system), each in protection.groupby(["kind", "system"], sort=False)
     ]
@@ -156,8 +180,49 @@ def protection_table(protection: pd.DataFrame) -> pd.DataFrame:
             "Highest dBm",
             "Ever over the limit",
             "Most time over it",
+            "Over the allowance",
         ],
     )
+
+
+def _excess(excess_db: float) -> str:
+    if math.isnan(excess_db):
+        return "has none"
+    return f"{excess_db:+.1f} dB" if excess_db >= 0.05 else "never"
+
+
+def mask_notes(settings: Scenario) -> list[str]:
+    """What a reader must know of the protection of DME."""
+    notes, rules = [], settings.protection
+    if rules.enforce:
+        notes.append(
+            "No transmitter puts more into a protected DME receiver than its allowance: what plain "
+            f"LDACS would, or {rules.limit_dbm:g} dBm if that is more. That limit is an assumption."
+        )
+    elif rules.enabled:
+        notes.append(f"The limit for DME receivers, {rules.limit_dbm:g} dBm, is an assumption.")
+    if not rules.enforce and (wide := [each.name for each in settings.systems if each.is_wide]):
+        notes.append(
+            f"Nothing keeps {' and '.join(wide)} out of the DME channels, which no regulator would "
+            "allow. Set protection.enforce."
+        )
+    if rules.enforce and settings.radio.backoff_db is None:
+        notes.append("The amplifiers are linear, which flatters FBMC. Set radio.backoff_db.")
+    return notes
+
+
+def station_notes(settings: Scenario) -> list[str]:
+    """How far the DME lists that come with Skygap can be relied on."""
+    sources, wide = settings.dme.sources, any(each.is_wide for each in settings.systems)
+    effect = " Wide systems would have less room among today's stations." * wide
+    if "navdata" in sources and not settings.navdata:
+        return [f"The optional DME list dates from 2013, and gives no power in watts.{effect}"]
+    if "builtin" in sources and "navdata" not in sources:
+        return [
+            "The built-in DME list dates from 2022, lacks ILS DMEs and gives no power in watts; "
+            f"it agrees with the FAA's 2023 list on 86 % of US channels.{effect}"
+        ]
+    return []
 
 
 def range_notes(totals: pd.DataFrame, systems: Sequence[System]) -> list[str]:
@@ -230,13 +295,4 @@ def comparison_notes(result: Result) -> list[str]:
             "Loads are for one aircraft. The 99.9 % latency needs 10,000 messages. A dropped "
             "message counts as late."
         )
-    if settings.protection.enabled:
-        notes.append(
-            f"The limit for DME receivers, {settings.protection.limit_dbm:g} dBm, is an assumption."
-        )
-    if "builtin" in settings.dme.sources:
-        notes.append(
-            "The built-in DME list dates from 2022, lacks ILS DMEs and gives no power in watts; "
-            "it agrees with the FAA's 2023 list on 86 % of US channels."
-        )
-    return notes
+    return [*notes, *mask_notes(settings), *station_notes(settings)]

@@ -2,22 +2,25 @@
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import matplotlib
-import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
+from ..phy import System
 from ..scenarios import LoadedScenario
+from ..scenarios.errors import InputError, did_you_mean
+from ..scenarios.files.formulas import escape_formulas
 from ..scenarios.polygons import area_km2, wrapped
 from ..sim.coverage import Survey, survey
 from ..sim.output import provenance, staged_folder
-from .basemap import MapView
-from .style import INK, RC
+from .comparison import featured, rival
+from .coverage_figures import difference_maps, throughput_maps
+from .style import save
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,50 +35,25 @@ class Coverage(Survey):
         covered = self.areas.loc[self.areas["kind"] == "covered", "share"].to_numpy()
         return means.rename("mean_throughput_bps").reset_index().assign(availability=covered)
 
+    def difference(self, system: str | None = None, baseline: str | None = None) -> pd.DataFrame:
+        """For each tile and direction, `difference_bps`: what `system` delivers over `baseline`.
+
+        By default they are the widest system that shapes, and the LDACS that matches it.
+        """
+        system, baseline = compared(self.systems, system, baseline)
+        ours, theirs = (self.tiles[self.tiles["system"] == each] for each in (system, baseline))
+        difference_bps = ours["throughput_bps"].to_numpy() - theirs["throughput_bps"].to_numpy()
+        table = ours[["tile", "direction", "lat_deg", "lon_deg", "ground_station", "system"]]
+        table = table.assign(baseline=baseline, difference_bps=difference_bps)
+        return table.reset_index(drop=True)
+
     def figure(self) -> Figure:
         """A map for each system and direction."""
-        lat_deg, lon_deg = np.meshgrid(*self.territory.edges_deg, indexing="ij")
-        view = MapView(lat_deg.ravel(), lon_deg.ravel(), margin_km=0)
-        x_km, y_km = (
-            each.reshape(lat_deg.shape) for each in view.project(lat_deg.ravel(), lon_deg.ravel()).T
-        )
-        aspect = float(np.clip(np.ptp(x_km) / np.ptp(y_km), 0.6, 2))
-        cells = self.areas.loc[self.areas["kind"] == "cell", "geometry"].tolist()
-        maps = list(self.tiles.groupby(["direction", "system"], sort=False))
-        rows = self.tiles["direction"].nunique()
-        with matplotlib.rc_context(RC):
-            figure = Figure(
-                figsize=(
-                    len(maps) / rows * 3.6 * aspect**0.5 + 1,
-                    rows * (3.6 / aspect**0.5 + 0.3) + 0.4,
-                ),
-                layout="constrained",
-            )
-            panels = figure.subplots(rows, len(maps) // rows, squeeze=False)
-            top_kbps = max(self.tiles["throughput_bps"].max() / 1e3, 100)
-            for axes, ((direction, system), tiles) in zip(panels.T.ravel(), maps, strict=True):
-                rate_kbps = np.full(x_km[1:, 1:].shape, np.nan)
-                rate_kbps.ravel()[self.territory.tiles.cell] = (
-                    tiles["throughput_bps"] / 1e3
-                ).where(tiles["state"] != "no-coverage")
-                mesh = axes.pcolormesh(
-                    x_km, y_km, rate_kbps, vmin=0, vmax=top_kbps, rasterized=True, zorder=0
-                )
-                view.outline(axes, cells, color="white", lw=0.4)
-                view.outline(axes, [self.territory.outline], color=INK, lw=0.8)
-                stations_km = view.project(
-                    self.ground_stations["lat_deg"], self.ground_stations["lon_deg"]
-                )
-                axes.plot(*stations_km.T, "^", color=INK, mec="white", mew=0.6, ms=6)
-                view.draw(axes, aspect)
-                axes.set_title(f"{system}, {direction}")
-            figure.colorbar(mesh, ax=panels, shrink=0.7, label="kbit/s; blank is out of reach")
-            figure.suptitle(
-                f"Throughput of a lone aircraft at {self.territory.altitude_ft:,.0f} ft",
-                x=0.01,
-                ha="left",
-            )
-        return figure
+        return throughput_maps(self)
+
+    def difference_figure(self, system: str | None = None, baseline: str | None = None) -> Figure:
+        """For each direction a map of `difference`, and under masks one of the usable widths."""
+        return difference_maps(self, self.difference(system, baseline))
 
     def geojson(self) -> dict[str, Any]:
         """A feature for each tile, with a property `SYSTEM_DIRECTION_bps` for each throughput."""
@@ -89,6 +67,23 @@ class Coverage(Survey):
     def areas_geojson(self) -> dict[str, Any]:
         """A feature for each row of `areas` that is not empty."""
         return _features(self.areas[self.areas["area_km2"] > 0])
+
+
+def compared(
+    systems: Sequence[System], system: str | None, baseline: str | None
+) -> tuple[str, str]:
+    """The two systems of a difference, with those that are not named filled in."""
+    by_name = {each.name: each for each in systems}
+    for name in (system, baseline):
+        if name is not None and name not in by_name:
+            cure = did_you_mean(name, by_name, f"It has {', '.join(by_name)}.")
+            raise InputError(f"The scenario has no system {name!r}. {cure}")
+    others = [each for each in systems if each.name != baseline]
+    one = by_name[system] if system else featured(others or systems)
+    others = [each for each in systems if each.name != one.name]
+    if not others or one.name == baseline:
+        raise InputError("A difference takes two systems. Name another, or add one to systems.")
+    return one.name, baseline or rival(one, others).name
 
 
 def _features(table: pd.DataFrame) -> dict[str, Any]:
@@ -110,21 +105,31 @@ def coverage(
     output: str | os.PathLike[str] | None = None,
     *,
     altitude_ft: float | None = None,
+    difference: tuple[str, str] | None = None,
 ) -> Coverage:
     """Map the scenario's `region`, or else the surroundings of its flights.
 
-    The ground stations are those that a run would use. With `output`, that folder gets
-    coverage.png, coverage.pdf, coverage.geojson and areas.geojson.
+    The ground stations are those that a run would use. With `output`, that folder gets the
+    figures, GeoJSON and tables. `difference` names the two systems whose difference it maps.
     """
+    systems, pair = scenario.settings.systems, None
+    if difference or len(systems) > 1:
+        pair = compared(systems, *difference or (None, None))
     found = Coverage(**vars(survey(scenario, altitude_ft)))
-    if output is not None:
-        with (
-            staged_folder(Path(output), "coverage.json", provenance(scenario)) as staging,
-            matplotlib.rc_context(RC),
-        ):
-            (staging / "coverage.geojson").write_text(json.dumps(found.geojson()), encoding="utf-8")
-            (staging / "areas.geojson").write_text(json.dumps(found.areas_geojson()), "utf-8")
-            figure = found.figure()
-            for suffix in ("png", "pdf"):
-                figure.savefig(staging / f"coverage.{suffix}", dpi=150)
+    if output is None:
+        return found
+    with staged_folder(Path(output), "coverage.json", provenance(scenario)) as staging:
+        shapes = {"coverage": found.geojson(), "areas": found.areas_geojson()}
+        if found.service_volumes is not None:
+            shapes["service_volumes"] = _features(found.service_volumes)
+        for name, each in shapes.items():
+            (staging / f"{name}.geojson").write_text(json.dumps(each), encoding="utf-8")
+        tables = {"masks": found.masks, "widths": found.widths}
+        save(found.figure(), staging / "coverage")
+        if pair:
+            tables["difference"] = found.difference(*pair)
+            save(found.difference_figure(*pair), staging / "difference")
+        for name, table in tables.items():
+            if table is not None:
+                escape_formulas(table).to_csv(staging / f"{name}.csv", index=False)
     return found

@@ -1,16 +1,21 @@
 """The look of every figure."""
 
+import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from ..phy import System
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
 WAVEFORM_COLOURS = {"fbmc": "#0072b2", "ofdm": "#009e73", "ldacs": "#d55e00"}
-_SPARE_COLOURS = ("#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_WIDE_COLOURS = {"fbmc": "#56b4e9", "ofdm": "#7ac7a0", "ldacs": "#e69f00"}  # lighter
+_SPARE_COLOURS = ("#cc79a7", "#000000", "#8c6d31", "#7f7f7f")
 INK, MUTED, RULE = "#1c2430", "#5d6877", "#d9dee5"
 
 RC: dict[Any, Any] = {
@@ -37,11 +42,11 @@ RC: dict[Any, Any] = {
 
 
 def system_colours(systems: Sequence[System]) -> dict[str, str]:
-    """The first system of each waveform gets that waveform's colour, and further ones a spare."""
+    """The first system of each waveform and width gets their colour, and further ones a spare."""
     colours: dict[str, str] = {}
     spares = 0
     for system in systems:
-        colour = WAVEFORM_COLOURS.get(system.waveform)
+        colour = (_WIDE_COLOURS if system.is_wide else WAVEFORM_COLOURS).get(system.waveform)
         if colour is None or colour in colours.values():
             colour, spares = _SPARE_COLOURS[spares % len(_SPARE_COLOURS)], spares + 1
         colours[system.name] = colour
@@ -58,3 +63,12 @@ def log_axis(axes: Axes, which: str = "y") -> None:
             lambda value, _: f"{value:.0e}".replace("e-0", "e-").replace("e+00", "")
         )
         axis.set_minor_formatter(NullFormatter())
+
+
+def save(figure: Figure, stem: Path, dpi: float = 150) -> None:
+    """Write `figure` as PNG and as PDF, the same bytes each time."""
+    with matplotlib.rc_context(RC), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
+        figure.savefig(stem.with_suffix(".png"), dpi=dpi, pil_kwargs={"compress_level": 3})
+        figure.set_layout_engine("none")  # it is laid out now
+        figure.savefig(stem.with_suffix(".pdf"), dpi=dpi, metadata={"CreationDate": None})

@@ -1,10 +1,12 @@
 """Fit the coded model's networks to the modems, and write correction.json.
 
 Each stage measures new links where the model of the stage before puts their waterfalls, and with
-the choices that it makes on calibration flights. It all takes about an hour and a half of one core.
+the choices that it makes on calibration flights. It all takes about two hours of one core. With the
+argument `wide`, only the networks for wide links are fitted again.
 """
 
 import json
+import sys
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,7 +15,7 @@ from measure import in_parallel
 # isort: split
 import numpy as np
 import pandas as pd
-from calibration_data import KINDS, points_of
+from calibration_data import KINDS, WIDE_KINDS, points_of
 from network_fit import fit
 from scipy.special import log_ndtr, xlogy
 
@@ -22,6 +24,7 @@ from skygap.phy.abstraction.calibration import BER_REACH
 from skygap.phy.abstraction.coded import correction
 from skygap.phy.abstraction.coded.block_loss import block_loss, modulations
 from skygap.phy.abstraction.coded.channel_ber import mixed_ber
+from skygap.phy.abstraction.coded.features import wide_features
 from skygap.phy.abstraction.coded.packet_error_rate import uncorrected_rates
 from skygap.phy.abstraction.prediction import as_sent
 from skygap.phy.abstraction.subcarrier_powers import split_interference
@@ -34,6 +37,10 @@ STAGES = {
     3: {"forward": (0, 240, 150, 240), "reverse": (0, 300, 150, 300)},
     4: {"forward": (0, 0, 0, 0, 200), "reverse": (0, 0, 0, 0, 120)},
 }
+WIDE_STAGES = {  # of WIDE_KINDS
+    5: {"forward": (420, 180), "reverse": (360, 120)},
+}
+WIDE_DECAY = 0.03
 DECAYS = {"forward": 0.012, "reverse": 0.012, "uncoded": 0.01}  # of the weights; cross-validated
 # Packets fail together, and so count as this many times fewer trials; bits likewise.
 CLUSTERS = {"forward": 4.5, "reverse": 2.0, "uncoded": 20.0}
@@ -60,6 +67,19 @@ def rows_of(task: tuple[int, str, str, int]) -> list[dict[str, object]]:
         columns.append(
             ("uncoded", "channel_bits", np.log(ber), ones, inputs, BER_REACH * ones[:, None])
         )
+    if system.is_wide:  # its networks are fitted to what the others leave
+        wide = wide_features(system, loss)
+        columns = [
+            (
+                f"wide-{name}",
+                counted,
+                base + weight * (correction.network(name)(inputs) * levers).sum(axis=1),
+                weight * correction.wide_weight(wide),
+                np.hstack([inputs, wide]),
+                levers,
+            )
+            for name, counted, base, weight, inputs, levers in columns
+        ]
     return [
         {"task": task, "point": n, "network": name, "base": base[n], "weight": weight[n]}
         | {"inputs": inputs[n], "levers": levers[n], "trials": tally.trials, "errors": tally.errors}
@@ -98,7 +118,7 @@ def misfit(name: str, table: pd.DataFrame):
 def fitted(job: tuple[str, pd.DataFrame]) -> dict[str, object]:
     name, table = job
     table = table[table["weight"] > 0]
-    inputs, of = np.stack(table["inputs"]), misfit(name, table)
+    inputs, of = np.stack(table["inputs"]), misfit(name.removeprefix("wide-"), table)
 
     def slope(shift: np.ndarray, rows: np.ndarray) -> np.ndarray:
         deviance, plain = of(shift, rows)
@@ -106,7 +126,7 @@ def fitted(job: tuple[str, pd.DataFrame]) -> dict[str, object]:
 
     layers = [
         np.float64(each).round(4).tolist()
-        for each in fit(inputs, np.stack(table["levers"]), slope, DECAYS[name])
+        for each in fit(inputs, np.stack(table["levers"]), slope, DECAYS.get(name, WIDE_DECAY))
     ]
     lowest, highest = inputs.min(axis=0).round(3).tolist(), inputs.max(axis=0).round(3).tolist()
     return {"points": len(table), "lowest": lowest, "highest": highest, "layers": layers}
@@ -115,8 +135,8 @@ def fitted(job: tuple[str, pd.DataFrame]) -> dict[str, object]:
 def tasks_of(stage: int) -> list[tuple[int, str, str, int]]:
     return [
         (stage, kind, direction, n)
-        for direction, counts in STAGES[stage].items()
-        for kind, count in zip(KINDS, counts, strict=False)
+        for direction, counts in (STAGES | WIDE_STAGES)[stage].items()
+        for kind, count in zip(KINDS if stage in STAGES else WIDE_KINDS, counts, strict=False)
         for n in range(count)
     ]
 
@@ -124,12 +144,14 @@ def tasks_of(stage: int) -> list[tuple[int, str, str, int]]:
 def write(table: pd.DataFrame) -> None:
     jobs = list(table.groupby("network"))
     networks = dict(zip((name for name, _ in jobs), in_parallel(fitted, jobs), strict=True))
-    text = json.dumps(networks, separators=(",", ":")).replace("],", "],\n")
-    Path(str(files(correction.__package__) / "correction.json")).write_text(text + "\n")
+    path = Path(str(files(correction.__package__) / "correction.json"))
+    text = json.dumps(json.loads(path.read_text()) | networks, separators=(",", ":"))
+    path.write_text(text.replace("],", "],\n") + "\n")
 
 
 if __name__ == "__main__":
-    rows = []
-    for stage in STAGES:
-        rows += [row for link in in_parallel(rows_of, tasks_of(stage), 60) for row in link]
-        write(pd.DataFrame(rows))
+    for stages in (STAGES, WIDE_STAGES)[sys.argv[1:] == ["wide"] :]:
+        rows = []
+        for stage in stages:
+            rows += [row for link in in_parallel(rows_of, tasks_of(stage), 60) for row in link]
+            write(pd.DataFrame(rows))

@@ -2,14 +2,14 @@
 
 import pickle
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 from accuracy_hard import hard_link
 from coded_links import random_link
 from scipy.special import ndtr
-from varied_links import BASES, varied_link
+from varied_links import BASES, WIDE_BASES, varied_link, varied_wide_link
 
 from skygap import sim
 from skygap.phy import (
@@ -54,10 +54,14 @@ def points_of(task: tuple[int, str, str, int]) -> list[Point]:
     stage, kind, direction, n = task
     kept = FOLDER / f"{stage}-{kind}-{direction}-{n}.pickle"
     if not kept.exists():
-        seed = [12, stage, list(KINDS).index(kind), direction == "reverse", n]
-        choice, link = KINDS[kind](seed, direction)
+        kinds = KINDS | WIDE_KINDS
+        seed = [12, stage, list(kinds).index(kind), direction == "reverse", n]
+        choice, link = kinds[kind](seed, direction)
         points = _measure(
-            choice, link, np.random.default_rng(seed), kind not in ("varied", "usual")
+            choice,
+            link,
+            np.random.default_rng(seed),
+            kind not in ("varied", "usual", "varied-wide"),
         )
         FOLDER.mkdir(parents=True, exist_ok=True)
         kept.write_bytes(pickle.dumps(points))
@@ -98,15 +102,17 @@ def _measure(choice: Choice, link: Link, rng: np.random.Generator, as_it_is: boo
     return points
 
 
-def flown_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
+def flown_link(seed: list[int], direction: str, wide: bool = False) -> tuple[Choice, Link]:
     """A link of a calibration flight with what its system chose, at times a scheme faster."""
     rng = np.random.default_rng(seed)
-    outcomes = _flown(seed[1], seed[-1] // 60, direction)
+    outcomes = _flown(seed[1], seed[-1] // 60, direction, wide)
     outcome = outcomes[rng.integers(len(outcomes))]
     links, predicted = outcome.reception.links, outcome.prediction
     # Rare phases, and links that are close to their target, are drawn more often.
     chance = outcome.up / np.bincount(links.phase)[links.phase] ** 0.7
     chance *= 0.15 + (predicted.per > 1e-4) * (1 + 2 * predicted.shaped)
+    if wide:
+        chance *= 0.01 + predicted.share[:, ~outcome.system.grid.core].any(axis=1)
     row = rng.choice(len(links), p=chance / chance.sum())
     choice = predicted.choice(outcome.system, links, row)
     schemes = choice.system.schemes
@@ -115,7 +121,7 @@ def flown_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
 
 
 @lru_cache(maxsize=1)
-def _flown(stage: int, n: int, direction: str) -> list:
+def _flown(stage: int, n: int, direction: str, wide: bool) -> list:
     rng = np.random.default_rng([stage, n, direction == "reverse"])
     settings = {
         "seed": int(rng.integers(1000)),
@@ -129,6 +135,14 @@ def _flown(stage: int, n: int, direction: str) -> list:
             "cell_radius_nm": float(rng.choice([120, 120, 180])),
         },
     }
+    if wide:
+        settings["ground"]["channels"] = ("quietest", "median", "worst", "median")[n % 4]
+        settings |= {
+            "systems": list(WIDE_BASES),
+            "dme": {"source": ["navdata", "builtin"]},
+            "radio": {"backoff_db": (8, None, 7, 10, 6)[n % 5]},
+            "protection": {"enforce": n % 2 == 1, "enabled": False},
+        }
     replay = Replay(sim.run(load(settings)))
     return replay.at(replay.instants_s()).evaluate(replay.systems)
 
@@ -171,3 +185,4 @@ KINDS = {
     "hard": adapted_hard_link,
     "marginal": marginal_link,
 }
+WIDE_KINDS = {"flown-wide": partial(flown_link, wide=True), "varied-wide": varied_wide_link}

@@ -10,6 +10,7 @@ from skygap.phy.channel.fading import MEASURED
 from skygap.phy.channel.pulses import DME_WIDTH_S
 
 BASES = ("ss-fbmc", "ss-ofdm", "ldacs")
+WIDE_BASES = ("ss-fbmc-wide", "ss-ofdm-wide", "ldacs-bonded")
 
 
 def pick(rng: np.random.Generator, chances: dict) -> object:
@@ -43,6 +44,36 @@ def varied_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
         system = system.changed(receive_filter="fixed")
     link = Link(1.0, NOISE_W_PER_HZ, _sources(rng, direction, phase == "static"), phase)
     return replace(Choice.flat(system), share=_share(rng, system, link)), link
+
+
+def varied_wide_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
+    """Any span beyond the channel, at times with weak subcarriers on one side or on both."""
+    rng = np.random.default_rng(seed)
+    phase = pick(rng, {"static": 25, "en-route": 40, "terminal": 20, "airport": 15})
+    settings = {
+        "scheme": preset("ldacs").schemes[rng.integers(8)].name,
+        "blanking": pick(rng, {"off": 75, "on": 25}),
+        "skirts": pick(rng, {True: 80, False: 10, "measured": 10}),
+        "subcarriers": pick(rng, {128: 80, 64: 15, 32: 5}),
+        "backoff_db": pick(rng, {None: 4, 6.0: 1, 8.0: 2}),
+        "fading": pick(rng, {True: 4, "matolak-sun": 1}),
+    }
+    system = preset(WIDE_BASES[rng.integers(3)], **settings).towards(direction)
+    spans, grid = system.air_interface.spans()[1:], system.grid
+    weight = 1.0 * spans[rng.choice(len(spans), p=(x := spans.sum(axis=1) ** 4.0) / x.sum())]
+    for side in (-1, 1):
+        if rng.random() < 0.3:
+            weight[~grid.core & (np.sign(grid.indices) == side)] *= 10 ** -rng.uniform(0, 1.8)
+    sources = tuple(
+        Interferer(
+            Pulse(pick(rng, {-500e3: 5, 500e3: 5, 1500e3: 1}), pick(rng, {12e-6: 7, 30e-6: 3})),
+            10 ** (rng.uniform(0, 45) / 10),
+            pick(rng, {30: 1, 700: 2, 2700: 4, 3600: 2}),
+        )
+        for _ in range(rng.integers(phase == "static", 4))
+    )
+    link = Link(1.0, NOISE_W_PER_HZ, sources, phase)
+    return replace(Choice.flat(system), share=weight / weight.sum()), link
 
 
 def _profile(rng: np.random.Generator) -> object:

@@ -162,9 +162,9 @@ def _show_spectra(links: list["LinkExplanation"]) -> None:
         return "".join(_BARS[min(int(8 * each), 7)] if each > 0 else "·" for each in heights)
 
     say()
-    say("Subcarriers from -250 to +250 kHz. Interference is drawn within ±20 dB of the noise.")
+    say("Each system's subcarriers. Interference is drawn within ±20 dB of the noise.")
     for link in links:
         power = link.spectrum["power_share"]
-        say(link.system.name)
+        say(f"{link.system.name}, ±{link.system.span_hz / 2e3:.0f} kHz")
         say("  heard  " + bars(((link.spectrum["over_noise_db"] + 20) / 40).tolist()))
         say("  power  " + bars((power / (power.max() or 1)).tolist()))

@@ -34,7 +34,7 @@ def plan(
     assignments: SetOption = None,
     plugins: PluginOption = None,
 ) -> None:
-    """Place ground stations, assign their channels, and write them with their cells."""
+    """Place ground stations over the region, or else the routes, and assign their channels."""
     from .. import analysis, sim
     from ..analysis.comparison import percent
 
@@ -54,7 +54,7 @@ def plan(
     areas_path = next(each for each in names if not os.path.lexists(each))
     write_new(areas_path, json.dumps(found.areas_geojson()))
     shares = found.areas[found.areas["kind"] == "cell"].set_index("ground_station")["share"]
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
             each.id,
             f"{each.lat_deg:.3f}",
@@ -64,7 +64,12 @@ def plan(
         )
         for each in stations
     ]
-    show_table(["Station", "Latitude", "Longitude", "Forward MHz", "Share of the area"], rows)
+    headings = ["Station", "Latitude", "Longitude", "Forward MHz", "Share of the area"]
+    if found.widths is not None:
+        widest = found.widths.groupby(["ground_station", "direction"])["usable_khz"].max()
+        headings.append(f"Usable kHz, {' / '.join(planned.settings.directions)}")
+        rows = [(*row, " / ".join(widest[row[0]].map("{:.0f}".format))) for row in rows]
+    show_table(headings, rows)
     say()
     _show_coverage(planned, found)
     say(f"Cells, and covered and uncovered areas: {areas_path}")
@@ -96,15 +101,31 @@ def coverage(
     level: Annotated[
         int | None, typer.Option(min=1, max=660, metavar="FL", help="The flight level, as 350.")
     ] = None,
+    difference: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="SYSTEM BASELINE", help="The two systems whose difference is mapped."),
+    ] = None,
     assignments: SetOption = None,
     plugins: PluginOption = None,
 ) -> None:
     """Map throughput over the scenario's region, or around its flights, at one flight level."""
     from .. import analysis
+    from ..analysis.comparison import mask_notes, percent, station_notes
 
     loaded = load_scenario(scenario, assignments)
     folder = output or fresh_folder(f"{loaded.settings.name}-coverage")
     with progress_bar("Mapping"):
-        found = analysis.coverage(loaded, folder, altitude_ft=level and 100.0 * level)
+        altitude_ft = level and 100.0 * level
+        found = analysis.coverage(loaded, folder, altitude_ft=altitude_ft, difference=difference)
     _show_coverage(loaded, found)
-    say(f"Figure and GeoJSON: {folder}")
+    if len(found.systems) > 1:
+        for direction, tiles in found.difference(*difference or ()).groupby("direction"):
+            served, (one, other) = tiles.dropna(), tiles[["system", "baseline"]].iloc[0]
+            wins, loses = ((sign * served["difference_bps"] > 1e3).mean() for sign in (1, -1))
+            say(
+                f"On the {direction} link, {one} leads {other} on {percent(wins)} of the tiles in "
+                f"reach, and {other} leads on {percent(loses)}."
+            )
+    for note in (*mask_notes(loaded.settings), *station_notes(loaded.settings)):
+        say(note)
+    say(f"Figures, GeoJSON and tables: {folder}")

@@ -25,6 +25,9 @@ OutputOption = Annotated[
     Path | None,
     typer.Option("-o", "--output", metavar="DIR", help="By default a new folder in runs/."),
 ]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this dask scheduler's workers.")
+]
 
 
 def load_scenario(scenario: str, assignments: list[str] | None) -> "LoadedScenario":
@@ -114,11 +117,13 @@ def list_bundled(plugins: PluginOption = None) -> None:
     from ..phy.presets import PRESETS
     from ..scenarios import bundled
     from ..scenarios.loading.document import read_yaml
+    from ..scenarios.stations.networks import bundled_networks
 
     rows = [(name, read_yaml(path).data["description"]) for name, path in bundled().items()]
     show_table(["Scenario", "What it flies"], rows, text_columns=2)
     say()
     say(f"Systems: {', '.join(PRESETS)}")
+    say(f"Networks for ground.stations: {', '.join(bundled_networks())}")
     load_installed()
     for kind, registry in REGISTRIES.items():
         if registry.plugins:

@@ -160,7 +160,7 @@ def json_schema() -> str:
     also(keys["terrain"], text)
     also(keys["radio"], {"enum": ["ldacs", "paper"]})
     also(keys["directions"], keys["directions"]["items"])
-    also(models["Ground"]["properties"]["stations"], text)
+    also(models["Ground"]["properties"]["stations"], text, {"type": "array", "items": text})
     also(models["Dme"]["properties"]["exclude"]["items"], text)
     system = models["System"]["properties"]
     also(system["blanking"], {"type": "boolean"})

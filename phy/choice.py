@@ -42,5 +42,6 @@ class Choice:
 
     @classmethod
     def flat(cls, system: System) -> "Choice":
-        """Equal power on every usable subcarrier, with the system's slowest scheme."""
-        return cls(system, system.schemes[0], np.full(system.grid.size, 1 / system.grid.size))
+        """Equal power on as many subcarriers as it may use, with the system's slowest scheme."""
+        widest = system.air_interface.widest
+        return cls(system, system.schemes[0], widest / widest.sum())

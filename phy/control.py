@@ -1,13 +1,17 @@
 """A cell's sync, broadcast and control, without which no aircraft has a link.
 
-They go out at QPSK 1/2 with equal power on every subcarrier, in every system, since an aircraft
-must read them before the cell knows of it.
+They go out at QPSK 1/2 with equal power across the 500 kHz channel, in every system, since an
+aircraft must read them before the cell knows of it.
 """
+
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from .abstraction.prediction import flat_per
 from .air_interface.numerology import CHANNEL_WIDTH_HZ
+from .allocators.under_mask import widths
 from .arrays import BoolArray, FloatArray
 from .channel.fading import AIRPORT, EN_ROUTE, PHASES, TERMINAL
 from .channel.pulses import Pulse
@@ -28,12 +32,36 @@ _AMPLE_STEADY = 0.03  # of the signal
 _AMPLE_PEAK = 1e5  # over the signal; a stronger pulse rings through several symbols
 
 
+@lru_cache(maxsize=256)
+def control_of(system: System) -> System:
+    """What sends the control of `system`. Systems that differ only in their data share one."""
+    same = {"name": "control", "base": "control", "allocator": "flat", "k": 1.0}
+    narrow = {"max_bandwidth_khz": min(system.max_bandwidth_khz, CHANNEL_WIDTH_HZ / 1e3)}
+    scheme = {"scheme": "qpsk-1/2"} if system.coded else {}
+    fixed = (
+        {"receive_filter": "fixed"} if not system.shapes and system.receive_filter != "none" else {}
+    )
+    return system.towards("forward").model_copy(update=same | narrow | scheme | fixed)
+
+
+def _under_mask(control: System, links: Links, quality_db: FloatArray) -> tuple[Links, FloatArray]:
+    """The links and their quality at the power that the masks leave to control."""
+    if links.masks is None:
+        return links, quality_db
+    backoff = widths(control, links.masks.table).backoff[links.masks.index, 0]
+    return replace(links, signal_w=links.signal_w / backoff, masks=None), quality_db - to_db(
+        backoff
+    )
+
+
 def is_ample(system: System, links: Links, quality_db: FloatArray) -> BoolArray:
     """Where control is sure to get through, so that the model need not be asked."""
     if not system.coded:
         return np.ones(len(links), bool)
+    links, quality_db = _under_mask(control_of(system), links, quality_db)
     usual = system.weighting and system.blanking in ("auto", "off") and not system.hears_far_pulses
-    usual &= system.control_per >= 0.01 and system.skirts != "measured"
+    usual &= system.control_per >= 0.01 and system.max_bandwidth_hz >= CHANNEL_WIDTH_HZ
+    usual &= system.skirts != "measured"
     usual &= (system.en_route, system.terminal, system.airport) == (EN_ROUTE, TERMINAL, AIRPORT)
     strong = links.peak_w > links.signal_w[:, None]
     odd = links.of_each_source(lambda pulse: abs(pulse.offset_hz) < 400e3 or not pulse.is_dme) > 0
@@ -61,12 +89,12 @@ def control_works(
 
     `quality_db` is `scanned_quality_db`, where that is at hand.
     """
-    works = is_ample(
-        system, forward, scanned_quality_db(forward) if quality_db is None else quality_db
-    )
+    control = control_of(system)
+    quality_db = scanned_quality_db(forward) if quality_db is None else quality_db
+    forward, quality_db = _under_mask(control, forward, quality_db)
+    works = is_ample(control, forward, quality_db)
     snr_db = to_db(forward.signal_w / (forward.noise_w_per_hz * CHANNEL_WIDTH_HZ))
     doubtful = np.flatnonzero(~works & (snr_db > _HOPELESS_DB))
-    control = system.towards("forward").model_copy(update={"scheme": "qpsk-1/2"})
     for blanks in (False, True)[: 1 + (system.blanking == "auto")]:
         rows = doubtful[~works[doubtful]]
         works[rows] = flat_per(settled(control, blanks), forward.take(rows)) <= system.control_per

@@ -8,15 +8,15 @@ import numpy as np
 from .abstraction.coded.packet_error_rate import assess, best_subset, target_pers
 from .abstraction.subcarrier_powers import Interference, clean_power_w, subcarrier_powers
 from .abstraction.uncoded.error_rates import uncoded_rates
-from .air_interface.numerology import CHANNEL_WIDTH_HZ
 from .air_interface.rates import net_rate_bps
 from .allocators import Allocator
+from .allocators.under_mask import limited
 from .arrays import BoolArray, FloatArray, IntArray
 from .channel.fading import Fading
 from .links import Links
 from .system import System
 
-_FILTER_WIDTH_HZ = 1.1 * CHANNEL_WIDTH_HZ  # with its transitions
+_TRANSITIONS_HZ = 50e3  # of the filter, on both sides
 _LEAST_PEAK = 3.0  # over signal and noise; a weaker pulse hardly ever reaches a threshold
 _LEAST_CUT_S = 4e-6  # what a blanker takes out of the signal for the briefest pulse
 
@@ -74,7 +74,7 @@ class LinkAdaptation:
 
     def best_scheme(self, share: FloatArray) -> Decisions:
         """The scheme with the most throughput within the targets, or else the fewest errors."""
-        system, share = self.system, np.minimum(share, self.system.most_share)
+        system, share = self.system, limited(self.system, self.links.masks, share)
         if system.coded:
             assessment = assess(system, self.fading, self.interference, share)
             return self._pick(share, assessment.per, target_pers(system, assessment))
@@ -94,10 +94,8 @@ class LinkAdaptation:
         self, rows: IntArray, share: FloatArray, least_subcarriers: int
     ) -> tuple[Decisions, BoolArray, FloatArray]:
         """`best_scheme` for `rows`; the subcarriers that promise the most; and that, in bit/s."""
-        interference, share = (
-            self.interference.take(rows),
-            np.minimum(share, self.system.most_share),
-        )
+        interference, masks = self.interference.take(rows), self.links.masks
+        share = limited(self.system, masks and masks.take(rows), share)
         assessment = assess(self.system, self.fading, interference, share, subsets=True)
         allowed_bps = self.rates_bps * (np.arange(share.shape[1] + 1) >= least_subcarriers)
         keep, promise_bps = best_subset(self.system, assessment, allowed_bps)
@@ -122,12 +120,12 @@ def decide(
     """What `system` does when it believes `links`, starting from the allocations `share`."""
     adaptation = LinkAdaptation(settled(system, False), fading, links, interference)
     if len(system.schemes) == 1 and system.blanking != "auto" and not allocator.searches:
-        capped = np.minimum(share, system.most_share)
+        capped = limited(system, links.masks, share)
         return replace(adaptation.undecided(), share=capped)  # there is nothing to choose
     best = allocator.decide(adaptation, share)
     if system.blanking != "auto":
         return best
-    if len(rows := np.flatnonzero(_worth_blanking(interference.strong))):
+    if len(rows := np.flatnonzero(_worth_blanking(system, interference.strong))):
         blanking = replace(adaptation.take(rows), system=settled(system, True))
         blanked = allocator.decide(blanking, share[rows])
         blanked.blanks[:] = True
@@ -135,9 +133,10 @@ def decide(
     return best
 
 
-def _worth_blanking(links: Links) -> BoolArray:
+def _worth_blanking(system: System, links: Links) -> BoolArray:
     """Whether any pulse can trip the blanker, and brings more energy than blanking it cuts out."""
-    energy_s = links.band_energies_s(np.zeros(1), _FILTER_WIDTH_HZ)[links.pulse_index, 0]
+    width_hz = system.span_hz + _TRANSITIONS_HZ
+    energy_s = links.band_energies_s(np.zeros(1), width_hz)[links.pulse_index, 0]
     ratio = links.peak_w / clean_power_w(links)[:, None]
     ratio *= links.of_each_source(lambda pulse: not pulse.is_long)
     return np.asarray(((ratio > _LEAST_PEAK) & (ratio * energy_s > _LEAST_CUT_S)).any(axis=1))

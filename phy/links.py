@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .air_interface.masks import Masks
 from .arrays import BoolArray, FloatArray, IntArray
 from .channel.fading import PHASES, Phase
 from .channel.pulses import Pulse, Skirts, band_energy_s
@@ -76,6 +77,7 @@ class Links:
     phase: IntArray  # [link], into PHASES
     steady: tuple[Steady, ...] = ()
     steady_w: FloatArray = field(default_factory=lambda: np.zeros(0))  # [link, one of `steady`]
+    masks: Masks | None = None  # that their transmitters are held to
 
     def __post_init__(self) -> None:
         if not self.steady:
@@ -130,6 +132,7 @@ class Links:
             self.phase[rows],
             self.steady,
             self.steady_w[rows],
+            self.masks and self.masks.take(rows),
         )
 
     def without_pulses(self) -> "Links":

@@ -1,6 +1,7 @@
 """A radio system's settings, and the presets."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_va
 from .air_interface.framing import LAYOUTS, Frame, Layout
 from .air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
 from .air_interface.schemes import UNCODED, Direction, Scheme
-from .allocators import ALLOCATORS, FLAT, HALVES, Allocator, PluggedIn
+from .allocators import ALLOCATORS, BONDING, FLAT, HALVES, Allocator, PluggedIn
 from .arrays import BoolArray, FloatArray
 from .channel.fading import (
     AIRPORT,
@@ -45,6 +46,7 @@ SchemeName = Literal[
     "64qam",
 ]
 
+_LEAST_SUBCARRIERS = 4
 _SIZING_SNR = 100.0  # `subcarriers: auto` sizes for 20 dB, where the top scheme begins to work
 
 
@@ -54,6 +56,12 @@ def with_profiles(settings: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(name, str) or name.lower() not in PROFILE_SETS:
         return settings
     return PROFILE_SETS[name.lower()] | settings | {"fading": True}
+
+
+@cache
+def _shared(waveform: Waveform[Numerology]) -> Waveform[Numerology]:
+    """One object for all that are equal, so that what it keeps is worked out once."""
+    return waveform
 
 
 class System(BaseModel):
@@ -70,6 +78,8 @@ class System(BaseModel):
     """SS-FBMC, SS-OFDM, or the fixed OFDM of LDACS."""
     subcarriers: Literal[16, 32, 64, 128, "auto"] = 128
     """N across 1 MHz; `auto` picks it from the flight phase's Doppler and delay spread."""
+    max_bandwidth_khz: Annotated[float, Field(ge=100, le=1000)] = 500.0
+    """The most that it may occupy. LDACS has 500, or 1000 for two bonded carriers."""
     overlap: Literal[2, 3, 4] = 4
     """The length of FBMC's PHYDYAS prototype, in symbols."""
     prefix_us: Annotated[float, Field(ge=0, le=64)] = 17.6
@@ -77,11 +87,13 @@ class System(BaseModel):
     window_us: Annotated[float, Field(ge=0, le=64)] = 12.8
     """The part of it, at most all, that is a raised-cosine ramp. By default as in LDACS."""
     allocator: Annotated[str, Field(examples=ALLOCATORS.built_in)] = "best-rate"
-    """`best-rate` maximises delivered bits; the next three apply the K test first."""
+    """`best-rate` maximises delivered bits; `flat` does not shape; the rest apply the K test."""
     k: Annotated[float, Field(gt=0)] = 1.0
     """A subcarrier is used while its pulsed interference is under `k` times the floor."""
     max_boost_db: Annotated[float, Field(ge=0, le=30)] | None = None
     """For a link file, a cap on the power density. A scenario has `radio.max_boost_db` for all."""
+    backoff_db: Annotated[float, Field(ge=0, le=30)] | None = None
+    """For a link file, the amplifier's input back-off. A scenario has `radio.backoff_db`."""
     scheme: SchemeName = "adaptive"
     """A name without a rate is uncoded, and has no framing and no fading."""
     target_per: Annotated[float, Field(ge=1e-6, le=0.5)] = 0.01
@@ -93,7 +105,7 @@ class System(BaseModel):
     control_per: Annotated[float, Field(gt=0, le=1)] = 0.1
     """In a run, there is no link while the cell's control loses more packets. Assumed."""
     receive_filter: Literal["none", "fixed", "allocation"] = "allocation"
-    """`fixed` passes 500 kHz; `allocation` passes the span of the active subcarriers."""
+    """`fixed` passes all that it may occupy, and `allocation` the active subcarriers' span."""
     filter_transition_khz: Annotated[float, Field(ge=5, le=150)] = 30.0
     """From the filter's passband to its stopband. Assumed."""
     mitigation: Annotated[str, Field(min_length=1, json_schema_extra={"examples": []})] | None = (
@@ -180,6 +192,16 @@ class System(BaseModel):
 
     @model_validator(mode="after")
     def _consistent(self) -> "System":
+        if not self.shapes and self.max_bandwidth_khz not in (500, 1000):
+            raise ValueError(
+                f"has max_bandwidth_khz: {self.max_bandwidth_khz:g}, but {self.waveform} uses one "
+                "carrier or two. Set it to 500 or 1000."
+            )
+        if self.grid.size < _LEAST_SUBCARRIERS:
+            raise ValueError(
+                f"has room for only {self.grid.size} subcarriers. Raise max_bandwidth_khz or "
+                "subcarriers."
+            )
         if self.allocation.searches and not self.coded:
             raise ValueError(
                 f"has the uncoded scheme {self.scheme}, but {self.allocator} needs a coded one. "
@@ -194,10 +216,31 @@ class System(BaseModel):
 
     @property
     def allocation(self) -> Allocator:
-        """What `allocator` names; for a fixed spectrum, the flat allocator or its halves."""
+        """What `allocator` names; for a fixed spectrum, the little that it can choose."""
         if self.shapes:
             return ALLOCATORS.part(self.allocator, PluggedIn)
-        return HALVES if self.coded and self.layout.bursts and self.max_boost_db else FLAT
+        if self.coded and self.is_wide:
+            return BONDING
+        return HALVES if self.has_halves else FLAT
+
+    @property
+    def has_halves(self) -> bool:
+        """Whether a fixed spectrum may put all its power into one half of its carrier."""
+        return bool(self.coded and self.layout.bursts and self.max_boost_db)
+
+    @property
+    def max_bandwidth_hz(self) -> float:
+        return self.max_bandwidth_khz * 1e3
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it may leave the 500 kHz channel."""
+        return self.max_bandwidth_hz > CHANNEL_WIDTH_HZ
+
+    @property
+    def span_hz(self) -> float:
+        """The width around the carrier within which it sends."""
+        return max(self.max_bandwidth_hz, 2 * self.grid.reach_hz)
 
     @property
     def most_share(self) -> float:
@@ -205,7 +248,7 @@ class System(BaseModel):
         if self.max_boost_db is None:
             return 1.0
         boosted = float(from_db(self.max_boost_db)) * self.grid.spacing_hz / CHANNEL_WIDTH_HZ
-        return max(boosted, 1 / self.grid.size)
+        return max(boosted, 1 / int(self.grid.core.sum()))
 
     @property
     def layout(self) -> Layout:
@@ -232,7 +275,12 @@ class System(BaseModel):
     @property
     def decides(self) -> bool:
         """Whether anything is chosen from an estimate of the link."""
-        return self.shapes or self.scheme == "adaptive" or self.blanking == "auto"
+        return (
+            self.shapes
+            or self.allocation is BONDING
+            or self.scheme == "adaptive"
+            or self.blanking == "auto"
+        )
 
     @property
     def schemes(self) -> tuple[Scheme, ...]:
@@ -244,8 +292,8 @@ class System(BaseModel):
     @property
     def air_interface(self) -> Waveform[Numerology]:
         """The waveform that `waveform` names; with `subcarriers: auto`, call `in_phase` first."""
-        subcarriers = 128 if self.subcarriers == "auto" else self.subcarriers
-        return WAVEFORMS[self.waveform].of(self, subcarriers)
+        kind = WAVEFORMS[self.waveform]
+        return _shared(kind.of(self, 128 if self.subcarriers == "auto" else self.subcarriers))
 
     @property
     def grid(self) -> Numerology:
@@ -272,7 +320,8 @@ class System(BaseModel):
         def capacity_bps(subcarriers: int) -> float:
             grid = WAVEFORMS[self.waveform].of(self, subcarriers).grid
             noise = 1 / _SIZING_SNR + dispersion_noise(grid, self.fading_in(phase))
-            return float(grid.size / grid.symbol_s * np.log2(1 + 1 / noise))
+            size = grid.size * (grid.size >= _LEAST_SUBCARRIERS)
+            return float(size / grid.symbol_s * np.log2(1 + 1 / noise))
 
         return self.model_copy(update={"subcarriers": max((128, 64, 32, 16), key=capacity_bps)})
 
@@ -282,7 +331,7 @@ class System(BaseModel):
         if self.receive_filter == "none":
             return None
         if self.receive_filter == "fixed":
-            return Passband(-CHANNEL_WIDTH_HZ / 2, CHANNEL_WIDTH_HZ / 2, transition_hz)
+            return Passband(-self.span_hz / 2, self.span_hz / 2, transition_hz)
         grid = self.grid
         on = grid.indices[active] if active is not None and active.any() else grid.indices
         low_hz, high_hz = (np.array([on[0] - 0.5, on[-1] + 0.5]) * grid.spacing_hz).tolist()

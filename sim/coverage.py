@@ -7,19 +7,23 @@ import pandas as pd
 import pyarrow as pa
 from pydantic import TypeAdapter
 
+from ..phy import System
 from ..scenarios import LoadedScenario
 from ..scenarios.settings.flights import AltitudeFt
 from ..scenarios.settings.region import Region
 from ..scenarios.territory import Territory, box, widest_gap_deg
 from .geometry.areas import areas
+from .geometry.service_volumes import polygons
 from .geometry.trajectories import Trajectories
 from .network.planning import tile_points
 from .network.scanning import OFF, scans
 from .network.scheduling import Schedule
 from .output.log import Tabulator
 from .output.log_format import LOG
+from .output.mask_tables import mask_table, width_table
 from .output.rows import Rows
 from .radio.evaluation import evaluate
+from .radio.masks import NOBODY
 from .radio.scene import NO_CELL, Requests, Scene
 from .world import World
 
@@ -34,6 +38,7 @@ _COLUMNS = [
     "ground_station",
     "signal_dbm",
     "interference_dbm",
+    "active_subcarriers",
     "scheme",
     "throughput_bps",
     "state",
@@ -47,6 +52,11 @@ class Survey:
     tiles: pd.DataFrame  # a row for each tile, system and direction
     ground_stations: pd.DataFrame
     areas: pd.DataFrame
+    systems: list[System]
+    # Where masks are enforced: as in a run, and each layer of the service volumes that set one.
+    masks: pd.DataFrame | None = None
+    widths: pd.DataFrame | None = None
+    service_volumes: pd.DataFrame | None = None
 
 
 def survey(scenario: LoadedScenario, altitude_ft: float | None = None) -> Survey:
@@ -55,9 +65,17 @@ def survey(scenario: LoadedScenario, altitude_ft: float | None = None) -> Survey
     if altitude_ft:
         territory = replace(territory, altitude_ft=_ALTITUDE_FT.validate_python(altitude_ft))
     stations = World(scenario).ground_stations
-    tiles = _tiles(World(replace(scenario, territory=territory), stations), territory)
+    world = World(replace(scenario, territory=territory), stations)
+    tiles = _tiles(world, territory)
     found = areas(territory, tiles, scenario.settings.outputs.available_bps)
-    return Survey(territory, tiles, stations, found)
+    result = Survey(territory, tiles, stations, found, scenario.settings.systems)
+    if not world.masks:
+        return result
+    victims = np.unique([world.masks[each].victim for each in scenario.settings.directions])
+    volumes = polygons(scenario.dme_stations.iloc[victims[victims != NOBODY]])
+    return replace(
+        result, masks=mask_table(world), widths=width_table(world), service_volumes=volumes
+    )
 
 
 def _around(trajectories: Trajectories) -> Territory:

@@ -9,6 +9,7 @@ from ..phy.arrays import BoolArray, FloatArray, IntArray
 from .network.scheduling import Scheduler, time_left
 from .output.events import Events
 from .output.log import Channels, Log
+from .output.mask_tables import MaskTables
 from .output.outages import Outages
 from .output.sink import Batch, Event, Sink, Tables
 from .output.storage import Store
@@ -30,6 +31,7 @@ SINKS: list[type[Sink]] = [
     Events,
     Channels,
     DmeProtection,
+    MaskTables,
     Messages,
     Verdicts,
     MissingTiles,

@@ -2,15 +2,19 @@
 
 import hashlib
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..phy import System
-from ..phy.arrays import FloatArray
+from ..phy.air_interface.masks import Masks
+from ..phy.air_interface.schemes import DIRECTIONS, Direction
+from ..phy.arrays import FloatArray, IntArray
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M
 from ..scenarios import InputError, LoadedScenario
 from ..scenarios.loading.scenario import Source, loaded
+from ..scenarios.settings.flights import Flight
 from ..scenarios.settings.ground import GroundStation
 from ..scenarios.terrain import mosaic_of
 from .geometry.paths import Sites
@@ -19,9 +23,11 @@ from .interference import KINDS
 from .interference.dme_stations import DmeStations
 from .interference.emitter import Emitter
 from .interference.environment import Environment
-from .network.planning import plan_ground
+from .interference.other_cells import OtherCells
+from .network.planning import plan_ground, tile_points
 from .processes.failures import Downtime
 from .radio.link_budget import LinkBudget
+from .radio.masks import CellMasks, cell_masks
 
 
 class World:
@@ -60,12 +66,13 @@ class World:
         self.cell_names: list[str] = table["id"].tolist()
         self.cell_points = Points.on_masts(table, table["mast_m"])
         self.cell_downtime = Downtime(settings.failures, "ground", self.cell_names)
-        forward_hz = table["forward_mhz"].to_numpy(float) * 1e6
+        forward_mhz = table["forward_mhz"].to_numpy(float)
         self.carrier_hz = {
-            "forward": forward_hz,
-            "reverse": forward_hz + settings.ground.reverse_shift_mhz * 1e6,
+            way: (1e6 * settings.ground.carrier_mhz(forward_mhz, way)).round(3)
+            for way in DIRECTIONS
         }
         range_m = settings.ground.max_range_nm * NAUTICAL_MILE_M
+        self.other_cells = OtherCells(self)
         self.cells_in_range = Sites(self.cell_points, self.ceiling_m, self.budget.reach_m, range_m)
 
     @property
@@ -76,9 +83,34 @@ class World:
     def systems(self) -> list[System]:
         """Each system in each direction, in the order of the log."""
         settings = self.settings
-        cap = {"max_boost_db": settings.radio.max_boost_db}
-        capped = [each.model_copy(update=cap if each.coded else {}) for each in settings.systems]
-        return [each.towards(way) for each in capped for way in settings.directions]
+        return [each.towards(way) for each in self.transmitters for way in settings.directions]
+
+    @cached_property
+    def transmitters(self) -> list[System]:
+        """Each system with the scenario's amplifier, and a coded one with its cap on density."""
+        radio = self.settings.radio
+        return [
+            each.model_copy(
+                update={
+                    "backoff_db": radio.backoff_db,
+                    "max_boost_db": radio.max_boost_db if each.coded else None,
+                }
+            )
+            for each in self.settings.systems
+        ]
+
+    @cached_property
+    def masks(self) -> dict[Direction, CellMasks]:
+        """Those of our cells, where they are enforced. Control always goes forward."""
+        enforced = self.settings.protection.enforce and self.cell_names
+        directions: list[Direction] = sorted({"forward", *self.settings.directions})
+        return {
+            way: cell_masks(self, self.cell_points, self.carrier_hz[way], way, self.ceiling_m)
+            for way in (directions if enforced else ())
+        }
+
+    def masks_of(self, direction: Direction, cell: IntArray) -> Masks | None:
+        return Masks(self.masks[direction].table, cell) if self.masks else None
 
     def index(self, sites: Points, *keys: FloatArray) -> Sites:
         """`sites` in an index that finds every path in radio range. `keys` are as for `Sites`."""
@@ -95,12 +127,16 @@ def _key(seed: int, name: str) -> int:
 
 
 def plan(scenario: LoadedScenario | Source) -> LoadedScenario:
-    """`scenario` with its ground stations listed, each where a run puts it and on its channel."""
+    """`scenario` with its ground stations listed, each on its channel.
+
+    They cover its `region`, whatever the flights. Without one, they are those that a run places.
+    """
     scenario = loaded(scenario)
-    settings, rows = scenario.settings, World(scenario).ground_stations.to_dict("records")
-    if not rows:
+    settings, world = scenario.settings, World(_region_alone(scenario))
+    if not (rows := world.ground_stations.to_dict("records")):
+        what = "region" if scenario.territory else "flights"
         raise InputError(
-            "No airport is within reach of the flights. List ground.stations yourself."
+            f"No airport is within reach of the {what}. List ground.stations yourself."
         )
     ground = settings.ground.model_copy(update={"stations": [GroundStation(**row) for row in rows]})
     inputs = {name: file for name, file in scenario.inputs.items() if name != scenario.ground_file}
@@ -109,4 +145,19 @@ def plan(scenario: LoadedScenario | Source) -> LoadedScenario:
         settings=settings.model_copy(update={"ground": ground}),
         inputs=inputs,
         ground_file=None,
+    )
+
+
+def _region_alone(scenario: LoadedScenario) -> LoadedScenario:
+    """With a region, `scenario` with one aircraft that stands there in place of its flights."""
+    if not scenario.territory:
+        return scenario
+    here, settings = tile_points(scenario.territory).take(np.zeros(2, np.int64)), scenario.settings
+    path = np.array([0.0, settings.step_s]), here.lat_deg, here.lon_deg, here.alt_m, here.ground_m
+    fixed = [n for n, each in enumerate(settings.emitters) if not each.flight]
+    return replace(
+        scenario,
+        settings=settings.model_copy(update={"emitters": [settings.emitters[n] for n in fixed]}),
+        flights=(Flight("", "", *path, np.zeros(1, bool)),),
+        emissions=tuple(scenario.emissions[n] for n in fixed),
     )

@@ -2,7 +2,6 @@
 
 import base64
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from ...phy.units import FOOT_M
 from ...sim import Result
 from .. import comparison, verdicts
 from ..basemap import MapView
-from ..style import RC
+from ..style import RC, save
 from . import charts, tables, timeline
 from .map import on_page, route_map
 from .subject import Subject
@@ -52,17 +51,12 @@ def write_report(result: Result, folder: str | os.PathLike[str], flight: str | N
     """Write report.html into `folder`, and its figures as PNG and PDF into figures/ there."""
     subject, images = Subject(result, flight), {}
     Path(folder, "figures").mkdir(parents=True, exist_ok=True)
-    with matplotlib.rc_context(RC), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing"
-        )  # a name in a script that the font lacks
+    with matplotlib.rc_context(RC):
         drawn, view = _draw(subject)
-        for name, figure in drawn.items():
-            path = Path(folder, "figures", f"{name}.png")
-            figure.savefig(path, dpi=_DPI, pil_kwargs={"compress_level": 3})
-            figure.set_layout_engine("none")  # it is laid out now
-            figure.savefig(path.with_suffix(".pdf"), dpi=_DPI, metadata={"CreationDate": None})
-            images[name] = "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
+    for name, figure in drawn.items():
+        save(figure, stem := Path(folder, "figures", name), _DPI)
+        encoded = base64.b64encode(stem.with_suffix(".png").read_bytes()).decode()
+        images[name] = f"data:image/png;base64,{encoded}"
 
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),

@@ -8,7 +8,7 @@ from ...scenarios.errors import InputError, did_you_mean
 from ...sim import Result
 from ...sim.replay import Replay
 from ..causes import Causes, find_causes
-from ..comparison import baseline
+from ..comparison import baseline, featured
 from ..style import system_colours
 
 
@@ -38,7 +38,7 @@ class Subject:
         self.colours = system_colours(self.settings.systems)
         self.baseline = baseline(self.settings.systems)
         # The system whose throughput colours the map, and whose allocation is drawn.
-        self.featured = next((each for each in self.settings.systems if each.shapes), self.baseline)
+        self.featured = featured(self.settings.systems)
         self.is_fleet = len(result.scenario.flights) > 1
 
     @cached_property

@@ -156,7 +156,8 @@ def waterfalls(subject: Subject) -> Figure:
     replay, system = subject.replay, subject.featured.towards(subject.direction)
     times_s = replay.instants_s(subject.flight, most=500, requests=8000)
     instants = replay.at(times_s)
-    offset_hz = np.arange(-397.5e3, 400e3, 5e3)
+    half_khz = max(5 * round(system.span_hz / 10e3), 250) + 150.0
+    offset_hz = np.arange(2.5 - half_khz, half_khz, 5) * 1e3
     over_db, active = np.full((2, len(times_s), len(offset_hz)), np.nan)
     if len(mine := instants.links_of(subject.flight)):
         (outcome,) = instants.evaluate([system])
@@ -168,15 +169,21 @@ def waterfalls(subject: Subject) -> Figure:
         for n, row, phase in zip(when, mine, links.phase, strict=True):
             grid = system.in_phase(PHASES[phase]).grid
             on = grid.indices[outcome.prediction.share[row, : grid.size] > 0] * outcome.up[row]
-            # The empty subcarrier at DC is left out of the picture.
-            active[n] = np.isin(np.rint(offset_hz / grid.spacing_hz), [*on, 0]) * outcome.up[row]
+            # The empty subcarrier in the middle of a carrier is left out of the picture.
+            active[n] = (
+                np.isin(
+                    np.rint(offset_hz / grid.spacing_hz),
+                    [*on, *(n for n in grid.empty if n + 1 in on or n == 0)],
+                )
+                * outcome.up[row]
+            )
 
-    extent = (*subject.span_min, -400.0, 400.0)
+    extent = (*subject.span_min, -half_khz, half_khz)
     image = near.imshow(over_db.T, extent=extent, **_OVER_NOISE_DB)  # type: ignore[arg-type]
     _draw_allocation(near, np.nan_to_num(active), extent, subject.colours[system.name])
     near.set(
         title=f"Around our carrier, kHz; {system.name} sends within the outline",
-        yticks=[-250, 0, 250],
+        yticks=np.arange(-(half_khz // 250), half_khz // 250 + 1) * 250,
     )
 
     channels_mhz = subject.settings.ground.channels_mhz

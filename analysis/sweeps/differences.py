@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 
 from ...phy import System
 from ...phy.arrays import FloatArray
+from ..comparison import baseline
 
 METRICS = ("mean_throughput_bps", "p05_throughput_bps", "mean_share_bps", "availability")
 ONE_SEED, SAME = "one seed", "same for every seed"
@@ -32,10 +33,10 @@ def half_width(samples: FloatArray) -> float:
 
 
 def baseline_last(names: Sequence[str], systems: Sequence[System]) -> list[str]:
-    """`names`, ending with the one to measure the others from: the first LDACS, or the first."""
-    ldacs = {system.name for system in systems if not system.shapes}
-    baseline = next((name for name in names if name in ldacs), names[0])
-    return [*(name for name in names if name != baseline), baseline]
+    """`names`, ending with the one to measure the others from: their `baseline`."""
+    by_name = {system.name: system for system in systems}
+    last = baseline([by_name[name] for name in names]).name
+    return [*(name for name in names if name != last), last]
 
 
 def settings_of(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[pd.DataFrame]:
@@ -71,13 +72,13 @@ def overview(totals: pd.DataFrame, keys: Sequence[str], systems: Sequence[System
     for rows in settings_of(totals, keys):
         setting = {key: rows[key].iloc[0] for key in (*keys, "direction")}
         by_seed = rows.pivot(index="point", columns="system", values="mean_throughput_bps")
-        baseline = baseline_last(rows["system"].unique().tolist(), systems)[-1]
+        base = baseline_last(rows["system"].unique().tolist(), systems)[-1]
         for name, own in rows.groupby("system", sort=False):
             own_bps = by_seed[name].to_numpy(float)
-            gain_bps = own_bps - by_seed[baseline].to_numpy(float)
+            gain_bps = own_bps - by_seed[base].to_numpy(float)
             figures = {
                 "system": name,
-                "baseline": baseline,
+                "baseline": base,
                 "seeds": len(own),
                 "throughput_bps": own_bps.mean(),
                 "throughput_half_bps": half_width(own_bps),

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...phy import System
-from ..style import INK, RC, system_colours
+from ..style import INK, RC, save, system_colours
 
 MAX_PANELS = 24
 
@@ -32,8 +32,7 @@ def write_figures(
         title = f"Mean throughput over that of {' or '.join(others['baseline'].unique())}"
         figures["differences"] = _panels(others, keys, colours, "gain", title)
     for name, figure in figures.items():
-        figure.savefig(folder / f"{name}.png", dpi=150)
-        figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+        save(figure, folder / name)
 
 
 def _panels(

@@ -17,8 +17,12 @@ from ...sim.output import claiming
 FORMAT_VERSION = 1
 
 _MANIFEST, _RECEIPT, _LOCK, _WORK = "sweep.json", "point.json", ".sweep-lock", ".sweep-work"
-_TABLES = ("results.csv", "totals.csv", "differences.csv")
-_FIGURES = ("throughput.png", "throughput.pdf", "differences.png", "differences.pdf")
+_TABLES = ("results.csv", "totals.csv", "differences.csv", "spread.csv", "effects.csv")
+_FIGURES = tuple(
+    f"{name}.{kind}"
+    for name in ("throughput", "differences", "sensitivity")
+    for kind in ("png", "pdf")
+)
 
 
 class SweepFolder:

@@ -4,10 +4,11 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import pandas as pd
 
+from ...phy import System
 from ...scenarios import InputError
 from ...scenarios.files.formulas import escape_formulas
 from ...scenarios.loading.scenario import LoadedSweep, Source, load_sweep
@@ -21,6 +22,14 @@ from .identity import point_name, software
 from .text import headline_notes, headline_table
 
 Progress = Callable[[int, int], None]
+
+
+class _HasNotes(Protocol):
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
+
+_Result = TypeVar("_Result", bound=_HasNotes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +80,26 @@ def run_sweep(
     progress: Progress | None,
 ) -> SweepResult:
     """`sweep`, for a scenario that is already read."""
-    if workers is not None and scheduler is not None:
-        raise InputError("--workers starts a local cluster and --scheduler uses yours. Give one.")
-    if workers is not None and workers < 1:
-        raise InputError(f"--workers is {workers}, but must be at least 1.")
-    plan = _Plan(loaded)
+    if not loaded.grid.axes:
+        raise InputError(
+            "There is no sweep block. Add one, as in sweep: {ground.mast_m: [15, 30]}.",
+            loaded.base.source.name if loaded.base.source else "scenario",
+        )
+    return run_points(
+        Plan(loaded, loaded.grid.points()), folder, workers, scheduler, progress, _compare
+    )
+
+
+def run_points(
+    plan: "Plan",
+    folder: str | os.PathLike[str],
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
+    conclude: Callable[["Flown"], _Result],
+) -> _Result:
+    """Fly what `folder` lacks of `plan`. `conclude` makes the result and its files."""
+    require_one_cluster(workers, scheduler)
     with claim(folder) as place:
         missing = [name for name in plan.points if not place.has(name)]
         errors = _fly(plan, missing, place, workers, scheduler, progress or (lambda *_: None))
@@ -84,27 +108,30 @@ def run_sweep(
             status=[status.get(name, "reused") for name in plan.points],
             error=[errors.get(name, "") for name in plan.points],
         )
-        result = _compare(plan, points, place)
+        result = conclude(Flown(plan, points, place))
         place.finish(plan.facts | {"failed": errors, "notes": result.notes})
     return result
 
 
-class _Plan:
+def require_one_cluster(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers starts a local cluster and --scheduler uses yours. Give one.")
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers is {workers}, but must be at least 1.")
+
+
+class Plan:
     """Every point, checked and named. Scenarios are large, so they are built again when needed."""
 
-    def __init__(self, loaded: LoadedSweep) -> None:
+    def __init__(self, loaded: LoadedSweep, points: Sequence[Point]) -> None:
         base, axes = loaded.base, loaded.grid.axes
-        if not axes:
-            raise InputError(
-                "There is no sweep block. Add one, as in sweep: {ground.mast_m: [15, 30]}.",
-                base.source.name if base.source else "scenario",
-            )
         self.loaded, self.versions = loaded, software(base)
         self.points: dict[str, Point] = {}
         self.settings: dict[str, Scenario] = {}
-        for point in loaded.grid.points():
+        self.names: list[str] = []  # of `points` as given, of which some may be the same
+        for point in points:
             scenario = loaded.at(point)
-            name = point_name(point, scenario, self.versions)
+            self.names.append(name := point_name(point, scenario, self.versions))
             self.points[name], self.settings[name] = point, scenario.settings
         self.setting_keys = [axis[0].key for axis in axes if axis[0].words != ["seed"]]
         self.table = pd.DataFrame(
@@ -119,12 +146,47 @@ class _Plan:
         }
 
 
+@dataclass(frozen=True)
+class Flown:
+    """A plan whose `points` have been flown or have failed."""
+
+    plan: Plan
+    points: pd.DataFrame
+    place: SweepFolder
+
+    @property
+    def names(self) -> list[str]:
+        """Of the finished points."""
+        return list(self.points.loc[self.points["status"] != "failed", "point"])
+
+    @property
+    def settings(self) -> list[Scenario]:
+        return [self.plan.settings[name] for name in self.names]
+
+    @property
+    def systems(self) -> list[System]:
+        return list({each.name: each for point in self.settings for each in point.systems}.values())
+
+    def gathered(self, file: str) -> pd.DataFrame:
+        """One table of every finished run, with the values of its point."""
+        parts = [
+            read_csv(self.place.points / name / file).assign(point=name) for name in self.names
+        ]
+        # `flights` may be a swept key.
+        rows = pd.concat(parts).rename(columns={"flights": "flight_count"})
+        return self.plan.table.merge(rows, on="point")
+
+    def write(self, **tables: pd.DataFrame) -> None:
+        for name, table in tables.items():
+            escape_formulas(table).to_csv(self.place.work / f"{name}.csv", index=False)
+
+
 def _cell(entry: Entry) -> Any:
     return entry.value if isinstance(entry.value, int | float) else entry.label
 
 
 def _fly(
-    plan: _Plan,
+    plan: Plan,
     missing: Sequence[str],
     place: SweepFolder,
     workers: int | None,
@@ -162,27 +224,18 @@ def _fly(
     return errors
 
 
-def _compare(plan: _Plan, points: pd.DataFrame, place: SweepFolder) -> SweepResult:
+def _compare(flown: Flown) -> SweepResult:
     """Gather the finished points, and write the tables and figures into the work folder."""
-    names = points.loc[points["status"] != "failed", "point"].tolist()
-    if not names:
+    place, keys, systems = flown.place, flown.plan.setting_keys, flown.systems
+    if not flown.names:
         empty = pd.DataFrame()
-        return SweepResult(place.path, points, empty, empty, empty, empty, ())
+        return SweepResult(place.path, flown.points, empty, empty, empty, empty, ())
     from .figures import write_figures  # workers import this package, and need no matplotlib
 
-    def gathered(file: str) -> pd.DataFrame:
-        parts = [read_csv(place.points / name / file).assign(point=name) for name in names]
-        # `flights` may be a swept key.
-        rows = pd.concat(parts).rename(columns={"flights": "flight_count"})
-        return plan.table.merge(rows, on="point")
-
-    settings, keys = [plan.settings[name] for name in names], plan.setting_keys
-    systems = list({system.name: system for each in settings for system in each.systems}.values())
-    results, totals = gathered("summary.csv"), gathered("totals.csv")
+    results, totals = flown.gathered("summary.csv"), flown.gathered("totals.csv")
     differences, means = paired_differences(totals, keys, systems), overview(totals, keys, systems)
-    for name, table in (("results", results), ("totals", totals), ("differences", differences)):
-        escape_formulas(table).to_csv(place.work / f"{name}.csv", index=False)
+    flown.write(results=results, totals=totals, differences=differences)
     write_figures(means, keys, systems, place.work)
-    notes = (*headline_notes(means, settings), *range_notes(totals, systems))
+    notes = (*headline_notes(means, flown.settings), *range_notes(totals, systems))
     headline = headline_table(means, keys)
-    return SweepResult(place.path, points, results, totals, differences, headline, notes)
+    return SweepResult(place.path, flown.points, results, totals, differences, headline, notes)

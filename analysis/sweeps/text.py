@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...scenarios.settings.scenario import Scenario
-from ..comparison import SHAPING_NOTE, kbps, percent
+from ..comparison import SHAPING_NOTE, kbps, mask_notes, percent, station_notes
 
 _SEED_DRAWS = "it draws only fleets, traffic, DME tolerances and estimate_error_db"
 
@@ -41,11 +41,15 @@ def headline_notes(overview: pd.DataFrame, settings: Sequence[Scenario]) -> list
         )
     if (uncovered := overview["no_coverage_share"].max()) > 0:
         notes.append(f"A system is out of coverage for up to {percent(uncovered)} of the time.")
-    if any("builtin" in each.dme.sources for each in settings):
-        notes.append(
-            "The built-in DME list dates from 2022, lacks ILS DMEs and gives no power in watts."
-        )
-    return notes
+    return [*notes, *data_notes(settings)]
+
+
+def data_notes(settings: Sequence[Scenario]) -> list[str]:
+    """What any of the points has to say of its masks and its DME lists."""
+    first = settings[0]  # the limit may differ from point to point
+    notes = [note for each in settings for note in (*mask_notes(each), *station_notes(each))]
+    same = all(each.protection == first.protection for each in settings)
+    return [note for note in dict.fromkeys(notes) if same or " dBm" not in note]
 
 
 def _gain(row: pd.Series) -> tuple[str, str]:

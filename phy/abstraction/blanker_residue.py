@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 import scipy.fft
 
-from ..air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
+from ..air_interface.numerology import Numerology
 from ..arrays import FloatArray
 from ..channel.pulses import Pulse
 from ..receiver.blanker import CONVERTER_HZ, blanker_gain, front_end
@@ -44,10 +44,10 @@ class Residue:
 
 
 @lru_cache(maxsize=64)
-def _simulate(pulse: Pulse, threshold_db: float, clip: bool) -> Residue:
+def _simulate(pulse: Pulse, threshold_db: float, clip: bool, span_hz: float) -> Residue:
     rng = np.random.default_rng(0)
     frequency_hz = scipy.fft.fftfreq(_SAMPLES, 1 / CONVERTER_HZ)
-    in_band = np.abs(frequency_hz) < CHANNEL_WIDTH_HZ / 2
+    in_band = np.abs(frequency_hz) < span_hz / 2
     clean = scipy.fft.ifft(rng.normal(size=(_DRAWS, _SAMPLES, 2)) @ [1, 1j] * in_band)
     clean = (clean / clean.std()).astype(np.complex64)
     at_s = (_SAMPLES / 2 + (np.arange(_DRAWS)[:, None] + 0.5) / _DRAWS) / CONVERTER_HZ
@@ -79,10 +79,18 @@ def _simulate(pulse: Pulse, threshold_db: float, clip: bool) -> Residue:
 
 @lru_cache(maxsize=512)
 def residue(
-    grid: Numerology, pulse: Pulse, passband: Passband | None, threshold_db: float, clip: bool
+    grid: Numerology,
+    pulse: Pulse,
+    passband: Passband | None,
+    threshold_db: float,
+    clip: bool,
+    span_hz: float,
 ) -> Residue:
-    """The residue of `pulse` as each subcarrier sees it behind the receive filter."""
-    spectra = _simulate(replace(pulse, terminal=0), threshold_db, clip)
+    """The residue of `pulse` as each subcarrier sees it behind the receive filter.
+
+    The signal that it falls into is flat over `span_hz`.
+    """
+    spectra = _simulate(replace(pulse, terminal=0), threshold_db, clip, span_hz)
     frequency_hz = scipy.fft.fftfreq(_FREQUENCIES, 1 / CONVERTER_HZ)
     seen = _window_powers(grid) * (passband.gain(frequency_hz) ** 2 if passband else 1)
     return Residue(spectra.cut_s, spectra.total_s2 @ seen.T, spectra.hole_s2 @ seen.T)
@@ -107,10 +115,10 @@ def blanked_response(grid: Numerology, spacing_s: float) -> PulseResponse:
 
 
 @lru_cache(maxsize=8)
-def hole_spreading(grid: Numerology) -> FloatArray:
+def hole_spreading(grid: Numerology, span_hz: float) -> FloatArray:
     """From the subcarriers' powers to that of the flat signal whose hole is as deep on each."""
     apart_hz = grid.frequencies_hz[:, None] - grid.frequencies_hz
-    across_hz = np.linspace(-0.5, 0.5, 101)[:, None] * CHANNEL_WIDTH_HZ - grid.frequencies_hz
+    across_hz = np.linspace(-0.5, 0.5, 101)[:, None] * span_hz - grid.frequencies_hz
     flat = np.mean(np.sinc(across_hz * USUAL_CUT_S) ** 2, axis=0)
     # What stays on its own subcarrier is only a loss of gain, which the receiver makes good.
     return np.asarray(np.sinc(apart_hz * USUAL_CUT_S) ** 2 * (apart_hz != 0) / flat)

@@ -75,6 +75,7 @@ LEVER_REACH = {  # the most by which each is changed, as a part of itself; for z
 BER_REACH = 3.0  # in the natural logarithm of the uncoded BER
 LEAST_SPREAD = {"forward": 0.03, "reverse": 0.12}  # Gaussian noise's σ over the loss that is borne
 LOWEST_Z, HIGHEST_Z = -9.0, 5.0  # outside these, the model stands uncorrected
+FULLY_WIDE = 0.1  # with this part of its subcarriers outside the channel, a link is wholly wide
 SLIGHT_LOSS = 2e-3  # pulses that lose this much get half the correction
 
 # Set by hand for the uncoded model, which is checked against exact quadrature and the modems.

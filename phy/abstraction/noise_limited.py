@@ -20,8 +20,8 @@ def merge_noise_limited(
     """Round the SNR of the quiet links, and give each link's stand-in: the first that is alike.
 
     `views` are the truth and any estimate of it, and `splits` theirs. Only links whose
-    allocation starts `flat` count. A quiet link's result depends on its rounded SNRs alone,
-    whichever link stands in for it.
+    allocation starts `flat` count. A quiet link's result depends on its mask and its rounded SNRs
+    alone, whichever link stands in for it.
     """
     thermal_w = [each.noise_w_per_hz * system.grid.spacing_hz for each in views]
     quiet = flat.copy()
@@ -34,7 +34,7 @@ def merge_noise_limited(
             faint_w.max(axis=1) < faintest_hit_w(system, links) / 2
         )
 
-    key = np.zeros(len(quiet), np.int64)
+    key = views[0].masks.index if views[0].masks else np.zeros(len(quiet), np.int64)
     rounded_views, rounded_splits = [], []
     for links, interference, noise_w, faint_w in zip(
         views, splits, thermal_w, faints_w, strict=True

@@ -19,7 +19,7 @@ from ..system import System
 from .calibration import LEAST_RATE
 from .coded.awgn_curves import curve
 from .coded.channel_ber import channel_ber, mixed_ber
-from .coded.features import features
+from .coded.features import features, wide_features
 from .coded.packet_error_rate import assess
 from .noise_limited import merge_noise_limited
 from .subcarrier_powers import Interference, split_interference, subcarrier_powers
@@ -114,7 +114,7 @@ def predict(
         )
         stand_in: IntArray = np.arange(len(rows))
         if system.coded and share is None:
-            flat = (start > 0).all(axis=1) & (np.ptp(start, axis=1) < 1e-12)
+            flat = np.abs(start - FLAT.shares(sized, true)).max(axis=1) < 1e-12
             views, splits, stand_in = merge_noise_limited(sized, views, splits, flat)
         for some in _chunks(splits[0], np.flatnonzero(stand_in == np.arange(len(rows)))):
             interference = splits[0].take(some)
@@ -258,7 +258,7 @@ def _judge(
         if fading and described:
             x = np.column_stack([column[some] for column in described.values()])
             mixed = mixed_ber(system, fading, loss, some, each.bits, rates[0], x)
-            ber_uncoded[some] = channel_ber(*mixed)
+            ber_uncoded[some] = channel_ber(*mixed, wide_features(system, loss)[some])
         rate_bps = net_rate_bps(system, each, active[some])
         result.scheme[at], result.scheme_index[at] = each.name, n
         result.throughput_bps[at] = np.nan_to_num(rate_bps * (1 - per[some]))

@@ -6,6 +6,7 @@ With the power P_k sent on subcarrier k, the noise density N0, the spacing Δf, 
     signal_k = P_k · signal_gain_k
     noise_k  = N0·Δf · noise_gain_k + Σ_j P_j · leakage_jk + the mean power of the faint pulses
                + Σ_i I_i · `steady_response`_ik, over the steady sources of power I_i
+               + the amplifier's `distortion`
 
 Each strong source keeps its `PulseResponse`, scaled by its peak power. One that trips a blanker
 is replaced by what the blanker leaves of it.
@@ -15,6 +16,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..air_interface.amplifier import distortion
 from ..air_interface.rates import data_power_share
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..channel.pulses import DME_WIDTH_S, Pulse
@@ -182,6 +184,10 @@ def subcarrier_powers(
         index[rows] = lookup[links.pulse_index[rows]]
 
     noise_w += steady_w
+    if system.backoff_db is not None:
+        noise_w += (
+            distortion(grid, system.backoff_db, share)[:, grid.indices] * links.signal_w[:, None]
+        )
     responses = tuple(pulse_response(grid, pulse, passband) for pulse, passband in known)
     strongest = np.array([each.strongest for each in responses] or [np.zeros(grid.size)])
     level_w = links.peak_w
@@ -217,9 +223,8 @@ def _blank(
     for n, (pulse, passband) in enumerate(kinds):
         if pulse.is_gap or pulse.is_long:
             continue
-        left = residue(
-            grid, pulse, passband, system.blanking_threshold_db, system.blanking == "clip"
-        )
+        clip = system.blanking == "clip"
+        left = residue(grid, pulse, passband, system.blanking_threshold_db, clip, system.span_hz)
         row, source = np.nonzero((linear.response_index == n) & (ratio_db > left.linear_up_to_db))
         if len(row) == 0:
             continue
@@ -228,7 +233,7 @@ def _blank(
             for table in (left.cut_s, left.total_s2, left.hole_s2)
         )
         # The tables are for a flat signal; a hole spreads what the allocation has nearby.
-        local_w = (linear.signal_w + linear.noise_w)[row] @ hole_spreading(grid)
+        local_w = (linear.signal_w + linear.noise_w)[row] @ hole_spreading(grid, system.span_hz)
         feet = np.maximum(total_s2 - hole_s2, 0) * clean_w[row, None] * from_db(calibration.FEET_DB)
         over_db = ratio_db[row, source, None] - system.blanking_threshold_db
         grazing = np.exp(-((over_db / calibration.GRAZE_WIDTH_DB) ** 2))

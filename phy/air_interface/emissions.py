@@ -1,11 +1,17 @@
-"""What a waveform puts outside its channel."""
+"""What a transmitter puts outside its channel: its waveform's spectrum, regrowth and noise."""
+
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+import scipy.fft
 
 from ..arrays import FloatArray
-from .numerology import Numerology
+from .amplifier import bins, distortion
+from .numerology import CHANNEL_WIDTH_HZ, Numerology
 
 
+@lru_cache(maxsize=4096)
 def band_shares(grid: Numerology, offset_hz: float, width_hz: float) -> FloatArray:
     """The part of each usable subcarrier's power that falls into a band around `offset_hz`.
 
@@ -19,3 +25,35 @@ def band_shares(grid: Numerology, offset_hz: float, width_hz: float) -> FloatArr
     frequency_hz = offset_hz + ((np.arange(steps) + 0.5) / steps - 0.5) * width_hz
     density = grid.symbol_spectrum(frequency_hz - grid.frequencies_hz[:, None]) ** 2
     return np.asarray(density.mean(axis=1) * width_hz / grid.envelope_energy_s)
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Bands of one width, at offsets from a transmitter's carrier."""
+
+    offsets_hz: tuple[float, ...]
+    width_hz: float
+    floor: float = 0.0  # the transmitter's noise, against its power's density over 500 kHz
+
+    def leakage(self, grid: Numerology) -> FloatArray:
+        """What each band gets of each subcarrier's power, noise included: [band, subcarrier]."""
+        shares = [band_shares(grid, each, self.width_hz) for each in self.offsets_hz]
+        return np.reshape(shares, (-1, grid.size)) + self.floor * self.width_hz / CHANNEL_WIDTH_HZ
+
+    def regrowth(self, grid: Numerology, backoff_db: float | None, power: FloatArray) -> FloatArray:
+        """What an amplifier adds [link, band] to the `power` [link, subcarrier] that it sends."""
+        if backoff_db is None:
+            return np.zeros((len(power), len(self.offsets_hz)))
+        return np.asarray(distortion(grid, backoff_db, power) @ _within(self, grid))
+
+    def power(self, grid: Numerology, backoff_db: float | None, power: FloatArray) -> FloatArray:
+        """All that falls into each band: [link, band]."""
+        return np.asarray(power @ self.leakage(grid).T + self.regrowth(grid, backoff_db, power))
+
+
+@lru_cache(maxsize=256)
+def _within(bands: Bands, grid: Numerology) -> FloatArray:
+    """The part of each bin of `distortion` that lies in each band: [bin, band]."""
+    frequency_hz = scipy.fft.fftfreq(bins(grid), 1 / (bins(grid) * grid.spacing_hz))
+    inside_hz = bands.width_hz / 2 - np.abs(frequency_hz[:, None] - np.array(bands.offsets_hz))
+    return np.asarray(np.clip(inside_hz / grid.spacing_hz + 0.5, 0, 1))

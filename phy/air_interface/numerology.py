@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, IntArray
 
 CHANNEL_WIDTH_HZ = 500e3
 SS_BANDWIDTH_HZ = 1e6  # Jamal and Matolak, table 1
@@ -19,13 +20,16 @@ PHYDYAS = {
 }
 
 
-def shaped_grid(subcarriers: int) -> tuple[int, float, int]:
-    """The FFT size, spacing and edge of spectral shaping: constraint 3 of the paper's (3).
+def shaped_grid(subcarriers: int, width_hz: float = CHANNEL_WIDTH_HZ) -> tuple[int, float, int]:
+    """The FFT size, spacing and edge of the subcarriers that fit into `width_hz`.
 
-    >>> OfdmNumerology(*shaped_grid(128)).size
-    62
+    At 500 kHz this is constraint 3 of the paper's equation (3).
+
+    >>> [OfdmNumerology(*shaped_grid(128, each)).size for each in (500e3, 950e3)]
+    [62, 120]
     """
-    return subcarriers, SS_BANDWIDTH_HZ / subcarriers, subcarriers // 4 - 1
+    spacing_hz = SS_BANDWIDTH_HZ / subcarriers
+    return subcarriers, spacing_hz, int((width_hz / spacing_hz - 1) / 2 + 1e-9)
 
 
 @dataclass(frozen=True)
@@ -46,12 +50,22 @@ class Numerology(ABC):
     @property
     def size(self) -> int:
         """The number of usable subcarriers."""
-        return 2 * self.edge
+        return 2 * self.edge + 1 - len(self.empty)
 
     @property
+    def empty(self) -> tuple[int, ...]:
+        """The subcarriers within the edges that are never used."""
+        return (0,)
+
+    @cached_property
     def indices(self) -> IntArray:
         """The usable subcarriers, counted from DC."""
-        return np.delete(np.arange(-self.edge, self.edge + 1), self.edge)
+        return np.setdiff1d(np.arange(-self.edge, self.edge + 1), self.empty)
+
+    @property
+    def core(self) -> BoolArray:
+        """Which of them lie within the 500 kHz channel."""
+        return np.abs(self.frequencies_hz) + self.spacing_hz / 2 <= CHANNEL_WIDTH_HZ / 2
 
     @property
     def frequencies_hz(self) -> FloatArray:
@@ -105,8 +119,10 @@ class Numerology(ABC):
     def symbol_spectrum(self, frequency_hz: FloatArray) -> FloatArray:
         """The Fourier transform of `envelope`, in seconds."""
 
-    def crosstalk(self, real: FloatArray, imaginary: FloatArray, slot: int) -> FloatArray:
-        """The power that the receiver keeps of a gain [sent on, received on], `slot` slots on."""
+    def crosstalk(
+        self, real: FloatArray, imaginary: FloatArray, slot: int, indices: IntArray
+    ) -> FloatArray:
+        """The power that is kept of a gain [sent on, received on] among `indices`, `slot` later."""
         return real**2 + imaginary**2
 
     def _harmonics(self) -> list[tuple[int, float]]:
@@ -173,10 +189,12 @@ class FbmcNumerology(Numerology):
     def symbol_spectrum(self, frequency_hz: FloatArray) -> FloatArray:
         return self.useful_s * self.window_spectrum(frequency_hz)
 
-    def crosstalk(self, real: FloatArray, imaginary: FloatArray, slot: int) -> FloatArray:
+    def crosstalk(
+        self, real: FloatArray, imaginary: FloatArray, slot: int, indices: IntArray
+    ) -> FloatArray:
         # OQAM turns its neighbours by quarter cycles, and the receiver keeps the real part.
-        sent_on = self.indices[:, None]
-        angle = np.pi / 2 * (sent_on - self.indices + slot) + np.pi * sent_on * slot
+        sent_on = indices[:, None]
+        angle = np.pi / 2 * (sent_on - indices + slot) + np.pi * sent_on * slot
         return np.asarray((real * np.cos(angle) + imaginary * np.sin(angle)) ** 2)
 
     def _harmonics(self) -> list[tuple[int, float]]:

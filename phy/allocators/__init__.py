@@ -2,12 +2,13 @@
 
 from .allocator import ALLOCATORS, FLAT, Allocator, Spectrum
 from .best_rate import BestRate
-from .halves import HALVES
+from .carriers import BONDING, HALVES
 from .k_test import POLICIES, KTest
 from .plugged_in import PluggedIn, register_allocator
 
 __all__ = [
     "ALLOCATORS",
+    "BONDING",
     "FLAT",
     "HALVES",
     "Allocator",
@@ -17,5 +18,6 @@ __all__ = [
 ]
 
 ALLOCATORS.provide("best-rate", BestRate())
+ALLOCATORS.provide("flat", FLAT)
 for _policy in POLICIES:
     ALLOCATORS.provide(_policy, KTest(_policy))

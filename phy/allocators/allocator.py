@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import BoolArray, FloatArray
 from ..links import Links
 from ..plugins.registry import Registry
 from ..receiver.steady_response import steady_response
+from .under_mask import usable
 
 if TYPE_CHECKING:
     from ..link_adaptation import Decisions, LinkAdaptation
@@ -26,6 +27,7 @@ class Spectrum:
     signal_w: FloatArray  # [link]: what the transmitter's whole power arrives as
     interference_w: FloatArray  # [link, subcarrier]: the mean power of pulses and steady sources
     noise_w: FloatArray  # [link, subcarrier]: thermal noise and other cells
+    usable: BoolArray  # [link, subcarrier]: the widest flat spectrum that its mask allows
 
     @classmethod
     def of(cls, links: Links, system: "System") -> "Spectrum":
@@ -34,7 +36,8 @@ class Spectrum:
         interference_w = links.pulse_power_w(grid.frequencies_hz, grid.spacing_hz)
         interference_w += links.steady_power_w(lambda each: steady_response(grid, each, passband))
         noise_w = np.repeat(links.noise_w_per_hz[:, None] * grid.spacing_hz, grid.size, axis=1)
-        return cls(grid.frequencies_hz, links.signal_w.copy(), interference_w, noise_w)
+        allowed = usable(system, links.masks, len(links))
+        return cls(grid.frequencies_hz, links.signal_w.copy(), interference_w, noise_w, allowed)
 
 
 def as_shares(weights: FloatArray) -> FloatArray:
@@ -49,7 +52,7 @@ def as_shares(weights: FloatArray) -> FloatArray:
 
 
 class Allocator:
-    """Gives every subcarrier the same power. The others override one of the two steps."""
+    """Equal power, as wide as the mask allows. The others override one of the two steps."""
 
     settings: ClassVar[tuple[str, ...]] = ()  # the keys of a system that others may not have
     searches: ClassVar[bool] = False  # whether `decide` tries allocations on the coded model
@@ -59,7 +62,7 @@ class Allocator:
 
     def shares(self, system: "System", links: Links) -> FloatArray:
         """Each subcarrier's part of the power, from the mean spectrum: [link, subcarrier]."""
-        return np.full((len(links), system.grid.size), 1 / system.grid.size)
+        return as_shares(1.0 * usable(system, links.masks, len(links)))
 
     def decide(self, adaptation: "LinkAdaptation", share: FloatArray) -> "Decisions":
         """The allocation and the scheme, given those `shares`."""

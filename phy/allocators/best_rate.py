@@ -1,7 +1,7 @@
 """The allocator that maximises delivered bits, by a search on the coded model.
 
-From each of a few starts, it drops the worst subcarriers for as long as that promises more. Only
-allocations that the full model has assessed are ever chosen.
+From each of a few starts, it drops the worst subcarriers for as long as that promises more. Under a
+mask the starts have several widths. Only allocations that the full model has assessed are chosen.
 """
 
 from typing import TYPE_CHECKING
@@ -11,6 +11,7 @@ import numpy as np
 from ..abstraction.calibration import LEAST_SUBCARRIERS
 from ..arrays import BoolArray, FloatArray
 from .allocator import Allocator, Spectrum, as_shares
+from .under_mask import widths
 
 if TYPE_CHECKING:
     from ..link_adaptation import Decisions, LinkAdaptation
@@ -21,6 +22,8 @@ _ROUNDS = 3
 _TILT, _TILT_FROM, _TILT_UP_TO = 0.3, 0.5, 30.0
 _BAND_LIMITS = (30.0, 4.0, 1.0, 0.3)  # further starts drop interference over these times the noise
 _WORTHWHILE_GAIN = 1e-3
+# Under a mask, starts are as wide as leaves these SNRs: what the top scheme needs, and 7 dB less.
+_SPAN_SNRS = (50.0, 10.0)
 
 
 class BestRate(Allocator):
@@ -47,7 +50,8 @@ class BestRate(Allocator):
         width = max(int(np.ceil(1 / adaptation.system.most_share - 1e-9)), LEAST_SUBCARRIERS)
         if adaptation.system.max_boost_db and len(rows := np.flatnonzero(best.worth < 0)):
             inner_first = np.abs(spectrum.frequencies_hz) * spectrum.noise_w[rows] * 1e-9
-            rank = (spectrum.interference_w[rows] + inner_first).argsort(axis=1).argsort(axis=1)
+            badness = np.where(spectrum.usable[rows], spectrum.interference_w[rows], np.inf)
+            rank = (badness + inner_first).argsort(axis=1).argsort(axis=1)
             best.offer(rows, adaptation.take(rows).best_scheme(as_shares(1.0 * (rank < width))))
         return best
 
@@ -55,22 +59,39 @@ class BestRate(Allocator):
 def _starts(adaptation: "LinkAdaptation", spectrum: Spectrum) -> list[tuple[FloatArray, BoolArray]]:
     """Relative powers to search from, each with the links for which it differs from the others."""
     over_noise = spectrum.interference_w / spectrum.noise_w
-    everything = np.ones(over_noise.shape, bool)
-    tilted = (1 + np.minimum(over_noise, _TILT_UP_TO)) ** _TILT
-    starts: list[tuple[FloatArray, BoolArray]] = [
-        (everything * 1.0, everything[:, 0]),
-        (tilted, over_noise.max(axis=1) > _TILT_FROM),
-    ]
+    spans = _spans(adaptation, spectrum)
+    everything, starts = spans[0], list[tuple[FloatArray, BoolArray]]()
+    for n, span in enumerate(spans):
+        differs = np.ones(len(span), bool)
+        for earlier in spans[:n]:
+            differs &= (span != earlier).any(axis=1)
+        starts.append((span * 1.0, differs))
+    tilted = everything * (1 + np.minimum(over_noise, _TILT_UP_TO)) ** _TILT
+    starts.append((tilted, (over_noise * everything).max(axis=1) > _TILT_FROM))
     # Subsets cannot foresee what a narrower filter gains for OFDM, nor what one pulse does to a
     # short packet or without weighting, nor what a slow source does.
     system, links = adaptation.system, adaptation.links
     narrows = system.receive_filter == "allocation" and system.grid.orthogonal
     tried = links.steady_w.any(axis=1) | links.slow.any(axis=1)
-    tried |= narrows or system.layout.bursts or not system.weighting
+    tried |= narrows or system.is_wide or system.layout.bursts or not system.weighting
     wider = everything
     for limit in _BAND_LIMITS if tried.any() else ():
-        band = over_noise < limit
+        band = everything & (over_noise < limit)
         differs = (band != wider).any(axis=1) & (band.sum(axis=1) >= LEAST_SUBCARRIERS)
         starts.append((band * 1.0, differs & tried))
         wider = band
     return starts
+
+
+def _spans(adaptation: "LinkAdaptation", spectrum: Spectrum) -> list[BoolArray]:
+    """The runs of subcarriers to start from. Dropping cannot foresee what a mask then allows."""
+    system, masks, spans = adaptation.system, adaptation.links.masks, [spectrum.usable]
+    if not system.is_wide:
+        return spans
+    if masks:
+        found = widths(system, masks.table)
+        snr = (spectrum.signal_w / spectrum.noise_w[:, 0])[:, None] / found.counts
+        snr = snr / found.backoff[masks.index]
+        within = found.counts == spectrum.usable.sum(axis=1, keepdims=True)
+        spans = [found.widest(masks.index, within | (snr >= each)) for each in _SPAN_SNRS] + spans
+    return [*spans, np.broadcast_to(system.grid.core, spectrum.usable.shape)]

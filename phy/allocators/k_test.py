@@ -31,7 +31,8 @@ class KTest(Allocator):
 
     def shares(self, system: "System", links: Links) -> FloatArray:
         spectrum = Spectrum.of(links, system)
-        levels_w = spectrum.interference_w, spectrum.noise_w[:, 0], spectrum.signal_w
+        interference_w = np.where(spectrum.usable, spectrum.interference_w, np.inf)
+        levels_w = interference_w, spectrum.noise_w[:, 0], spectrum.signal_w
         return as_shares(allocate(*levels_w, system.k, self.policy))
 
     def notable_interference(self, system: "System") -> float:

@@ -41,16 +41,25 @@ def _fft_size(grid: Numerology, sample_rate_hz: float) -> int:
     return size
 
 
-def _synthesise(cells: ComplexArray, size: int) -> ComplexArray:
-    edge = cells.shape[1] // 2
+def _runs(grid: Numerology) -> list[tuple[slice, slice]]:
+    """Each run of neighbouring subcarriers: its place among the usable ones, and in the FFT."""
+    starts = np.flatnonzero(np.diff(grid.indices, prepend=-grid.fft_size) > 1).tolist()
+    return [
+        (slice(start, stop), slice(grid.indices[start], grid.indices[stop - 1] + 1 or None))
+        for start, stop in zip(starts, [*starts[1:], grid.size], strict=True)
+    ]
+
+
+def _synthesise(cells: ComplexArray, runs: list[tuple[slice, slice]], size: int) -> ComplexArray:
     bins = np.zeros((len(cells), size), np.complex64)
-    bins[:, 1 : edge + 1], bins[:, -edge:] = cells[:, edge:], cells[:, :edge]
+    for usable, in_fft in runs:
+        bins[:, in_fft] = cells[:, usable]
     return np.asarray(scipy.fft.ifft(bins, norm="forward", overwrite_x=True))
 
 
-def _analyse(periods: ComplexArray, edge: int) -> ComplexArray:
+def _analyse(periods: ComplexArray, runs: list[tuple[slice, slice]]) -> ComplexArray:
     bins = scipy.fft.fft(periods, norm="forward")
-    return np.hstack([bins[:, -edge:], bins[:, 1 : edge + 1]])
+    return np.hstack([bins[:, in_fft] for _, in_fft in runs])
 
 
 class OfdmModem:
@@ -58,7 +67,7 @@ class OfdmModem:
 
     def __init__(self, grid: OfdmNumerology, sample_rate_hz: float) -> None:
         size = _fft_size(grid, sample_rate_hz)
-        self.size, self._edge = size, grid.edge
+        self.size, self._runs = size, _runs(grid)
         per_s = size * grid.spacing_hz
         self._prefix, ramp = round(grid.prefix_s * per_s), round(grid.ramp_s * per_s)
         self._start = self._prefix - round(grid.margin_s * per_s)
@@ -67,7 +76,7 @@ class OfdmModem:
         self._turn_back = np.exp(2j * np.pi * grid.indices * early).astype(np.complex64)
 
     def modulate(self, cells: ComplexArray) -> ComplexArray:
-        body = _synthesise(cells, self.size)
+        body = _synthesise(cells, self._runs, self.size)
         symbols = np.hstack([body[:, np.arange(-self._prefix, 0) % self.size], body])
         if ramp := len(self._rise):
             symbols[:, :ramp] *= self._rise
@@ -75,7 +84,7 @@ class OfdmModem:
         return symbols.ravel()
 
     def demodulate(self, samples: ComplexArray) -> ComplexArray:
-        return _analyse(self._windows(samples), self._edge) * self._turn_back
+        return _analyse(self._windows(samples), self._runs) * self._turn_back
 
     def axes(self, slots: ComplexArray) -> FloatArray:
         return np.ascontiguousarray(slots).view(np.float32).reshape(len(slots), -1, 2)
@@ -97,7 +106,7 @@ class FbmcModem:
 
     def __init__(self, grid: FbmcNumerology, sample_rate_hz: float) -> None:
         size = _fft_size(grid, sample_rate_hz)
-        self.size, self._edge, self._hop = size, grid.edge, size // 2
+        self.size, self._runs, self._hop = size, _runs(grid), size // 2
         length = grid.overlap * size
         time_s = (np.arange(length) / length - 0.5) * grid.window_s
         self._prototype = grid.envelope(time_s).astype(np.float32)
@@ -106,12 +115,12 @@ class FbmcModem:
 
     def modulate(self, cells: ComplexArray) -> ComplexArray:
         reals = np.stack([cells.real, cells.imag], axis=1).reshape(2 * len(cells), -1)
-        periods = _synthesise(reals * self._turns[np.arange(len(reals)) % 4], self.size)
+        periods = _synthesise(reals * self._turns[np.arange(len(reals)) % 4], self._runs, self.size)
         return _overlap_add(periods.view(np.float32), self._paired).view(np.complex64)
 
     def demodulate(self, samples: ComplexArray) -> ComplexArray:
         periods = _fold(samples.view(np.float32), self._paired, 2 * self.size).view(np.complex64)
-        return _analyse(periods, self._edge) * self._turns.conj()[np.arange(len(periods)) % 4]
+        return _analyse(periods, self._runs) * self._turns.conj()[np.arange(len(periods)) % 4]
 
     def axes(self, slots: ComplexArray) -> FloatArray:
         return np.stack([slots.real[0::2], slots.real[1::2]], axis=-1)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..air_interface.amplifier import amplified, distortion
 from ..air_interface.rates import data_power_share
 from ..air_interface.schemes import FORWARD_BLOCK_PDUS
 from ..arrays import ByteArray, ComplexArray, FloatArray, IntArray
@@ -83,7 +84,10 @@ class Transceiver:
             system, self.modem, power, pulses, self._fading is not None, self._steady_sources
         )
         self._active: IntArray = np.flatnonzero(share)
-        self._frame = system.frame(share)
+        self._frame, self._mean_power = system.frame(share), float(power.sum())
+        distorted = np.zeros(grid.size)
+        if system.backoff_db is not None:
+            distorted = distortion(grid, system.backoff_db, power[None])[0, grid.indices]
 
         # The receiver knows its own filter and the steady noise, as it would by long averaging.
         power = power * data_power_share(system)
@@ -91,6 +95,7 @@ class Transceiver:
         self._amplitude = np.sqrt(power).astype(np.float32)
         self._heard = np.where(share > 0, power * own.signal_gain, 1).astype(np.float32)
         steady = own.noise_gain + power @ own.leakage + power * dispersion_noise(grid, self._fading)
+        steady += distorted
         ahead = system.ahead_of_demodulator(system.passband(share > 0))
         for spectrum, level in self._steady_sources:
             steady += level * steady_response(grid, spectrum, ahead)
@@ -153,6 +158,10 @@ class Transceiver:
 
     def transmit(self, rng: np.random.Generator, labels: ByteArray | None = None) -> ComplexArray:
         """A burst's samples. Random cells come before and after, so that it has no quiet ends."""
+        samples, backoff_db = self._modulate(rng, labels), self._system.backoff_db
+        return samples if backoff_db is None else amplified(samples, self._mean_power, backoff_db)
+
+    def _modulate(self, rng: np.random.Generator, labels: ByteArray | None) -> ComplexArray:
         size, guard = self._grid.size, self._guard
         cells = self._cells(self._random_labels(rng, (self._symbols + 2 * guard) * size))
         cells = cells.reshape(-1, size)

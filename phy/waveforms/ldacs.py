@@ -1,6 +1,7 @@
 """LDACS: a fixed OFDM grid, with the frames and tiles that open implementations have."""
 
-from typing import TYPE_CHECKING, Self
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,21 @@ if TYPE_CHECKING:
     from ..system import System
 
 LDACS = OfdmNumerology(64, spacing_hz=625e3 / 64, edge=25, prefix_s=17.6e-6, ramp_s=12.8e-6)
+
+# Bonded carriers lie 51 subcarriers apart, and so stay orthogonal: 498 kHz for the raster's 500.
+_CARRIER_STEP = 51
+
+
+@dataclass(frozen=True)
+class BondedNumerology(OfdmNumerology):
+    """LDACS's carrier with the one below and the one above it, each empty in its middle."""
+
+    @property
+    def empty(self) -> tuple[int, ...]:
+        return (-_CARRIER_STEP, 0, _CARRIER_STEP)
+
+
+BONDED = BondedNumerology(256, LDACS.spacing_hz, 76, LDACS.prefix_s, LDACS.ramp_s)
 
 # Each pilot's subcarrier and value.
 _FIRST_PILOTS: dict[int, complex] = {-25: 1, -1: -1, 1: -1, 25: -1}
@@ -41,15 +57,15 @@ class Ldacs(Waveform[OfdmNumerology]):
     shapes = False
 
     @classmethod
-    def of(cls, system: "System", subcarriers: int) -> Self:
-        return cls(LDACS)
+    def of(cls, system: "System", subcarriers: int) -> "Ldacs":
+        return BondedLdacs(BONDED) if system.is_wide else Ldacs(LDACS)
 
     def modem(self, sample_rate_hz: float) -> Modem:
         return OfdmModem(self.grid, sample_rate_hz)
 
     def abreast(self, layout: Layout, active: IntArray) -> IntArray:
         """A tile keeps to one half of the channel."""
-        return np.where(layout.bursts & (active > self.grid.edge), 2, 1)
+        return np.maximum(-(-active // LDACS.edge) * layout.bursts, 1)
 
     def typical_allocations(self) -> list[BoolArray]:
         return [self.grid.indices < 0, self.grid.indices != 0]
@@ -76,3 +92,33 @@ class Ldacs(Waveform[OfdmNumerology]):
             when, subcarrier = np.divmod(cells, len(indices))
             cells = cells[np.lexsort([indices[subcarrier] > 0, row[when]])]
         return Frame(self.grid, known, in_use & (known != 0), cells)
+
+
+class BondedLdacs(Ldacs):
+    """Two neighbouring carriers, each with LDACS's frame. One code and one scheme span both."""
+
+    @property
+    def widest(self) -> BoolArray:
+        return np.asarray(self.spans()[1])
+
+    def spans(self) -> BoolArray:
+        """The cell's own carrier; with the one above; and with the one below."""
+        return np.repeat([[0, 1, 0], [0, 1, 1], [1, 1, 0]], LDACS.size, axis=1) > 0
+
+    def typical_allocations(self) -> list[BoolArray]:
+        return [self.grid.core & (self.grid.indices < 0), self.grid.core, self.widest]
+
+    def build_frame(self, layout: Layout, active: IntArray) -> Frame:
+        carrier, within = np.divmod(active, LDACS.size)
+        frames = [Ldacs(LDACS).build_frame(layout, within[carrier == n]) for n in range(3)]
+        places = [np.divmod(each.data_order, LDACS.size) for each in frames]
+        cells = np.concatenate(
+            [when * self.grid.size + n * LDACS.size + k for n, (when, k) in enumerate(places)]
+        )
+        if not layout.bursts and np.ptp(carrier):  # so that each coded bit may meet either carrier
+            cells = np.random.default_rng(0).permutation(cells)
+        turn = cells // self.grid.size // (TILE_LENGTH if layout.bursts else 1)
+        known, is_pilot = (
+            np.hstack([getattr(x, n) for x in frames]) for n in ("known", "is_pilot")
+        )
+        return Frame(self.grid, known, is_pilot, cells[np.argsort(turn, kind="stable")])

@@ -20,7 +20,9 @@ class SsFbmc(Waveform[FbmcNumerology]):
 
     @classmethod
     def of(cls, system: "System", subcarriers: int) -> Self:
-        return cls(FbmcNumerology(*shaped_grid(subcarriers), system.overlap))
+        return cls(
+            FbmcNumerology(*shaped_grid(subcarriers, system.max_bandwidth_hz), system.overlap)
+        )
 
     def modem(self, sample_rate_hz: float) -> Modem:
         return FbmcModem(self.grid, sample_rate_hz)

@@ -17,7 +17,11 @@ class SsOfdm(Waveform[OfdmNumerology]):
     @classmethod
     def of(cls, system: "System", subcarriers: int) -> Self:
         ramp_s = min(system.window_us, system.prefix_us) / 1e6
-        return cls(OfdmNumerology(*shaped_grid(subcarriers), system.prefix_us / 1e6, ramp_s))
+        return cls(
+            OfdmNumerology(
+                *shaped_grid(subcarriers, system.max_bandwidth_hz), system.prefix_us / 1e6, ramp_s
+            )
+        )
 
     def modem(self, sample_rate_hz: float) -> Modem:
         return OfdmModem(self.grid, sample_rate_hz)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 Grid = TypeVar("Grid", bound=Numerology, covariant=True)
 
-_TYPICAL_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 44)
+_TYPICAL_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 44, 62, 88)
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
@@ -33,7 +33,7 @@ class Waveform(ABC, Generic[Grid]):
 
     @classmethod
     @abstractmethod
-    def of(cls, system: "System", subcarriers: int) -> Self:
+    def of(cls, system: "System", subcarriers: int) -> "Waveform[Grid]":
         """The waveform with the settings of `system`, on `subcarriers` across 1 MHz."""
 
     @abstractmethod
@@ -54,6 +54,22 @@ class Waveform(ABC, Generic[Grid]):
         size = self.grid.size
         widths = [*(each for each in _TYPICAL_WIDTHS if each < size), size]
         return [np.roll(np.arange(size) < each, (size - each) // 2) for each in widths]
+
+    @property
+    def widest(self) -> BoolArray:
+        """The most subcarriers that it uses at once."""
+        return np.ones(self.grid.size, bool)
+
+    def spans(self) -> BoolArray:
+        """Each run of subcarriers [span, subcarrier] that reaches out from the 500 kHz channel."""
+        (first, *_, last), place = np.flatnonzero(self.grid.core), np.arange(self.grid.size)
+        return np.array(
+            [
+                (low <= place) & (place <= high)
+                for low in range(first + 1)
+                for high in range(last, len(place))
+            ]
+        )
 
     def data_power_share(self, layout: Layout) -> float:
         """The power of a data cell over the mean, for the same EIRP in every system."""

@@ -13,6 +13,8 @@ from ..errors import InputError, KeyPath
 from ..files.text import fold
 from .document import Document, dotted, parse_yaml, plain_key
 
+STUDIES = ("sweep", "uncertain")  # the blocks that vary other keys
+
 
 def parse_assignment(text: str) -> tuple[str, Any]:
     """Split KEY=VALUE, reading the value as YAML.
@@ -30,17 +32,22 @@ def parse_assignment(text: str) -> tuple[str, Any]:
 def override(document: Document, key: str, value: Any, place: str | None = None) -> KeyPath:
     """Set the dotted `key`, and give its path. Errors about it will name `place`.
 
-    An entry of a list goes by its position from 0, its name or its id.
+    An entry of a list goes by its position from 0, its name or its id, and * is every entry.
     """
     place = place or f"--set {key}"
     words = words_of(key)
-    if len(words) > 2 and plain_key(words[0]) == "sweep":  # whose own keys are dotted
+    if len(words) > 2 and plain_key(words[0]) in STUDIES:  # whose own keys are dotted
         words = [words[0], key.partition(".")[2]]
     parent: Any = document.data
     path: KeyPath = ()
     for n, word in enumerate(words):
         if not isinstance(parent, dict | list):
             raise InputError(f"{dotted(path)} has no keys. Set it as a whole.", place)
+        if word == "*" and isinstance(parent, list) and parent:
+            keys = (
+                ".".join([*words[:n], str(each), *words[n + 1 :]]) for each in range(len(parent))
+            )
+            return [override(document, each, value, place) for each in keys][0]  # noqa: RUF015
         step = plain_key(word) if isinstance(parent, dict) else _position(parent, word, path, place)
         path = (*path, step)
         container: Any = parent

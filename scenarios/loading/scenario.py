@@ -33,8 +33,9 @@ from ..territory import Territory, territory_of
 from .document import Document, read_yaml
 from .inputs import Inputs
 from .limits import Workload
-from .overrides import copied, override, unshared
-from .sweep import Fixed, Grid, Point
+from .overrides import STUDIES, copied, override, unshared
+from .sweep import Entry, Fixed, Grid, Point
+from .uncertain import Range, ranges
 
 Flown = Callable[[tuple[Flight, ...] | None], tuple[Flight, ...]]
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -69,11 +70,11 @@ class LoadedScenario:
         return int(instants) * len(settings.systems) * len(settings.directions)
 
     def to_yaml(self, paths: Mapping[str, str] | None = None, *, sweep: bool = False) -> str:
-        """The settings with every default filled in; the `sweep` block only on request.
+        """The settings with every default filled in; `sweep` and `uncertain` only on request.
 
         `paths` gives new paths for `inputs`.
         """
-        left_out = set() if sweep and self.settings.sweep else {"sweep"}
+        left_out = {key for key in STUDIES if not (sweep and getattr(self.settings, key))}
         data = self.settings.model_dump(exclude=left_out, exclude_none=True, context=paths)
         if self.ground_file:
             data["ground"]["stations"] = (paths or {}).get(self.ground_file, self.ground_file)
@@ -95,6 +96,7 @@ class LoadedSweep:
     base: LoadedScenario
     grid: Grid
     files: dict[str, InputFile]  # read so far, by any point
+    ranges: list[Range]  # of its `uncertain` block
 
     def at(self, point: Point) -> LoadedScenario:
         """The scenario of one point, fully checked. It has no `sweep` block."""
@@ -179,11 +181,16 @@ def load_sweep(source: Source, overrides: Mapping[str, Any] | None = None) -> Lo
     ]
     files: dict[str, InputFile] = {}
     base = _build(copied(document), files)
-    sweep = LoadedSweep(base, Grid(document, base.settings.sweep, fixed), files)
-    for entry, point in sweep.grid.samples():
+    grid = Grid(document, base.settings.sweep, fixed)
+
+    def check(entry: Entry, point: Point = ()) -> None:
         # The schema alone judges a value, unless that may name a file, a place or a station.
-        sweep.grid.apply(point, partial(_build if entry.names_things else _validate, files=files))
-    return sweep
+        judge = _build if entry.names_things else _validate
+        grid.apply(point or (entry,), partial(judge, files=files))
+
+    for each in grid.samples():
+        check(*each)
+    return LoadedSweep(base, grid, files, ranges(document, base.settings.uncertain, grid, check))
 
 
 def _validate(document: Document, files: dict[str, InputFile]) -> Scenario:
@@ -252,7 +259,9 @@ def _check_carriers(settings: Scenario, flights: tuple[Flight, ...], document: D
     for n, name in enumerate(each.flight for each in settings.emitters):
         if name and name not in (known := [each.id for each in flights]):
             cure = did_you_mean(name, known, f"Name one of them, such as {known[0]}.")
-            raise document.error(("emitters", n, "flight"), f"is {name!r}, not a flight. {cure}")
+            raise document.error(
+                ("emitters", n, "flight"), f"is {name!r}, not a flight that is flown. {cure}"
+            )
 
 
 def _long_enough(flights: tuple[Flight, ...], step_s: float, inputs: Inputs) -> tuple[Flight, ...]:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from ..errors import InputError, KeyPath
 from .document import Document, plain_key
-from .overrides import copied, override, words_of
+from .overrides import STUDIES, copied, override, words_of
 
 MAX_POINTS = 5000
 
@@ -73,8 +73,10 @@ class Grid:
         self._fixed = fixed
         self._plain = replace(
             document,
-            data={key: value for key, value in document.data.items() if key != "sweep"},
-            places={path: at for path, at in document.places.items() if path[:1] != ("sweep",)},
+            data={key: value for key, value in document.data.items() if key not in STUDIES},
+            places={
+                path: at for path, at in document.places.items() if not {*path[:1]} & {*STUDIES}
+            },
         )
         self.axes = [_axis(document, key, values) for key, values in block.items()]
         self._settle(document)
@@ -113,6 +115,13 @@ class Grid:
                     break
         raise InputError(f"The point {describe(point)} cannot be run. {message}", culprit.place)
 
+    def path_of(self, entry: Entry) -> KeyPath:
+        """Where the key of `entry` leads, however it is spelt."""
+        return self._document((entry,))[1][entry.key]
+
+    def is_fixed(self, entry: Entry) -> bool:
+        return self.path_of(entry) in [each.path for each in self._fixed]
+
     def _document(self, point: Point) -> tuple[Document, dict[str, KeyPath]]:
         """The settings at `point`, and the path of each key. Blocks go in before their parts."""
         document, paths = copied(self._plain), {}
@@ -144,7 +153,7 @@ def _axis(document: Document, key: str, values: list[Any]) -> list[Entry]:
         paths = (("sweep", key, n), ("sweep", key), ("sweep",))
         place = next(filter(None, map(document.places.get, paths)), document.name)
         entry = Entry(key, value, place)
-        if entry.words[0] == "sweep":
+        if entry.words[0] in STUDIES:
             raise document.error(("sweep", key), "would sweep the sweep. Remove it.")
         identity = value if isinstance(value, int | float) else entry.label
         if entries.setdefault(identity, entry) is not entry:

@@ -46,6 +46,9 @@ def _sources(given: Any) -> Any:
 
 
 Channel = Annotated[str, BeforeValidator(_channel)]
+ServiceClass = Annotated[
+    Literal["T", "L", "H"], BeforeValidator(lambda given: str(given).strip().upper())
+]
 
 
 class DmeStation(Settings):
@@ -65,6 +68,8 @@ class DmeStation(Settings):
     """By default `dme.peak_w`."""
     rate_per_s: RatePerS | None = None
     """By default `dme.rate_per_s`."""
+    service_class: ServiceClass = "H"
+    """Its [service volume](models.md#masks): terminal, low or high altitude."""
 
 
 class DmeChoice(Settings):
@@ -102,6 +107,8 @@ class DmeOverride(DmeChoice):
     """The transmitter's peak power."""
     rate_per_s: RatePerS | None = None
     """Pulse pairs."""
+    service_class: ServiceClass | None = None
+    """Its service volume."""
 
     @property
     def changes(self) -> dict[str, Any]:
@@ -148,7 +155,7 @@ class Dme(Settings):
 
 
 def station_table(dme: Dme, inputs: Inputs, navdata: Callable[[], Navdata | None]) -> pd.DataFrame:
-    """Every station, with the keys of `DmeStation`, `is_terminal`, `reply_mhz` and `spacing_us`."""
+    """Every station, with the keys of `DmeStation`, `reply_mhz` and `spacing_us`."""
     table = _merged_lists(dme, inputs, navdata)
     rows: dict[int, str] = {}
     for key, choices in (("exclude", dme.exclude), ("overrides", dme.overrides)):
@@ -174,7 +181,7 @@ def completed(listing: pd.DataFrame, dme: Dme) -> pd.DataFrame:
     channels = {text: DmeChannel.parse(text) for text in table["channel"].unique()}
     on = [channels[text] for text in table["channel"].tolist()]
     return (
-        table[[*DmeStation.model_fields, "is_terminal"]]
+        table[list(DmeStation.model_fields)]
         .assign(
             reply_mhz=[float(channel.reply_mhz) for channel in on],
             spacing_us=[float(channel.reply_spacing_us) for channel in on],
@@ -209,10 +216,7 @@ def _merged_lists(dme: Dme, inputs: Inputs, navdata: Callable[[], Navdata | None
     with inputs.blaming("dme"):
         require_unit_used(dme, listings.values())
     lists = [(name, listing.stations) for name, listing in listings.items()]
-    own = [
-        each.model_dump() | {"is_low": False, "is_tacan": False, "is_terminal": False}
-        for each in dme.stations
-    ]
+    own = [each.model_dump() | {"is_low": False, "is_tacan": False} for each in dme.stations]
     lists.append(("dme.stations", pd.DataFrame(own, columns=list(COLUMNS)).astype(COLUMNS)))
 
     table = lists[0][1]

@@ -6,11 +6,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
+from ...phy.air_interface.schemes import Direction
+from ...phy.arrays import FloatArray
 from ..errors import SettingError
+from ..files.text import fold
 from ..loading.inputs import Inputs
 from ..stations.channels import BANDS
 from ..stations.ground_table import read_ground_stations
-from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name
+from ..stations.networks import bundled_networks, network_stations
+from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name, listed
 from .validation import Settings, require_unique
 
 CarrierMhz = Annotated[float, Field(ge=960, le=1215)]
@@ -47,7 +51,7 @@ class Ground(Settings):
     channels: Literal["quietest", "median", "worst"] = "quietest"
     """Which free channel a station gets, ranked by the interference in its cell."""
     stations: Annotated[list[GroundStation], Field(min_length=1)] | None = None
-    """A list, a file with a table of them, or `auto` to place them at airports along the routes."""
+    """A list, a file, [bundled networks](models.md#networks), or `auto` to place them by routes."""
     mast_m: MastM = 15.0
     """The antenna's height above its site. Assumed."""
     cell_radius_nm: Annotated[float, Field(ge=5, le=500)] = 120.0
@@ -74,12 +78,17 @@ class Ground(Settings):
     def reverse_shift_mhz(self) -> float:
         return BANDS[self.band].duplex_mhz if self.duplex_mhz is None else self.duplex_mhz
 
+    def carrier_mhz(self, forward_mhz: FloatArray, direction: Direction) -> FloatArray:
+        """The carriers in `direction` of the cells with these forward carriers."""
+        return forward_mhz + {"forward": 0.0, "reverse": self.reverse_shift_mhz}[direction]
+
     @field_validator("stations", mode="before")
     @classmethod
     def _read_auto(cls, given: Any) -> Any:
         if isinstance(given, str) and given != "auto":
             raise ValueError(
-                f"is {given!r}, but must be auto, a list, or a file such as sites.csv."
+                f"is {given!r}, but must be auto, a list, a file such as sites.csv, or one of the "
+                f"networks {', '.join(bundled_networks())}."
             )
         return None if given == "auto" else given
 
@@ -111,10 +120,18 @@ class Ground(Settings):
 
 
 def expand_station_table(inputs: Inputs) -> str | None:
-    """Where `ground.stations` names a file, put its rows into the document. Gives the name."""
+    """Put in the rows of what `ground.stations` names: networks, or a file, whose name it gives."""
     document, key = inputs.document, ("ground", "stations")
     ground = document.data.get("ground")
     written = ground.get("stations") if isinstance(ground, dict) else None
+    names = [fold(each) for each in listed(written) or () if isinstance(each, str)]
+    if names and len(names) == len(listed(written)) and set(names) <= set(bundled_networks()):
+        band = fold(str(ground.get("band", Ground.model_fields["band"].default)))
+        ground["stations"] = [row for name in names for row in network_stations(name, band)]
+        return None
+    if names and isinstance(written, list):
+        networks = ", ".join(bundled_networks())
+        raise document.error(key, f"must list stations, or else networks out of {networks}.")
     # A word with no extension or folder is `auto` or a slip of it, which validation explains.
     if not isinstance(written, str) or not re.search(r"\.\w|[/\\]", written):
         return None

@@ -1,6 +1,6 @@
 """The blocks that make links a network: shared cells, failures, interrogators and protection."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
@@ -93,13 +93,21 @@ class Protection(Settings):
     """Our transmitters' power in DME receivers."""
 
     enabled: bool = False
-    """Whether to work it out, and write protection.csv."""
+    """Whether to work it out, and write protection.csv. By default it follows `enforce`."""
+    enforce: bool = False
+    """Whether every transmitter is held to [its cell's mask](models.md#masks)."""
     limit_dbm: LevelDbm = -102.0
     """An assumption, not a standard: -99 dBm/MHz over 500 kHz, with no safety margin."""
     bandwidth_khz: Annotated[float, Field(ge=100, le=1000)] = 500.0
     """What a DME receiver lets in. Assumed."""
     floor_dbr: Annotated[float, Field(ge=-200, le=0)] = -76.0
     """Our transmitters' noise, against their density in the channel. Assumed."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _follows_enforce(cls, given: Any) -> Any:
+        enforced = isinstance(given, dict) and given.get("enforce") is True
+        return {"enabled": True} | given if enforced else given
 
 
 class TrafficClass(Settings):

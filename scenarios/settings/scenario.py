@@ -78,6 +78,8 @@ class Scenario(Settings):
     outputs: Outputs = Outputs()
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
     """For `skygap sweep`: dotted keys, each with the values to try."""
+    uncertain: dict[str, Annotated[list[Any], Field(min_length=2)]] = {}
+    """For `skygap sensitivity`: dotted keys, each with its [range](sweeps.md#sensitivity)."""
 
     def plugins(self) -> list[Plugin]:
         """The plug-ins that the scenario names, loaded or not."""
@@ -122,9 +124,10 @@ class Scenario(Settings):
                     ("traffic", n, "direction"), f"is {each.direction}, which is not flown. {cure}"
                 )
         for n, system in enumerate(self.systems):
-            if system.max_boost_db is not None:
-                message = "is the same for all systems of a run. Set radio.max_boost_db."
-                raise SettingError(("systems", n, "max_boost_db"), message)
+            for key in ("max_boost_db", "backoff_db"):
+                if getattr(system, key) is not None:
+                    message = f"is the same for all systems of a run. Set radio.{key}."
+                    raise SettingError(("systems", n, key), message)
             if system.mitigation:
                 raise SettingError(
                     ("systems", n, "mitigation"),

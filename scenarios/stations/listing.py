@@ -18,7 +18,7 @@ COLUMNS = {
     "rate_per_s": float,
     "is_low": bool,
     "is_tacan": bool,
-    "is_terminal": bool,  # it serves only 25 NM around, up to 12,000 ft
+    "service_class": str,  # T, L or H
 }
 
 

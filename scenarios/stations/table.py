@@ -27,7 +27,7 @@ _MODE = ("mode", "channelmode", "dmemode")
 _STATUS = ("navstatus", "tacandmestatus", "componentstatus", "operationalstatus", "status")
 _ACTIVE = ("active", "isactive", "enabled", "inservice", "operational")
 _CLASS = ("dmessv", "altcode", "powerclass", "class")
-_USE = ("usagetype",)
+_USE = ("usagetype", "serviceclass", "ssv")
 _POWER = ("peak", "peakpower", "power", "txpower")
 _RADIATED = ("eirp", "erp", "peakeirp", "peakerp")
 _RATE = ("rateper", "rate", "pulserate", "pairsper", "ppps", "prf")
@@ -44,6 +44,7 @@ _WATTS: Units = {
 _OFF = r"shut ?down|decommissioned|closed|inactive|withdrawn|unserviceable|out of service|^off$"
 _NO = r"^(false|no|n|0)$"
 _LOW = "^(t|terminal|low)$"
+_HIGH = "^(h|hi|[dv][lh])$"  # the FAA's DL and VL reach further than L
 _NO_DME = r"^(?!.*(dme|tac))(.*(vor|ndb|vot|marker|consolan|locator))"
 
 
@@ -78,6 +79,10 @@ def read_dme_table(file: InputFile, elevation_unit: str | None, notes: list[str]
     # The FAA's terminal class T is the low one; its L and H are both of full power.
     is_low = _matching(sites, table.each(_CLASS + _POWER), _LOW)
     is_low |= is_ils | _matching(sites, kinds, r"\b(ils|loc)")
+    is_terminal = is_low | _matching(sites, table.each(_USE), _LOW)
+    # Where two columns give a class, as the FAA's do for the VOR and the DME, the larger holds.
+    classes = table.each(_CLASS + _USE)
+    is_low_altitude = _matching(sites, classes, "^lo?$") & ~_matching(sites, classes, _HIGH)
     stations = pd.DataFrame(
         {
             "ident": sites.names(),
@@ -95,7 +100,7 @@ def read_dme_table(file: InputFile, elevation_unit: str | None, notes: list[str]
                 "Call it rate_per_s.",
             ),
             "is_low": is_low,
-            "is_terminal": is_low | _matching(sites, table.each(_USE), _LOW),
+            "service_class": np.select([is_terminal, is_low_altitude], ["T", "L"], "H"),
             "is_tacan": _matching(sites, kinds, "tac"),
         }
     )

@@ -22,6 +22,7 @@ _VERSION = re.compile(r"\s*(740|810|1[12]\d\d)\s+version", re.IGNORECASE)
 _ROW = re.compile(r"\s*(\d|1[2-6])(\s+-?\d+\.\d+){2}\s+-?\d+\s+\d+\s+\d+\s+\S+\s+\S+")
 _DME_ROW = "a DME's row: code, latitude, longitude, elevation, frequency, range, bias, ident, name"
 _TERMINAL_RANGE_NM = 25  # ILS and terminal DMEs are taken to be of the low power class
+_LOW_RANGE_NM = 40
 
 
 def is_earth_nav(file: InputFile) -> bool:
@@ -73,6 +74,7 @@ def _station(fields: list[str]) -> tuple[dict[str, Any], float]:
         raise ValueError
     name = " ".join(fields[8:]).upper()
     is_ils = bool(re.search(r"\b(ILS|LOC)([-/ ]DME)?$", name))
+    is_terminal = is_ils or range_nm <= _TERMINAL_RANGE_NM
     return {
         "ident": tidy(fields[7])[:200],
         "lat_deg": lat_deg,
@@ -80,7 +82,7 @@ def _station(fields: list[str]) -> tuple[dict[str, Any], float]:
         "elevation_m": elevation_ft * FOOT_M,
         "peak_w": np.nan,
         "rate_per_s": np.nan,
-        "is_low": is_ils or range_nm <= _TERMINAL_RANGE_NM,
-        "is_terminal": is_ils or range_nm <= _TERMINAL_RANGE_NM,
+        "is_low": is_terminal,
+        "service_class": "T" if is_terminal else "L" if range_nm <= _LOW_RANGE_NM else "H",
         "is_tacan": bool(re.search(r"\b(TACAN|VORTAC)([-/ ]DME)?$", name)),
     }, frequency / 100

@@ -60,7 +60,8 @@ class DmeStations(Emitter):
         plans = [by_name[name] for name in self.channels]
         self.interrogation_hz = np.array([each.interrogation_mhz * 1e6 for each in plans])
         self.interrogation_spacing_us = np.array([each.interrogation_spacing_us for each in plans])
-        self.is_terminal = stations["is_terminal"].to_numpy(bool)
+        self.service_class = stations["service_class"].to_numpy(str)
+        self.is_terminal = self.service_class == "T"
         self._peak_w = stations["peak_w"].to_numpy(float)
         self._rate_per_s = stations["rate_per_s"].to_numpy(float)
         self._indexes: dict[float, Sites] = {}

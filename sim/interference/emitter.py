@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,13 +24,6 @@ Change = tuple[float, str, str]  # a time, a source's name, and the event
 
 
 @dataclass(frozen=True)
-class Band:
-    """A signal like our own. What falls into our channel raises the noise floor evenly."""
-
-    width_hz: float
-
-
-@dataclass(frozen=True)
 class Receivers:
     """Some of our receivers in one direction. All arrays are [receiver]."""
 
@@ -43,7 +36,6 @@ class Receivers:
     scene: "Scene"  # the aircraft in the air
     request: IntArray  # the one in `scene` that each receiver serves
     span_hz: float = 0.0  # how far to each side of the carrier the channels asked about lie
-    own_system: bool = True  # whether our own transmitters count
     scans: bool = False  # whether they only rank cells
 
 
@@ -56,14 +48,8 @@ class Heard:
     shape: IntArray  # into its `shapes`
     frequency_hz: FloatArray
     rate_per_s: FloatArray  # 0 for what is steady, and only for that
-    power_w: FloatArray  # a pulse's peak, or a steady source's power while it is on
+    power_w: FloatArray  # a pulse's peak, or a steady source's power
     distance_m: FloatArray
-    # For a Band whose sources take turns, each one's share of the time. By default all of it.
-    duty: FloatArray = field(default_factory=lambda: np.ones(0))
-
-    def __post_init__(self) -> None:
-        if self.duty.shape != self.power_w.shape:
-            object.__setattr__(self, "duty", np.ones_like(self.power_w))
 
     @classmethod
     def joined(cls, parts: Sequence["Heard"]) -> "Heard":
@@ -90,7 +76,7 @@ class Emitter(ABC):
     """All the sources of one kind. It is made before our cells are planned."""
 
     names: Sequence[str]  # of its sources
-    shapes: Sequence[Pulse | Band | Steady]  # that they send, at no offset
+    shapes: Sequence[Pulse | Steady]  # that they send, at no offset
     channels: Sequence[str] = ()  # a label for each source's channel, if it keeps to one
 
     def __init__(self, world: "World") -> None:

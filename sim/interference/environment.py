@@ -11,9 +11,9 @@ from ...phy import Links, Pulse, Steady
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.pulses import band_energy_s
-from .emitter import NEARBY_HZ, Band, Emitter, Heard, Receivers
+from .emitter import NEARBY_HZ, Emitter, Heard, Receivers
 
-Shape = Pulse | Band | Steady
+Shape = Pulse | Steady
 _Kind = TypeVar("_Kind", bound=Emitter)
 
 
@@ -38,20 +38,12 @@ class Environment:
     def of(self, kind: type[_Kind]) -> _Kind:
         return next(each for each in self.emitters if isinstance(each, kind))
 
-    def at(
-        self, receivers: Receivers
-    ) -> tuple[Heard, Heard, tuple[FloatArray, FloatArray, FloatArray]]:
-        """The pulses and the steady sources [receiver, source], and `_floor_w` of the bands."""
+    def at(self, receivers: Receivers) -> tuple[Heard, Heard]:
+        """The pulses and the steady sources: [receiver, source]."""
         heard, count = self._pairs(receivers), len(receivers.points)
-        width_hz = np.array([_width_hz(each) for each in self.shapes])[heard.shape]
-        bands, steady = (
-            heard.take(width_hz > 0),
-            heard.take((width_hz == 0) & (heard.rate_per_s == 0)),
-        )
-        offset_hz = bands.frequency_hz - receivers.carrier_hz[bands.receiver]
-        within_w = bands.power_w * _within_channel(offset_hz, width_hz[width_hz > 0])
-        pulses = heard.take(heard.rate_per_s > 0) if len(within_w) + len(steady.shape) else heard
-        return pulses.packed(count), steady.packed(count), _floor_w(bands, within_w, count)
+        steady = heard.take(heard.rate_per_s == 0)
+        pulses = heard.take(heard.rate_per_s > 0) if len(steady.shape) else heard
+        return pulses.packed(count), steady.packed(count)
 
     def links(
         self,
@@ -95,7 +87,7 @@ class Environment:
         """The mean power in each of our channels: [receiver, channel]."""
         heard, count = self._pairs(receivers), len(receivers.points)
         kinds, kind = self._distinct(heard.shape, heard.frequency_hz)
-        load = heard.power_w * np.where(heard.rate_per_s > 0, heard.rate_per_s, heard.duty)
+        load = heard.power_w * np.where(heard.rate_per_s > 0, heard.rate_per_s, 1)
         summed = np.bincount(kind + len(kinds) * heard.receiver, load, count * len(kinds))
         parts = [_in_each_channel(shape, hz, channels_hz) for shape, hz in kinds]
         shape = len(kinds), len(channels_hz)
@@ -122,39 +114,12 @@ class Environment:
         return [(shapes[n % len(shapes)], float(n // len(shapes))) for n in keys.tolist()], which
 
 
-def _width_hz(shape: Shape) -> float:
-    return shape.width_hz if isinstance(shape, Band) else 0.0
-
-
-def _floor_w(
-    steady: Heard, power_w: FloatArray, receivers: int
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The power in the worst turns, their share of the time, and the mean power in the rest.
-
-    The worst turns are those within 3 dB of the strongest source that is not on all the time.
-    """
-    turn_w, loudest_w = power_w * (steady.duty < 1), np.zeros(receivers)
-    np.maximum.at(loudest_w, steady.receiver, turn_w)
-    worst = (turn_w > 0) & (2 * turn_w >= loudest_w[steady.receiver])
-    share = np.bincount(steady.receiver, steady.duty * worst, receivers)
-    calm_w = np.bincount(steady.receiver, power_w * steady.duty * ~worst, receivers).astype(float)
-    return calm_w + loudest_w * np.maximum(share, 1), np.minimum(share, 1.0), calm_w
-
-
-def _within_channel(offset_hz: FloatArray, width_hz: FloatArray | float) -> FloatArray:
-    """The part of a flat band's power that falls into our channel."""
-    overlap_hz = (width_hz + CHANNEL_WIDTH_HZ) / 2 - np.abs(offset_hz)
-    return np.asarray(np.clip(overlap_hz, 0, np.minimum(width_hz, CHANNEL_WIDTH_HZ)) / width_hz)
-
-
 @lru_cache(maxsize=1024)
 def _in_each_channel(
     shape: Shape, frequency_hz: float, channels_hz: tuple[float, ...]
 ) -> FloatArray:
     """A steady source's part in each channel, or a real transmitter's pulse energy per watt."""
     offset_hz = frequency_hz - np.array(channels_hz)
-    if isinstance(shape, Band):
-        return _within_channel(offset_hz, shape.width_hz)
     if isinstance(shape, Steady):
         return shape.part_between(
             -offset_hz - CHANNEL_WIDTH_HZ / 2, -offset_hz + CHANNEL_WIDTH_HZ / 2

@@ -8,8 +8,9 @@ from scipy.spatial import cKDTree
 
 from ...phy import Pulse
 from ...phy.arrays import FloatArray, IntArray
-from ...phy.units import FOOT_M, NAUTICAL_MILE_M, from_db
+from ...phy.units import NAUTICAL_MILE_M, from_db
 from ..geometry.paths import Paths
+from ..geometry.service_volumes import LAYERS
 from ..geometry.trajectories import Points
 from .emitter import NEARBY_HZ, Emitter, Heard, Receivers
 
@@ -19,8 +20,7 @@ if TYPE_CHECKING:
 
 # Another aircraft's interrogator counts up to this offset, where its skirts are 80 dB down.
 _WITHIN_HZ = 2.6e6
-# The service volume of a terminal station: the FAA's class T (AIM, table 1-1-1).
-_TERMINAL_RANGE_NM, _TERMINAL_CEILING_M = 25.0, 12_000 * FOOT_M
+(_TERMINAL,) = LAYERS["T"]
 
 
 class Interrogators(Emitter):
@@ -42,8 +42,8 @@ class Interrogators(Emitter):
             return np.zeros(0, np.int64), np.zeros(0, np.int64)
         count = sets.per_aircraft + len(dme.downtime.spans) + 2  # some may be off or out of sight
         distance_m, nearest = [], []
-        for stations, tree, reach_nm in self._by_class:
-            reach_m = min(reach_nm, sets.range_nm) * NAUTICAL_MILE_M
+        for stations, tree, range_m in self._by_class:
+            reach_m = min(range_m, sets.range_nm * NAUTICAL_MILE_M)
             apart_m, found = tree.query(aircraft.foot_m, count, distance_upper_bound=reach_m)
             distance_m.append(apart_m)
             nearest.append(np.append(stations, -1)[found])
@@ -52,7 +52,7 @@ class Interrogators(Emitter):
         usable = station >= 0
         paths = Paths.between(aircraft, np.nonzero(usable)[0], dme.points, station[usable])
         above_m = aircraft.alt_m[paths.point] - dme.points.ground_m[paths.site]
-        serves = ~dme.is_terminal[paths.site] | (above_m <= _TERMINAL_CEILING_M)
+        serves = ~dme.is_terminal[paths.site] | (above_m <= _TERMINAL.ceiling_m)
         on = dme.downtime.is_on(paths.site, time_s[paths.point])
         usable[usable] = serves & on & (paths.beyond_horizon_m <= 0)
         usable &= np.cumsum(usable, axis=1) <= sets.per_aircraft
@@ -62,8 +62,8 @@ class Interrogators(Emitter):
     def _by_class(self) -> list[tuple[IntArray, cKDTree, float]]:
         """The en-route stations and the terminal ones, each with an index and their range."""
         dme = self.world.dme
-        classes = (~dme.is_terminal, np.inf), (dme.is_terminal, _TERMINAL_RANGE_NM)
-        return [(np.flatnonzero(n), cKDTree(dme.points.foot_m[n]), nm) for n, nm in classes]
+        classes = (~dme.is_terminal, np.inf), (dme.is_terminal, _TERMINAL.radius_m)
+        return [(np.flatnonzero(n), cKDTree(dme.points.foot_m[n]), m) for n, m in classes]
 
     def heard_by(self, receivers: Receivers) -> list[Heard]:
         scene, ours_hz = receivers.scene, receivers.carrier_hz

@@ -31,8 +31,7 @@ class Transmitters(Emitter):
         self.names = [each.id for each in self._entries]
         self.shapes = [sent[0].shape for sent in self._emissions]
         self._flights = [
-            world.flight_names.index(each.flight) if each.flight in world.flight_names else None
-            for each in self._entries
+            world.flight_names.index(each.flight) if each.flight else None for each in self._entries
         ]
         self._sites = [None if each.flight else self._site(each) for each in self._entries]
 

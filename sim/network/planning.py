@@ -17,6 +17,7 @@ from ...scenarios.territory import Territory
 from ..geometry.paths import Paths, Sites, radio_horizon_m
 from ..geometry.trajectories import Points
 from ..radio.link_budget import LinkBudget
+from ..radio.masks import cell_masks
 from ..radio.scene import NO_CELL, Requests, Scene
 
 if TYPE_CHECKING:
@@ -151,7 +152,7 @@ def assign_channels(world: "World", stations: pd.DataFrame) -> FloatArray:
     Two stations within the reuse distance, by default two that are heard together at `planning_ft`,
     never share a channel while the band has a free one. When it has none, the channel whose
     nearest user is farthest is reused. Free channels are ranked by what a lone aircraft hears over
-    the cell, its own interrogators included.
+    the cell, its own interrogators included. Where masks are enforced, their room ranks first.
     """
     ground = world.settings.ground
     ceiling_m = ground.planning_ft * FOOT_M
@@ -174,10 +175,25 @@ def assign_channels(world: "World", stations: pd.DataFrame) -> FloatArray:
         requests = Requests.alone(0.0 * nobody, nobody, nobody + NO_CELL)
         scene = Scene(world, requests, requests.time_s, cell)
         power_w = scene.channel_power_w(failures=False).mean(axis=0)
-        ranked = free[np.argsort(power_w[free], kind="stable")]
+        room = _room(world, sites.take(np.full(len(free), n)), channels_mhz[free])
+        ranked = free[np.lexsort([power_w[free], -room])]
         pick = {"quietest": 0, "median": len(free) // 2, "worst": -1}[ground.channels]
         carrier_mhz[n] = channels_mhz[ranked[pick]]
     return carrier_mhz
+
+
+def _room(world: "World", site: Points, channels_mhz: FloatArray) -> FloatArray:
+    """For one site on each channel, the sum of what its masks allow in the adjacent DME channels.
+
+    It is in steps of 3 dB, up to the half of the power that a second carrier would have.
+    """
+    settings, room = world.settings, np.zeros(len(channels_mhz))
+    for direction in settings.directions if settings.protection.enforce else ():
+        carrier_hz = 1e6 * settings.ground.carrier_mhz(channels_mhz, direction)
+        masks = cell_masks(world, site, carrier_hz, direction, settings.ground.planning_ft * FOOT_M)
+        adjacent = np.abs(masks.channel_hz - carrier_hz[:, None]) < 1e6
+        room += (np.log2(np.minimum(masks.table.allowed, 0.5)).round() * adjacent).sum(axis=1)
+    return room
 
 
 def _cell_points(sites: Points, n: int, radius_m: float, alt_m: float, count: int = 64) -> Points:

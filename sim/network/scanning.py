@@ -4,13 +4,14 @@ That depends on geometry, emitters and failures alone, so it is worked out ahead
 and for all flights together.
 """
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from ...phy import Links
 from ...phy.arrays import FloatArray, IntArray
-from ...phy.control import control_works, is_ample, scanned_quality_db
+from ...phy.control import control_of, control_works, is_ample, scanned_quality_db
 from ..geometry.trajectories import Points
 from ..radio.scene import Requests, Scene
 from ..world import World
@@ -90,7 +91,8 @@ def _systems_in_control(
     world: World, links: Links, point: IntArray, quality_db: FloatArray, on: np.ndarray
 ) -> IntArray:
     settings = world.settings
-    systems = [each for each in settings.systems if each.coded] or settings.systems
+    coded = [each for each in world.transmitters if each.coded] or world.transmitters
+    systems = Counter(map(control_of, coded))
     ample = on & np.all([is_ample(each, links, quality_db) for each in systems], axis=0)
     best_db = np.full(point.max() + 1, -np.inf)
     if len(world.flights) <= settings.cells.max_aircraft:
@@ -98,8 +100,8 @@ def _systems_in_control(
     outclassed = quality_db < best_db[point] - settings.ground.hysteresis_db - _OUTCLASSED_DB
     rows = np.flatnonzero(on & ~ample & ~(outclassed & (quality_db > _ENOUGH_DB)))
     count = np.zeros(len(point), np.int64)
-    for system in systems:
+    for system, times in systems.items():
         works = np.ones(len(point), bool)
         works[rows] = control_works(system, links.take(rows), quality_db[rows])
-        count += works
+        count += works * times
     return count

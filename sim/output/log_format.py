@@ -76,6 +76,7 @@ TEXT_COLUMNS = (
     "id",
     "class",
     "victim",
+    "ground_station",
     "kind",
     "where",
     "requirement",

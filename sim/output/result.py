@@ -80,6 +80,16 @@ class Result:
         return self._store.read("protection")
 
     @cached_property
+    def masks(self) -> pd.DataFrame | None:
+        """What each cell may put into each DME channel, with `protection.enforce`."""
+        return self._store.read("masks")
+
+    @cached_property
+    def widths(self) -> pd.DataFrame | None:
+        """The widest flat spectrum of each cell and system, with `protection.enforce`."""
+        return self._store.read("widths")
+
+    @cached_property
     def outages(self) -> pd.DataFrame | None:
         """Each outage with its true times, cause and place. Runs of the first release have none."""
         return self._store.read("outages")

@@ -24,6 +24,8 @@ class Model:
     excess_db: Callable[[Scenario, Paths, FloatArray], FloatArray]  # the loss over free space
     # How far behind the horizon a path still counts. By 100 km it has over 35 dB of excess loss.
     reach_m: float = 100e3
+    # The least loss of any path that is no shorter and no higher. By default `excess_db`.
+    least_db: Callable[[Scenario, Paths, FloatArray], FloatArray] | None = None
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,15 @@ def _two_ray(settings: Scenario, paths: Paths, frequency_hz: FloatArray) -> Floa
     return two_ray_excess_db(*_ends(paths), frequency_hz, settings.surface, settings.roughness_m)
 
 
+def _under_smooth_earth(
+    margin_db: float, settings: Scenario, paths: Paths, frequency_hz: FloatArray
+) -> FloatArray:
+    return _smooth_earth(settings, paths, frequency_hz) - margin_db
+
+
+# P.528's loss dips by up to 0.2 dB on its way out, and a reflection adds up to 6 dB.
 PROPAGATION.provide("free-space", Model(_free_space, reach_m=0.0))
-PROPAGATION.provide("smooth-earth", Model(_smooth_earth))
-PROPAGATION.provide("two-ray", Model(_two_ray))
+PROPAGATION.provide(
+    "smooth-earth", Model(_smooth_earth, least_db=partial(_under_smooth_earth, 0.25))
+)
+PROPAGATION.provide("two-ray", Model(_two_ray, least_db=partial(_under_smooth_earth, 6.25)))

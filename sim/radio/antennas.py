@@ -18,6 +18,10 @@ _TURNING_DEG, _EDGE_DEG = (3.0, 6.0), 2.0
 
 
 class Antenna(Protocol):
+    @property
+    def peak_db(self) -> float:
+        """The greatest gain in any direction."""
+
     def gain_db(self, paths: Paths) -> FloatArray | float:
         """The gain along `paths`, for the antenna at their sites."""
 
@@ -48,6 +52,10 @@ class Mounted:
         pattern = self.pattern
         peak_db = float(pattern.table_db.max()) if pattern and pattern.is_absolute else 0.0
         return Mounted(-peak_db, pattern, self.shadowed)
+
+    @property
+    def peak_db(self) -> float:
+        return self.level_db + (float(self.pattern.table_db.max()) if self.pattern else 0.0)
 
     def gain_db(self, paths: Paths) -> FloatArray | float:
         if not (self.pattern or self.shadowed):
@@ -93,6 +101,10 @@ class DmeAntenna:
     """A Gaussian beam in elevation over a flat floor of sidelobes, alike in azimuth. Assumed."""
 
     radio: Radio
+
+    @property
+    def peak_db(self) -> float:
+        return self.radio.dme_gain_dbi - self.radio.dme_loss_db
 
     def gain_db(self, paths: Paths) -> FloatArray:
         radio = self.radio

@@ -1,27 +1,29 @@
 """Harm in the other direction: our transmitters' power in DME receivers."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from ...phy import System
-from ...phy.air_interface.emissions import band_shares
-from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ, Numerology
+from ...phy.air_interface.masks import Masks
+from ...phy.air_interface.numerology import Numerology
+from ...phy.allocators.under_mask import limited
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.fading import PHASES
-from ...phy.units import dbm_to_w, from_db, w_to_dbm
-from ...scenarios.settings.network import Protection
+from ...phy.units import dbm_to_w, from_db, to_db, w_to_dbm
+from ...scenarios.settings.scenario import Scenario
+from ..geometry.paths import Paths
+from ..geometry.service_volumes import is_served
 from ..geometry.trajectories import Points
 from ..network.scheduling import Schedule
 from ..output.sink import Batch, Sink, Tables
 from ..world import World
 from .evaluation import Outcome
 from .link_budget import RadioEnd
+from .masks import WITHIN_HZ, dme_bands, ldacs_leakage
 from .scene import Scene
 
-_WITHIN_HZ = 2.6e6  # farther off, only a transmitter's noise floor is left
 KINDS = ("aircraft-adjacent", "aircraft-tuned", "dme-station")
 
 
@@ -42,7 +44,8 @@ class DmeProtection(Sink):
 
     An aircraft is judged on the worse of the two DME channels beside its cell's forward carrier,
     whether or not anyone uses them, and on the channels that it is tuned to. A DME station is
-    judged on the frequency at which it is interrogated.
+    judged on the frequency at which it is interrogated. The stations, and the tuned receivers
+    inside their service volumes, are also held against their allowance from each transmitter.
     """
 
     hears_every_channel = True
@@ -57,8 +60,9 @@ class DmeProtection(Sink):
         sizes = len(world.flights), len(world.flights), len(world.dme.names)
         self._worst_w = [np.zeros((size, len(world.settings.systems))) for size in sizes]
         self._over = [np.zeros_like(each) for each in self._worst_w]
+        self._excess = [np.zeros_like(each) for each in self._worst_w]  # over the allowance
         self._instants = 0
-        self._stations = world.index(world.dme.points, world.dme.interrogation_hz / _WITHIN_HZ)
+        self._stations = world.index(world.dme.points, world.dme.interrogation_hz / WITHIN_HZ)
 
     def add(self, batch: Batch) -> Tables:
         scene, outcomes, shares = batch.scene, batch.outcomes, batch.schedules
@@ -73,27 +77,37 @@ class DmeProtection(Sink):
         listened_hz = np.concatenate([beside_hz, world.dme.reply_hz[station]])
         in_air_w = np.zeros((len(listener), systems))
         on_ground: list[pd.DataFrame] = []
+        tuned = Paths.between(scene.aircraft, asker, world.dme.points, station)
+        height_m = scene.aircraft.alt_m[asker] - world.dme.points.ground_m[station]
+        served = is_served(world.dme.service_class[station], tuned.ground_distance_m, height_m)
+        protected = np.append(np.zeros(2 * len(covered), bool), served)
 
         directions = world.settings.directions
         for n, direction in enumerate(directions):
             end = world.budget.sender[direction]
             senders = self._senders(scene, not end.airborne)
             air = self._to_aircraft(scene, senders, listener, listened_hz, end)
-            paths = self._stations.paths_from(senders.points, [senders.carrier_hz / _WITHIN_HZ])
+            paths = self._stations.paths_from(senders.points, [senders.carrier_hz / WITHIN_HZ])
             gain = dbm_to_w(end.eirp_dbm) * world.budget.gain(
                 paths, senders.carrier_hz[paths.point], end.pattern, world.budget.dme_antenna
             )
             offset_hz = world.dme.interrogation_hz[paths.site] - senders.carrier_hz[paths.point]
             ground_w = np.zeros((len(gain), systems))
-            for s, system in enumerate(world.settings.systems):
+            victim, sender, level_w, apart_hz = air
+            allowed_w = self._allowance_w(level_w, apart_hz), self._allowance_w(gain, offset_hz)
+            counts = protected[victim] & (np.abs(apart_hz) <= WITHIN_HZ)
+            for s, system in enumerate(world.transmitters):
                 link = s * len(directions) + n
                 used = (outcomes[link], shares[link]) if outcomes else None
-                spectrum = _Spectra(system, self._rules, senders, used, not end.airborne)
-                victim, sender, level_w, apart_hz = air
-                heard_w = pd.Series(level_w * spectrum.share(sender, apart_hz))
-                by_victim = _over_cells(heard_w, [victim], senders.cell[sender])
+                idle = None if end.airborne else world.masks_of(direction, senders.cell)
+                spectrum = _Spectra(system, world.settings, senders, used, not end.airborne, idle)
+                heard_w = level_w * spectrum.share(sender, apart_hz)
+                by_victim = _over_cells(pd.Series(heard_w), [victim], senders.cell[sender])
                 in_air_w[by_victim.index.to_numpy(np.int64), s] += by_victim.to_numpy()
                 ground_w[:, s] = gain * spectrum.share(paths.point, offset_hz)
+                flight = requests.flight[listener[victim]]
+                np.maximum.at(self._excess[1][:, s], flight, heard_w / allowed_w[0] * counts)
+                np.maximum.at(self._excess[2][:, s], paths.site, ground_w[:, s] / allowed_w[1])
             victims = [paths.site, senders.instant_key[paths.point]]
             on_ground.append(
                 _over_cells(pd.DataFrame(ground_w), victims, senders.cell[paths.point])
@@ -107,6 +121,13 @@ class DmeProtection(Sink):
         self._count(2, summed.index.get_level_values(0).to_numpy(np.int64), summed.to_numpy(float))
         self._instants += instants
         return {}
+
+    def _allowance_w(self, level_w: FloatArray, offset_hz: FloatArray) -> FloatArray:
+        """For victims that get `level_w` of a transmitter's whole power, at these offsets."""
+        offsets_hz, which = np.unique(offset_hz.round(), return_inverse=True)
+        bands = dme_bands(self.world.settings, tuple(offsets_hz.tolist()))
+        plain_w = level_w * ldacs_leakage(self.world.settings, bands)[which]
+        return np.asarray(np.maximum(plain_w, dbm_to_w(self._rules.limit_dbm)))
 
     def _senders(self, scene: Scene, on_ground: bool) -> _Senders:
         world, requests = self.world, scene.requests
@@ -145,9 +166,9 @@ class DmeProtection(Sink):
     ) -> tuple[IntArray, IntArray, FloatArray, FloatArray]:
         """Pairs of a DME receiver and a sender, with the sender's whole power and its offset."""
         world, settings = self.world, self.world.settings
-        index = world.index(senders.points, senders.carrier_hz / _WITHIN_HZ, senders.instant_key)
+        index = world.index(senders.points, senders.carrier_hz / WITHIN_HZ, senders.instant_key)
         paths = index.paths_from(
-            scene.aircraft.take(listener), [listened_hz / _WITHIN_HZ, scene.instant_key[listener]]
+            scene.aircraft.take(listener), [listened_hz / WITHIN_HZ, scene.instant_key[listener]]
         )
         paths = paths.take(senders.request[paths.site] != listener[paths.point])
         antenna = world.budget.aircraft.antenna
@@ -157,7 +178,7 @@ class DmeProtection(Sink):
         own = np.full(len(scene.time_s), -1)
         own[senders.request[senders.request >= 0]] = np.flatnonzero(senders.request >= 0)
         band_hz = (np.array(settings.ground.channels_mhz) + settings.ground.reverse_shift_mhz) * 1e6
-        in_band = np.abs(listened_hz - band_hz.mean()) <= np.ptp(band_hz) / 2 + _WITHIN_HZ
+        in_band = np.abs(listened_hz - band_hz.mean()) <= np.ptp(band_hz) / 2 + WITHIN_HZ
         aboard = np.flatnonzero(in_band & (own[listener] >= 0))
         isolation = np.full(
             len(aboard), from_db(-antenna.level_db - settings.interrogators.isolation_db)
@@ -184,16 +205,11 @@ class DmeProtection(Sink):
             for n in np.flatnonzero(worst_w.any(axis=1)).tolist():
                 for s, system in enumerate(world.settings.systems):
                     over = self._over[kind][n, s] / instants[kind][n]
-                    rows.append(
-                        (
-                            KINDS[kind],
-                            names[kind][n],
-                            system.name,
-                            float(w_to_dbm(worst_w[n, s])),
-                            over,
-                        )
-                    )
-        columns = ["kind", "victim", "system", "max_dbm", "over_limit_share"]
+                    excess_db = float(to_db(self._excess[kind][n, s] or np.nan))
+                    level_dbm = float(w_to_dbm(worst_w[n, s]))
+                    victim = KINDS[kind], names[kind][n]
+                    rows.append((*victim, system.name, level_dbm, over, round(excess_db, 6) + 0))
+        columns = ["kind", "victim", "system", "max_dbm", "over_limit_share", "over_allowance_db"]
         return {"protection": pd.DataFrame(rows, columns=columns)}
 
 
@@ -203,53 +219,45 @@ def _over_cells(power_w: pd.DataFrame, victim: list[np.ndarray], cell: IntArray)
 
 
 class _Spectra:
-    """How each sender spreads its power, while it sends, over the subcarriers, for one system."""
+    """How each sender spreads its power while it sends, for one system: the mean of its links'."""
 
     def __init__(
         self,
         system: System,
-        rules: Protection,
+        settings: Scenario,
         senders: _Senders,
         used: tuple[Outcome, Schedule] | None,
         continuous: bool,
+        masks: Masks | None,
     ) -> None:
-        self._rules, count = rules, len(senders.carrier_hz)
-        self._by_grid: dict[Numerology, FloatArray] = {
-            system.grid: np.zeros((count, system.grid.size))
-        }
-        busy: FloatArray = np.zeros(count)
+        self._settings, self._count = settings, len(senders.carrier_hz)
+        # A grid, and for each of some allocations on it: its sender, and its part of the time.
+        self._parts: list[tuple[Numerology, FloatArray, IntArray, FloatArray]] = []
+        busy: FloatArray = np.zeros(self._count)
         if used:
-            outcome, shares = used
+            (outcome, shares), phases = used, used[0].reception.links.phase
             weight = shares.time_share if continuous else outcome.up * 1.0
-            busy = np.bincount(senders.of_link, weight, count).astype(float)
-            for phase in np.unique(outcome.reception.links.phase):
-                grid, rows = (
-                    system.in_phase(PHASES[phase]).grid,
-                    outcome.reception.links.phase == phase,
-                )
-                power = outcome.prediction.share[rows, : grid.size] * weight[rows, None]
-                np.add.at(
-                    self._by_grid.setdefault(grid, np.zeros((count, grid.size))),
-                    senders.of_link[rows],
-                    power,
-                )
-        if continuous:  # a ground station with nobody to serve still sends, on every subcarrier
-            self._by_grid[system.grid] += np.maximum(1 - busy, 0)[:, None] / system.grid.size
+            busy = np.bincount(senders.of_link, weight, self._count).astype(float)
+            for phase in np.unique(phases):
+                grid, rows = system.in_phase(PHASES[phase]).grid, phases == phase
+                share = outcome.prediction.share[rows, : grid.size]
+                self._parts.append((grid, share, senders.of_link[rows], weight[rows]))
+        self._idle = None
+        if continuous:  # a ground station with nobody to serve still sends, across its channel
+            cells, first, which = np.unique(senders.cell, return_index=True, return_inverse=True)
+            flat = np.tile(system.grid.core / system.grid.core.sum(), (len(cells), 1))
+            flat = limited(system, masks and masks.take(first), flat)
+            self._idle = system.grid, flat, which, np.maximum(1 - busy, 0)
 
     def share(self, sender: IntArray, offset_hz: FloatArray) -> FloatArray:
         """The part of each `sender`'s full power that falls into a DME channel `offset_hz` away."""
         offsets_hz, which = np.unique(offset_hz.round(), return_inverse=True)
-        total = np.zeros(len(sender))
-        for grid, power in self._by_grid.items():
-            table = [_leakage(grid, each, self._rules) for each in offsets_hz.tolist()]
-            total += (power @ np.reshape(table, (-1, grid.size)).T)[sender, which]
-        return total
-
-
-@lru_cache(maxsize=4096)
-def _leakage(grid: Numerology, offset_hz: float, rules: Protection) -> FloatArray:
-    width_hz = rules.bandwidth_khz * 1e3
-    return (
-        band_shares(grid, offset_hz, width_hz)
-        + from_db(rules.floor_dbr) * width_hz / CHANNEL_WIDTH_HZ
-    )
+        bands = dme_bands(self._settings, tuple(offsets_hz.tolist()))
+        backoff_db = self._settings.radio.backoff_db
+        total = np.zeros((self._count, len(offsets_hz)))
+        for grid, share, of_link, weight in self._parts:
+            np.add.at(total, of_link, bands.power(grid, backoff_db, share) * weight[:, None])
+        if self._idle:
+            grid, flat, cell, weight = self._idle
+            total += bands.power(grid, backoff_db, flat)[cell] * weight[:, None]
+        return np.asarray(total[sender, which])

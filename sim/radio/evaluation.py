@@ -12,7 +12,7 @@ from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.air_interface.schemes import Direction
 from ...phy.allocators.cell_wide import predict_common
 from ...phy.arrays import BoolArray, FloatArray, IntArray
-from ...phy.control import control_works, scanned_quality_db
+from ...phy.control import control_of, control_works, scanned_quality_db
 from ...phy.presets import PRESETS
 from .estimates import Estimates
 from .hold import Hold
@@ -92,6 +92,7 @@ class _Evaluation:
         self._scene, self._step_s = scene, scene.world.settings.step_s
         self._scenes = {scene.time_s.tobytes(): scene}
         self._receptions: dict[tuple[bytes, Direction, bool, bool], Reception] = {}
+        self._own_widths: dict[tuple[System, bytes], Reception] = {}
         self._controls: dict[System, BoolArray] = {}
 
     def outcome(self, system: System, holds: dict[System, Hold] | None) -> Outcome:
@@ -129,7 +130,13 @@ class _Evaluation:
             if key[0] not in self._scenes:
                 self._scenes[key[0]] = self._scene.earlier(time_s)
             self._receptions[key] = self._scenes[key[0]].receive(*key[1:])
-        return self._receptions[key]
+        reception = self._receptions[key]
+        if system.max_bandwidth_hz == CHANNEL_WIDTH_HZ:
+            return reception
+        if (own := (system, key[0])) not in self._own_widths:
+            floor = self._scene.world.other_cells.floor(reception.receivers, system)
+            self._own_widths[own] = reception.over(floor)
+        return self._own_widths[own]
 
     def _beliefs(self, estimates: Estimates) -> Iterator[Links | None]:
         """The links as each variant has them; None for the truth."""
@@ -144,7 +151,7 @@ class _Evaluation:
 
     def _control(self, system: System) -> BoolArray:
         """Whether each aircraft reads its cell's control, which both directions need."""
-        forward = system.towards("forward")
+        forward = control_of(system)
         if forward not in self._controls:
             links = self._receive(forward, self._scene.time_s).links if system.coded else None
             everyone = np.ones(len(self._scene.requests.covered), bool)
@@ -164,7 +171,7 @@ class _Evaluation:
         why, rows = np.full(len(links), NO_COVERAGE), np.flatnonzero(down)
         if len(rows) == 0:
             return why
-        forward = system.towards("forward")
+        forward = control_of(system)
         quiet, quiet_forward = (
             self._quiet(each, self._receive(each, self._scene.time_s).links.take(rows))
             for each in (system, forward)
@@ -187,7 +194,11 @@ def _is_up(system: System, links: Links) -> BoolArray:
 
 def _over_turns(system: System, reception: Reception, worst: Prediction) -> Prediction:
     """The mean of the rates, where other cells' aircraft disturb a link only in their turns."""
-    varies = reception.calm_w_per_hz < _SAME_FLOOR * reception.links.noise_w_per_hz
+    calm_w, worst_w = (
+        each.noise_w_per_hz * system.span_hz + each.steady_w.sum(axis=1)
+        for each in (reception.calm, reception.links)
+    )
+    varies = worst_w - calm_w > (1 - _SAME_FLOOR) * reception.links.noise_w_per_hz * system.span_hz
     rows = np.flatnonzero(varies & (reception.worst_share < 1) & (worst.active_subcarriers > 0))
     if len(rows) == 0:
         return worst

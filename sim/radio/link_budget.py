@@ -83,6 +83,17 @@ class LinkBudget:
             excess_db = excess_db + self.terrain_loss(paths, frequency_hz, excess_db).loss_db
         return free_space_gain(paths.slant_m, frequency_hz) * from_db(antennas_db - excess_db)
 
+    def most_gain(
+        self, paths: Paths, frequency_hz: FloatArray, one: Antenna, other: Antenna
+    ) -> FloatArray:
+        """A bound on `gain` over paths no shorter or higher, with no credit for nulls or hills."""
+        least_db = self._model.least_db or self._model.excess_db
+        gain_db = one.peak_db + other.peak_db - least_db(self._settings, paths, frequency_hz)
+        in_reach = paths.beyond_horizon_m <= self.reach_m
+        return np.asarray(
+            free_space_gain(paths.slant_m, frequency_hz) * from_db(gain_db) * in_reach
+        )
+
     def terrain_loss(
         self, paths: Paths, frequency_hz: FloatArray, excess_db: FloatArray | None = None
     ) -> TerrainLoss:

@@ -6,20 +6,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...phy import Links
-from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy import Links, Steady
 from ...phy.air_interface.schemes import Direction
 from ...phy.arrays import FloatArray, IntArray
 from ..geometry.paths import Paths
 from ..geometry.trajectories import Points
 from ..interference.emitter import NEARBY_HZ, Heard, Receivers
 from ..interference.interrogators import Interrogators
+from ..interference.other_cells import Floor
 
 if TYPE_CHECKING:
     from ..world import World
 
 NO_CELL = -1
 _ANY_OFFSET_HZ = 1e9
+_UNEVEN = 0.005  # of the floor; other cells that add less to every band are left out: 0.02 dB
 
 
 @dataclass(frozen=True)
@@ -64,10 +65,21 @@ class Reception:
     steady_w: FloatArray  # [request, source]: the part of each within our channel
     paths: Paths  # from the receiver to the transmitter
     carrier_hz: FloatArray
+    receivers: Receivers
+    receiver: IntArray  # [request]: into those
     # Where other cells' aircraft take turns, `links` has the floor of the worst turns. These are
-    # the share of the time that those take, and the floor in the rest.
+    # the share of the time that those take, and the links in the rest.
     worst_share: FloatArray
-    calm_w_per_hz: FloatArray
+    calm: Links
+    alone: Links  # with no other cell
+
+    def over(self, floor: Floor) -> "Reception":
+        """The same with `floor` in place of what other cells added."""
+        worst, calm = (
+            _raised(self.alone, floor.bands, each[self.receiver])
+            for each in (floor.worst_w_per_hz, floor.calm_w_per_hz)
+        )
+        return replace(self, links=worst, calm=calm, worst_share=floor.worst_share[self.receiver])
 
     @cached_property
     def heard(self) -> Heard:
@@ -75,9 +87,19 @@ class Reception:
         pairs = zip(vars(self.pulses).values(), vars(self.steady).values(), strict=True)
         return Heard(*map(np.hstack, pairs))
 
-    @property
-    def calm(self) -> Links:
-        return replace(self.links, noise_w_per_hz=self.calm_w_per_hz)
+
+def _raised(links: Links, bands: tuple[Steady, ...], added_w_per_hz: FloatArray) -> Links:
+    """What `added_w_per_hz` [link, band] has in every band is noise, and the rest is steady."""
+    even = added_w_per_hz.min(axis=1)
+    links, uneven = (
+        replace(links, noise_w_per_hz=links.noise_w_per_hz + even),
+        added_w_per_hz.T - even,
+    )
+    uneven = (uneven * (uneven.max(axis=0) > _UNEVEN * links.noise_w_per_hz)).T
+    if not bands:
+        return links
+    steady_w = np.hstack([links.steady_w, uneven * np.ptp(bands[0].span_hz)])
+    return replace(links, steady=links.steady + bands, steady_w=steady_w)
 
 
 class Scene:
@@ -116,7 +138,6 @@ class Scene:
             self,
             everyone,
             float(span_hz),
-            own_system=False,
         )
         return world.interference.channel_power_w(receivers, channels_hz)
 
@@ -146,27 +167,19 @@ class Scene:
             covered[listens],
             scans=scans,
         )
-        pulses, steady, floor = world.interference.at(receivers)
+        pulses, steady = world.interference.at(receivers)
         if not end.airborne:
             pulses, steady = pulses.take(of_link), steady.take(of_link)
-        worst_w, worst_share, calm_w = (each[of_link] for each in floor)
-        thermal = world.budget.noise_w_per_hz(direction)
         links = world.interference.links(
             pulses,
             steady,
             carrier_hz,
             world.budget.signal_w(direction, paths, carrier_hz, fades),
-            thermal + worst_w / CHANNEL_WIDTH_HZ,
+            np.full(len(covered), world.budget.noise_w_per_hz(direction)),
             self.aircraft.phase[covered],
         )
+        links = replace(links, masks=world.masks_of(direction, self._cell))
         steady_w = world.interference.steady_in_channel_w(steady, carrier_hz)
-        return Reception(
-            links,
-            pulses,
-            steady,
-            steady_w,
-            paths,
-            carrier_hz,
-            worst_share,
-            thermal + calm_w / CHANNEL_WIDTH_HZ,
-        )
+        heard = links, pulses, steady, steady_w, paths, carrier_hz, receivers, of_link
+        alone = Reception(*heard, np.zeros(len(covered)), links, links)
+        return alone.over(world.other_cells.even_floor(receivers))

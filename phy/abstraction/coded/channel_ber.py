@@ -17,7 +17,7 @@ from ...system import System
 from ..calibration import BER_REACH
 from ..uncoded.characteristic_function import faded_ber
 from .block_loss import BlockLoss
-from .correction import network
+from .correction import outputs
 
 _Z, _CHANCE = np.polynomial.hermite_e.hermegauss(9)
 # The variance of a QAM symbol's energy over its squared mean, by bits. In offset QAM an error also
@@ -25,9 +25,10 @@ _Z, _CHANCE = np.polynomial.hermite_e.hermegauss(9)
 _ENERGY_SPREAD = {2: 0.0, 4: 0.32, 6: 0.381}
 
 
-def channel_ber(mixed: FloatArray, inputs: FloatArray) -> FloatArray:
-    """What `mixed_ber` gives, with the correction."""
-    return np.asarray(np.minimum(mixed * np.exp(BER_REACH * network("uncoded")(inputs)[:, 0]), 0.5))
+def channel_ber(mixed: FloatArray, inputs: FloatArray, wide: FloatArray) -> FloatArray:
+    """What `mixed_ber` gives, with the correction. `wide` has the links' `wide_features`."""
+    factor = np.exp(BER_REACH * outputs("uncoded", inputs, wide)[:, 0])
+    return np.asarray(np.minimum(mixed * factor, 0.5))
 
 
 def mixed_ber(

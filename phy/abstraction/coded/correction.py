@@ -17,6 +17,9 @@ with the `features`. The `weight` w takes the correction away for a link with ne
 fading, whose measured curve is exact, and where z is far outside what can be measured. There is a
 network for each direction, and a third for the uncoded BER of `channel_ber`.
 
+A link that leaves the 500 kHz channel has a second network's outputs added to f. That was fitted
+to what the first leaves on such links, and also sees the `wide_features`.
+
 `make calibrate` simulates the links, fits the networks and writes correction.json.
 """
 
@@ -33,10 +36,10 @@ from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
 from ...compiling import compiled
 from ...system import System
-from ..calibration import HIGHEST_Z, LEAST_SPREAD, LEVER_REACH, LOWEST_Z, SLIGHT_LOSS
+from ..calibration import FULLY_WIDE, HIGHEST_Z, LEAST_SPREAD, LEVER_REACH, LOWEST_Z, SLIGHT_LOSS
 from .awgn_curves import threshold_losses
 from .block_loss import BlockLoss, modulations
-from .features import features
+from .features import features, wide_features
 
 
 @dataclass(frozen=True)
@@ -54,10 +57,24 @@ class Network:
 
 @cache
 def network(name: str) -> Network:
-    """`forward` or `reverse` for the PER, and `uncoded` for the BER."""
+    """`forward` or `reverse` for the PER, and `uncoded` for the BER; and `wide-` before each."""
     stored = json.loads(files(__package__).joinpath("correction.json").read_bytes())[name]
     first, second, last = map(np.array, stored["layers"])
     return Network((first, second, last), np.array(stored["lowest"]), np.array(stored["highest"]))
+
+
+def outputs(name: str, x: FloatArray, wide: FloatArray) -> FloatArray:
+    """f [row, output], for the inputs `x` and the `wide_features` of each row."""
+    f = network(name)(x)
+    if len(rows := np.flatnonzero(wide[:, 0])):
+        second = network(f"wide-{name}")(np.hstack([x[rows], wide[rows]]))
+        f[rows] += wide_weight(wide[rows])[:, None] * second
+    return f
+
+
+def wide_weight(wide: FloatArray) -> FloatArray:
+    """The second network's, which rises from 0 with the first subcarriers outside the channel."""
+    return np.asarray(np.minimum(wide[:, 0] / FULLY_WIDE, 1))
 
 
 @compiled
@@ -148,7 +165,8 @@ def corrected_per(
     corrected = per.copy()
     if len(link):
         pairs = system, fading, loss, link, scheme, z[at]
-        shift = (network(system.direction)(inputs(*pairs)) * levers(*pairs)).sum(axis=1)
+        f = outputs(system.direction, inputs(*pairs), wide_features(system, loss)[link])
+        shift = (f * levers(*pairs)).sum(axis=1)
         corrected[at] = ndtr(z[at] + weights[at] * shift)
     return corrected
 
@@ -164,5 +182,7 @@ def shift_at_threshold(system: System, fading: Fading | None, loss: BlockLoss) -
         pairs = system, fading, loss, link, scheme, z[at]
         x = inputs(*pairs)
         x[:, 1] = 1  # the mean loss over that which the scheme bears
-        shift[at] = (network(system.direction)(x) * levers(*pairs)).sum(axis=1)
+        shift[at] = (
+            outputs(system.direction, x, wide_features(system, loss)[link]) * levers(*pairs)
+        ).sum(axis=1)
     return np.asarray(shift * weights * spread(system, loss))

@@ -2,14 +2,19 @@
 
 import numpy as np
 
-from ...arrays import FloatArray, IntArray
+from ...air_interface.amplifier import distorted_share
+from ...air_interface.numerology import Numerology
+from ...arrays import BoolArray, FloatArray, IntArray
 from ...channel.fading import Fading, dispersion_noise
 from ...compiling import compiled
+from ...links import Links
 from ...system import System
 from ..calibration import SLIGHT_LOSS
 from .awgn_curves import threshold_losses
 from .block_loss import BlockLoss, modulations
 from .weighting import unexpected_share
+
+_MOST_SUBCARRIERS = 62  # of the first networks' links
 
 
 def features(
@@ -51,9 +56,7 @@ def features(
         "blanked share": by_source(powers.blanked * 1.0),
         "share of gaps": by_source(links.of_each_source(lambda pulse: pulse.is_gap)),
         "unexpected share": by_source(unexpected_share(system, links)),
-        "share on our channel": by_source(
-            links.of_each_source(lambda pulse: abs(pulse.offset_hz) < grid.frequencies_hz[-1])
-        ),
+        "share on our channel": by_source(_is_on_channel(grid, links, powers.signal_w) * 1.0),
         "pulse length": by_source(
             log(links.of_each_source(lambda pulse: pulse.spacing_s + pulse.width_s), 10e-6)
         ),
@@ -63,7 +66,7 @@ def features(
         "hits' width": by_source(breadth),
         "peak over signal": by_source(log(links.peak_w / (links.signal_w[:, None] + 1e-300), 1))
         / 2,
-        "subcarriers": np.log(active[link]) / 2,
+        "subcarriers": np.log(np.minimum(active[link], _MOST_SUBCARRIERS)) / 2,
         "holes": np.minimum(np.log(np.maximum(span / active, 1)), 1)[link],
         "uneven SINR": log(np.maximum(unevenness, 0), 0.02)[link],
         "self-noise": loss.self_noise[link],
@@ -83,6 +86,42 @@ def features(
     }
     zeros = np.zeros(len(link))
     return {name: zeros + value for name, value in each.items()}
+
+
+def wide_features(system: System, loss: BlockLoss) -> FloatArray:
+    """What else the networks for wide links see: [link, feature].
+
+    They are the part of the active subcarriers that lie outside the channel, how unequal the
+    subcarriers' powers are, how unequally pulses hit them, and the amplifier's distortion.
+    """
+    signal_w, found = loss.powers.signal_w, np.zeros((len(loss.mean), 4))
+    if not system.is_wide:
+        return found
+    on = signal_w > 0
+    active = np.maximum(on.sum(axis=1), 1)
+    found[:, 0] = (on & ~system.grid.core).sum(axis=1) / active
+    share = (signal_w + 1e-300) / (signal_w.sum(axis=1, keepdims=True) + 1e-300)
+    found[:, 1] = np.sqrt((-np.log(share * active[:, None]) * on).sum(axis=1).clip(0) / active)
+    hit_w = np.einsum("lsk,ls->lk", loss.powers.strongest_w, loss.links.rate_per_s / 2700)
+    depth = hit_w / (hit_w + signal_w + 1e-300) * on
+    found[:, 2] = np.sqrt((depth**2).sum(axis=1) / active)
+    if system.backoff_db is not None:
+        found[:, 3] = np.minimum(distorted_share(system.backoff_db) * loss.sinr, 1)
+    return found
+
+
+def _is_on_channel(grid: Numerology, links: Links, signal_w: FloatArray) -> BoolArray:
+    """Whether each source [link, source] lies within the channel, or among active subcarriers."""
+    offset_hz, edge_hz = (
+        links.of_each_source(lambda x: x.offset_hz),
+        grid.frequencies_hz[grid.core][-1],
+    )
+    if grid.core.all():
+        return np.asarray(np.abs(offset_hz) < edge_hz)
+    used_hz = grid.frequencies_hz * (signal_w > 0)
+    low_hz, high_hz = used_hz.min(axis=1, keepdims=True), used_hz.max(axis=1, keepdims=True)
+    low_hz, high_hz = np.minimum(low_hz, -edge_hz), np.maximum(high_hz, edge_hz)
+    return np.asarray((low_hz < offset_hz) & (offset_hz < high_hz))
 
 
 @compiled

@@ -47,7 +47,7 @@ LISTS = {
 @pytest.mark.parametrize("name", LISTS)
 def test_every_format_gives_the_same_stations(name):
     stations = read_stations(file_of(LISTS[name])).stations.drop(columns=["peak_w", "rate_per_s"])
-    assert stations.pop("is_terminal").tolist() == stations["is_low"].tolist()
+    assert (stations.pop("service_class") == "T").tolist() == stations["is_low"].tolist()
     assert stations.round(6).to_numpy().tolist() == [
         ["AAA", 50.0, 8.5, 304.8, "89X", False, False],
         ["BBB", -10.25, -20.5, 30.48, "80Y", False, True],

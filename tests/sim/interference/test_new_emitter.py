@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from skygap import analysis, sim
-from skygap.phy import Pulse
+from skygap.phy import Pulse, Steady
 from skygap.scenarios import load
 from skygap.sim.geometry.trajectories import Points
 from skygap.sim.interference import KINDS
-from skygap.sim.interference.emitter import Band, Emitter, Heard
+from skygap.sim.interference.emitter import Emitter, Heard
 from skygap.sim.radio.antennas import ISOTROPIC
 
 
@@ -29,7 +29,7 @@ class Radar(Emitter):
 
 
 class Jammer(Radar):
-    shapes = (Band(1e6),)
+    shapes = (Steady.band(0.0, 1e6),)
     rate_per_s = 0.0
 
 
@@ -73,8 +73,7 @@ def test_its_pulses_reach_planning_the_log_the_channels_explain_and_the_report(f
     assert "RADAR" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_its_steady_power_raises_the_floor(fly_with):
+def test_its_steady_power_counts_as_far_as_it_lies_in_the_channel(fly_with):
     first = fly_with(Jammer).log.iloc[0]
     assert first["carrier_mhz"] == 990.5
-    expected_mw = 10 ** (-106.985 / 10) + 10 ** (RECEIVED_DBM / 10) / 2
-    assert first["noise_dbm"] == pytest.approx(10 * np.log10(expected_mw), abs=0.02)
+    assert first["interference_dbm"] == pytest.approx(RECEIVED_DBM - 3.01, abs=0.02)

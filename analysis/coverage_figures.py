@@ -1,0 +1,104 @@
+"""The maps of a surveyed region."""
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from ..sim.coverage import Survey
+from .basemap import MapView
+from .style import INK, RC
+
+_MOST_COLUMNS = 4
+_GAIN = LinearSegmentedColormap.from_list(
+    "gain", ["#a8430a", "#eba873", "#f4f4f2", "#7fb8dc", "#04507f"]
+)
+_WIDTH = LinearSegmentedColormap.from_list("width", ["#f1eedd", "#8fc7a6", "#0b6b57"])
+
+
+class _Sheet:
+    """Panels that each show one value for every tile."""
+
+    def __init__(self, survey: Survey, rows: int, columns: int, size_in: float) -> None:
+        self._survey = survey
+        lat_deg, lon_deg = np.meshgrid(*survey.territory.edges_deg, indexing="ij")
+        self._view = MapView(lat_deg.ravel(), lon_deg.ravel(), margin_km=0)
+        corners_km = self._view.project(lat_deg.ravel(), lon_deg.ravel())
+        self._x_km, self._y_km = (each.reshape(lat_deg.shape) for each in corners_km.T)
+        self._aspect = float(np.clip(np.ptp(self._x_km) / np.ptp(self._y_km), 0.6, 2))
+        width_in, height_in = size_in * self._aspect**0.5, size_in / self._aspect**0.5
+        size = columns * width_in + 1, rows * (height_in + 0.3) + 0.4
+        self.figure = Figure(figsize=size, layout="constrained")
+        self.panels = self.figure.subplots(rows, columns, squeeze=False)
+
+    def draw(self, axes: Axes, values: pd.Series, title: str, **look: Any) -> QuadMesh:
+        survey, view, grid = self._survey, self._view, np.full(self._x_km[1:, 1:].shape, np.nan)
+        grid.ravel()[survey.territory.tiles.cell] = values
+        mesh = axes.pcolormesh(self._x_km, self._y_km, grid, rasterized=True, zorder=0, **look)
+        cells = survey.areas.loc[survey.areas["kind"] == "cell", "geometry"].tolist()
+        view.outline(axes, cells, color="white", lw=0.4)
+        view.outline(axes, [survey.territory.outline], color=INK, lw=0.8)
+        stations = survey.ground_stations
+        size = 6 if len(stations) < 30 else 3.5
+        stations_km = view.project(stations["lat_deg"], stations["lon_deg"])
+        axes.plot(*stations_km.T, "^", color=INK, mec="white", mew=0.1 * size, ms=size)
+        view.draw(axes, self._aspect)
+        axes.set_title(title)
+        return mesh
+
+    def titled(self, what: str) -> Figure:
+        altitude_ft = self._survey.territory.altitude_ft
+        self.figure.suptitle(f"{what} at {altitude_ft:,.0f} ft", x=0.01, ha="left")
+        return self.figure
+
+
+@matplotlib.rc_context(RC)
+def throughput_maps(survey: Survey) -> Figure:
+    maps = list(survey.tiles.groupby(["direction", "system"], sort=False))
+    maps.sort(key=lambda each: each[0][0])
+    columns = min(len(survey.systems), _MOST_COLUMNS)
+    sheet = _Sheet(survey, -(-len(maps) // columns), columns, 3.6)
+    top_kbps = max(survey.tiles["throughput_bps"].max() / 1e3, 100)
+    for axes, ((direction, system), tiles) in zip(sheet.panels.ravel(), maps, strict=False):
+        rate_kbps = (tiles["throughput_bps"] / 1e3).where(tiles["state"] != "no-coverage")
+        mesh = sheet.draw(axes, rate_kbps, f"{system}, {direction}", vmin=0, vmax=top_kbps)
+    sheet.figure.colorbar(mesh, ax=sheet.panels, shrink=0.7, label="kbit/s; blank is out of reach")
+    for axes in sheet.panels.ravel()[len(maps) :]:
+        axes.set_visible(False)
+    return sheet.titled("Throughput of a lone aircraft")
+
+
+@matplotlib.rc_context(RC)
+def difference_maps(survey: Survey, difference: pd.DataFrame) -> Figure:
+    system, baseline = difference[["system", "baseline"]].iloc[0]
+    wide = [each for each in survey.systems if each.name in (system, baseline) and each.is_wide]
+    wide = sorted(wide, key=lambda each: each.name != system)[:1]
+    widths = survey.widths if wide else None
+    sheet = _Sheet(survey, difference["direction"].nunique(), 1 + (widths is not None), 5.2)
+    most_kbps = max(difference["difference_bps"].abs().quantile(0.995) / 1e3, 10)
+    for panels, (direction, tiles) in zip(
+        sheet.panels, difference.groupby("direction"), strict=True
+    ):
+        station = tiles["ground_station"]
+        gain_kbps = (tiles["difference_bps"] / 1e3).where(station.notna())
+        title, look = (
+            f"{system} less {baseline}, {direction}",
+            {"vmin": -most_kbps, "vmax": most_kbps},
+        )
+        mesh = sheet.draw(panels[0], gain_kbps, title, cmap=_GAIN, **look)
+        sheet.figure.colorbar(mesh, shrink=0.7, label=f"kbit/s; under 0, {baseline} wins")
+        if widths is not None:
+            own = widths[(widths["system"] == wide[0].name) & (widths["direction"] == direction)]
+            usable_khz = station.map(own.set_index("ground_station")["usable_khz"])
+            title, look = (
+                f"Usable width of {wide[0].name}",
+                {"vmin": 490, "vmax": wide[0].max_bandwidth_khz},
+            )
+            mesh = sheet.draw(panels[1], usable_khz, title, cmap=_WIDTH, **look)
+            sheet.figure.colorbar(mesh, shrink=0.7, label="kHz at full power under the cell's mask")
+    return sheet.titled("For a lone aircraft")

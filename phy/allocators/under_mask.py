@@ -1,0 +1,176 @@
+"""Keeping an allocation under its transmitter's limits: the cap on density, and the mask.
+
+A mask allows the power A_b in each DME channel b. Subcarrier k, with the share s_k of the power,
+leaks s_k·c_bk into it, where c_bk has the waveform's own spectrum, the transmitter's noise and the
+amplifier's regrowth. An allocation that breaks Σ_k s_k·c_bk ≤ A_b is cut down to
+
+    s_k ≤ μ_b / c_bk
+
+with the largest μ_b that fits, so that no subcarrier uses up more of the allowance than another.
+The power that this frees goes to the others. Regrowth depends on the allocation, so the result is
+checked once more and, if need be, lowered as a whole. A fixed spectrum is only ever lowered so.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..air_interface.emissions import Bands
+from ..air_interface.masks import Masks, MaskTable
+from ..air_interface.numerology import Numerology
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..compiling import compiled
+from ..waveforms import Waveform
+
+if TYPE_CHECKING:
+    from ..system import System
+
+_EXACT = 1 + 1e-9
+_NEARLY_FULL = 1.05  # a flat spectrum that needs no more back-off than this counts as allowed
+_ROUNDS = 3
+
+
+def limited(system: "System", masks: Masks | None, share: FloatArray) -> FloatArray:
+    """`share` [link, subcarrier] within the density that `system` may have, and under `masks`."""
+    share = np.minimum(share, system.most_share)
+    for bands, rows in masks.table.by_bands(masks.index) if masks else ():
+        assert masks
+        share[rows] = _fitted(system, bands, masks.table.allowed[masks.index[rows]], share[rows])
+    return share
+
+
+def _fitted(system: "System", bands: Bands, allowed: FloatArray, wanted: FloatArray) -> FloatArray:
+    grid, backoff_db, leakage = system.grid, system.backoff_db, bands.leakage(system.grid)
+    share, rows = wanted.copy(), np.flatnonzero(np.isfinite(allowed).any(axis=1))
+    regrowth: FloatArray = np.zeros((len(rows), len(leakage)))
+    for _ in range(2 if system.shapes and backoff_db is not None else 1):
+        if system.shapes:
+            per_share = regrowth / np.maximum(share[rows].sum(axis=1, keepdims=True), 1e-300)
+            share[rows] = _fill(wanted[rows], leakage, per_share, allowed[rows], system.most_share)
+        regrowth = bands.regrowth(grid, backoff_db, share[rows])
+        over = ((share[rows] @ leakage.T + regrowth) / allowed[rows]).max(axis=1)
+        rows, regrowth, over = (each[over > _EXACT] for each in (rows, regrowth, over))
+    share[rows] /= over[:, None]
+    return share
+
+
+@compiled
+def _fill(
+    wanted: FloatArray, leakage: FloatArray, regrowth: FloatArray, allowed: FloatArray, most: float
+) -> FloatArray:
+    shares, size = wanted.copy(), wanted.shape[1]
+    ceiling, cost = np.empty(size), np.empty(size)
+    for link in range(len(shares)):
+        share, total = shares[link], wanted[link].sum()
+        ceiling[:] = most
+        for rounds_left in range(_ROUNDS, -1, -1):
+            for band in range(len(leakage)):
+                for k in range(size):
+                    cost[k] = leakage[band, k] + regrowth[link, band]
+                level = _level(share, cost, allowed[link, band])
+                for k in range(size if level < np.inf else 0):
+                    ceiling[k] = min(ceiling[k], level / cost[k])
+                    share[k] = min(share[k], ceiling[k])
+            spare, free = total, 0.0
+            for k in range(size):
+                spare, free = spare - share[k], free + share[k] * (share[k] < ceiling[k])
+            if rounds_left == 0 or spare < 1e-4 or free == 0:
+                break
+            for k in range(size):
+                share[k] = min(share[k] * (1 + spare / free), ceiling[k])
+    return shares
+
+
+@compiled
+def _level(share: FloatArray, cost: FloatArray, allowed: float) -> float:
+    """The μ at which Σ min(share·cost, μ) is `allowed`; infinite if the whole sum is no more."""
+    whole = 0.0
+    for k in range(len(share)):
+        whole += share[k] * cost[k]
+    if whole <= allowed:
+        return np.inf
+    level, before = 0.0, -1
+    while True:  # Newton's method, which ends on a sum of straight pieces
+        under, count = 0.0, 0
+        for k in range(len(share)):
+            leak = share[k] * cost[k]
+            under, count = under + leak * (leak <= level), count + (leak > level)
+        if count in (before, 0):
+            return level
+        level, before = max((allowed - under) / count, level), count
+
+
+@dataclass(frozen=True)
+class Widths:
+    """For each mask, the cheapest flat spectrum of each width. The first is the channel's own."""
+
+    spans: BoolArray  # [span, subcarrier]
+    cheapest: IntArray  # [mask, width]: into `spans`
+    backoff: FloatArray  # [mask, width]: the factor by which its power must fall, at least 1
+
+    def widest(self, mask: IntArray, allowed: BoolArray) -> BoolArray:
+        """The span [link, subcarrier] of each link's last `allowed` [link, width], or its first."""
+        width = (allowed * np.arange(allowed.shape[1])).max(axis=1)
+        return np.asarray(self.spans[self.cheapest[mask, width]])
+
+    @property
+    def counts(self) -> IntArray:
+        """The subcarriers of each width."""
+        return np.unique(self.spans.sum(axis=1))
+
+
+def widths(system: "System", table: MaskTable) -> Widths:
+    return _widths(system.air_interface, system.backoff_db, table)
+
+
+@lru_cache(maxsize=64)
+def _widths(waveform: Waveform[Numerology], backoff_db: float | None, table: MaskTable) -> Widths:
+    spans = waveform.spans()
+    counts = spans.sum(axis=1)
+    backoff = backoffs(waveform.grid, backoff_db, table, spans / counts[:, None])
+    cheapest = np.column_stack(
+        [
+            some[backoff[:, some].argmin(axis=1)]
+            for some in (np.flatnonzero(counts == each) for each in np.unique(counts))
+        ]
+    )
+    return Widths(spans, cheapest, np.take_along_axis(backoff, cheapest, axis=1))
+
+
+def backoffs(
+    grid: Numerology, backoff_db: float | None, table: MaskTable, shares: FloatArray
+) -> FloatArray:
+    """The factor [mask, allocation] by which each of `shares` must be lowered, at least 1."""
+    factor = np.ones((len(table.allowed), len(shares)))
+    for bands, rows in table.by_bands(np.arange(len(factor))):
+        for leaked, allowed in zip(
+            bands.power(grid, backoff_db, shares).T, table.allowed[rows].T, strict=True
+        ):
+            factor[rows] = np.maximum(factor[rows], leaked / allowed[:, None])
+    return np.where(factor > _EXACT, factor, 1.0)
+
+
+def usable(system: "System", masks: Masks | None, links: int) -> BoolArray:
+    """The widest span [link, subcarrier] that each link may fill evenly with its full power.
+
+    It always has the channel itself, even where that needs a back-off.
+    """
+    if masks is None or not system.is_wide:
+        return np.broadcast_to(system.air_interface.widest, (links, system.grid.size))
+    found = widths(system, masks.table)
+    return found.widest(masks.index, found.backoff[masks.index] <= _NEARLY_FULL)
+
+
+def fullest(system: "System", table: MaskTable | None) -> FloatArray:
+    """The most [mask, subcarrier] that a cell usually sends on each subcarrier.
+
+    That is its usable span at full power, and its widest at what power the mask leaves.
+    """
+    if table is None:
+        return np.asarray(system.air_interface.widest / system.air_interface.widest.sum())[None]
+    found, masks = widths(system, table), Masks(table, np.arange(len(table.allowed)))
+    spans = usable(system, masks, len(masks.index)), found.spans[found.cheapest[:, -1]]
+    flat, thin = (limited(system, masks, x / x.sum(axis=1, keepdims=True)) for x in spans)
+    return np.maximum(flat, thin)
