@@ -5,25 +5,30 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .coverage_map import Coverage, coverage
+    from .curves.study import Curves, curve
     from .explanation import Explanation, explain
     from .report.page import figures, write_report
     from .runs import compare
     from .sensitivities.study import Sensitivity, sensitivity
     from .sweeps import SweepResult, sweep
+    from .traces import trace
     from .verification import Verification, verify
 
 __all__ = [
     "Coverage",
+    "Curves",
     "Explanation",
     "Sensitivity",
     "SweepResult",
     "Verification",
     "compare",
     "coverage",
+    "curve",
     "explain",
     "figures",
     "sensitivity",
     "sweep",
+    "trace",
     "verify",
     "write_report",
 ]
@@ -37,6 +42,9 @@ _HOMES = {
     "compare": "runs",
     "Sensitivity": "sensitivities.study",
     "sensitivity": "sensitivities.study",
+    "Curves": "curves.study",
+    "curve": "curves.study",
+    "trace": "traces",
     "sweep": "sweeps",
     "coverage": "coverage_map",
     "explain": "explanation",

@@ -86,19 +86,23 @@ def rival(system: System, systems: Sequence[System]) -> System:
     return next(alike, baseline(systems))
 
 
-def answer(result: Result) -> str:
-    """The result in a sentence for each direction."""
-    settings, sentences = result.scenario.settings, []
+def answers(result: Result) -> dict[str, str]:
+    """The result in each direction, in a sentence or two."""
+    settings, sentences = result.scenario.settings, {}
     base = baseline(settings.systems).name
     for direction, rows in result.totals.groupby("direction", sort=False):
         mean_bps = rows.set_index("system")["mean_throughput_bps"]
         others, where = mean_bps.drop(base), f"On the {direction} link"
         if mean_bps.max() == 0:
             uncovered = bool((rows["no_coverage_share"] == 1).all())
-            sentences.append(f"{where} nothing is delivered{': there is no coverage' * uncovered}.")
+            sentences[direction] = (
+                f"{where} nothing is delivered{': there is no coverage' * uncovered}."
+            )
             continue
         if others.empty:
-            sentences.append(f"{where}, {base} delivers {kbps(mean_bps[base])} kbit/s on average.")
+            sentences[direction] = (
+                f"{where}, {base} delivers {mean_bps[base] / 1e3:,.0f} kbit/s on average."
+            )
             continue
         best = next(each for each in settings.systems if each.name == others.idxmax())
         winner, loser = (
@@ -108,10 +112,11 @@ def answer(result: Result) -> str:
         if winner != base and (match := rival(best, settings.systems).name) not in (winner, base):
             losers.append(match)
         margins = " and ".join(_margin(mean_bps[winner], mean_bps[each], each) for each in losers)
-        sentences.append(
-            f"{where}, {winner} delivers {kbps(mean_bps[winner])} kbit/s on average, {margins}."
+        sentences[direction] = (
+            f"{where}, {winner} delivers {mean_bps[winner] / 1e3:,.0f} kbit/s on average. "
+            f"That is {margins}."
         )
-    return " ".join(sentences)
+    return sentences
 
 
 def _margin(winner_bps: float, loser_bps: float, loser: str) -> str:
@@ -260,14 +265,17 @@ def _missing_tiles_note(tiles: pd.DataFrame) -> str:
 def comparison_notes(result: Result) -> list[str]:
     """What a reader must know to read the tables rightly."""
     settings, totals = result.scenario.settings, result.totals
-    compared = " and ".join(
-        percent(each) for each in totals.drop_duplicates("direction")["compared_share"]
-    )
+    compared = totals["compared_share"].min()
     notes = [
         *range_notes(totals, settings.systems),
         f"Available means at least {settings.outputs.available_bps / 1e3:g} kbit/s. Outages count "
-        f"as 0. BER is compared over the {compared} of the time in which every system has a link.",
+        "as 0.",
     ]
+    if compared < 1:
+        notes.append(
+            "BER is compared only while every system has a link, which is "
+            f"{'at least ' * (len(settings.directions) > 1)}{percent(compared)} of the time."
+        )
     if any(system.shapes for system in settings.systems):
         notes.append(SHAPING_NOTE)
     fading = {system.shapes for system in settings.systems if system.fades}

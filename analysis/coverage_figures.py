@@ -8,11 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
 
 from ..sim.coverage import Survey
 from .basemap import MapView
-from .style import INK, RC
+from .style import INK, RC, Figure
 
 _MOST_COLUMNS = 4
 _GAIN = LinearSegmentedColormap.from_list(

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from ..phy import System
 from ..scenarios import LoadedScenario
+from ..scenarios.display import Shown
 from ..scenarios.errors import InputError, did_you_mean
 from ..scenarios.files.formulas import escape_formulas
 from ..scenarios.polygons import area_km2, wrapped
@@ -23,8 +24,8 @@ from .coverage_figures import difference_maps, throughput_maps
 from .style import save
 
 
-@dataclass(frozen=True, eq=False)
-class Coverage(Survey):
+@dataclass(frozen=True, eq=False, repr=False)
+class Coverage(Shown, Survey):
     """What a lone aircraft gets over a region: by tile, and as areas with shapely polygons."""
 
     def means(self) -> pd.DataFrame:
@@ -34,6 +35,13 @@ class Coverage(Survey):
         means = weighted.groupby([self.tiles["system"], self.tiles["direction"]], sort=False).sum()
         covered = self.areas.loc[self.areas["kind"] == "covered", "share"].to_numpy()
         return means.rename("mean_throughput_bps").reset_index().assign(availability=covered)
+
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        headline = (
+            f"Coverage at {self.territory.altitude_ft:,.0f} ft, from "
+            f"{len(self.ground_stations):,} station(s)"
+        )
+        return headline, self.means(), ["See .figure(), .difference_figure(), .tiles and .areas."]
 
     def difference(self, system: str | None = None, baseline: str | None = None) -> pd.DataFrame:
         """For each tile and direction, `difference_bps`: what `system` delivers over `baseline`.

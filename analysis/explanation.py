@@ -1,5 +1,6 @@
 """One instant of a run, worked out again line by line."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +11,14 @@ from ..phy.abstraction.prediction import as_sent
 from ..phy.channel.fading import PHASES
 from ..phy.units import to_db
 from ..scenarios import InputError
+from ..scenarios.display import Shown
 from ..sim import Result
 from ..sim.replay import STATES, Instants, Outcome, Replay
 from .report.subject import find_flight
 
 
-@dataclass(frozen=True, eq=False)
-class LinkExplanation:
+@dataclass(frozen=True, eq=False, repr=False)
+class LinkExplanation(Shown):
     """One system in one direction."""
 
     system: System
@@ -30,9 +32,16 @@ class LinkExplanation:
     links: Links  # this one link, as the PHY takes it
     prediction: Prediction
 
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        headline = (
+            f"{self.system.name}, {self.system.direction}: {self.state}, "
+            f"{self.throughput_bps / 1e3:,.1f} kbit/s"
+        )
+        return headline, self.budget, ["See also .interferers, .spectrum and .prediction."]
 
-@dataclass(frozen=True, eq=False)
-class Explanation:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explanation(Shown):
     """`log` has the rows that the run logged. `links` is empty where no station serves."""
 
     flight: str
@@ -41,6 +50,14 @@ class Explanation:
     links: list[LinkExplanation]
     notes: tuple[str, ...] = ()  # why `links` may differ from `log`
     profile: pd.DataFrame | None = None  # with terrain: distance_km, ground_m and ray_m
+
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        columns = ["system", "direction", "state", "signal_dbm", "interference_dbm", "scheme"]
+        columns += ["active_subcarriers", "per", "throughput_bps"]
+        station = self.log["ground_station"].fillna("no station").iloc[0]
+        note = "Each of .links has its budget, interferers and spectrum."
+        headline = f"{self.flight} at {self.time_s:g} s, served by {station}"
+        return headline, self.log[columns], [*[note] * bool(self.links), *self.notes]
 
 
 def explain(result: Result, time_s: float, flight: str | None = None) -> Explanation:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..phy import Links, Prediction, System
 from ..phy.abstraction.trust import REASONS, Doubt
+from ..phy.channel.recording import Recording
 from ..phy.modem.monte_carlo import Measurement, Stop, measure
 from ..phy.receiver.front_end import LARGEST_INPUT_DBM
 from ..phy.units import w_to_dbm
@@ -46,6 +47,12 @@ def _notes(system: System, links: Links, prediction: Prediction) -> Iterator[str
             f"Warning: a pulse arrives at {peak_dbm:+.0f} dBm, which no real receiver takes "
             "unharmed. This one is linear at any level; saturation_dbm makes it overload."
         )
+    for each in (x.samples for x in links.steady if isinstance(x, Recording)):
+        if (length_s := each.count / each.rate_hz) < 1:
+            yield (
+                f"A recording lasts only {1e3 * length_s:,.0f} ms, so the modems meet the same "
+                "pulses again and again. Their intervals do not allow for that."
+            )
     if prediction.throughput_bps[0] > prediction.capacity_bps[0]:
         yield (
             "Throughput exceeds the capacity, which takes the pulses as Gaussian noise of their "

@@ -1,13 +1,16 @@
 """The look of every figure."""
 
+import base64
+import html
+import io
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+import matplotlib.figure
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from ..phy import System
@@ -16,6 +19,8 @@ from ..phy import System
 WAVEFORM_COLOURS = {"fbmc": "#0072b2", "ofdm": "#009e73", "ldacs": "#d55e00"}
 _WIDE_COLOURS = {"fbmc": "#56b4e9", "ofdm": "#7ac7a0", "ldacs": "#e69f00"}  # lighter
 _SPARE_COLOURS = ("#cc79a7", "#000000", "#8c6d31", "#7f7f7f")
+INTERFERENCE = "#7b3294"  # like no system's
+MARKERS = "osD^v<>"
 INK, MUTED, RULE = "#1c2430", "#5d6877", "#d9dee5"
 
 RC: dict[Any, Any] = {
@@ -39,6 +44,26 @@ RC: dict[Any, Any] = {
     "lines.linewidth": 1.4,
     "svg.hashsalt": "skygap",
 }
+
+
+class Figure(matplotlib.figure.Figure):
+    """A figure that a notebook shows by itself, with no help from pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        with matplotlib.rc_context(RC):
+            self.savefig(stream := io.BytesIO(), format="png", dpi=100)
+        return stream.getvalue()
+
+
+class Figures(dict[str, matplotlib.figure.Figure]):
+    """Figures by name, which a notebook shows one under the other."""
+
+    def _repr_html_(self) -> str:
+        images = (base64.b64encode(Figure._repr_png_(each)).decode() for each in self.values())  # type: ignore[arg-type]
+        return "".join(
+            f'<p><code>{html.escape(name)}</code></p><img src="data:image/png;base64,{image}">'
+            for name, image in zip(self, images, strict=True)
+        )
 
 
 def system_colours(systems: Sequence[System]) -> dict[str, str]:
@@ -65,7 +90,7 @@ def log_axis(axes: Axes, which: str = "y") -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def save(figure: Figure, stem: Path, dpi: float = 150) -> None:
+def save(figure: matplotlib.figure.Figure, stem: Path, dpi: float = 150) -> None:
     """Write `figure` as PNG and as PDF, the same bytes each time."""
     with matplotlib.rc_context(RC), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks

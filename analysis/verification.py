@@ -1,7 +1,7 @@
 """A sample of a run's rows, sent through the modems."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..phy import Choice, Link, Stop, measure
 from ..scenarios import InputError
+from ..scenarios.display import Shown
 from ..sim import Result
 from ..sim.replay import Replay
 from .static_link import as_values, disagreements, has_enough_errors
@@ -27,8 +28,8 @@ _LOGGED += ["ber_uncoded", "per", "throughput_bps"]
 Turns = list[tuple[float, Link]]  # a link as other cells' aircraft leave it, with the time's shares
 
 
-@dataclass(frozen=True, eq=False)
-class Verification:
+@dataclass(frozen=True, eq=False, repr=False)
+class Verification(Shown):
     """Logged against measured: for each replayed row, and by system, direction and phase."""
 
     rows: pd.DataFrame
@@ -42,6 +43,18 @@ class Verification:
         grouped = self.rows.groupby(_STRATUM, sort=False)
         parts = [grouped.size().rename("rows"), grouped[means].mean(), grouped[counts].sum()]
         return pd.concat(parts, axis=1).reset_index()
+
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        columns = [
+            *_STRATUM,
+            "rows",
+            "per",
+            "measured_per",
+            "per_too_high",
+            "per_too_low",
+            "ber_off",
+        ]
+        return f"{len(self.rows):,} rows through the modems", self.groups[columns], self.notes
 
 
 def verify(

@@ -28,6 +28,11 @@ FLIGHTS = [
     (["LGAV", "LTFM"], "ldacs-2009", "worst"),
 ]
 ROWS = 54  # of each flight: three for each system, direction and phase
+WIDE = {
+    "systems": ["ss-fbmc-wide", "ss-ofdm-wide", "ldacs-bonded"],
+    "dme": {"source": ["navdata", "builtin"]},
+    "radio": {"backoff_db": 8},
+}
 
 
 def replayed(
@@ -41,6 +46,11 @@ def replayed(
         "ground": {"band": band, "channels": channels},
     }
     return analysis.verify(sim.run(load(settings | changes)), rows).rows
+
+
+def replayed_wide(n: int) -> pd.DataFrame:
+    """The same flights with the wide systems and ILS DMEs; every other one under its masks."""
+    return replayed(FLIGHTS[n], **WIDE, protection={"enforce": n % 2 == 0, "enabled": False})
 
 
 def summarise(table: pd.DataFrame) -> None:
@@ -80,8 +90,10 @@ def draw(table: pd.DataFrame) -> Figure:
 
 
 if __name__ == "__main__":
-    table = pd.concat(in_parallel(replayed, FLIGHTS), ignore_index=True)
-    summarise(table)
-    if sys.argv[1:]:
-        table.to_csv(sys.argv[1], index=False)
-    draw(table).savefig(Path(__file__).parents[1] / "docs/figures/flights.png", dpi=110)
+    widths = sys.argv[1:] or ["narrow", "wide"]
+    if "narrow" in widths:
+        table = pd.concat(in_parallel(replayed, FLIGHTS), ignore_index=True)
+        summarise(table)
+        draw(table).savefig(Path(__file__).parents[1] / "docs/figures/flights.png", dpi=110)
+    if "wide" in widths:
+        summarise(pd.concat(in_parallel(replayed_wide, range(len(FLIGHTS))), ignore_index=True))

@@ -13,7 +13,7 @@ from typing import Annotated
 
 import typer
 
-from . import explain, files, link, paper, planning, results, scenario, sweep, verify
+from . import explain, files, link, paper, planning, results, scenario, sweep, trace, verify
 from .terminal import warn
 
 app = typer.Typer(
@@ -48,6 +48,7 @@ app.command("list")(scenario.list_bundled)
 app.command()(sweep.sweep)
 app.command()(sweep.sensitivity)
 app.command()(link.link)
+app.command()(link.curve)
 app.command()(paper.paper)
 app.command()(files.track)
 app.command()(files.stations)
@@ -57,6 +58,7 @@ app.command()(planning.plan)
 app.command()(planning.coverage)
 app.command()(results.report)
 app.command()(results.compare)
+app.command()(trace.trace)
 
 
 class _SayOnce(logging.Handler):

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .link import BitsOption, WaveformOption, bits_to_send, show_links
+from .link import (
+    BitsOption,
+    IqLengthOption,
+    IqOption,
+    WaveformOption,
+    bits_to_send,
+    record,
+    show_links,
+)
 from .plugins import PluginOption
 from .results import FlightOption, RunArgument
 from .terminal import progress_bar, say, show_table, warn
@@ -44,10 +52,13 @@ def explain(
     waveform: WaveformOption = False,
     bits: BitsOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    iq: IqOption = None,
+    iq_ms: IqLengthOption = None,
     plugins: PluginOption = None,
 ) -> None:
     """Show the link budget, the interferers and the allocation at one instant of a run."""
     from ..analysis import explanation
+    from ..analysis.iq import Sending
     from ..analysis.static_link import describe, replay, with_measurement
     from ..sim import open_run
 
@@ -55,6 +66,12 @@ def explain(
     found = explanation.explain(result, parse_time_s(at), flight)
     for note in found.notes:
         warn(note)
+    carriers_hz = 1e6 * found.log.groupby("direction")["carrier_mhz"].first()
+    sendings = [
+        Sending(x.prediction.choice(x.system, x.links), x.links[0], carriers_hz[x.system.direction])
+        for x in found.links
+    ]
+    record(iq, sendings, result.scenario.settings.seed, iq_ms)
     results: dict[str, dict[str, Any]] = {each: {} for each in result.scenario.settings.directions}
     for link in found.links:
         values = describe(link.system, link.links, link.prediction)

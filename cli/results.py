@@ -24,7 +24,8 @@ def show_result(result: "Result") -> None:
     """Print a run's answer, its tables and the notes on them."""
     from ..analysis import comparison, verdicts
 
-    say(comparison.answer(result))
+    for sentence in comparison.answers(result).values():
+        say(sentence)
     show_frame(comparison.comparison_table(result.totals))
     if result.traffic is not None:
         show_frame(comparison.traffic_table(result.traffic))

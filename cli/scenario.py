@@ -30,11 +30,16 @@ SchedulerOption = Annotated[
 ]
 
 
-def load_scenario(scenario: str, assignments: list[str] | None) -> "LoadedScenario":
-    from ..scenarios import load
+def overrides_of(assignments: list[str] | None) -> dict[str, object]:
     from ..scenarios.loading.overrides import parse_assignment
 
-    loaded = load(scenario, dict(map(parse_assignment, assignments or ())))
+    return dict(map(parse_assignment, assignments or ()))
+
+
+def load_scenario(scenario: str, assignments: list[str] | None) -> "LoadedScenario":
+    from ..scenarios import load
+
+    loaded = load(scenario, overrides_of(assignments))
     for note in loaded.notes:
         warn(note)
     return loaded
@@ -50,7 +55,7 @@ def write_new(path: Path, text: str) -> None:
     from ..scenarios import InputError
 
     try:
-        with path.open("x", encoding="utf-8") as file:
+        with path.open("x", encoding="utf-8", newline="\n") as file:
             file.write(text)
     except (FileExistsError, FileNotFoundError, PermissionError, NotADirectoryError) as error:
         raise InputError(f"{error.strerror}. Choose another name.", str(path)) from None
@@ -117,11 +122,13 @@ def list_bundled(plugins: PluginOption = None) -> None:
     from ..phy.presets import PRESETS
     from ..scenarios import bundled
     from ..scenarios.loading.document import read_yaml
+    from ..scenarios.settings.link_file import bundled_links
     from ..scenarios.stations.networks import bundled_networks
 
     rows = [(name, read_yaml(path).data["description"]) for name, path in bundled().items()]
     show_table(["Scenario", "What it flies"], rows, text_columns=2)
     say()
+    say(f"Link files: {', '.join(bundled_links())}")
     say(f"Systems: {', '.join(PRESETS)}")
     say(f"Networks for ground.stations: {', '.join(bundled_networks())}")
     load_installed()

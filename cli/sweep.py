@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .plugins import PluginOption
-from .scenario import ScenarioArgument, SchedulerOption, SetOption, file_stem
+from .scenario import ScenarioArgument, SchedulerOption, SetOption, file_stem, overrides_of
 from .terminal import progress_bar, say, show_frame, show_table, warn
 
 if TYPE_CHECKING:
@@ -77,10 +77,9 @@ def sensitivity(
 
 
 def _load(scenario: str, assignments: list[str] | None) -> "LoadedSweep":
-    from ..scenarios.loading.overrides import parse_assignment
     from ..scenarios.loading.scenario import load_sweep
 
-    loaded = load_sweep(scenario, dict(map(parse_assignment, assignments or ())))
+    loaded = load_sweep(scenario, overrides_of(assignments))
     for note in loaded.base.notes:
         warn(note)
     return loaded
@@ -99,15 +98,14 @@ def _flying(folder: Path) -> Iterator[Callable[[int, int], None]]:
 @contextmanager
 def _told(loaded: "LoadedSweep", points: "pd.DataFrame") -> Iterator[None]:
     """Say what was flown before the block, and what failed after it."""
-    settings, counts = loaded.base.settings, points["status"].value_counts()
-    tally = ", ".join(
-        f"{counts[each]:,} {each}" for each in ("flown", "reused", "failed") if each in counts
-    )
-    say(f"{settings.name}: {len(points):,} point{'s' * (len(points) > 1)} ({tally})")
+    from ..analysis.sweeps.study import tally
+
+    settings = loaded.base.settings
+    say(tally(settings.name, points))
     if settings.description:
         say(settings.description)
     yield
-    if "failed" in counts:
+    if (points["status"] == "failed").any():
         values = points.drop(columns=["point", "status", "error"]).astype(object)
         for n in points.index[points["status"] == "failed"]:
             where = ", ".join(f"{key}={value}" for key, value in values.loc[n].dropna().items())

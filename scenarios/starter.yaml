@@ -14,12 +14,13 @@ step_s: 1                 # time between link evaluations
 systems:                  # `skygap list` shows the presets
   - {base: ss-fbmc, saturation_dbm: -10}    # or just the name, for a receiver that never overloads
   - {base: ldacs, saturation_dbm: -10}
+  # - ss-fbmc-wide        # up to 950 kHz; its fair rival is ldacs-bonded
   # - {name: ss-k3, base: ss-fbmc, allocator: water-filling, k: 3}
 
 ground:
   band: ldacs-2009        # or ldacs-2019
   channels: quietest      # or median, or worst
-  stations: auto          # or a list:
+  stations: auto          # or a bundled network such as europe, or a list:
   # stations:
   #   - {id: G1, lat_deg: 50.5, lon_deg: 8.5, elevation_m: 200, forward_mhz: 995.5}
 
@@ -43,11 +44,18 @@ time_percent: 50          # or 95, for the signal that is held for 95 % of the t
 
 radio:
   base: ldacs             # or paper
+  backoff_db: 8           # of the amplifiers; without it they are linear
   airframe_shadowing: true  # the aircraft banks in turns, and its wings shadow the antenna
 propagation: smooth-earth # or free-space, or two-ray
 directions: [forward]     # and reverse
+
+protection:
+  enforce: true           # no transmitter gives DME receivers more than its mask allows
 
 # requirements: {availability: 0.999, longest_outage_s: 5}
 
 # sweep:                  # for `skygap sweep`
 #   ground.channels: [quietest, median, worst]
+
+# uncertain:              # for `skygap sensitivity`
+#   radio.ground_eirp_dbm: [42, 52]

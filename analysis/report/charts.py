@@ -1,26 +1,28 @@
 """Figures that sum a run up: the causes of the difference, distributions and cell load."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ..causes import STEPS
 from ..comparison import signed_kbps
-from ..style import INK, MUTED
+from ..style import INK, MUTED, Figure
 from .subject import Subject
+
+_GAIN, _LOSS = "#5aae8b", "#b2182b"  # they differ in lightness too
 
 
 def causes(subject: Subject) -> Figure:
     """Each SS system's gain over LDACS, built up one switch at a time."""
-    steps = subject.causes.steps.head(6)
+    steps = subject.causes.steps.head(9)
+    shown = [each for each in STEPS if each != "Width" or steps[each].any()]
     columns = min(len(steps), 2 if len(steps) == 4 else 3)
     rows = -(-len(steps) // columns)
-    figure = Figure(figsize=(min(5.2 * columns, 11), 0.5 + 2.0 * rows), layout="constrained")
+    figure = Figure(figsize=(min(5.2 * columns, 11), 0.5 + 2.1 * rows), layout="constrained")
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for axes, (_, row) in zip(panels, steps.iterrows(), strict=False):
-        gains_bps = row[[*STEPS, "total"]].to_numpy(float)
+        gains_bps = row[[*shown, "total"]].to_numpy(float)
         starts_bps = np.array([0, *np.cumsum(gains_bps[:-2]), 0])
-        colours = [subject.colours[row["system"]]] * len(STEPS) + [INK]
-        axes.barh([*STEPS, "In all"], gains_bps / 1e3, 0.62, starts_bps / 1e3, color=colours)
+        colours = [_GAIN if each >= 0 else _LOSS for each in gains_bps[:-1]] + [INK]
+        axes.barh([*shown, "In all"], gains_bps / 1e3, 0.62, starts_bps / 1e3, color=colours)
         for y, (start_bps, gain_bps) in enumerate(zip(starts_bps, gains_bps, strict=True)):
             end = max(start_bps, start_bps + gain_bps) / 1e3
             axes.annotate(
@@ -34,7 +36,7 @@ def causes(subject: Subject) -> Figure:
     panels[0].invert_yaxis()
     for axes in panels[len(steps) :]:
         axes.remove()
-    figure.supxlabel("Mean throughput gained, kbit/s", size=9)
+    figure.supxlabel("Mean throughput gained (green) or lost (red), kbit/s", size=9)
     return figure
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from ...phy.arrays import FloatArray
@@ -11,13 +10,12 @@ from ...phy.units import NAUTICAL_MILE_M
 from ...scenarios.geodesy import WGS84
 from ...scenarios.terrain import mosaic_of
 from ..basemap import MapView
-from ..style import INK, MUTED
+from ..style import INK, INTERFERENCE, MUTED, Figure
 from .subject import Subject
 
 _FRAME = (0.01, 0.145, 0.98, 0.845)  # left, bottom, width and height, of the figure
 _SIZE_IN = (4.8, 5.6)
 _MOST_POINTS = 12_000
-_BEACON = "#b5651d"
 
 
 def route_map(subject: Subject) -> tuple[Figure, MapView]:
@@ -77,7 +75,7 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
     axes.plot(
         *view.project(seen["lat_deg"], seen["lon_deg"]).T,
         ".",
-        color="#cdb595",
+        color="#c7b0d4",
         ms=2.5,
         label="DME station",
     )
@@ -88,7 +86,7 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
     axes.plot(
         *costly_km.T,
         "D",
-        color=_BEACON,
+        color=INTERFERENCE,
         mec="white",
         mew=0.6,
         ms=6,
@@ -101,7 +99,9 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
         np.array([each.lon_deg for each in fixed], float),
     )
     if fixed:
-        axes.plot(*fixed_km.T, "X", color=_BEACON, mec="white", ms=8, zorder=4, label="Emitter")
+        axes.plot(
+            *fixed_km.T, "X", color=INTERFERENCE, mec="white", ms=8, zorder=4, label="Emitter"
+        )
     size = 8 if len(ground) < 30 else 5
     axes.plot(
         *ground_km.T,
@@ -124,11 +124,12 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
     )
 
     named = [
-        (name, at_km, _BEACON, -7) for name, at_km in zip(costly["ident"], costly_km, strict=True)
+        (name, at_km, INTERFERENCE, -7)
+        for name, at_km in zip(costly["ident"], costly_km, strict=True)
     ]
     if len(fixed) <= 14:
         named += [
-            (each.id, at_km, _BEACON, -7) for each, at_km in zip(fixed, fixed_km, strict=True)
+            (each.id, at_km, INTERFERENCE, -7) for each, at_km in zip(fixed, fixed_km, strict=True)
         ]
     if len(ground) <= 14:
         named += [

@@ -15,7 +15,7 @@ from ...phy.units import FOOT_M
 from ...sim import Result
 from .. import comparison, verdicts
 from ..basemap import MapView
-from ..style import RC, save
+from ..style import RC, Figures, save
 from . import charts, tables, timeline
 from .map import on_page, route_map
 from .subject import Subject
@@ -27,11 +27,11 @@ _DPI = 170
 def figures(result: Result, flight: str | None = None) -> dict[str, Figure]:
     """The report's figures by name. Those along one flight follow `flight`."""
     with matplotlib.rc_context(RC):
-        return _draw(Subject(result, flight))[0]
+        return Figures(_draw(Subject(result, flight))[0])
 
 
 def _draw(subject: Subject) -> tuple[dict[str, Figure], MapView]:
-    drawn = {}
+    drawn: dict[str, Figure] = {}
     drawn["map"], view = route_map(subject)
     for direction in subject.settings.directions:
         drawn[f"flight-{direction}"] = timeline.along_flight(subject, direction)
@@ -68,8 +68,10 @@ def write_report(result: Result, folder: str | os.PathLike[str], flight: str | N
         subject=subject,
         settings=subject.settings,
         route=result.summary.set_index("flight")["route"].to_dict()[subject.flight],
-        answer=comparison.answer(result),
-        credit=tables.credit(subject),
+        answers=[
+            (sentence, tables.credit(subject, direction))
+            for direction, sentence in comparison.answers(result).items()
+        ],
         notes=[*result.scenario.notes, *comparison.comparison_notes(result), *subject.replay.notes],
         verdicts=[] if result.verdicts is None else verdicts.verdict_notes(result.verdicts),
         percent=comparison.percent,
@@ -95,6 +97,8 @@ def _tables(subject: Subject) -> dict[str, pd.DataFrame]:
         made["verdicts"] = verdicts.verdict_table(result.verdicts)
     if result.protection is not None:
         made["protection"] = comparison.protection_table(result.protection)
+    if result.widths is not None and len(widths := tables.widths(subject, result.widths)):
+        made["widths"] = widths
     if subject.is_fleet:
         made |= {"routes": tables.by_route(subject), "phases": tables.by_phase(subject)}
     return made

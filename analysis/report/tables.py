@@ -18,19 +18,20 @@ def clock(time_s: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def credit(subject: Subject) -> str:
-    """What the best SS system's lead is owed to, in a sentence; nothing where it has none."""
-    steps = subject.causes.steps
-    steps = steps[(steps["direction"] == subject.direction) & (steps["total"] > 0)]
-    if steps.empty:
+def credit(subject: Subject, direction: str) -> str:
+    """What the best SS system's lead is owed to; nothing where it has none."""
+    steps, shaping = subject.causes.steps, [x.name for x in subject.settings.systems if x.shapes]
+    steps = steps[(steps["direction"] == direction) & steps["system"].isin(shaping)]
+    if not (steps["total"] > 0).any():
         return ""
     best = steps.loc[steps["total"].idxmax()]
-    for_rate_bps, around_bps = best[list(STEPS[-2:])]
+    *waveform_bps, width_bps, for_rate_bps, around_bps = best[list(STEPS)]
     avoided = "interference" if subject.settings.emitters else "DME"
+    width = f", and its width {kbps(width_bps)} kbit/s" * bool(width_bps)
     return (
-        f"Of {best['system']}'s {subject.direction} lead of {kbps(best['total'])} kbit/s, shaping "
-        f"adds {kbps(for_rate_bps + around_bps)} kbit/s, "
-        f"of which {kbps(around_bps)} comes from avoiding {avoided}."
+        f"Over {subject.baseline.name}, the waveform of {best['system']} gains "
+        f"{kbps(sum(waveform_bps))} kbit/s{width}. Shaping adds {kbps(for_rate_bps + around_bps)} "
+        f"kbit/s, of which {kbps(around_bps)} comes from avoiding {avoided}."
     )
 
 
@@ -87,6 +88,21 @@ def costliest(subject: Subject) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def widths(subject: Subject, table: pd.DataFrame) -> pd.DataFrame:
+    """What the masks leave to the wide systems in the cells that served the flight."""
+    cells = subject.log["ground_station"].dropna().unique()
+    wide = [each.name for each in subject.settings.systems if each.is_wide]
+    table = table[table["ground_station"].isin(cells) & table["system"].isin(wide)]
+    carrier_mhz = subject.result.ground_stations.set_index("id")["forward_mhz"]
+    rows = {cell: {"Station": cell, "Forward MHz": f"{carrier_mhz[cell]:g}"} for cell in cells}
+    for each in table.itertuples():
+        way = f", {each.direction}" * (len(subject.settings.directions) > 1)
+        rows[each.ground_station][f"{each.system}{way}, kHz"] = (
+            f"{each.low_khz:+.0f} to {each.high_khz:+.0f}"
+        )
+    return pd.DataFrame(list(rows.values()) if len(table) else [])
+
+
 def by_route(subject: Subject) -> pd.DataFrame:
     routes = subject.result.routes
     table = comparison_table(routes)
@@ -135,7 +151,7 @@ def assumptions(subject: Subject) -> pd.DataFrame:
     cells, stations = settings.cells, len(subject.result.scenario.dme_stations)
     rows = {
         "Band": f"{ground.band}; {ground.channels} channels where none is given",
-        "Propagation": f"{settings.propagation}, with no terrain",
+        "Propagation": settings.propagation,
         "EIRP": f"{radio.ground_eirp_dbm:g} dBm on the ground, "
         f"{radio.aircraft_eirp_dbm:g} dBm in the air",
         "Noise figure": f"{radio.ground_noise_figure_db:g} dB on the ground, "
@@ -144,6 +160,12 @@ def assumptions(subject: Subject) -> pd.DataFrame:
         f"{radio.safety_margin_db:g} dB of safety margin",
         "DME": f"{stations:,} stations; unless listed, {dme.peak_w:g} W ({dme.low_peak_w:g} W for "
         f"class LOW) and {dme.rate_per_s:g} pairs/s (TACAN {dme.tacan_rate_per_s:g})",
+        "Amplifiers": "linear"
+        if radio.backoff_db is None
+        else f"{radio.backoff_db:g} dB of back-off",
+        "Masks": f"enforced, with a limit of {settings.protection.limit_dbm:g} dBm"
+        if settings.protection.enforce
+        else "none",
         "Other emitters": ", ".join(f"{x.id} ({x.kind})" for x in settings.emitters) or "none",
         "Terrain": f"{len(tiles.tiles):,} tile(s)" if tiles else "none",
         "Signal level": f"held for {settings.time_percent:g} % of the time",
@@ -152,6 +174,7 @@ def assumptions(subject: Subject) -> pd.DataFrame:
     }
     for system in settings.systems:
         keys = (
+            "max_bandwidth_khz",
             "allocator",
             "k",
             "subcarriers",
@@ -164,6 +187,7 @@ def assumptions(subject: Subject) -> pd.DataFrame:
         )
         used = [key for key in keys if key not in system.idle_settings()]
         rows[f"System {system.name}"] = "; ".join(
-            f"{key.replace('_', ' ')} {str(getattr(system, key)).lower()}" for key in used
+            f"{key.replace('_', ' ')} {str(getattr(system, key)).lower().removesuffix('.0')}"
+            for key in used
         )
     return pd.DataFrame(rows.items(), columns=["Setting", "Value"])

@@ -4,22 +4,21 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
 
 from ...phy.abstraction.prediction import as_sent
 from ...phy.arrays import FloatArray
 from ...phy.channel.fading import PHASES
 from ...phy.units import FOOT_M, to_db
 from ..causes import winning_stretches
-from ..style import INK, MUTED, log_axis
+from ..style import INK, INTERFERENCE, MUTED, Figure, log_axis
 from .subject import Subject
 
 LEFT, RIGHT = 0.085, 0.985  # of the figure's width; the page's pointer relies on them
 _WIDTH_IN, _GAP_IN, _FOOT_IN = 7.6, 0.36, 0.48
-_LOWEST_BER = 1e-10
+_LOWEST_BER, _UNDER_NOISE_DB = 1e-10, 40.0
 _OVER_NOISE_DB = {
     "cmap": LinearSegmentedColormap.from_list(
-        "pulses", ["white", "#fbe3b0", "#e08a2e", "#8c3b0c", "#2e1203"]
+        "pulses", ["white", "#e7d4e8", "#b07cc0", INTERFERENCE, "#26082e"]
     ),
     "vmin": -30,
     "vmax": 20,
@@ -47,7 +46,7 @@ def _panels(subject: Subject, heights_in: list[float], head_in: float) -> tuple[
 def along_flight(subject: Subject, direction: str) -> Figure:
     """Altitude, levels, each system's throughput and BER, and the differences."""
     compares = len(subject.colours) > 1
-    figure, panels = _panels(subject, [0.55, 1.15, 1.5, *[1.05] * compares, 1.0], head_in=0.25)
+    figure, panels = _panels(subject, [0.55, 1.3, 1.5, *[1.05] * compares, 1.0], head_in=0.25)
     altitude, levels, rates, errors = *panels[:3], panels[-1]
     base = subject.rows(subject.baseline.name, direction)
     minutes = base["time_s"].to_numpy() / 60
@@ -58,15 +57,22 @@ def along_flight(subject: Subject, direction: str) -> Figure:
     altitude.set(title="Altitude, 1,000 ft", ylim=(0, None))
     looks = (
         ("signal_dbm", INK, "-"),
-        ("interference_dbm", "#b5651d", "-"),
+        ("interference_dbm", INTERFERENCE, "-"),
         ("noise_dbm", MUTED, "--"),
     )
-    for column, colour, style in looks:
-        levels.plot(
-            minutes, base[column], style, color=colour, lw=1.1, label=column.removesuffix("_dbm")
-        )
     floor_dbm = base["noise_dbm"].min() if base["noise_dbm"].notna().any() else -107
-    levels.set(title="Mean power in the channel, dBm", ylim=(floor_dbm - 35, floor_dbm + 50))
+    # Interference far under the noise would leave the panel, so it is drawn along the bottom.
+    lowest_dbm, top_dbm = (
+        floor_dbm - _UNDER_NOISE_DB,
+        base[["signal_dbm", "interference_dbm"]].max().max(),
+    )
+    for column, colour, style in looks:
+        level_dbm, label = base[column].clip(lower=lowest_dbm), column.removesuffix("_dbm")
+        levels.plot(minutes, level_dbm, style, color=colour, lw=1.1, label=label)
+    levels.set(
+        title=f"Mean power in 500 kHz, dBm (drawn down to {lowest_dbm:.0f})",
+        ylim=(lowest_dbm - 3, np.fmax(top_dbm, floor_dbm + 30) + 4),
+    )
     levels.legend(
         ncols=3, loc="lower right", bbox_to_anchor=(1, 0.97), borderpad=0, handlelength=1.4
     )
@@ -105,7 +111,7 @@ def along_flight(subject: Subject, direction: str) -> Figure:
         _mark_winners(subject, direction, rates)
     _mark_cells(base, panels)
     figure.legend(
-        lines, list(subject.colours), loc="upper right", ncols=min(len(lines), 4), borderaxespad=0.2
+        lines, list(subject.colours), loc="upper right", ncols=min(len(lines), 5), borderaxespad=0.2
     )
     return figure
 

@@ -14,10 +14,11 @@ import pandas as pd
 from ...phy import System
 from ...phy.arrays import FloatArray
 from ...scenarios import InputError
+from ...scenarios.display import Shown
 from ...scenarios.loading.scenario import LoadedSweep, Source, load_sweep
 from ...scenarios.loading.sweep import MAX_POINTS
 from ..comparison import baseline, range_notes
-from ..sweeps.study import Flown, Plan, Progress, run_points
+from ..sweeps.study import Flown, Plan, Progress, run_points, tally
 from ..sweeps.text import data_notes
 from .effects import effects, sample
 
@@ -26,8 +27,8 @@ THROUGHPUT, LEAD = "throughput_bps", "lead_percent"
 _WELL_EXPLAINED = 0.7
 
 
-@dataclass(frozen=True, eq=False)
-class Sensitivity:
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity(Shown):
     """How results spread over the assumed figures. Each table has a column for any swept key."""
 
     folder: Path
@@ -40,6 +41,10 @@ class Sensitivity:
     effects: pd.DataFrame
     """For each of those, a row for each assumption, the one that matters most first."""
     notes: tuple[str, ...]
+
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        table = self.spread.drop(columns=["lowest", "highest", "samples"], errors="ignore")
+        return tally("Sensitivity", self.points), table, self.notes
 
 
 def sensitivity(

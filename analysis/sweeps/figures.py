@@ -13,11 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...phy import System
-from ..style import INK, RC, save, system_colours
+from ..style import INK, MARKERS, RC, save, system_colours
 
 MAX_PANELS = 24
-
-_MARKERS = "osD^v<>"
 
 
 @matplotlib.rc_context(RC)
@@ -53,7 +51,7 @@ def _panels(
     lines = math.ceil(len(panels) / columns)
     figure = Figure(figsize=(max(7, 3.6 * columns), 1 + 3 * lines), layout="constrained")
     styles = {
-        name: (colour, _MARKERS[n % len(_MARKERS)])
+        name: (colour, MARKERS[n % len(MARKERS)])
         for n, (name, colour) in enumerate(colours.items())
         if (table["system"] == name).any()
     }

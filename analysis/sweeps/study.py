@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...phy import System
 from ...scenarios import InputError
+from ...scenarios.display import Shown
 from ...scenarios.files.formulas import escape_formulas
 from ...scenarios.loading.scenario import LoadedSweep, Source, load_sweep
 from ...scenarios.loading.sweep import Entry, Point
@@ -32,8 +33,8 @@ class _HasNotes(Protocol):
 _Result = TypeVar("_Result", bound=_HasNotes)
 
 
-@dataclass(frozen=True, eq=False)
-class SweepResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class SweepResult(Shown):
     """The tables of a sweep. Each but `headline` has a column for every swept key that applies."""
 
     folder: Path
@@ -49,6 +50,19 @@ class SweepResult:
     """The comparison as text, for people to read."""
     notes: tuple[str, ...]
     """What a reader of `headline` must know."""
+    means: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The figures of `headline` as numbers: a row for each setting, direction and system."""
+
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        table = self.means.drop(columns=["seeds", "no_coverage_share"], errors="ignore")
+        return tally("Sweep", self.points), table.dropna(axis=1, how="all"), self.notes
+
+
+def tally(name: str, points: pd.DataFrame) -> str:
+    """How many of `points` were flown, were reused and failed."""
+    counts = points["status"].value_counts()
+    parts = (f"{counts[each]:,} {each}" for each in ("flown", "reused", "failed") if each in counts)
+    return f"{name}: {len(points):,} point{'s' * (len(points) > 1)} ({', '.join(parts)})"
 
 
 def sweep(
@@ -238,4 +252,6 @@ def _compare(flown: Flown) -> SweepResult:
     write_figures(means, keys, systems, place.work)
     notes = (*headline_notes(means, flown.settings), *range_notes(totals, systems))
     headline = headline_table(means, keys)
-    return SweepResult(place.path, flown.points, results, totals, differences, headline, notes)
+    return SweepResult(
+        place.path, flown.points, results, totals, differences, headline, notes, means
+    )

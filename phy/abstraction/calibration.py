@@ -107,5 +107,6 @@ MOST_MISSED_LOSS = 0.5  # what unweighted pulses add, over the loss that the sch
 RANGE_SLACK = 0.1  # of a feature's range over the calibration links, to each side
 MOST_TILE_JAMMING = 4.0  # the greatest steady noise on a reverse link's subcarriers over the least
 LEAST_SUBCARRIERS = 4
+LEAST_BACKOFF_DB = 6.0
 LEAST_ROWS = 4  # of a grant; with fewer, the modems' error floor is up to 30 times the model's
 DOPPLER_RANGE_HZ, LONGEST_DELAY_US = (50.0, 1800.0), 25.0  # as over the calibration links

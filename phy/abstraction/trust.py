@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..channel.fading import Fading
+from ..channel.recording import Recording
 from ..links import Links
 from ..system import System
 from . import calibration
@@ -31,6 +32,8 @@ class Doubt(IntEnum):
     JAMMED_TILE = 11
     BURST_ON_TILE = 12
     CUT_BURSTS = 13
+    RECORDING = 14
+    OVERDRIVEN = 15
 
 
 REASONS = {
@@ -47,6 +50,8 @@ REASONS = {
     Doubt.JAMMED_TILE: "its short reverse packets use subcarriers that are jammed",
     Doubt.BURST_ON_TILE: "bursts or Link 16 hit its short reverse packets hard",
     Doubt.CUT_BURSTS: "its blanker or its gaps cut into strong bursts, which spreads them",
+    Doubt.RECORDING: "it takes a recording to be Gaussian noise with the same spectrum",
+    Doubt.OVERDRIVEN: "its amplifier has less back-off than any that was checked",
 }
 
 
@@ -68,6 +73,9 @@ def doubts(
         Doubt.BLANKED: (duty * powers.blanked).sum(axis=1) > calibration.MOST_BLANKED_DUTY,
         Doubt.SATURATED: (links.peak_w >= system.saturation_w).any(axis=1),
         Doubt.UNMODELLED: bool(system.mitigation) or not system.air_interface.checked,
+        Doubt.RECORDING: links.steady_power_w(lambda x: isinstance(x, Recording))[:, 0] > 0,
+        Doubt.OVERDRIVEN: (np.inf if system.backoff_db is None else system.backoff_db)
+        < calibration.LEAST_BACKOFF_DB,
     }
     if features:
         # Pulses that stay under the signal act as noise, however they come, until they cost much.

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _EXACT = 1 + 1e-9
 _NEARLY_FULL = 1.05  # a flat spectrum that needs no more back-off than this counts as allowed
 _ROUNDS = 3
+_PILOTS_MARGIN = 1.1  # on subcarriers inside a DME channel, which may have more pilots than others
 
 
 def limited(system: "System", masks: Masks | None, share: FloatArray) -> FloatArray:
@@ -43,6 +44,8 @@ def limited(system: "System", masks: Masks | None, share: FloatArray) -> FloatAr
 
 def _fitted(system: "System", bands: Bands, allowed: FloatArray, wanted: FloatArray) -> FloatArray:
     grid, backoff_db, leakage = system.grid, system.backoff_db, bands.leakage(system.grid)
+    if system.shapes:
+        leakage = leakage * np.where(leakage > 0.5, _PILOTS_MARGIN, 1)
     share, rows = wanted.copy(), np.flatnonzero(np.isfinite(allowed).any(axis=1))
     regrowth: FloatArray = np.zeros((len(rows), len(leakage)))
     for _ in range(2 if system.shapes and backoff_db is not None else 1):

@@ -8,6 +8,7 @@ import scipy.fft
 from ..arrays import ComplexArray, FloatArray
 from ..channel import link16
 from ..channel.pulses import Pulse
+from ..channel.recording import Recording
 from ..channel.steady import Steady
 from ..receiver.blanker import front_end
 from .channel import add_pulses, white_noise
@@ -20,8 +21,15 @@ def add_steady(
     sample_rate_hz: float,
     power: float,
 ) -> None:
-    """Add a carrier of random phase, or Gaussian noise with the spectrum of `steady`."""
+    """Add a recording, a carrier of random phase, or Gaussian noise with the spectrum given."""
     passband, count = front_end(sample_rate_hz), len(samples)
+    if isinstance(steady, Recording):
+        spectrum, kept = steady.spectrum(rng, count, sample_rate_hz)
+        spectrum *= np.sqrt(power) * passband.gain(
+            scipy.fft.fftfreq(len(spectrum), 1 / sample_rate_hz)
+        )
+        samples += scipy.fft.ifft(spectrum, norm="forward")[kept]
+        return
     if steady.is_carrier:
         turns = steady.offset_hz / sample_rate_hz * np.arange(count) + rng.random()
         gain = passband.gain(np.array(steady.offset_hz))

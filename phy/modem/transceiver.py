@@ -10,6 +10,7 @@ from ..air_interface.schemes import FORWARD_BLOCK_PDUS
 from ..arrays import ByteArray, ComplexArray, FloatArray, IntArray
 from ..channel.fading import dispersion_noise
 from ..channel.pulses import Pulse
+from ..channel.recording import Recording
 from ..choice import Choice
 from ..coding.chain import Codec
 from ..links import Link
@@ -46,6 +47,20 @@ class Arrived:
     awake: FloatArray | None  # 0 for each sample that the receiver does not hear, and else 1
     multipath: Multipath | None
     bursts: list[Bursts]  # of every source of pulses, with their times
+    interference: ComplexArray | None  # its part of the samples, where that was asked for
+
+
+@dataclass(frozen=True)
+class Capture:
+    """One burst, in √W at the receiver."""
+
+    sample_rate_hz: float
+    signals: dict[str, ComplexArray]  # sent, received, and the interference alone
+    amplitude: FloatArray  # [usable subcarrier]: of a data cell of unit power
+    cells: IntArray  # [QAM symbol, (multicarrier symbol, subcarrier from DC)]
+    bits: ByteArray  # that those carry, one in each byte
+    payload: ByteArray  # the user's bytes
+    bursts: list[Bursts]
 
 
 def default_sample_rate_hz(system: System, link: Link) -> float:
@@ -62,7 +77,10 @@ def default_sample_rate_hz(system: System, link: Link) -> float:
 class Transceiver:
     """Sends random bits. Powers are in units of the thermal noise on one subcarrier."""
 
-    def __init__(self, choice: Choice, link: Link, sample_rate_hz: float) -> None:
+    def __init__(
+        self, choice: Choice, link: Link, sample_rate_hz: float, samples: int = _BURST_SAMPLES
+    ) -> None:
+        """A burst has about so many `samples`."""
         system, scheme, share = choice.system, choice.scheme, choice.share
         grid = self._grid = system.grid
         self._system, self._scheme, self._sample_rate_hz = system, scheme, sample_rate_hz
@@ -80,8 +98,14 @@ class Transceiver:
         self._fading = system.fading_in(link.phase)
         pulses = [each[0] for each in self._sources]
         self._steady_sources = [(each.spectrum, each.power_w / unit_w) for each in link.steady]
+        known = [
+            (each.floor, level * each.floor_share) if isinstance(each, Recording) else (each, level)
+            for each, level in self._steady_sources
+        ]
+        for each in (x for x, _ in self._steady_sources if isinstance(x, Recording)):
+            pulses += [pulse.with_skirts(system.skirts) for pulse in each.expected]
         self._receiver = Receiver(
-            system, self.modem, power, pulses, self._fading is not None, self._steady_sources
+            system, self.modem, power, pulses, self._fading is not None, known
         )
         self._active: IntArray = np.flatnonzero(share)
         self._frame, self._mean_power = system.frame(share), float(power.sum())
@@ -97,7 +121,7 @@ class Transceiver:
         steady = own.noise_gain + power @ own.leakage + power * dispersion_noise(grid, self._fading)
         steady += distorted
         ahead = system.ahead_of_demodulator(system.passband(share > 0))
-        for spectrum, level in self._steady_sources:
+        for spectrum, level in known:
             steady += level * steady_response(grid, spectrum, ahead)
         self._steady = steady.astype(np.float32)
 
@@ -106,13 +130,13 @@ class Transceiver:
             int((grid.window_s / 2 + (passband.ringing_s if passband else 0)) / grid.symbol_s) + 1
         )
         self._codec = Codec(scheme) if scheme.code else None
-        self._lay_out()
+        self._lay_out(samples)
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, samples: int) -> None:
         """Find how many blocks make a burst, and the cells that they fill."""
         grid, count = self._grid, len(self._active)
         cells = BLOCK_PACKETS * self._scheme.packet_symbols
-        symbols = _BURST_SAMPLES / (grid.symbol_s * self._sample_rate_hz)
+        symbols = samples / (grid.symbol_s * self._sample_rate_hz)
         self._blocks = max(1, round(symbols * count / cells))
         period, order = 1, self._active
         if self._codec:
@@ -125,15 +149,7 @@ class Transceiver:
 
     def send(self, rng: np.random.Generator) -> Errors:
         """Send one burst and count its errors."""
-        bits = self._scheme.bits
-        if self._codec:
-            pdus, length = self._codec.payload_shape
-            payload = rng.integers(
-                0, 256, (self._blocks * BLOCK_PACKETS // pdus, pdus, length), np.uint8
-            )
-            labels = qam.to_labels(self._codec.encode(payload), bits)
-        else:
-            labels = self._random_labels(rng, len(self._data))
+        bits, (payload, labels) = self._scheme.bits, self._draw(rng)
         arrived = self.propagate(rng, self.transmit(rng, labels))
         samples = arrived.samples
         if mitigation := self._system.mitigation:
@@ -143,11 +159,40 @@ class Transceiver:
 
         wrong = np.bitwise_count(qam.decide(axes, bits) ^ labels)
         by_packet = wrong.reshape(self._blocks, BLOCK_PACKETS, -1).sum(axis=2, dtype=np.int32)
-        if self._codec is None or sinr is None:
+        if self._codec is None or sinr is None or payload is None:
             return Errors(by_packet.sum(axis=1), by_packet)
         delivered = self._codec.decode(qam.soft_bits(axes, sinr, bits).reshape(len(payload), -1))
         wrong = np.bitwise_count(delivered ^ payload).reshape(self._blocks, BLOCK_PACKETS, -1)
         return Errors(by_packet.sum(axis=1), wrong.sum(axis=2, dtype=np.int32))
+
+    def capture(self, rng: np.random.Generator) -> Capture:
+        """Send one burst, and keep what went in and what arrived."""
+        (payload, labels), scale = self._draw(rng), np.sqrt(self._unit_w)
+        sent = self.transmit(rng, labels)
+        arrived = self.propagate(rng, sent, apart=True)
+        assert arrived.interference is not None
+        symbol, subcarrier = np.divmod(self._data, self._grid.size)
+        cells = np.column_stack([symbol + self._guard, self._grid.indices[subcarrier]])
+        bits = np.unpackbits(labels[:, None], axis=1)[:, -self._scheme.bits // 2 :].ravel()
+        signals = {"sent": sent, "received": arrived.samples, "interference": arrived.interference}
+        return Capture(
+            self._sample_rate_hz,
+            {name: each * scale for name, each in signals.items()},
+            self._amplitude * scale,
+            cells,
+            bits,
+            np.packbits(bits) if payload is None else payload.ravel(),
+            arrived.bursts,
+        )
+
+    def _draw(self, rng: np.random.Generator) -> tuple[ByteArray | None, ByteArray]:
+        """A burst's random payload, if it is coded, and the labels of its data."""
+        if self._codec is None:
+            return None, self._random_labels(rng, len(self._data))
+        pdus, length = self._codec.payload_shape
+        shape = self._blocks * BLOCK_PACKETS // pdus, pdus, length
+        payload = rng.integers(0, 256, shape, np.uint8)
+        return payload, qam.to_labels(self._codec.encode(payload), self._scheme.bits)
 
     def _random_labels(self, rng: np.random.Generator, cells: int) -> ByteArray:
         draws = rng.bit_generator.random_raw(cells // 4 + 1).view(np.uint8)[: 2 * cells]
@@ -179,14 +224,17 @@ class Transceiver:
         is_pilot[guard:-guard] = np.tile(layout.is_pilot, (self._symbols // len(layout.known), 1))
         return self.modem.modulate(self._system.air_interface.protect_pilots(cells, is_pilot))
 
-    def propagate(self, rng: np.random.Generator, sent: ComplexArray) -> Arrived:
-        """`sent` with its fading, noise and interference."""
+    def propagate(
+        self, rng: np.random.Generator, sent: ComplexArray, apart: bool = False
+    ) -> Arrived:
+        """`sent` with its fading, noise and interference; the last also `apart`, on request."""
         multipath, rate_hz = None, self._sample_rate_hz
         if self._fading:
             multipath = Multipath.draw(rng, self._fading, len(sent), rate_hz)
             sent = multipath.apply(sent)
         samples = white_noise(rng, len(sent), self.modem.size)
         samples += sent
+        clean = samples.copy() if apart else None
         for spectrum, power in self._steady_sources:
             add_steady(samples, rng, spectrum, rate_hz, power)
 
@@ -207,7 +255,8 @@ class Transceiver:
                 recovery = 0 if pulse.is_gap else self._system.recovery_us / 1e6 * rate_hz
                 shut(awake, train.at - length / 2, length + recovery)
         samples = samples if awake is None else samples * awake + limited
-        return Arrived(samples, awake, multipath, trains)
+        alone = None if clean is None else samples - (clean if awake is None else clean * awake)
+        return Arrived(samples, awake, multipath, trains, alone)
 
     def _equalise(
         self, demodulated: Demodulated, multipath: Multipath | None

@@ -67,19 +67,20 @@ def plain_key(written: str) -> str:
     return written if re.search(r"[.\[]", written) else re.sub("[ -]", "_", fold(written))
 
 
-def read_yaml(path: Path) -> Document:
-    """Read a YAML or JSON file, in any encoding."""
+def read_yaml(path: Path, exact: bool = False) -> Document:
+    """Read a YAML or JSON file, in any encoding. Names are tidied, unless it is `exact`."""
     file = read_file(path, MAX_BYTES)
     notes: list[str] = []
     # Text copied from a web page has no-break spaces, which YAML does not take for spaces.
     text = as_utf8(file, notes).data.decode().replace("\N{NO-BREAK SPACE}", " ")
-    document = parse_yaml("\n".join(line.rstrip(" \t") for line in text.split("\n")), file.name)
+    text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
+    document = parse_yaml(text, file.name, exact=exact)
     document.folder, document.file = path.resolve().parent, file
     document.notes = [f"{file.name}: {note}" for note in notes]
     return document
 
 
-def parse_yaml(text: str, name: str, path: KeyPath = ()) -> Document:
+def parse_yaml(text: str, name: str, path: KeyPath = (), exact: bool = False) -> Document:
     """Parse `text`, which error messages call `name`, as the value of the key at `path`."""
     yaml = YAML(typ="safe", pure=True)
     if re.search(rf"(?:[\[{{] ?){{{MAX_DEPTH + 1}}}", text):  # the parser is slow to give up on it
@@ -103,7 +104,7 @@ def parse_yaml(text: str, name: str, path: KeyPath = ()) -> Document:
     document = Document(None, name, places={(): f"{name}:1"})
     if root is not None:
         _require_small(root, name, 0, {})
-        document.data = _Builder(yaml, document).build(root, path)
+        document.data = _Builder(yaml, document, exact).build(root, path)
     return document
 
 
@@ -130,6 +131,7 @@ def _require_small(node: Node, name: str, depth: int, sizes: dict[tuple[int, int
 class _Builder:
     yaml: YAML
     document: Document
+    exact: bool
 
     def build(self, node: Node, path: KeyPath) -> Any:
         if isinstance(node, MappingNode):
@@ -168,7 +170,7 @@ class _Builder:
     def _scalar(self, node: Node, path: KeyPath) -> Any:
         kind = str(node.tag).removeprefix(_TAG)
         is_name = kind != "null" and holds_name(path)
-        if is_name and path[-1] in ("id", "ident", "name"):
+        if is_name and path[-1] in ("id", "ident", "name") and not self.exact:
             return tidy(node.value)
         if is_name or kind in ("str", "timestamp", "value", "merge"):
             return node.value

@@ -3,7 +3,7 @@
 import io
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 from ruamel.yaml import YAML
 
+from ..display import Shown
 from ..errors import InputError, KeyPath, did_you_mean
 from ..files.patterns import Pattern
 from ..files.source import InputFile
@@ -24,6 +25,7 @@ from ..settings.dme import Dme, station_table
 from ..settings.emitters import Emission, emissions
 from ..settings.flights import Flight
 from ..settings.ground import expand_station_table
+from ..settings.link_file import bundled_links
 from ..settings.radio import read_patterns
 from ..settings.scenario import Scenario
 from ..settings.systems import DEFAULT_SYSTEMS
@@ -43,8 +45,8 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 _HERE = Path(__file__).parents[1]
 
 
-@dataclass(frozen=True, eq=False)
-class LoadedScenario:
+@dataclass(frozen=True, eq=False, repr=False)
+class LoadedScenario(Shown):
     """A checked scenario, with all that it refers to read. It pickles."""
 
     settings: Scenario
@@ -68,6 +70,21 @@ class LoadedScenario:
         settings = self.settings
         instants = sum(flight.duration_s // settings.step_s + 1 for flight in self.flights)
         return int(instants) * len(settings.systems) * len(settings.directions)
+
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        settings = self.settings
+        headline = (
+            f"Scenario {settings.name}: {len(self.flights):,} flight(s) among "
+            f"{len(self.dme_stations):,} DME stations, in {settings.ground.band}"
+        )
+        rows = [(x.id, x.route, x.time_s[0], x.duration_s) for x in self.flights[:5]]
+        flown = (
+            f"It flies {', '.join(each.name for each in settings.systems)}, "
+            f"{' and '.join(settings.directions)}, every {settings.step_s:g} s: "
+            f"about {self.log_rows:,} rows."
+        )
+        table = pd.DataFrame(rows, columns=["flight", "route", "departure_s", "duration_s"])
+        return headline, table, [flown, *self.notes[:5]]
 
     def to_yaml(self, paths: Mapping[str, str] | None = None, *, sweep: bool = False) -> str:
         """The settings with every default filled in; `sweep` and `uncertain` only on request.
@@ -153,14 +170,14 @@ def load_stored(path: Path, flown: Flown) -> LoadedScenario:
     `flown` is given the flights as they are read today, or None if they are refused, and answers
     with those of the run.
     """
-    return _build(_read(path), {}, flown)
+    return _build(_read(path, exact=True), {}, flown)  # its names must match the tables'
 
 
-def _read(source: Source) -> Document:
+def _read(source: Source, exact: bool = False) -> Document:
     if isinstance(source, Mapping):
         document = Document(unshared(dict(source)), "scenario")
     elif isinstance(source, str | os.PathLike):
-        document = read_yaml(_find(source))
+        document = read_yaml(_find(source), exact)
     else:
         raise InputError(
             f"A scenario is a file, a bundled name or a mapping, and not {type(source).__name__}."
@@ -300,5 +317,7 @@ def _find(source: str | os.PathLike[str]) -> Path:
     for candidate in (f"{path}.yaml", f"{path}.yml", path / "scenario.yaml"):
         if os.path.isfile(candidate):  # noqa: PTH113
             return Path(candidate)
+    if str(source).lower() in bundled_links():
+        raise InputError("This is a link file. Give it to `skygap link` or `curve`.", str(source))
     cure = did_you_mean(path.stem, names, "Check the path; `skygap list` shows what is bundled.")
     raise InputError(f"There is no such file or bundled scenario. {cure}", str(source))

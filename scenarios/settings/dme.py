@@ -69,7 +69,7 @@ class DmeStation(Settings):
     rate_per_s: RatePerS | None = None
     """By default `dme.rate_per_s`."""
     service_class: ServiceClass = "H"
-    """Its [service volume](models.md#masks): terminal, low or high altitude."""
+    """Its [service volume](wide.md#masks): terminal, low or high altitude."""
 
 
 class DmeChoice(Settings):

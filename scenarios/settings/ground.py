@@ -51,7 +51,7 @@ class Ground(Settings):
     channels: Literal["quietest", "median", "worst"] = "quietest"
     """Which free channel a station gets, ranked by the interference in its cell."""
     stations: Annotated[list[GroundStation], Field(min_length=1)] | None = None
-    """A list, a file, [bundled networks](models.md#networks), or `auto` to place them by routes."""
+    """A list, a file, [bundled networks](wide.md#networks), or `auto` to place them by routes."""
     mast_m: MastM = 15.0
     """The antenna's height above its site. Assumed."""
     cell_radius_nm: Annotated[float, Field(ge=5, le=500)] = 120.0

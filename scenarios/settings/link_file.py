@@ -1,19 +1,25 @@
 """A link file: one static link, given by its levels at the receiver."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from ...phy import Interferer, Link, Links, Pulse, Steady, SteadyInterferer, System
+from ...phy.air_interface.schemes import Direction
 from ...phy.channel import link16
 from ...phy.channel.pulses import DME_WIDTH_S
+from ...phy.channel.recording import Recording
+from ...phy.receiver.blanker import CONVERTER_HZ
 from ...phy.units import dbm_to_w
 from ..errors import SettingError
+from ..files.sigmf import SigmfRecording, read_sigmf
 from ..loading.document import Document, read_yaml
 from ..loading.inputs import Inputs
+from ..loading.overrides import override
 from .emitters import (
     BandwidthKhz,
     BurstUs,
@@ -24,7 +30,7 @@ from .emitters import (
     require_keys,
 )
 from .quantities import FilePath, LevelDbm, RatePerS
-from .systems import Systems
+from .systems import DEFAULT_SYSTEMS, Systems
 from .validation import Settings, validate
 
 # For each kind of pulse or of source, the keys that it needs and those that it may have.
@@ -38,16 +44,21 @@ _KEYS = {
     "noise": ({"offset_khz", "bandwidth_khz", "mean_dbm"}, set()),
     "spectrum": ({"spectrum"}, {"offset_khz", "carrier_mhz", "mean_dbm", "rbw_khz"}),
     "link16": ({"peak_dbm", "duty_percent", "carrier_mhz"}, set()),
+    "recording": (
+        {"file"},
+        {"offset_khz", "carrier_mhz", "peak_dbm", "mean_dbm", "dme_offsets_khz"},
+    ),
     "pulses": ({"offset_khz", "peak_dbm", "width_us", "rate_per_s"}, {"bandwidth_khz"}),
 }
+_BUNDLED = Path(__file__).parents[1] / "bundled/links"
 _WIDTHS_US = {"dme": (2, 5), "rect": (0.5, 100), "gap": (0.5, 1000)}
 
 
 class PulseSource(Settings):
     """One interferer of a link file."""
 
-    kind: Literal["noise", "link16", "pulses"] | None = None
-    """As for a scenario's emitters. Without it, the source is a `pulse`."""
+    kind: Literal["noise", "link16", "pulses", "recording"] | None = None
+    """As for a scenario's emitters, or a [recording](bench.md#iq-in). Without it, a `pulse`."""
     pulse: Literal["dme", "rect", "gap"] = "dme"
     """A DME pulse pair, one rectangular pulse, or a time in which the receiver is suppressed."""
     offset_khz: Annotated[float, Field(ge=-300e3, le=300e3)] = 0.0
@@ -63,7 +74,7 @@ class PulseSource(Settings):
     error_khz: Annotated[float, Field(ge=-100, le=100)] = 0.0
     """How far a `dme` transmitter is off `offset_khz`, where the receiver expects it."""
     mean_dbm: LevelDbm | None = None
-    """For noise: all of its power at the receiver. By default a `spectrum`'s own."""
+    """For noise or a recording: all its power at the receiver. By default a `spectrum`'s own."""
     bandwidth_khz: BandwidthKhz | None = None
     """Noise is flat over it, and at 0 a carrier. With it, pulses are MSK at this chip rate."""
     spectrum: FilePath | None = None
@@ -73,7 +84,11 @@ class PulseSource(Settings):
     duty_percent: DutyPercent | None = None
     """For Link 16: the share of the time slots in which it sends."""
     carrier_mhz: Annotated[float, Field(ge=960, le=1215)] | None = None
-    """Our own carrier, which places Link 16's frequencies, or those of a `spectrum`."""
+    """Our own carrier, which places Link 16's frequencies, or those of a `spectrum` or `file`."""
+    file: FilePath | None = None
+    """For a recording: its SigMF metadata or archive. Its centre lies at `offset_khz`."""
+    dme_offsets_khz: list[Annotated[float, Field(ge=-1e3, le=1e3)]] = [-500.0, 500.0]
+    """For a recording: where, from our carrier, the receiver looks for DME pulses to weight."""
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> "PulseSource":
@@ -115,6 +130,8 @@ class PulseSource(Settings):
             peak_w, duty = float(dbm_to_w(self.peak_dbm)), self.duty_percent / 100
             hops = link16.hops_near(carrier_hz, number + 1)
             return [Interferer(each, peak_w, link16.rate_on_each_hop(duty)) for each in hops]
+        if self.file:
+            return [self._played(read_sigmf(inputs.find(self.file)))]
         if self.spectrum:
             key, level = ("interferers", number, "spectrum"), ("mean_dbm", self.mean_dbm)
             shape, centre_hz, power_w = measured(self.spectrum, key, level, self.rbw_khz, inputs)
@@ -127,6 +144,34 @@ class PulseSource(Settings):
             band = Steady.band(offset_hz, (self.bandwidth_khz or 0) * 1e3)
             return [SteadyInterferer(band, float(dbm_to_w(self.mean_dbm)))]
         return [self.interferer()]
+
+    def _played(self, found: SigmfRecording) -> SteadyInterferer:
+        given, offset_hz = self.model_fields_set, self.offset_khz * 1e3
+        if self.carrier_mhz:
+            if found.centre_hz is None or "offset_khz" in given:
+                why = "offset_khz places it" if found.centre_hz else "it has no core:frequency"
+                raise SettingError(("carrier_mhz",), f"would have no effect: {why}. Remove it.")
+            offset_hz = found.centre_hz - self.carrier_mhz * 1e6
+        if abs(offset_hz) - found.samples.rate_hz / 2 > CONVERTER_HZ / 2:
+            key = "carrier_mhz" if self.carrier_mhz else "offset_khz"
+            raise SettingError(
+                (key,), "puts all of the recording outside the receiver. Correct it."
+            )
+        if self.mean_dbm is not None and "peak_dbm" in given:
+            raise SettingError(("peak_dbm",), "cannot be used with mean_dbm. Remove one.")
+        if self.mean_dbm is not None:
+            unit_w = dbm_to_w(self.mean_dbm) / found.samples.mean_power
+        elif "peak_dbm" in given:
+            unit_w = dbm_to_w(self.peak_dbm) / found.peak_power
+        elif found.unit_dbm is not None:
+            unit_w = dbm_to_w(min(found.unit_dbm, 100))
+        else:
+            raise SettingError(
+                ("file",), "does not say what its level is. Add peak_dbm or mean_dbm."
+            )
+        expected_hz = [each * 1e3 for each in self.dme_offsets_khz]
+        recording = Recording.of(found.samples, offset_hz, expected_hz)
+        return SteadyInterferer(recording, float(unit_w * found.samples.mean_power))
 
 
 class LinkFile(Settings):
@@ -142,6 +187,8 @@ class LinkFile(Settings):
     """As in a scenario."""
     fading: Literal["none", "en-route", "terminal", "airport"] = "none"
     """The flight phase whose fading the coded systems meet."""
+    direction: Direction = "forward"
+    """`reverse` has the short packets of an aircraft's transmissions."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     """For the waveform simulation, and for any error of a system's estimate."""
     _heard: list[Interferer | SteadyInterferer] | None = None
@@ -153,6 +200,11 @@ class LinkFile(Settings):
             with inputs.blaming("interferers", n):
                 self._heard += each.as_heard(n, inputs)
         return self._heard
+
+    @property
+    def directed(self) -> list[System]:
+        """The systems in the file's direction."""
+        return [each.towards(self.direction) for each in self.systems]
 
     def link(self) -> Link:
         """The link in SI units, as `skygap.phy` takes it."""
@@ -166,16 +218,29 @@ class LinkFile(Settings):
             tuple(each for each in heard if isinstance(each, SteadyInterferer)),
         )
 
-    def estimate(self, system: System) -> Links:
-        """The link as `system` believes it to be. Nothing moves, so only its error counts."""
-        links = Links.of([self.link()])
+    def estimate(self, system: System, links: Links | None = None) -> Links:
+        """The link, or `links`, as `system` believes. Nothing moves, so only its error counts."""
+        links = links or Links.of([self.link()])
         draws = np.random.default_rng(self.seed).normal(size=(1, 2 + links.peak_w.shape[1]))
         return links.misjudged(draws * system.estimate_error_db)
 
 
-def load_link(path: str | os.PathLike[str]) -> LinkFile:
-    """Read and check a link file, in YAML or JSON. Bad input raises `InputError`."""
-    document = read_yaml(Path(path))
+def bundled_links() -> dict[str, Path]:
+    """The link files that come with Skygap, by name."""
+    return {each.stem: each for each in sorted(_BUNDLED.glob("*.yaml"))}
+
+
+def load_link(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> LinkFile:
+    """Read and check a link file, in YAML or JSON, or a bundled one by its name.
+
+    `overrides` maps dotted keys to values. Bad input raises `InputError`.
+    """
+    bundled = None if os.path.isfile(path) else bundled_links().get(str(path).lower())  # noqa: PTH113
+    document = read_yaml(bundled or Path(path))
+    if overrides and isinstance(document.data, dict):
+        document.data.setdefault("systems", list(DEFAULT_SYSTEMS))
+        for key, value in overrides.items():
+            override(document, key, value)
     settings = validate(LinkFile, document)
     settings.read_files(Inputs(document))
     return settings

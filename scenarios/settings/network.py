@@ -95,7 +95,7 @@ class Protection(Settings):
     enabled: bool = False
     """Whether to work it out, and write protection.csv. By default it follows `enforce`."""
     enforce: bool = False
-    """Whether every transmitter is held to [its cell's mask](models.md#masks)."""
+    """Whether every transmitter is held to [its cell's mask](wide.md#masks)."""
     limit_dbm: LevelDbm = -102.0
     """An assumption, not a standard: -99 dBm/MHz over 500 kHz, with no safety margin."""
     bandwidth_khz: Annotated[float, Field(ge=100, le=1000)] = 500.0

@@ -54,7 +54,7 @@ class Radio(Settings):
     max_boost_db: Annotated[float, Field(ge=0, le=30)] = 3.2
     """The most power density of any coded system, over its EIRP spread across 500 kHz."""
     backoff_db: Annotated[float, Field(ge=0, le=30)] | None = None
-    """Every [amplifier's](models.md#the-amplifier) input back-off. By default they are linear."""
+    """Every [amplifier's](wide.md#the-amplifier) input back-off. By default they are linear."""
     dme_gain_dbi: GainDb = 9.0
     """A DME ground antenna at the peak of its beam."""
     dme_loss_db: LossDb = 2.0

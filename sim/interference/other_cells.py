@@ -24,7 +24,7 @@ from .emitter import Receivers
 if TYPE_CHECKING:
     from ..world import World
 
-_BAND_HZ = 125e3
+_BAND_HZ = 125e3  # at most
 _NEIGHBOURS_HZ = 1.6e6  # from here on, even two bonded cells do not overlap
 
 
@@ -55,19 +55,24 @@ class OtherCells:
         """From cells that send `system` as widely as their masks let them."""
         receiver, cell, offset_hz, power_w, duty = self._heard(receivers, _NEIGHBOURS_HZ)
         count = 2 * int(np.ceil(system.grid.reach_hz / _BAND_HZ))
-        centres_hz = (np.arange(count) - (count - 1) / 2) * _BAND_HZ
+        width_hz = 2 * system.grid.reach_hz / count
+        centres_hz = (np.arange(count) - (count - 1) / 2) * width_hz
         density = np.empty((len(cell), count))
         for each_hz in np.unique(offset_hz.round()):
             rows, offsets_hz = offset_hz.round() == each_hz, tuple((centres_hz - each_hz).tolist())
-            density[rows] = self._densities(system, offsets_hz)[cell[rows]] * power_w[rows, None]
-        bands = tuple(Steady.band(each, _BAND_HZ) for each in centres_hz.tolist())
+            density[rows] = (
+                self._densities(system, offsets_hz, width_hz)[cell[rows]] * power_w[rows, None]
+            )
+        bands = tuple(Steady.band(each, width_hz) for each in centres_hz.tolist())
         return Floor(bands, *_by_turns(receiver, density, duty, len(receivers.points)))
 
-    def _densities(self, system: System, offsets_hz: tuple[float, ...]) -> FloatArray:
+    def _densities(
+        self, system: System, offsets_hz: tuple[float, ...], width_hz: float
+    ) -> FloatArray:
         """The part of each cell's power in a hertz at each offset: [cell, offset]."""
         world = self._world
         masks = world.masks_of(system.direction, np.arange(len(world.cell_names)))
-        bands = Bands(offsets_hz, _BAND_HZ, float(from_db(world.settings.protection.floor_dbr)))
+        bands = Bands(offsets_hz, width_hz, float(from_db(world.settings.protection.floor_dbr)))
         found = _densities(system, bands, masks and masks.table)
         return np.broadcast_to(found, (len(world.cell_names), len(offsets_hz)))
 

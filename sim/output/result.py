@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from ...scenarios import InputError, LoadedScenario
+from ...scenarios.display import Shown
 from .storage import Among, Store
 
 
-class Result:
+class Result(Shown):
     """A run's tables as DataFrames, each read when it is first asked for.
 
     `provenance` is what run.json holds: the versions, the seed and the inputs' hashes.
@@ -103,6 +104,13 @@ class Result:
     def missing_tiles(self) -> pd.DataFrame | None:
         """The elevation tiles that paths crossed and `terrain` lacks, where there was terrain."""
         return self._store.read("missing_tiles")
+
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        columns = ["system", "direction", "mean_throughput_bps", "p05_throughput_bps"]
+        columns += ["availability", "mean_ber", "trusted_share"]
+        headline = f"Run of {self.scenario.settings.name}: {len(self.scenario.flights):,} flight(s)"
+        note = "This is part of .totals. See also .log, .summary, .routes, .events and .outages."
+        return headline, self.totals.filter(columns), [note]
 
     def _needed(
         self, name: str, columns: Sequence[str] | None = None, among: Among | None = None

@@ -48,6 +48,8 @@ TWO_RAY = {"propagation": "two-ray"}
 SPECIAL = {
     "seed": (2, {}),
     "radio.max_boost_db": (0.5, {"radio.ground_eirp_dbm": 33}),
+    "radio.backoff_db": (5, {}),
+    "protection.enforce": (True, {"systems.0.max_bandwidth_khz": 950}),
     "time_percent": (95, {}),
     "flights.0.turn_deg_per_s": (0.5, BENT),
     "radio.airframe_shadowing": (True, BENT | {"step_s": 20}),
@@ -110,6 +112,7 @@ ELSEWHERE = {
     "priority",
     "stations",
     "sweep",
+    "uncertain",
     "mitigation",
     "requirements",
 }
@@ -120,7 +123,8 @@ KEYS = [
     block + key
     for block, model in BLOCKS.items()
     for key in model.model_fields
-    if key not in ELSEWHERE and block + key != "systems.0.max_boost_db"
+    if key not in ELSEWHERE
+    and block + key not in ("systems.0.max_boost_db", "systems.0.backoff_db")
 ]
 
 

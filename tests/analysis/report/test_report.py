@@ -161,7 +161,7 @@ def test_the_causes_add_up_and_credit_shaping_only_with_its_own():
     assert (
         steps.loc["ss-fbmc", "No cyclic prefix"] > 5 * steps.loc["ss-fbmc", "Shaping for rate"] > 0
     )
-    assert list(steps.loc["paper-ss-ofdm", list(STEPS[1:])]) == pytest.approx([0] * 4, abs=1)
+    assert list(steps.loc["paper-ss-ofdm", list(STEPS[1:])]) == pytest.approx([0] * 5, abs=1)
 
 
 def test_stretches_name_whoever_leads():

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from accuracy_flights import FLIGHTS, replayed
+from accuracy_flights import FLIGHTS, WIDE, replayed
 from accuracy_hard import compare
 
 from skygap import analysis, sim
@@ -47,3 +47,10 @@ def test_no_trusted_hard_link_is_confidently_wrong():
     table = pd.DataFrame([compare("hard", seed) for seed in range(15)])
     assert 0 < np.count_nonzero(table["trusted"]) < 15
     assert not (table["trusted"] & table["wrong"]).any()
+
+
+def test_wide_systems_under_their_masks():
+    changes = WIDE | {"protection": {"enforce": True, "enabled": False}, "step_s": 20}
+    rows = replayed(FLIGHTS[6], rows=6, **changes)
+    assert rows["active_subcarriers"].max() > 62
+    assert not rows[["per_too_high", "per_too_low", "ber_off"]].any().any()

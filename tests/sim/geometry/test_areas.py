@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from geographiclib.geodesic import Geodesic
@@ -173,3 +174,44 @@ def test_files_as_they_come(tmp_path, content, select, square_degrees, note):
 def test_a_bad_region_is_refused_with_its_cause(tmp_path, content, region, told):
     with pytest.raises(InputError, match=told):
         scenario(tmp_path, content, **region)
+
+
+def test_coverage_maps_where_width_pays_and_the_volumes_that_limit_it(skygap, tmp_path):
+    stations = [
+        {"id": name, "lat_deg": 0, "lon_deg": lon, "forward_mhz": mhz}
+        for name, lon, mhz in (("FREE", 179, 990.5), ("HEMMED", -179, 995.5))
+    ]
+    beacons = [
+        {"ident": f"D{n}", "lat_deg": 0.5, "lon_deg": -179.5, "channel": f"{n}X"} for n in (34, 35)
+    ]
+    settings = {
+        "flights": [{"route": [[0, 179], [0, 179.5]]}],
+        "systems": ["ldacs", "ldacs-bonded", "ss-fbmc-wide"],
+        "region": {
+            "south_deg": -0.5,
+            "north_deg": 0.5,
+            "west_deg": 178.5,
+            "east_deg": -178.5,
+            "points": 48,
+        },
+        "ground": {"stations": stations},
+        "dme": {"source": "none", "stations": beacons},
+        "protection": {"enforce": True},
+    }
+    (tmp_path / "s.json").write_text(json.dumps(settings))
+    assert "ss-fbmc-wide leads ldacs-bonded" in skygap("coverage", "s.json", "-o", "map")[1]
+    assert (
+        skygap("coverage", "s.json", "-o", "map", "--difference", "ss-fbmc-wide", "ldacs")[0] == 0
+    )
+    gain_bps = pd.read_csv("map/difference.csv").groupby("ground_station")["difference_bps"].mean()
+    assert gain_bps["FREE"] > 3 * gain_bps["HEMMED"] > 0
+    widths = pd.read_csv("map/widths.csv").query("system == 'ss-fbmc-wide'")
+    assert widths["usable_khz"].tolist() == [945.3, 492.2]
+    assert (tmp_path / "map/difference.png").exists()
+    layers = json.loads((tmp_path / "map/service_volumes.geojson").read_text())["features"]
+    sizes_km2 = [area_km2(shapely.geometry.shape(each["geometry"])) for each in layers[:3]]
+    assert sizes_km2 == pytest.approx(np.pi * (np.array([40, 100, 130]) * 1.852) ** 2, rel=0.003)
+    assert (
+        "Did you mean ldacs?"
+        in skygap("coverage", "s.json", "--difference", "ldacs-bonded", "ldacz")[2]
+    )

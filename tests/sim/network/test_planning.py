@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from skygap import sim
-from skygap.scenarios import load
+from skygap.scenarios import InputError, load
 from skygap.scenarios.geodesy import WGS84, ecef_m
 from skygap.sim.geometry.paths import Sites
 from skygap.sim.geometry.trajectories import Points
@@ -78,3 +78,46 @@ def test_the_index_finds_what_a_full_search_finds():
 def test_the_same_seed_gives_the_same_log():
     first, second = (sim.run(load("new-york-chicago", {"step_s": 200})).log for _ in range(2))
     pd.testing.assert_frame_equal(first, second, check_exact=True)
+
+
+REGION = {"south_deg": 46, "north_deg": 52, "west_deg": 3, "east_deg": 15, "points": 400}
+
+
+def planned(route, **more):
+    scenario = {"flights": [{"id": "F", "route": route, "cruise_ft": 60_000}], "region": REGION}
+    return sim.plan(load(scenario | more)).settings.ground.stations
+
+
+def test_a_regions_plan_does_not_depend_on_the_flights():
+    aboard = {"id": "L", "kind": "link16", "flight": "F", "duty_percent": 50}
+    more = {"protection": {"enforce": True}, "directions": ["forward", "reverse"]}
+    first = planned(["EDDF", "EDDM"], **more)
+    assert len(first) > 4
+    assert planned(["LEMD", "ESSA"], emitters=[aboard], **more) == first
+
+
+def test_a_plan_under_masks_leaves_more_room():
+    def usable_khz(enforce):
+        stations = planned(
+            ["EDDF", "EDDM"], protection={"enforce": enforce}, ground={"band": "ldacs-2019"}
+        )
+        ground = {"band": "ldacs-2019", "stations": [each.model_dump() for each in stations]}
+        more = {"systems": ["ss-fbmc-wide"], "protection": {"enforce": True, "enabled": False}}
+        return fly(["EDDF", "EDDM"], 3000, ground=ground, **more).widths["usable_khz"].mean()
+
+    assert usable_khz(True) > usable_khz(False)
+
+
+@pytest.mark.parametrize("band", ["ldacs-2009", "LDACS-2019"])
+def test_the_bundled_european_network_serves_any_route_in_cruise(band):
+    result = fly(
+        ["LPPT", "EFHK"], 300, ground={"band": band, "stations": "Europe"}, systems=["ldacs"]
+    )
+    assert set(result.log.loc[result.log["alt_m"] > 6000, "state"]) == {"up"}
+    assert len(result.ground_stations) > 100
+
+
+def test_an_unknown_network_is_refused_with_the_known_ones():
+    for stations in ("eurpoe", ["europe", "mars"]):
+        with pytest.raises(InputError, match="europe, north-america"):
+            load("frankfurt-rome", {"ground.stations": stations})

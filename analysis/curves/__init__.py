@@ -1,0 +1,1 @@
+"""Error rates against the SNR on one link."""
