@@ -5,7 +5,7 @@ PACKAGES := analysis cli phy scenarios sim
 .PHONY: demo test lint types unit lowest bench accuracy findings networks tables calibrate reference
 
 demo: .venv/usable
-	"$(BIN)/skygap" run frankfurt-rome
+	"$(BIN)/skygap" run dublin-brussels
 
 test: lint types unit
 
@@ -38,6 +38,10 @@ accuracy: .venv/installed
 
 findings: .venv/installed
 	"$(BIN)/python" benchmarks/findings.py
+	"$(BIN)/python" benchmarks/findings_wide.py
+	"$(BIN)/skygap" sensitivity ten-routes-wide --samples 32 -o build/sensitivity
+	"$(BIN)/skygap" curve three-tacans --snr 5:12:0.25 --waveform -o build/curve
+	cp build/sensitivity/sensitivity.png build/curve/curve.png docs/figures
 
 networks: .venv/installed
 	"$(BIN)/python" benchmarks/make_networks.py
@@ -53,7 +57,7 @@ reference: .venv/installed
 
 .venv/usable: setup.cfg constraints.txt
 	$(PYTHON) -m venv .venv
-	"$(BIN)/pip" install --quiet --constraint constraints.txt --editable .
+	"$(BIN)/pip" install --quiet --constraint constraints.txt --editable ".[navdata]"
 	touch $@
 
 .venv/installed: .venv/usable

@@ -89,7 +89,7 @@ def _unshaped(system: System) -> tuple[System, System, System]:
     """`system` with a flat spectrum: in 500 kHz as OFDM with a prefix, then as it is, then as wide
     as it may be. Bonded LDACS does not shape, so all that it gains is width.
     """
-    flat = system.changed(name="flat", base="flat", allocator="flat")
+    flat = system.changed(name="flat", base="flat", allocator="widest-flat")
     narrow = flat.changed(max_bandwidth_khz=500.0)
     if not system.shapes:
         narrow = narrow.changed(receive_filter="fixed")

@@ -102,10 +102,14 @@ def _measure(choice: Choice, link: Link, rng: np.random.Generator, as_it_is: boo
     return points
 
 
-def flown_link(seed: list[int], direction: str, wide: bool = False) -> tuple[Choice, Link]:
+def flown_link(
+    seed: list[int], direction: str, wide: bool = False, masked: bool = False
+) -> tuple[Choice, Link]:
     """A link of a calibration flight with what its system chose, at times a scheme faster."""
     rng = np.random.default_rng(seed)
-    outcomes = _flown(seed[1], seed[-1] // 60, direction, wide)
+    outcomes = _flown(
+        seed[1], 2 * (seed[-1] // 30) + 1 if masked else seed[-1] // 60, direction, wide
+    )
     outcome = outcomes[rng.integers(len(outcomes))]
     links, predicted = outcome.reception.links, outcome.prediction
     # Rare phases, and links that are close to their target, are drawn more often.
@@ -113,6 +117,9 @@ def flown_link(seed: list[int], direction: str, wide: bool = False) -> tuple[Cho
     chance *= 0.15 + (predicted.per > 1e-4) * (1 + 2 * predicted.shaped)
     if wide:
         chance *= 0.01 + predicted.share[:, ~outcome.system.grid.core].any(axis=1)
+    if masked:
+        weakest = predicted.share.min(axis=1, where=predicted.share > 0, initial=1)
+        chance *= 0.002 + (4 * weakest < predicted.share.max(axis=1))
     row = rng.choice(len(links), p=chance / chance.sum())
     choice = predicted.choice(outcome.system, links, row)
     schemes = choice.system.schemes
@@ -185,4 +192,8 @@ KINDS = {
     "hard": adapted_hard_link,
     "marginal": marginal_link,
 }
-WIDE_KINDS = {"flown-wide": partial(flown_link, wide=True), "varied-wide": varied_wide_link}
+WIDE_KINDS = {
+    "flown-wide": partial(flown_link, wide=True),
+    "varied-wide": varied_wide_link,
+    "masked": partial(flown_link, wide=True, masked=True),
+}

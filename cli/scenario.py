@@ -76,6 +76,10 @@ def run(
     output: OutputOption = None,
     assignments: SetOption = None,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Evaluate the links in so many processes.")
+    ] = None,
+    scheduler: SchedulerOption = None,
     plugins: PluginOption = None,
 ) -> None:
     """Fly a scenario, print the comparison and write the run folder."""
@@ -85,7 +89,9 @@ def run(
     folder = output or fresh_folder(loaded.settings.name)
     with progress_bar("Flying") as progress:
         extras = analysis.write_report if report else None
-        result = sim.run(loaded, folder, progress=progress, extras=extras)
+        result = sim.run(
+            loaded, folder, progress=progress, extras=extras, workers=workers, scheduler=scheduler
+        )
 
     say(_headline(loaded))
     if loaded.settings.description:

@@ -14,3 +14,14 @@ ByteArray = NDArray[np.uint8]
 # Once glibc has seen a block this large freed, it keeps smaller ones for reuse instead of mapping
 # fresh pages for every temporary array. That saves a quarter of the time, and costs nothing.
 np.empty(30 << 20, np.uint8)
+
+
+def distinct_rows(table: FloatArray) -> tuple[IntArray, IntArray]:
+    """The first of each set of equal rows, and for every row its place among those.
+
+    >>> distinct_rows(np.array([[1.0, 2.0], [0.0, 2.0], [1.0, 2.0]]))
+    (array([0, 1]), array([0, 1, 0]))
+    """
+    places: dict[bytes, int] = {}
+    which = np.array([places.setdefault(row.tobytes(), len(places)) for row in table], np.int64)
+    return np.unique(which, return_index=True)[1], which

@@ -35,7 +35,7 @@ _AMPLE_PEAK = 1e5  # over the signal; a stronger pulse rings through several sym
 @lru_cache(maxsize=256)
 def control_of(system: System) -> System:
     """What sends the control of `system`. Systems that differ only in their data share one."""
-    same = {"name": "control", "base": "control", "allocator": "flat", "k": 1.0}
+    same = {"name": "control", "base": "control", "allocator": "widest-flat", "k": 1.0}
     narrow = {"max_bandwidth_khz": min(system.max_bandwidth_khz, CHANNEL_WIDTH_HZ / 1e3)}
     scheme = {"scheme": "qpsk-1/2"} if system.coded else {}
     fixed = (

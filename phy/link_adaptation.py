@@ -1,12 +1,14 @@
 """Link adaptation: the scheme for an allocation, and whether the receiver should blank."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from .abstraction.coded.packet_error_rate import assess, best_subset, target_pers
+from .abstraction.calibration import WEAK_SUBCARRIER
+from .abstraction.coded.packet_error_rate import Assessment, assess, best_subset, target_pers
 from .abstraction.subcarrier_powers import Interference, clean_power_w, subcarrier_powers
+from .abstraction.trust import on_islands
 from .abstraction.uncoded.error_rates import uncoded_rates
 from .air_interface.rates import net_rate_bps
 from .allocators import Allocator
@@ -15,9 +17,11 @@ from .arrays import BoolArray, FloatArray, IntArray
 from .channel.fading import Fading
 from .links import Links
 from .system import System
+from .units import from_db
 
 _TRANSITIONS_HZ = 50e3  # of the filter, on both sides
 _LEAST_PEAK = 3.0  # over signal and noise; a weaker pulse hardly ever reaches a threshold
+_LEAST_MASKED_SNR = 40.0  # what the top scheme needs; under it, a masked subcarrier is left off
 _LEAST_CUT_S = 4e-6  # what a blanker takes out of the signal for the briefest pulse
 
 
@@ -56,6 +60,8 @@ class LinkAdaptation:
     fading: Fading | None
     links: Links
     interference: Interference
+    # The first allocations that were assessed for all links, which most of them end up with.
+    first: list[tuple[FloatArray, Assessment]] = field(default_factory=list, init=False)
 
     @cached_property
     def rates_bps(self) -> FloatArray:
@@ -76,7 +82,7 @@ class LinkAdaptation:
         """The scheme with the most throughput within the targets, or else the fewest errors."""
         system, share = self.system, limited(self.system, self.links.masks, share)
         if system.coded:
-            assessment = assess(system, self.fading, self.interference, share)
+            assessment = self._assess(self.interference, share, subsets=False)
             return self._pick(share, assessment.per, target_pers(system, assessment))
         (scheme,) = system.schemes
         powers = subcarrier_powers(system, self.interference, share)
@@ -94,13 +100,25 @@ class LinkAdaptation:
         self, rows: IntArray, share: FloatArray, least_subcarriers: int
     ) -> tuple[Decisions, BoolArray, FloatArray]:
         """`best_scheme` for `rows`; the subcarriers that promise the most; and that, in bit/s."""
-        interference, masks = self.interference.take(rows), self.links.masks
+        everyone, masks = len(rows) == len(self.links), self.links.masks
+        interference = self.interference if everyone else self.interference.take(rows)
         share = limited(self.system, masks and masks.take(rows), share)
-        assessment = assess(self.system, self.fading, interference, share, subsets=True)
+        if masks:  # or a link with SNR to spare would raise its code rate on dead subcarriers
+            noise_w = self.links.noise_w_per_hz[rows] * self.system.grid.spacing_hz
+            dead = share * (self.links.signal_w[rows] / noise_w)[:, None] < _LEAST_MASKED_SNR
+            share[dead & (share < WEAK_SUBCARRIER * share.max(axis=1, keepdims=True))] = 0
+        share[on_islands(self.system, self.fading, share > 0)] = 0
+        assessment = self._assess(interference, share, subsets=True)
         allowed_bps = self.rates_bps * (np.arange(share.shape[1] + 1) >= least_subcarriers)
-        keep, promise_bps = best_subset(self.system, assessment, allowed_bps)
         targets = target_pers(self.system, assessment)
+        keep, promise_bps = best_subset(self.system, assessment, targets, allowed_bps)
         return self._pick(share, assessment.per, targets), keep, promise_bps
+
+    def _assess(self, interference: Interference, share: FloatArray, subsets: bool) -> Assessment:
+        assessment = assess(self.system, self.fading, interference, share, subsets)
+        if interference is self.interference and not self.first:
+            self.first.append((share, assessment))
+        return assessment
 
     def _pick(self, share: FloatArray, per: FloatArray, target: FloatArray | float) -> Decisions:
         delivered_bps = self.rates_bps[:, np.count_nonzero(share, axis=1)].T * (1 - per)
@@ -110,15 +128,10 @@ class LinkAdaptation:
 
 
 def decide(
-    system: System,
-    fading: Fading | None,
-    links: Links,
-    interference: Interference,
-    allocator: Allocator,
-    share: FloatArray,
+    system: System, adaptation: LinkAdaptation, allocator: Allocator, share: FloatArray
 ) -> Decisions:
-    """What `system` does when it believes `links`, starting from the allocations `share`."""
-    adaptation = LinkAdaptation(settled(system, False), fading, links, interference)
+    """What `system` does, from the allocations `share`. `adaptation` is its own, not blanking."""
+    links, interference = adaptation.links, adaptation.interference
     if len(system.schemes) == 1 and system.blanking != "auto" and not allocator.searches:
         capped = limited(system, links.masks, share)
         return replace(adaptation.undecided(), share=capped)  # there is nothing to choose
@@ -139,4 +152,7 @@ def _worth_blanking(system: System, links: Links) -> BoolArray:
     energy_s = links.band_energies_s(np.zeros(1), width_hz)[links.pulse_index, 0]
     ratio = links.peak_w / clean_power_w(links)[:, None]
     ratio *= links.of_each_source(lambda pulse: not pulse.is_long)
-    return np.asarray(((ratio > _LEAST_PEAK) & (ratio * energy_s > _LEAST_CUT_S)).any(axis=1))
+    # Under a pulse that only grazes the threshold, the blanker cuts out the signal's own peaks.
+    # That swamps the weak subcarriers of a wide allocation, by more than the model sees.
+    least = 2 * from_db(system.blanking_threshold_db) if system.is_wide else _LEAST_PEAK
+    return np.asarray(((ratio > least) & (ratio * energy_s > _LEAST_CUT_S)).any(axis=1))

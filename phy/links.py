@@ -13,6 +13,7 @@ from .channel.pulses import Pulse, Skirts, band_energy_s
 from .channel.steady import Steady
 from .units import from_db
 
+_HARMLESS_HZ = 50e3  # a change in a peak by the noise in this width is never noticed
 _WATTS = "Give watts, not dBm: 10 ** ((dbm - 30) / 10)."
 
 
@@ -158,6 +159,35 @@ class Links:
             signal_w=self.signal_w * signal[:, 0],
             peak_w=self.peak_w * pulses,
             steady_w=self.steady_w * steady.prod(axis=1, keepdims=True),
+        )
+
+    def agrees_with(self, other: "Links", within_db: float, pulses_within_db: float) -> BoolArray:
+        """Whether each link is the same in `other`, but for levels that differ by no more."""
+        width = min(self.peak_w.shape[1], other.peak_w.shape[1])
+        if self.steady != other.steady:
+            return np.zeros(len(self), bool)
+
+        def near(
+            ours: FloatArray, theirs: FloatArray, db: float, least: FloatArray | float
+        ) -> BoolArray:
+            return np.asarray(np.abs(ours - theirs) <= (from_db(db) - 1) * ours + least)
+
+        harmless_w = _HARMLESS_HZ * self.noise_w_per_hz[:, None]
+        places = {pulse: n for n, pulse in enumerate(self.pulses)}
+        index = np.array([places.get(each, -1) for each in other.pulses], np.int64)
+        both = np.s_[:, :width]
+        same = (self.pulse_index[both] == index[other.pulse_index[both]]) | (
+            self.rate_per_s[both] == 0
+        )
+        same &= self.rate_per_s[both] == other.rate_per_s[both]
+        same &= near(self.peak_w[both], other.peak_w[both], pulses_within_db, harmless_w)
+        return np.asarray(
+            same.all(axis=1)
+            & ~(self.rate_per_s[:, width:].any(axis=1) | other.rate_per_s[:, width:].any(axis=1))
+            & (self.phase == other.phase)
+            & near(self.signal_w, other.signal_w, within_db, 0)
+            & near(self.noise_w_per_hz, other.noise_w_per_hz, within_db, 0)
+            & near(self.steady_w, other.steady_w, within_db, harmless_w / 100).all(axis=1)
         )
 
     def with_skirts(self, skirts: Skirts) -> "Links":

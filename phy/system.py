@@ -67,6 +67,8 @@ def _shared(waveform: Waveform[Numerology]) -> Waveform[Numerology]:
 class System(BaseModel):
     """A waveform with its allocator, scheme and receiver. Start from `preset`."""
 
+    __slots__ = ("_air_interface",)  # unlike a cached property, a changed copy does not inherit it
+
     model_config = Fading.model_config
     direction: ClassVar[Direction] = "forward"
 
@@ -87,7 +89,7 @@ class System(BaseModel):
     window_us: Annotated[float, Field(ge=0, le=64)] = 12.8
     """The part of it, at most all, that is a raised-cosine ramp. By default as in LDACS."""
     allocator: Annotated[str, Field(examples=ALLOCATORS.built_in)] = "best-rate"
-    """`best-rate` maximises delivered bits; `flat` does not shape; the rest apply the K test."""
+    """`best-rate` maximises delivered bits; `widest-flat` does not shape; others use the K test."""
     k: Annotated[float, Field(gt=0)] = 1.0
     """A subcarrier is used while its pulsed interference is under `k` times the floor."""
     max_boost_db: Annotated[float, Field(ge=0, le=30)] | None = None
@@ -292,8 +294,12 @@ class System(BaseModel):
     @property
     def air_interface(self) -> Waveform[Numerology]:
         """The waveform that `waveform` names; with `subcarriers: auto`, call `in_phase` first."""
-        kind = WAVEFORMS[self.waveform]
-        return _shared(kind.of(self, 128 if self.subcarriers == "auto" else self.subcarriers))
+        found: Waveform[Numerology] | None = getattr(self, "_air_interface", None)
+        if found is None:
+            subcarriers = 128 if self.subcarriers == "auto" else self.subcarriers
+            found = _shared(WAVEFORMS[self.waveform].of(self, subcarriers))
+            object.__setattr__(self, "_air_interface", found)
+        return found
 
     @property
     def grid(self) -> Numerology:

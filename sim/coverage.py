@@ -17,7 +17,6 @@ from .geometry.service_volumes import polygons
 from .geometry.trajectories import Trajectories
 from .network.planning import tile_points
 from .network.scanning import OFF, scans
-from .network.scheduling import Schedule
 from .output.log import Tabulator
 from .output.log_format import LOG
 from .output.mask_tables import mask_table, width_table
@@ -110,13 +109,12 @@ def _tiles(world: World, territory: Territory) -> pd.DataFrame:
         time_s, flight = np.zeros(len(tiles)), np.zeros(len(tiles), np.int64)
         cell = [
             max((n for n in scan if scan[n].systems != OFF), key=scan.__getitem__, default=NO_CELL)
-            for scan in scans(world, here, flight, time_s)
+            for scan in scans(world, here, flight, time_s).each()
         ]
         requests = Requests.alone(time_s, flight, np.array(cell))
         scene = Scene(world, requests, requests.time_s, here)
-        outcomes = evaluate(scene, systems)
-        alone = [Schedule(each.up * 1.0, each.throughput_bps, each.up * 1.0) for each in outcomes]
-        parts.append(tabulator.table(LOG, Rows.of(scene, outcomes, alone).columns).select(_COLUMNS))
+        rows = Rows.of(scene, evaluate(scene, systems))
+        parts.append(tabulator.table(LOG, rows.columns).select(_COLUMNS))
     table = pa.concat_tables(parts).to_pandas()
     table.insert(0, "tile", np.repeat(np.arange(len(points)), len(systems)))
     return table

@@ -1,12 +1,12 @@
-"""Gathers the processes' requests into batches, evaluates them, and hands them to the sinks."""
+"""Gathers the processes' requests into batches, has them evaluated, and feeds the sinks."""
 
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 
-from ..phy import System
-from ..phy.arrays import BoolArray, FloatArray, IntArray
-from .network.scheduling import Scheduler, time_left
+from .batches import Asked, Evaluated, Stretch, evaluate_stretch
+from .network.scheduling import Scheduler
 from .output.events import Events
 from .output.log import Channels, Log
 from .output.mask_tables import MaskTables
@@ -15,14 +15,12 @@ from .output.sink import Batch, Event, Sink, Tables
 from .output.storage import Store
 from .output.summary import Summary
 from .output.tiles import MissingTiles
-from .output.timeline import Spans, spans_of
 from .output.verdicts import Verdicts
 from .processes.messages import Messages
 from .radio.dme_protection import DmeProtection
-from .radio.evaluation import Outcome, evaluate
-from .radio.hold import Hold
-from .radio.scene import Requests, Scene
-from .world import World
+from .radio.hold import holds_choices
+from .radio.scene import Requests
+from .workers import Workers
 
 SINKS: list[type[Sink]] = [
     Log,
@@ -39,26 +37,36 @@ SINKS: list[type[Sink]] = [
 
 # Requests in a batch: enough to make NumPy's overhead small, and fewer where each of them hears
 # hundreds of stations.
-_BATCH, _WIDE_BATCH = 8192, 1024
+_BATCH, _WIDE_BATCH = 16_384, 2048
+# Where choices are held, a stretch lasts this many times `hold_s`, so its lead-in costs little.
+_HOLDS, _MOST_BATCHES = 16, 8
 
 
 class Engine:
-    """A process acts on its scans and waits for no data link, so many steps can share a batch."""
+    """A process acts on its scans and waits for no data link, so many steps can share a batch.
+
+    Batches are cut, and reach the sinks, in the same way whoever evaluates them.
+    """
 
     def __init__(
-        self, world: World, store: Store, progress: Callable[[int, int], None] | None
+        self, workers: Workers, store: Store, progress: Callable[[int, int], None] | None
     ) -> None:
-        self._world, self._store, self._progress = world, store, progress
-        self._systems = world.systems
-        self._schedulers = [Scheduler(world) for _ in self._systems]
+        world = self._world = workers.world
+        self._workers, self._store, self._progress = workers, store, progress
+        self._schedulers = [Scheduler(world) for _ in world.systems]
         self.sinks = [kind(world) for kind in SINKS if kind.wanted(world)]
         wide = any(sink.hears_every_channel for sink in self.sinks)
-        wide = wide or any(system.hears_far_pulses for system in self._systems)
+        wide = wide or any(system.hears_far_pulses for system in world.systems)
         self._batch = _WIDE_BATCH if wide else _BATCH
+        holding = [each for each in world.systems if holds_choices(each, world.settings.step_s)]
+        self._hold_s = max((each.hold_s for each in holding), default=0.0)
         self._pending: list[tuple[float, int, int, float, bool]] = []
-        self._holds: dict[System, Hold] = {}
         self._last_logged_s = np.inf
         self._notes: list[Event] = []
+        self._batches: list[Asked] = []  # of the stretch that is being gathered
+        self._lead_in: Requests | None = None
+        self._notes_of_batches: deque[list[Event]] = deque()
+        self._out: deque[Callable[[], list[Evaluated]]] = deque()
         self._done, self._total = 0, sum(map(len, world.ticks))
 
     def request(self, time_s: float, flight: int, cell: int, ready_s: float, logged: bool) -> None:
@@ -66,9 +74,10 @@ class Engine:
 
         A request between two steps is not `logged`.
         """
-        if logged and len(self._pending) >= self._batch and time_s > self._last_logged_s:
-            self._flush(time_s)
-        self._last_logged_s = time_s if logged else self._last_logged_s
+        if logged:
+            if len(self._pending) >= self._batch and time_s > self._last_logged_s:
+                self._close_batch(time_s)
+            self._last_logged_s = time_s
         self._pending.append((time_s, flight, cell, ready_s, logged))
 
     def note(self, time_s: float, flight: int | None, event: str, detail: str = "") -> None:
@@ -78,48 +87,42 @@ class Engine:
 
     def finish(self) -> None:
         """Evaluate what is left, and write the tables that sum the run up."""
-        self._flush(np.inf)
+        self._close_batch(np.inf)
+        self._receive(0)
         tables: Tables = {}
         for sink in self.sinks:
             tables |= sink.finish(tables)
         self._keep(tables)
 
-    def _flush(self, before_s: float) -> None:
-        world, step_s = self._world, self._world.settings.step_s
-        time_s, flight, cell, ready_s, logged = map(
-            np.array, zip(*sorted(self._pending), strict=True)
-        )
-        next_s = _next_request_s(time_s, flight, step_s)
-        silent = _silent_shares(flight, logged, np.minimum(ready_s, next_s) - time_s, step_s)
-        until_s = np.minimum(next_s, world.trajectories.arrival_s[flight].round(6))
-        parts: list[list[Spans]] = [[] for _ in self._systems]
-
-        def evaluated(
-            rows: BoolArray, holds: dict[System, Hold] | None
-        ) -> tuple[Scene, list[Outcome]]:
-            requests = Requests(time_s[rows], flight[rows], cell[rows], silent[rows])
-            scene = Scene(world, requests, requests.time_s)
-            outcomes = evaluate(scene, self._systems, holds)
-            results = [(each, time_left(world.settings.cells, requests, each)) for each in outcomes]
-            for link, spans in enumerate(parts):
-                result = results[link] if results else None
-                spans += spans_of(scene, until_s[rows], ready_s[rows].round(6), result)
-            return scene, outcomes
-
-        if not logged.all():
-            evaluated(~logged, None)
-        scene, outcomes = evaluated(logged, self._holds)
-        schedules = [
-            each.share(scene.requests, outcome)
-            for each, outcome in zip(self._schedulers, outcomes, strict=False)
-        ]
+    def _close_batch(self, before_s: float) -> None:
+        self._batches.append(Asked(*map(np.array, zip(*sorted(self._pending), strict=True))))
         notes = [each for each in self._notes if each[0] < before_s]
-        batch = Batch(scene, outcomes, schedules, list(map(Spans.joined, parts)), notes)
-        for sink in self.sinks:
-            batch.tables.update(sink.add(batch))
-        self._keep(batch.tables)
-        self._done += len(scene.time_s)
+        self._notes_of_batches.append(notes)
         self._pending, self._notes = [], self._notes[len(notes) :]
+        is_long = before_s - self._batches[0].time_s[0] >= _HOLDS * self._hold_s
+        if is_long or len(self._batches) == _MOST_BATCHES:
+            stretch = Stretch(self._batches, self._lead_in, [each.measure for each in self.sinks])
+            self._out.append(self._workers.submit(evaluate_stretch, stretch))
+            self._batches, self._lead_in = [], _since(stretch, before_s - self._hold_s)
+            self._receive(self._workers.ahead)
+
+    def _receive(self, keep_out: int) -> None:
+        while len(self._out) > keep_out:
+            for evaluated in self._out.popleft()():
+                self._feed_sinks(evaluated)
+
+    def _feed_sinks(self, evaluated: Evaluated) -> None:
+        requests, rows, schedules = evaluated.requests, evaluated.rows, []
+        for link, left in enumerate(evaluated.left):
+            throughput_bps = rows["throughput_bps"][requests.covered, link]
+            schedules.append(self._schedulers[link].share(requests, throughput_bps, left))
+            rows.put_shares(requests, link, schedules[-1])
+        notes = self._notes_of_batches.popleft()
+        batch = Batch(requests, rows, schedules, evaluated.timeline, notes)
+        for sink, measured in zip(self.sinks, evaluated.measured, strict=True):
+            batch.tables.update(sink.add(batch, measured))
+        self._keep(batch.tables)
+        self._done += len(requests.time_s)
         if self._progress:
             self._progress(self._done, self._total)
 
@@ -128,21 +131,16 @@ class Engine:
             self._store.append(name, rows)
 
 
-def _next_request_s(time_s: FloatArray, flight: IntArray, step_s: float) -> FloatArray:
-    """When each request's aircraft asks again: at the next step, unless it is interrupted."""
-    next_s = ((np.floor((time_s + 5e-7) / step_s) + 1) * step_s).round(6)
-    order = np.argsort(flight, kind="stable")
-    again = np.flatnonzero(np.diff(flight[order]) == 0)
-    next_s[order[again]] = time_s[order[again + 1]]
-    return np.asarray(next_s)
-
-
-def _silent_shares(
-    flight: IntArray, logged: BoolArray, silent_s: FloatArray, step_s: float
-) -> FloatArray:
-    """The part of each logged step that breaks take, from the `silent_s` after each request."""
-    order = np.argsort(flight, kind="stable")
-    step = np.cumsum(logged[order] | (np.diff(flight[order], prepend=-1) != 0)) - 1
-    total_s = np.empty(len(order))
-    total_s[order] = np.bincount(step, silent_s[order].clip(0))[step]
-    return np.where(total_s > step_s - 2e-6, 1.0, total_s.round(6) / step_s) * logged
+def _since(stretch: Stretch, from_s: float) -> Requests | None:
+    """The logged requests after `from_s`, up to the end of `stretch`."""
+    parts = [
+        (each.time_s[each.logged], each.flight[each.logged], each.cell[each.logged])
+        for each in stretch.batches
+    ]
+    if earlier := stretch.lead_in:
+        parts.insert(0, (earlier.time_s, earlier.flight, earlier.cell))
+    time_s, flight, cell = map(np.concatenate, zip(*parts, strict=True))
+    late = time_s > from_s
+    return (
+        Requests(time_s[late], flight[late], cell[late], 0 * time_s[late]) if late.any() else None
+    )

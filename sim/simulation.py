@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from ..scenarios import LoadedScenario
 from ..scenarios.loading.scenario import Source, loaded
+from .cluster import require_one_cluster
 from .engine import Engine
 from .network.handover import Handover
 from .network.scanning import Scanner
@@ -21,6 +22,7 @@ from .output.storage import FolderStore, MemoryStore, Store
 from .processes.aircraft import Aircraft
 from .processes.clock import at, now_s
 from .radio.estimates import known_at_s
+from .workers import Workers
 from .world import World
 
 Progress = Callable[[int, int], None]
@@ -32,24 +34,38 @@ def run(
     *,
     progress: Progress | None = None,
     extras: Callable[[Result, Path], None] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Fly every flight of `scenario`, which may also be anything that `load` takes.
 
     With `output`, the tables stream into that run folder, which appears whole or not at all;
     otherwise they stay in memory. `extras` may add files to the folder before it appears.
-    `progress` is told the instants done and their total.
+    `progress` is told the instants done and their total. The links are evaluated in this process,
+    in so many `workers` of its own, or on the dask cluster of `scheduler`; the tables are the same.
     """
+    require_one_cluster(workers, scheduler)
     scenario = loaded(scenario)
     facts = provenance(scenario)
+
+    def fly(store: Store) -> None:
+        if scheduler is None and (workers or 1) == 1:
+            simulate(Workers(World(scenario)), store, progress)
+            return
+        from .cluster.run_workers import cluster_workers  # dask is slow to import
+
+        with cluster_workers(scenario, workers, scheduler) as cluster:
+            simulate(cluster, store, progress)
+
     if output is None:
         if extras:
             raise ValueError("extras adds files to a run folder. Give an output too.")
         memory = MemoryStore()
-        simulate(World(scenario), memory, progress)
+        fly(memory)
         return Result(scenario, memory, facts)
     with run_folder(scenario, output) as staging:
         with closing(FolderStore(staging)) as store:
-            simulate(World(scenario), store, progress)
+            fly(store)
         if extras:
             extras(Result(scenario, store, facts), staging)
         ours = [each.name for each in staging.iterdir()]
@@ -58,9 +74,10 @@ def run(
 
 # The matrices are small, so threads would only spin; and one thread sums in one order everywhere.
 @threadpool_limits.wrap(limits=1)  # type: ignore[untyped-decorator]
-def simulate(world: World, store: Store, progress: Progress | None = None) -> Engine:
+def simulate(workers: Workers, store: Store, progress: Progress | None = None) -> Engine:
     """Start a process for each failure and each aircraft, and let the clock run."""
-    env, engine, scanner = simpy.Environment(), Engine(world, store, progress), Scanner(world)
+    world, env = workers.world, simpy.Environment()
+    engine, scanner = Engine(workers, store, progress), Scanner(workers)
     fleet: list[Aircraft] = []
 
     def interrupt(cell: int | None) -> None:

@@ -73,13 +73,13 @@ class World:
         }
         range_m = settings.ground.max_range_nm * NAUTICAL_MILE_M
         self.other_cells = OtherCells(self)
-        self.cells_in_range = Sites(self.cell_points, self.ceiling_m, self.budget.reach_m, range_m)
+        self.cells_in_range = Sites(self.cell_points, self.budget.reach_m, range_m)
 
     @property
     def dme(self) -> DmeStations:
         return self.interference.of(DmeStations)
 
-    @property
+    @cached_property
     def systems(self) -> list[System]:
         """Each system in each direction, in the order of the log."""
         settings = self.settings
@@ -114,7 +114,20 @@ class World:
 
     def index(self, sites: Points, *keys: FloatArray) -> Sites:
         """`sites` in an index that finds every path in radio range. `keys` are as for `Sites`."""
-        return Sites(sites, self.ceiling_m, self.budget.reach_m, keys=keys)
+        return Sites(sites, self.budget.reach_m, keys=keys)
+
+    def flying(self, ticks: IntArray) -> IntArray:
+        """The number of flights in the air at each of `ticks`."""
+        firsts, stops = self._sorted_ticks
+        return np.searchsorted(firsts, ticks, "right") - np.searchsorted(stops, ticks, "right")
+
+    @cached_property
+    def most_flying(self) -> int:
+        return int(self.flying(self._sorted_ticks[0]).max())
+
+    @cached_property
+    def _sorted_ticks(self) -> IntArray:
+        return np.sort([(each.start, each.stop) for each in self.ticks], axis=0).T.copy()
 
     def steps_s(self, flight: int) -> FloatArray:
         """The instants at which `flight` is logged."""

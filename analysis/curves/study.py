@@ -18,7 +18,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from ...phy import Choice, Link, Links, Prediction, Stop, System, measure, predict
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
@@ -230,7 +229,6 @@ def _measured(
 
 def _start(plugins: list[bytes]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the caller takes Ctrl-C, and ends its workers
-    threadpool_limits(1)
     shipping.unpack(plugins)
 
 

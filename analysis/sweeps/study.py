@@ -15,6 +15,7 @@ from ...scenarios.files.formulas import escape_formulas
 from ...scenarios.loading.scenario import LoadedSweep, Source, load_sweep
 from ...scenarios.loading.sweep import Entry, Point
 from ...scenarios.settings.scenario import Scenario
+from ...sim.cluster import require_one_cluster
 from ...sim.output import read_csv
 from ..comparison import range_notes
 from .differences import overview, paired_differences
@@ -127,13 +128,6 @@ def run_points(
     return result
 
 
-def require_one_cluster(workers: int | None, scheduler: str | None) -> None:
-    if workers is not None and scheduler is not None:
-        raise InputError("--workers starts a local cluster and --scheduler uses yours. Give one.")
-    if workers is not None and workers < 1:
-        raise InputError(f"--workers is {workers}, but must be at least 1.")
-
-
 class Plan:
     """Every point, checked and named. Scenarios are large, so they are built again when needed."""
 
@@ -214,20 +208,13 @@ def _fly(
     if not missing:
         place.begin(names, plan.facts)
         return errors
-    from . import cluster  # a finished sweep does not wait for dask's imports
+    from .cluster import cluster_for, fly_all  # a finished sweep does not wait for dask's imports
 
-    with (
-        cluster.local_cluster(workers, len(missing), place.work)
-        if scheduler is None
-        else cluster.remote_cluster(scheduler, plan.loaded.base, plan.versions)
-    ) as client:
+    where = len(missing), workers, scheduler, place.work
+    with cluster_for(plan.loaded.base, plan.versions, *where) as cluster:
         place.begin(names, plan.facts)  # only now: a wrong address leaves the folder as it was
-        for name, outcome in cluster.fly_all(
-            client,
-            missing,
-            lambda name: plan.loaded.at(plan.points[name]),
-            plan.versions,
-            scheduler is None,
+        for name, outcome in fly_all(
+            cluster, missing, lambda name: plan.loaded.at(plan.points[name]), plan.versions
         ):
             if isinstance(outcome, str):
                 errors[name] = outcome

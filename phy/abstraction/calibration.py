@@ -60,6 +60,7 @@ MOST_LOGIT_SIGMA = 3.0  # of a span's loss under fading
 DEAD_UNDER_DB = 4.0  # under a curve's first point, every packet is lost and every other bit
 HOPELESS_PER = 3.0  # times the target: a subset that is worse at its mean loss is not tried
 CLEARLY_BETTER = 3e-5  # in loss, for a subcarrier to pass one nearer the middle
+WEAK_SUBCARRIER = 0.25  # of the strongest; under this, its pilots and its loss are looked at apart
 SOFT_BIT_SCALES = (1.0, 0.7, 0.5, 0.35, 0.24, 0.16)  # the s tried for a mismatched decoder
 
 # Set by hand for the networks of correction.json.
@@ -92,6 +93,7 @@ FAR_HZ = 2.5e6  # beyond this offset a DME pulse's response keeps its shape and 
 OUTSIDE_HZ = 400e3  # beyond this one, only the near edge of the receive filter matters
 UNTOUCHED_S = 0.2e-6  # with less than this cut from the mean pulse, a blanking receiver is linear
 SNR_STEP_DB = 0.02  # to which links without pulses are rounded: a tenth of the model's own error
+PEAK_STEP_DB = 0.1  # an estimate within this of each peak, and the above of the rest, is the truth
 LEAST_RATE = 1e-12  # no model here resolves a lower error rate, so none is given
 
 # Margins, and the range that is trusted. Set by hand on hard links of their own.
@@ -107,6 +109,7 @@ MOST_MISSED_LOSS = 0.5  # what unweighted pulses add, over the loss that the sch
 RANGE_SLACK = 0.1  # of a feature's range over the calibration links, to each side
 MOST_TILE_JAMMING = 4.0  # the greatest steady noise on a reverse link's subcarriers over the least
 LEAST_SUBCARRIERS = 4
+LEAST_ISLAND = 24  # subcarriers that lie apart from the others of a wide link
 LEAST_BACKOFF_DB = 6.0
 LEAST_ROWS = 4  # of a grant; with fewer, the modems' error floor is up to 30 times the model's
 DOPPLER_RANGE_HZ, LONGEST_DELAY_US = (50.0, 1800.0), 25.0  # as over the calibration links

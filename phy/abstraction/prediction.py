@@ -8,19 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..air_interface.rates import net_rate_bps
-from ..allocators import FLAT, Spectrum
+from ..allocators import FLAT, Allocator, Spectrum
 from ..allocators.k_test import capacity_bps
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..channel.fading import PHASES, Fading
 from ..choice import Choice, checked_share
-from ..link_adaptation import Decisions, decide, settled
+from ..link_adaptation import Decisions, LinkAdaptation, decide, settled
 from ..links import Link, Links
 from ..system import System
-from .calibration import LEAST_RATE
+from .calibration import LEAST_RATE, PEAK_STEP_DB, SNR_STEP_DB
 from .coded.awgn_curves import curve
 from .coded.channel_ber import channel_ber, mixed_ber
 from .coded.features import features, wide_features
-from .coded.packet_error_rate import assess
+from .coded.packet_error_rate import Assessment, assess
 from .noise_limited import merge_noise_limited
 from .subcarrier_powers import Interference, split_interference, subcarrier_powers
 from .trust import Doubt, doubts
@@ -93,8 +93,9 @@ def predict(
 ) -> Prediction:
     """Let `system` adapt to each link, and predict what its receiver delivers.
 
-    The allocation and the scheme rest on `estimate`, by default the truth. The errors come from
-    the pulses of `links`. A `share` [link, subcarrier] of the power overrules the allocator;
+    The allocation and the scheme rest on `estimate`, by default the truth; for a coded system,
+    one that is within 0.02 dB of it counts as the truth. The errors come from the pulses of
+    `links`. A `share` [link, subcarrier] of the power overrules the allocator;
     a link's is scaled down to a sum of 1 where it has more.
     """
     links, estimate = _batch(links), None if estimate is None else _batch(estimate)
@@ -105,26 +106,49 @@ def predict(
     if share is not None:
         share = checked_share(share, (len(links), system.grid.size))
     result = Prediction.blank(len(links), system.grid.size)
+    known = np.ones(len(links), bool)
+    if estimate is not None:
+        known = links.agrees_with(estimate, SNR_STEP_DB, PEAK_STEP_DB) & system.coded
     for rows, sized, fading in _by_phase(system, links):
-        views = [as_sent(system, each.take(rows)) for each in (links, estimate) if each is not None]
-        true, splits = views[0], [split_interference(sized, each) for each in views]
-        allocator = system.allocation if share is None else FLAT
-        start = (
-            allocator.shares(sized, views[-1]) if share is None else share[rows, : sized.grid.size]
-        )
-        stand_in: IntArray = np.arange(len(rows))
-        if system.coded and share is None:
-            flat = np.abs(start - FLAT.shares(sized, true)).max(axis=1) < 1e-12
-            views, splits, stand_in = merge_noise_limited(sized, views, splits, flat)
-        for some in _chunks(splits[0], np.flatnonzero(stand_in == np.arange(len(rows)))):
-            interference = splits[0].take(some)
-            believed = views[-1].take(some), splits[-1].take(some)
-            decisions = decide(sized, fading, *believed, allocator, start[some])
-            _judge_decisions(result, rows[some], sized, fading, interference, decisions)
-        for column in vars(result).values():
-            column[rows] = column[rows[stand_in]]
-        _describe_spectrum(result, rows, sized, true)
+        for some, views in ((known[rows], [links]), (~known[rows], [links, estimate])):
+            if len(at := rows[some]):
+                seen = [as_sent(system, each.take(at)) for each in views if each is not None]
+                _adapt(result, at, sized, fading, seen, None if share is None else share[at])
     return result
+
+
+def _adapt(
+    result: Prediction,
+    rows: IntArray,
+    system: System,
+    fading: Fading | None,
+    views: list[Links],
+    share: FloatArray | None,
+) -> None:
+    """Fill in `rows` of `result`. `views` are their true links, and any estimate that differs."""
+    true, splits = views[0], [split_interference(system, each) for each in views]
+    allocator = system.allocation if share is None else FLAT
+    start = allocator.shares(system, views[-1]) if share is None else share[:, : system.grid.size]
+    stand_in: IntArray = np.arange(len(rows))
+    if system.coded and share is None:
+        flat = np.ones(len(rows), bool)
+        if type(allocator).shares is not Allocator.shares:
+            flat = np.abs(start - FLAT.shares(system, true)).max(axis=1) < 1e-12
+        views, splits, stand_in = merge_noise_limited(system, views, splits, flat)
+    distinct = stand_in == np.arange(len(rows))
+    unjudged, linear = distinct.copy(), settled(system, False)
+    for some in _chunks(splits[0], np.flatnonzero(distinct)):
+        adaptation = LinkAdaptation(linear, fading, views[-1].take(some), splits[-1].take(some))
+        chosen, at = decide(system, adaptation, allocator, start[some]), rows[some]
+        result.share[at, : system.grid.size] = chosen.share
+        result.scheme_index[at], result.blanks[at] = chosen.scheme, chosen.blanks
+        for tried, assessment in adaptation.first if len(views) == 1 else ():
+            n = np.flatnonzero((chosen.share == tried).all(axis=1) & ~chosen.blanks)
+            _judge(result, at[n], linear, fading, adaptation.interference, assessment, n)
+            unjudged[some[n]] = False
+    _judge_chosen(result, rows, system, fading, splits[0], np.flatnonzero(unjudged))
+    result.put(rows[~distinct], result.take(rows[stand_in[~distinct]]))
+    _describe_spectrum(result, rows, system, true)
 
 
 def _batch(links: Links | Link) -> Links:
@@ -141,13 +165,12 @@ def _by_phase(system: System, links: Links) -> Iterator[tuple[IntArray, System, 
 def predict_decided(system: System, links: Links, decided: Decisions) -> Prediction:
     """Predict what the `decided` choices deliver, whatever the system would have chosen."""
     result = Prediction.blank(len(links), system.grid.size)
+    result.scheme_index[:], result.blanks[:] = decided.scheme, decided.blanks
     for rows, sized, fading in _by_phase(system, links):
-        true, chosen = as_sent(system, links.take(rows)), decided.take(rows)
-        chosen.share = chosen.share[:, : sized.grid.size]
+        true, size = as_sent(system, links.take(rows)), sized.grid.size
+        result.share[rows, :size] = decided.share[rows, :size]
         interference = split_interference(sized, true)
-        for some in _chunks(interference, np.arange(len(rows))):
-            parts = interference.take(some), chosen.take(some)
-            _judge_decisions(result, rows[some], sized, fading, *parts)
+        _judge_chosen(result, rows, sized, fading, interference, np.arange(len(rows)))
         _describe_spectrum(result, rows, sized, true)
     return result
 
@@ -166,7 +189,7 @@ def flat_per(system: System, links: Links) -> FloatArray:
 def _chunks(interference: Interference, rows: IntArray) -> list[IntArray]:
     """Links with as many sources go together, so that little of a chunk is padding."""
     rows = rows[np.argsort(interference.counts[rows], kind="stable")]
-    return np.array_split(rows, -(-len(rows) // _CHUNK))
+    return np.array_split(rows, -(-len(rows) // _CHUNK)) if len(rows) else []
 
 
 def predict_choice(choice: Choice, link: Link) -> Prediction:
@@ -207,19 +230,22 @@ def _tilt(share: FloatArray) -> FloatArray:
     return np.asarray(share.max(axis=1) / np.where(share > 0, share, np.inf).min(axis=1) + 1e-300)
 
 
-def _judge_decisions(
+def _judge_chosen(
     result: Prediction,
     rows: IntArray,
     system: System,
     fading: Fading | None,
     interference: Interference,
-    decisions: Decisions,
+    which: IntArray,
 ) -> None:
-    result.blanks[rows], result.share[rows, : system.grid.size] = decisions.blanks, decisions.share
-    for blanks in np.unique(decisions.blanks):
-        n = np.flatnonzero(decisions.blanks == blanks)
-        chosen = decisions.share[n], decisions.scheme[n]
-        _judge(result, rows[n], settled(system, blanks), fading, interference.take(n), *chosen)
+    """`_judge` for `which` of the `rows`, whose links are those of `interference`."""
+    for blanks in (False, True):
+        receiver = settled(system, blanks)
+        for some in _chunks(interference, which[result.blanks[rows[which]] == blanks]):
+            at, met = rows[some], interference.take(some)
+            share = result.share[at, : system.grid.size]
+            assessment = assess(receiver, fading, met, share) if system.coded else None
+            _judge(result, at, receiver, fading, met, assessment, np.arange(len(at)))
 
 
 def _judge(
@@ -228,45 +254,48 @@ def _judge(
     system: System,
     fading: Fading | None,
     interference: Interference,
-    share: FloatArray,
-    scheme: IntArray,
+    assessment: Assessment | None,
+    link: IntArray,
 ) -> None:
-    """Fill in `rows` of `result` for links whose allocation and scheme are decided."""
-    active, everyone = np.count_nonzero(share, axis=1), np.arange(len(rows))
+    """Fill in the error rates of the choices in `rows` of `result`.
+
+    Each is a `link` of `interference`, and of a coded system's `assessment` of that choice.
+    """
+    share, scheme = result.share[rows, : system.grid.size], result.scheme_index[rows]
+    active, strong = np.count_nonzero(share, axis=1), interference.strong.take(link)
     rates_by_kind: FloatArray = np.empty((3, len(rows)))
     ber_uncoded, ber, per = rates_by_kind
-    if system.coded:
-        assessment = assess(system, fading, interference, share)
+    if assessment:
         loss = assessment.loss
-        powers = replace(loss.powers, rate_per_s=interference.strong.rate_per_s)  # slow sources too
-        ber, per = assessment.ber[everyone, scheme], assessment.per[everyone, scheme]
-        described = features(system, fading, loss, everyone, scheme)
+        powers = replace(loss.powers.take(link), rate_per_s=strong.rate_per_s)  # slow sources too
+        ber, per = assessment.ber[link, scheme], assessment.per[link, scheme]
+        described = features(system, fading, loss, link, scheme)
     else:
         powers, described = subcarrier_powers(system, interference, share), None
-    for n in np.unique(scheme):
-        some, each = np.flatnonzero(scheme == n), system.schemes[n]
-        at, symbols = rows[some], 0 if each.code else each.packet_symbols
-        strong = interference.strong.take(some)
+    bits = np.array([each.bits for each in system.schemes])[scheme]
+    for count in np.unique(bits).tolist():
+        some = np.flatnonzero(bits == count)
+        symbols = 0 if system.coded else system.schemes[0].packet_symbols
         rates = uncoded_rates(
-            strong, powers.take(some), each.bits, fading, symbols, system.grid.slots
+            strong.take(some), powers.take(some), count, fading, symbols, system.grid.slots
         )
         ber_uncoded[some] = rates[0]
+        if not described:
+            ber[some], per[some] = rates
+        elif fading:
+            x = np.column_stack([column[some] for column in described.values()])
+            mixed = mixed_ber(system, fading, loss, link[some], count, rates[0], x)
+            ber_uncoded[some] = channel_ber(*mixed, wide_features(system, loss)[link[some]])
+    for n in np.unique(scheme):
+        some, each = np.flatnonzero(scheme == n), system.schemes[n]
+        rate_bps, at = net_rate_bps(system, each, active[some]), rows[some]
+        result.scheme[at] = each.name
+        result.throughput_bps[at] = np.nan_to_num(rate_bps * (1 - per[some]))
         if each.code:
             result.extrapolated[at] = (per[some] < curve(each).per[-1]) & (active[some] > 0)
-        else:
-            ber[some], per[some] = rates
-        if fading and described:
-            x = np.column_stack([column[some] for column in described.values()])
-            mixed = mixed_ber(system, fading, loss, some, each.bits, rates[0], x)
-            ber_uncoded[some] = channel_ber(*mixed, wide_features(system, loss)[some])
-        rate_bps = net_rate_bps(system, each, active[some])
-        result.scheme[at], result.scheme_index[at] = each.name, n
-        result.throughput_bps[at] = np.nan_to_num(rate_bps * (1 - per[some]))
     for column, rate in ((result.ber_uncoded, ber_uncoded), (result.ber, ber), (result.per, per)):
         column[rows] = np.where(active, np.maximum(rate, LEAST_RATE), np.nan)
-    result.doubt[rows] = doubts(system, fading, interference.strong, powers, described) * (
-        active > 0
-    )
+    result.doubt[rows] = doubts(system, fading, strong, powers, described) * (active > 0)
 
 
 def mean_sinr_ber(choice: Choice, link: Link) -> float:

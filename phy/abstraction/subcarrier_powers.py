@@ -18,7 +18,7 @@ import numpy as np
 
 from ..air_interface.amplifier import distortion
 from ..air_interface.rates import data_power_share
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, IntArray, distinct_rows
 from ..channel.pulses import DME_WIDTH_S, Pulse
 from ..links import Links
 from ..receiver.blanker import CONVERTER_HZ
@@ -185,9 +185,9 @@ def subcarrier_powers(
 
     noise_w += steady_w
     if system.backoff_db is not None:
-        noise_w += (
-            distortion(grid, system.backoff_db, share)[:, grid.indices] * links.signal_w[:, None]
-        )
+        first, which = distinct_rows(share)
+        distorted = distortion(grid, system.backoff_db, share[first])[:, grid.indices]
+        noise_w += distorted[which] * links.signal_w[:, None]
     responses = tuple(pulse_response(grid, pulse, passband) for pulse, passband in known)
     strongest = np.array([each.strongest for each in responses] or [np.zeros(grid.size)])
     level_w = links.peak_w
@@ -265,7 +265,8 @@ def _by_passband(system: System, share: FloatArray) -> list[tuple[Passband | Non
         return [(system.passband(), np.arange(len(share)))]
     active = share > 0
     span = active.argmax(axis=1) * active.shape[1] + active[:, ::-1].argmax(axis=1)
-    groups = [np.flatnonzero(span == each) for each in np.unique(span)]
+    order = np.argsort(span, kind="stable")
+    groups = np.split(order, 1 + np.flatnonzero(np.diff(span[order])))
     return [(system.passband(active[rows[0]]), rows) for rows in groups]
 
 

@@ -98,7 +98,9 @@ def doubts(
         short = estimates and system.layout.bursts and system.grant_rows < calibration.LEAST_ROWS
         tests |= {
             Doubt.UNLIKE_CALIBRATION: _is_unlike(system, features) & bites.any(axis=1),
-            Doubt.FEW_PILOTS: narrow | short,
+            Doubt.FEW_PILOTS: narrow
+            | short
+            | on_islands(system, fading, powers.signal_w > 0).any(axis=1),
             Doubt.UNWEIGHTED: missed | notable & (not system.weighting),
             Doubt.BLANKED_ON_CHANNEL: on_channel & (features["blanked share"] > 0.5),
             Doubt.LONG_PULSES: (counts & (long > calibration.LONGEST_PULSE_S)).any(axis=1),
@@ -115,6 +117,23 @@ def doubts(
     for kind, holds in sorted(tests.items()):
         doubt = np.where(holds, kind, doubt)
     return doubt
+
+
+def on_islands(system: System, fading: Fading | None, on: BoolArray) -> BoolArray:
+    """Which of the subcarriers that are `on` [link, subcarrier] lie in a short run of their own.
+
+    Such a run has too few pilots of its own, which the model of the channel estimate does not see.
+    """
+    if not (system.is_wide and system.shapes and fading):
+        return np.zeros(on.shape, bool)
+    near = on.copy()  # a gap of one or two subcarriers is bridged
+    near[:, 1:] |= on[:, :-1]
+    near[:, :-1] |= on[:, 1:]
+    run = np.cumsum(~near, axis=1)
+    run += (on.shape[1] + 1) * np.arange(len(on))[:, None]
+    sizes = np.bincount(run.ravel(), on.ravel())[run]
+    largest = sizes.max(axis=1, keepdims=True)
+    return np.asarray(on & (sizes < np.minimum(largest, calibration.LEAST_ISLAND)))
 
 
 def _is_unlike(system: System, features: dict[str, FloatArray]) -> BoolArray:

@@ -18,6 +18,6 @@ __all__ = [
 ]
 
 ALLOCATORS.provide("best-rate", BestRate())
-ALLOCATORS.provide("flat", FLAT)
+ALLOCATORS.provide("widest-flat", FLAT)
 for _policy in POLICIES:
     ALLOCATORS.provide(_policy, KTest(_policy))

@@ -20,7 +20,7 @@ import numpy as np
 from ..air_interface.emissions import Bands
 from ..air_interface.masks import Masks, MaskTable
 from ..air_interface.numerology import Numerology
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..arrays import BoolArray, FloatArray, IntArray, distinct_rows
 from ..compiling import compiled
 from ..waveforms import Waveform
 
@@ -36,10 +36,13 @@ _PILOTS_MARGIN = 1.1  # on subcarriers inside a DME channel, which may have more
 def limited(system: "System", masks: Masks | None, share: FloatArray) -> FloatArray:
     """`share` [link, subcarrier] within the density that `system` may have, and under `masks`."""
     share = np.minimum(share, system.most_share)
-    for bands, rows in masks.table.by_bands(masks.index) if masks else ():
-        assert masks
-        share[rows] = _fitted(system, bands, masks.table.allowed[masks.index[rows]], share[rows])
-    return share
+    if masks is None:
+        return share
+    first, which = distinct_rows(np.column_stack([masks.index, share]))
+    share, index = share[first], masks.index[first]
+    for bands, rows in masks.table.by_bands(index):
+        share[rows] = _fitted(system, bands, masks.table.allowed[index[rows]], share[rows])
+    return share[which]
 
 
 def _fitted(system: "System", bands: Bands, allowed: FloatArray, wanted: FloatArray) -> FloatArray:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from ..choice import Choice
 from ..links import Link
 from .tally import Tally
 from .transceiver import BLOCK_PACKETS, Transceiver, default_sample_rate_hz
+
+_LIBRARIES = ThreadpoolController()
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,8 @@ def measure(
         Tally(packets, lost_packets),
     )
     while True:
-        errors = transceiver.send(rng)
+        with _LIBRARIES.limit(limits=1):  # the matrices are small, so threads would only spin
+            errors = transceiver.send(rng)
         total = Measurement(
             total.channel_bits.plus(errors.channel),
             total.bits.plus(errors.packets.sum(axis=1)),

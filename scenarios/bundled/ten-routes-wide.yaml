@@ -17,7 +17,7 @@ systems:
   - ldacs
   - ldacs-bonded
   - ss-fbmc
-  - {name: flat-wide, base: ss-fbmc-wide, allocator: flat}
+  - {name: flat-wide, base: ss-fbmc-wide, allocator: widest-flat}
   - ss-fbmc-wide
 ground:
   stations: [europe, north-america, brazil, south-africa, india, china, australia]

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.compiling import compiled
 from ...scenarios.geodesy import EARTH_RADIUS_M, arc_m
 from .trajectories import Points
 
@@ -93,39 +93,87 @@ class Paths:
 
 
 class Sites:
-    """Antennas in a spatial index, which can also tell channels and instants apart.
+    """Antennas in an index, which can also tell channels and instants apart.
 
-    It finds the paths that end at most `beyond_m` behind the radio horizon, from points no higher
-    than `ceiling_m`. `keys` [site, key] are further coordinates, scaled so that a site is only
-    paired with points whose keys are all within 1 of its own.
+    It finds the paths that end at most `beyond_m` behind the radio horizon, and are no longer than
+    `range_m`. `keys` [site, key] are further coordinates, scaled so that a site is only paired
+    with points whose keys are all within 1 of its own.
     """
 
     def __init__(
         self,
         sites: Points,
-        ceiling_m: float,
         beyond_m: float = 0.0,
         range_m: float = np.inf,
         keys: Sequence[FloatArray] = (),
     ) -> None:
-        tops_m = np.array([ceiling_m, sites.alt_m.max(initial=0)]) - LOWEST_GROUND_M
-        self.sites, self._beyond_m = sites, beyond_m
-        self._range_m = min(range_m, float(radio_horizon_m(tops_m).sum()) + beyond_m)
-        self._tree = self._index(sites, keys)
-
-    def _index(self, points: Points, keys: Sequence[FloatArray]) -> cKDTree:
-        coordinates = np.column_stack([points.foot_m / self._range_m, *keys])
-        return cKDTree(coordinates, balanced_tree=False)
+        self.sites, self._beyond_m, self._range_m = sites, beyond_m, range_m
+        places = _places(sites, keys)
+        self._order = np.argsort(places[-1], kind="stable")
+        self._places = np.ascontiguousarray(places[:, self._order])
 
     def paths_from(self, points: Points, keys: Sequence[FloatArray] = ()) -> Paths:
         """Every path in radio range from `points`, in their order. `keys` are as the sites' are."""
-        pairs = self._index(points, keys).sparse_distance_matrix(
-            self._tree, 1, p=np.inf, output_type="ndarray"
+        places, last = _places(points, keys), self._places[-1]
+        window = (
+            np.searchsorted(last, places[-1] - 1),
+            np.searchsorted(last, places[-1] + 1, "right"),
         )
-        point, site = np.divmod(
-            np.sort(pairs["i"] * len(self.sites) + pairs["j"]), max(len(self.sites), 1)
+        point, site = _pairs(
+            places, self._places, *window, float(self._beyond_m), float(self._range_m)
         )
-        paths = Paths.between(points, point, self.sites, site)
+        paths = Paths.between(points, point, self.sites, self._order[site])
         return paths.take(
             (paths.beyond_horizon_m <= self._beyond_m) & (paths.ground_distance_m <= self._range_m)
         )
+
+
+def _places(points: Points, keys: Sequence[FloatArray]) -> FloatArray:
+    """[(x, y, z, the farthest that its horizon can be, a first key, a last key), point]"""
+    horizon_m = radio_horizon_m(np.maximum(points.alt_m - LOWEST_GROUND_M, LOWEST_ANTENNA_M))
+    none = [np.zeros(len(points))] * (2 - len(keys))
+    return np.array([*points.foot_m.T, horizon_m, *none, *keys])
+
+
+@compiled
+def _pairs(
+    points: FloatArray,
+    sites: FloatArray,
+    first: IntArray,
+    stop: IntArray,
+    beyond_m: float,
+    range_m: float,
+) -> tuple[IntArray, IntArray]:
+    """Each point with each of the sites from its `first` to its `stop` that may be in range."""
+    found, counts = (
+        np.empty(8 * len(first) + sites.shape[1], np.int64),
+        np.zeros(len(first), np.int64),
+    )
+    is_near, total = np.empty(sites.shape[1], np.bool_), 0
+    for n in range(len(first)):
+        x, y, z, horizon_m, key = (
+            points[0, n],
+            points[1, n],
+            points[2, n],
+            points[3, n],
+            points[4, n],
+        )
+        some = slice(first[n], stop[n])
+        xs, ys, zs, horizons_m, keys = (
+            sites[0][some],
+            sites[1][some],
+            sites[2][some],
+            sites[3][some],
+            sites[4][some],
+        )
+        for k in range(len(xs)):
+            reach_m = min(horizon_m + horizons_m[k] + beyond_m, range_m)
+            chord_m2 = (xs[k] - x) ** 2 + (ys[k] - y) ** 2 + (zs[k] - z) ** 2
+            is_near[k] = (chord_m2 <= reach_m**2) & (abs(keys[k] - key) <= 1)
+        if total + len(xs) > len(found):
+            found = np.concatenate((found, np.empty_like(found)))
+        for k in range(len(xs)):
+            if is_near[k]:
+                found[total], total = first[n] + k, total + 1
+                counts[n] += 1
+    return np.repeat(np.arange(len(first)), counts), found[:total]

@@ -1,10 +1,13 @@
 """Handover: which cell an aircraft uses, from what it hears of those around it."""
 
 import math
+from collections.abc import Mapping
 
 from ...scenarios.settings.scenario import Scenario
 from ..radio.scene import NO_CELL
-from .scanning import OFF, Scan
+from .scanning import OFF, Candidate, Scan
+
+Candidates = Mapping[int, Candidate]  # by cell
 
 
 class Handover:
@@ -25,7 +28,7 @@ class Handover:
         self.ready_s = 0.0  # when any break ends
         self._ended_s: float | None = None  # when the link to `home` ended
         self._heard = self._forced = False
-        self._before: tuple[float, Scan] = 0.0, {}
+        self._before: tuple[float, Candidates] = 0.0, {}
         self._leads_since_s: dict[int, float] = {}
 
     def update(self, time_s: float, scan: Scan) -> int | None:
@@ -33,9 +36,12 @@ class Handover:
         if self._heard and time_s >= self.ready_s:
             self._forced_off = NO_CELL if self._forced_off == self.cell else self._forced_off
             self._home, self._ended_s, self._forced = self.cell, None, False
+            if self._forced_off == NO_CELL and scan.holds(self.cell):
+                self._before, self._leads_since_s = (time_s, scan), {}
+                return None
         open_cells = {
             cell: each
-            for cell, each in scan.items()
+            for cell, each in scan.cells.items()
             if each.systems != OFF
             and (cell == self._seat or self._members[cell] < self._cells.max_aircraft)
         }
@@ -61,7 +67,7 @@ class Handover:
                 self._members[each] += change
         self._seat = cell
 
-    def _choose(self, time_s: float, cells: Scan) -> int:
+    def _choose(self, time_s: float, cells: Candidates) -> int:
         best = max(cells, key=cells.__getitem__, default=NO_CELL)
         if not _is_heard(self.cell, cells):
             self._ended_s = time_s if self._ended_s is None else self._ended_s
@@ -83,7 +89,7 @@ class Handover:
         stays = _is_heard(self.cell, cells) or (self.cell in cells and not _is_heard(best, cells))
         return self.cell if stays else best
 
-    def _triggered(self, time_s: float, cells: Scan) -> int:
+    def _triggered(self, time_s: float, cells: Candidates) -> int:
         """The best cell that has led for long enough, or else the serving one."""
         before_s, before = self._before
         since_s = {}
@@ -98,11 +104,11 @@ class Handover:
         due = [n for n in since_s if time_s - since_s[n] >= self._ground.time_to_trigger_s]
         return max(due, key=cells.__getitem__, default=self.cell)
 
-    def _lead_db(self, cell: int, cells: Scan) -> float:
+    def _lead_db(self, cell: int, cells: Candidates) -> float:
         if cell not in cells or self.cell not in cells:
             return -math.inf
         return cells[cell].quality_db - cells[self.cell].quality_db - self._ground.hysteresis_db
 
 
-def _is_heard(cell: int, cells: Scan) -> bool:
+def _is_heard(cell: int, cells: Candidates) -> bool:
     return cell in cells and cells[cell].systems > 0

@@ -71,7 +71,7 @@ def place_stations(
     for table in (everywhere[everywhere["iata"] != ""], everywhere[everywhere["iata"] == ""]):
         if not uncovered.any():
             break
-        sites = Sites(Points.on_masts(table, ground.mast_m), routes.alt_m.max(), range_m=radius_m)
+        sites = Sites(Points.on_masts(table, ground.mast_m), range_m=radius_m)
         left, parts = np.flatnonzero(uncovered), []
         for some in np.array_split(left, len(left) // 4096 + 1):
             paths = sites.paths_from(routes.take(some))

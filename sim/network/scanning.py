@@ -5,24 +5,33 @@ and for all flights together.
 """
 
 from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ...phy import Links
-from ...phy.arrays import FloatArray, IntArray
+from ...phy import Links, System
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.control import control_of, control_works, is_ample, scanned_quality_db
+from ...phy.units import to_db
+from ..geometry.paths import Paths
 from ..geometry.trajectories import Points
-from ..radio.scene import Requests, Scene
+from ..radio.scene import NO_CELL, Requests, Scene
+from ..workers import Workers
 from ..world import World
 
 OFF = -1  # as `Candidate.systems`, for a cell that has failed
 
-_BLOCK = 4096  # scans
-_LONGEST_BLOCK = 2048  # steps
+_BLOCK = 16_384  # scans
+_LONGEST_BLOCK = 8192  # steps
 # A cell whose quality is this far under that of one with ample control, and the hysteresis on top,
-# cannot be chosen while that has room. Over the second quality, its control is taken to work.
-_OUTCLASSED_DB, _ENOUGH_DB = 3.0, 4.0
+# is *outclassed*: it cannot be chosen while that has room. Over the second quality, its control is
+# taken to work; half of such links lose theirs there.
+_OUTCLASSED_DB, _READABLE_DB = 3.0, 2.0
+_FULLEST = 10  # times the mean; no cell is taken to have more aircraft
 
 
 class Candidate(NamedTuple):
@@ -32,76 +41,154 @@ class Candidate(NamedTuple):
     quality_db: float
 
 
-Scan = dict[int, Candidate]  # by cell
+class Scan(Mapping[int, Candidate]):
+    """One aircraft's candidates by cell. Most scans are only asked whether a cell `holds`."""
+
+    __slots__ = ("_cells", "_columns", "_start", "_stop")
+
+    def __init__(self, columns: list[list[int]], start: int, stop: int) -> None:
+        self._columns, self._start, self._stop = columns, start, stop
+        self._cells: dict[int, Candidate] | None = None
+
+    def holds(self, cell: int) -> bool:
+        """Whether `cell` is heard, and no other is better by enough to take an aircraft from it."""
+        return cell in self._columns[3][self._start : self._stop]
+
+    @property
+    def cells(self) -> dict[int, Candidate]:
+        if self._cells is None:
+            cell, *figures = (each[self._start : self._stop] for each in self._columns[:3])
+            self._cells = dict(zip(cell, map(Candidate, *figures), strict=True))
+        return self._cells
+
+    def __getitem__(self, cell: int) -> Candidate:
+        return self.cells[cell]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.cells)
+
+    def __len__(self) -> int:
+        return self._stop - self._start
+
+
+@dataclass(frozen=True)
+class Scans:
+    """Those of many aircraft. `flight` and `time_s` are [scan], and the others [candidate]."""
+
+    flight: IntArray
+    time_s: FloatArray
+    scan: IntArray  # in rising order
+    cell: IntArray
+    systems: IntArray
+    quality_db: FloatArray
+    holds: BoolArray
+
+    def each(self) -> list[Scan]:
+        holding = np.where(self.holds, self.cell, NO_CELL - 1)
+        columns = [x.tolist() for x in (self.cell, self.systems, self.quality_db, holding)]
+        edges = np.searchsorted(self.scan, np.arange(len(self.flight) + 1)).tolist()
+        return [Scan(columns, *ends) for ends in pairwise(edges)]
 
 
 class Scanner:
-    def __init__(self, world: World) -> None:
-        self._world, self._ahead = world, dict[tuple[int, float], Scan]()
-        self._first, self._stop = np.array([(each.start, each.stop) for each in world.ticks]).T
-        self._departure_s = world.trajectories.departure_s.round(6)
+    def __init__(self, workers: Workers) -> None:
+        self._world, self._ahead = workers.world, dict[tuple[int, float], Scan]()
+        self._blocks = workers.in_order(scans_of, _blocks(workers.world))
 
     def scan(self, flight: int, time_s: float) -> Scan:
         """At a step or a departure, or at a time that was asked for with `prepare`."""
-        if (flight, time_s) not in self._ahead:
-            self._prepare_block(time_s)
-        return self._ahead.pop((flight, time_s))
-
-    def _prepare_block(self, from_s: float) -> None:
-        step_s = self._world.settings.step_s
-        first = int(np.ceil((from_s - 1e-6) / step_s))
-        marks = first + np.arange(_LONGEST_BLOCK)
-        flying = np.searchsorted(np.sort(self._first), marks, "right")
-        flying -= np.searchsorted(np.sort(self._stop), marks, "right")
-        stop = first + max(int(np.searchsorted(np.cumsum(flying), _BLOCK)), 1)
-        starts, counts = np.maximum(self._first, first), np.minimum(self._stop, stop)
-        flight = np.repeat(np.arange(len(starts)), np.maximum(counts - starts, 0))
-        tick = starts[flight] + np.arange(len(flight)) - np.searchsorted(flight, flight)
-        leaves = (self._departure_s >= from_s) & (self._first < stop)
-        time_s = np.append((tick * step_s).round(6), self._departure_s[leaves])
-        self.prepare(np.append(flight, np.flatnonzero(leaves)), time_s)
+        while (found := self._ahead.pop((flight, time_s), None)) is None:
+            self._keep(next(self._blocks))
+        return found
 
     def prepare(self, flight: IntArray, time_s: FloatArray) -> None:
-        found = scans(self._world, self._world.trajectories.at(flight, time_s), flight, time_s)
-        self._ahead.update(
-            zip(zip(flight.tolist(), time_s.tolist(), strict=True), found, strict=True)
-        )
+        self._keep(scans_of(self._world, (flight, time_s)))
+
+    def _keep(self, found: Scans) -> None:
+        keys = zip(found.flight.tolist(), found.time_s.tolist(), strict=True)
+        self._ahead.update(zip(keys, found.each(), strict=True))
 
 
-def scans(world: World, aircraft: Points, flight: IntArray, time_s: FloatArray) -> list[Scan]:
-    """The cells in range of each of `aircraft`, which hears no other aircraft."""
-    found: list[Scan] = [{} for _ in time_s]
-    paths = world.cells_in_range.paths_from(aircraft)
+def _blocks(world: World) -> Iterator[tuple[IntArray, FloatArray]]:
+    """The flight and the time of every departure and every step, a few steps at a time."""
+    firsts, stops = np.array([(each.start, each.stop) for each in world.ticks]).T
+    departure_s, step_s, stop = world.trajectories.departure_s.round(6), world.settings.step_s, 0
+    while (stops > stop).any():
+        first = max(stop, firsts[stops > stop].min())
+        flying = world.flying(first + np.arange(_LONGEST_BLOCK))
+        stop = first + max(int(np.searchsorted(np.cumsum(flying), _BLOCK)), 1)
+        starts, ends = np.maximum(firsts, first), np.minimum(stops, stop)
+        flight = np.repeat(np.arange(len(starts)), np.maximum(ends - starts, 0))
+        tick = starts[flight] + np.arange(len(flight)) - np.searchsorted(flight, flight)
+        early = (firsts >= first) & (firsts < stop) & (departure_s < (firsts * step_s).round(6))
+        time_s = np.append((tick * step_s).round(6), departure_s[early])
+        yield np.append(flight, np.flatnonzero(early)), time_s
+
+
+def scans_of(world: World, due: tuple[IntArray, FloatArray]) -> Scans:
+    """Those of each flight at its time."""
+    return scans(world, world.trajectories.at(*due), *due)
+
+
+def scans(world: World, aircraft: Points, flight: IntArray, time_s: FloatArray) -> Scans:
+    """The cells in range of each of `aircraft`, which hears no other aircraft.
+
+    A cell's quality is at most its SNR. One that is outclassed even so is left at that, and the
+    interference in it is not worked out.
+    """
+    settings, paths = world.settings, world.cells_in_range.paths_from(aircraft)
     point, cell = paths.point, paths.site
-    if len(point) == 0:
-        return found
-    requests = Requests.alone(time_s[point], flight[point], cell)
-    scene = Scene(world, requests, requests.time_s, aircraft.take(point))
-    fades = any(each.fades for each in world.settings.systems)
-    links = scene.receive("forward", wide=False, fades=fades, scans=True).links
-    quality_db, on = scanned_quality_db(links), world.cell_downtime.is_on(cell, requests.time_s)
-    systems = np.where(on, _systems_in_control(world, links, point, quality_db, on), OFF)
-    columns = point, cell, systems, quality_db
-    for n, each, count, level_db in zip(*(column.tolist() for column in columns), strict=True):
-        found[n][each] = Candidate(count, level_db)
-    return found
+    fades = any(each.fades for each in settings.systems)
+    on, quality_db = world.cell_downtime.is_on(cell, time_s[point]), _snr_db(world, paths, fades)
+    coded = [each for each in world.transmitters if each.coded]
+    controls = Counter(map(control_of, coded or world.transmitters))
+    systems = controls.total() * ((quality_db > _READABLE_DB) | (not coded))
+
+    def best(values: FloatArray, among: BoolArray) -> FloatArray:
+        """For each candidate, the largest value in its scan."""
+        largest = np.full(len(time_s), -np.inf)
+        np.maximum.at(largest, point[among], values[among])
+        return np.asarray(largest[point])
+
+    lead_db = settings.ground.hysteresis_db + _OUTCLASSED_DB if _has_room(world) else np.inf
+    ample, heard = np.zeros((2, len(cell)), bool)
+    due = on & (quality_db >= best(quality_db, on) - lead_db)
+    while len(rows := np.flatnonzero(due)):
+        requests = Requests.alone(time_s[point[rows]], flight[point[rows]], cell[rows])
+        scene = Scene(world, requests, requests.time_s, aircraft.take(point[rows]))
+        links = scene.receive("forward", wide=False, fades=fades, scans=True).links
+        quality_db[rows], heard[rows] = scanned_quality_db(links), True
+        ample[rows] = np.all([is_ample(each, links, quality_db[rows]) for each in controls], axis=0)
+        matters = quality_db >= best(quality_db, ample) - lead_db
+        doubtful = np.flatnonzero(matters[rows] & ~ample[rows])
+        systems[rows] = controls.total() * (ample[rows] | (quality_db[rows] > _READABLE_DB))
+        systems[rows[doubtful]] = _readers(
+            controls, links.take(doubtful), quality_db[rows[doubtful]]
+        )
+        due = on & matters & ~heard
+
+    systems = np.where(on, systems, OFF)
+    top = (systems == best(systems * 1.0, on)) & (systems > 0)
+    holds = top & (best(quality_db, top) - quality_db - settings.ground.hysteresis_db <= 0)
+    return Scans(flight, time_s, point, cell, systems, quality_db, holds)
 
 
-def _systems_in_control(
-    world: World, links: Links, point: IntArray, quality_db: FloatArray, on: np.ndarray
-) -> IntArray:
-    settings = world.settings
-    coded = [each for each in world.transmitters if each.coded] or world.transmitters
-    systems = Counter(map(control_of, coded))
-    ample = on & np.all([is_ample(each, links, quality_db) for each in systems], axis=0)
-    best_db = np.full(point.max() + 1, -np.inf)
-    if len(world.flights) <= settings.cells.max_aircraft:
-        np.maximum.at(best_db, point[ample], quality_db[ample])
-    outclassed = quality_db < best_db[point] - settings.ground.hysteresis_db - _OUTCLASSED_DB
-    rows = np.flatnonzero(on & ~ample & ~(outclassed & (quality_db > _ENOUGH_DB)))
-    count = np.zeros(len(point), np.int64)
-    for system, times in systems.items():
-        works = np.ones(len(point), bool)
-        works[rows] = control_works(system, links.take(rows), quality_db[rows])
-        count += works * times
+def _snr_db(world: World, paths: Paths, fades: bool) -> FloatArray:
+    signal_w = world.budget.signal_w(
+        "forward", paths, world.carrier_hz["forward"][paths.site], fades
+    )
+    return to_db(signal_w / (world.budget.noise_w_per_hz("forward") * CHANNEL_WIDTH_HZ) + 1e-30)
+
+
+def _has_room(world: World) -> bool:
+    """Whether cells are far from full, so that no aircraft has to take an outclassed one."""
+    most = world.settings.cells.max_aircraft * max(len(world.cell_names) / _FULLEST, 1)
+    return world.most_flying <= most
+
+
+def _readers(controls: Counter[System], links: Links, quality_db: FloatArray) -> IntArray:
+    """How many systems can read their control on each link."""
+    count = np.zeros(len(links), np.int64)
+    for control, times in controls.items() if len(links) else ():
+        count += times * control_works(control, links, quality_db)
     return count

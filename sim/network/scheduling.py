@@ -32,10 +32,8 @@ class Scheduler:
         self._memory = float(np.exp(-world.settings.step_s / self._rules.fairness_window_s))
         self._recent_bps = np.full(len(world.flights), np.nan)
 
-    def share(self, requests: Requests, outcome: Outcome) -> Schedule:
-        group, served = requests.group, outcome.throughput_bps > 0
-        left = time_left(self._rules, requests, outcome)
-        alone_bps = outcome.throughput_bps * left
+    def share(self, requests: Requests, throughput_bps: FloatArray, left: FloatArray) -> Schedule:
+        group, served, alone_bps = requests.group, throughput_bps > 0, throughput_bps * left
         time_share = served / np.maximum(np.bincount(group, served), 1)[group]
         if self._rules.scheduler == "proportional-fair":
             order = np.argsort(group, kind="stable")

@@ -23,7 +23,7 @@ class Events(Sink):
             [Previous(len(world.flights), NONE) for _ in self._systems] for _ in range(2)
         )
 
-    def add(self, batch: Batch) -> Tables:
+    def add(self, batch: Batch, measured: None) -> Tables:
         events: list[Event] = batch.notes + [
             (time_s, self.world.flight_names[flight], system.name, system.direction, kind, detail)
             for link, system in enumerate(self._systems)

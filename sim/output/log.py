@@ -9,7 +9,8 @@ import pyarrow as pa
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.fading import PHASES
-from ..radio.evaluation import STATES
+from ..radio.evaluation import STATES, Outcome
+from ..radio.scene import Scene
 from ..world import World
 from .log_format import CHANNELS, LOG
 from .rows import NONE, SCHEME_NAMES, dbm_or_nan
@@ -48,7 +49,7 @@ class Log(Sink):
         super().__init__(world)
         self._tabulator = Tabulator(world)
 
-    def add(self, batch: Batch) -> Tables:
+    def add(self, batch: Batch, measured: None) -> Tables:
         return {"log": self._tabulator.table(LOG, batch.rows.columns)}
 
     def finish(self, tables: Tables) -> Tables:
@@ -68,13 +69,16 @@ class Channels(Sink):
     def wanted(world: World) -> bool:
         return world.settings.outputs.channels
 
-    def add(self, batch: Batch) -> Tables:
-        requests, channels_mhz = batch.scene.requests, self.world.settings.ground.channels_mhz
-        power_w = batch.scene.channel_power_w()
+    @staticmethod
+    def measure(scene: Scene, outcomes: Sequence[Outcome]) -> FloatArray:
+        return scene.channel_power_w()
+
+    def add(self, batch: Batch, measured: FloatArray) -> Tables:
+        requests, channels_mhz = batch.requests, self.world.settings.ground.channels_mhz
         columns = {
             "time_s": np.repeat(requests.time_s, len(channels_mhz)),
             "flight": np.repeat(requests.flight, len(channels_mhz)),
-            "channel_mhz": np.tile(channels_mhz, len(power_w)),
-            "psd_dbm_per_hz": dbm_or_nan(power_w / CHANNEL_WIDTH_HZ),
+            "channel_mhz": np.tile(channels_mhz, len(measured)),
+            "psd_dbm_per_hz": dbm_or_nan(measured / CHANNEL_WIDTH_HZ),
         }
         return {"channels": self._tabulator.table(CHANNELS, columns)}

@@ -16,7 +16,7 @@ class Outages(Sink):
         self._open: dict[tuple[int, int], tuple[float, str]] = {}  # by flight and link
         self._ended: list[tuple[int, int, float, str, float]] = []
 
-    def add(self, batch: Batch) -> Tables:
+    def add(self, batch: Batch, measured: None) -> Tables:
         for link, spans in enumerate(batch.timeline):
             down = spans.rate_bps < self.world.settings.outputs.available_bps
             for n in np.flatnonzero(down != self._was_down[link].of(spans.flight, down)):

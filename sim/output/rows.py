@@ -11,7 +11,7 @@ from ...phy.arrays import FloatArray
 from ...phy.system import SchemeName
 from ...phy.units import w_to_dbm
 from ..network.scheduling import Schedule
-from ..radio.evaluation import NO_COVERAGE, Outcome
+from ..radio.evaluation import NO_COVERAGE, UP, Outcome
 from ..radio.scene import Requests, Scene
 
 SCHEME_NAMES = get_args(SchemeName)
@@ -48,7 +48,8 @@ class Rows:
         return self.columns[name]
 
     @classmethod
-    def of(cls, scene: Scene, outcomes: Sequence[Outcome], shares: Sequence[Schedule]) -> "Rows":
+    def of(cls, scene: Scene, outcomes: Sequence[Outcome]) -> "Rows":
+        """All but the shares of the cells' time."""
         requests, aircraft = scene.requests, scene.aircraft
         directions = len(scene.world.settings.directions)
         links = len(scene.world.settings.systems) * directions
@@ -72,28 +73,32 @@ class Rows:
         }
         columns |= {name: np.full(shape, value) for name, value in _UNCOVERED.items()}
         terrain = []  # in each direction
-        for link, (outcome, share) in enumerate(zip(outcomes, shares, strict=True)):
+        for link, outcome in enumerate(outcomes):
             heard = outcome.reception
             if link < directions:
                 terrain.append(scene.world.budget.terrain_loss(heard.paths, heard.carrier_hz))
             along = terrain[link % directions]
             found = {"terrain_loss_db": along.loss_db, "terrain_known": along.known}
-            for name, values in (_covered(requests, outcome, share) | found).items():
+            for name, values in (_covered(outcome) | found).items():
                 columns[name][requests.covered, link] = values
         return cls(columns)
 
+    def put_shares(self, requests: Requests, link: int, schedule: Schedule) -> None:
+        at = requests.covered, link
+        up = self["state"][at] == UP
+        members = np.bincount(requests.group, up)[requests.group] + ~up
+        self["time_share"][at], self["share_bps"][at] = schedule.time_share, schedule.share_bps
+        self["part"][at] = schedule.left * np.where(up, schedule.time_share, 1 / members)
 
-def _covered(requests: Requests, outcome: Outcome, shares: Schedule) -> dict[str, Any]:
+
+def _covered(outcome: Outcome) -> dict[str, Any]:
     links, predicted, up = outcome.reception.links, outcome.mean, outcome.up
-    members = np.bincount(requests.group, up)[requests.group] + ~up
     each_w = outcome.interference_w()
     interference_dbm = dbm_or_nan(each_w.sum(axis=1))
     dominant = np.full(len(links), NONE)
     if len(some := np.flatnonzero(np.isfinite(interference_dbm))):
         dominant[some] = outcome.reception.heard.source[some, each_w[some].argmax(axis=1)]
-    scheme = np.full(len(links), NONE)
-    for each in outcome.system.schemes:
-        scheme[up & (predicted.scheme == each.name)] = SCHEME_NAMES.index(each.name)
+    places = np.array([SCHEME_NAMES.index(each.name) for each in outcome.system.schemes])
     return {
         "carrier_mhz": outcome.reception.carrier_hz / 1e6,
         "signal_dbm": w_to_dbm(links.signal_w),
@@ -103,7 +108,7 @@ def _covered(requests: Requests, outcome: Outcome, shares: Schedule) -> dict[str
         "active_subcarriers": predicted.active_subcarriers * up,
         "shaped": predicted.shaped & up,
         "blanking": (predicted.blanks | (outcome.system.blanking in ("on", "clip"))) & up,
-        "scheme": scheme,
+        "scheme": np.where(up, places[predicted.scheme_index], NONE),
         **{
             name: np.where(up, getattr(predicted, name), np.nan)
             for name in ("ber_uncoded", "ber", "per")
@@ -111,9 +116,6 @@ def _covered(requests: Requests, outcome: Outcome, shares: Schedule) -> dict[str
         "extrapolated": predicted.extrapolated & up,
         "capacity_bps": predicted.capacity_bps,
         "throughput_bps": outcome.throughput_bps,
-        "time_share": shares.time_share,
-        "share_bps": shares.share_bps,
-        "part": shares.left * np.where(up, shares.time_share, 1 / members),
         "state": outcome.state,
         "trusted": predicted.trusted,
         "range_km": outcome.reception.paths.slant_m / 1e3,

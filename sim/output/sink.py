@@ -1,14 +1,15 @@
 """What turns evaluated batches into a run's tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
 from ..network.scheduling import Schedule
 from ..radio.evaluation import Outcome
-from ..radio.scene import Scene
+from ..radio.scene import Requests, Scene
 from ..world import World
 from .rows import Rows
 from .timeline import Spans
@@ -21,16 +22,12 @@ Tables = dict[str, pa.Table | pd.DataFrame]  # rows to append, by the table's na
 class Batch:
     """Whole steps, evaluated. The lists follow `world.systems`."""
 
-    scene: Scene  # the logged requests
-    outcomes: list[Outcome]  # empty where none has a cell, as is the next
-    schedules: list[Schedule]
+    requests: Requests  # the logged ones
+    rows: Rows
+    schedules: list[Schedule]  # empty where no request has a cell
     timeline: list[Spans]  # with what happened between the logged instants
     notes: list[Event]  # what the processes reported meanwhile
     tables: Tables = field(default_factory=dict)  # what the sinks before have made of it
-
-    @cached_property
-    def rows(self) -> Rows:
-        return Rows.of(self.scene, self.outcomes, self.schedules)
 
 
 class Sink:
@@ -46,7 +43,11 @@ class Sink:
         """Whether the scenario asks for it."""
         return True
 
-    def add(self, batch: Batch) -> Tables:
+    @staticmethod
+    def measure(scene: Scene, outcomes: Sequence[Outcome]) -> Any:
+        """What `add` needs of a batch besides its rows. It is worked out where the batch is."""
+
+    def add(self, batch: Batch, measured: Any) -> Tables:
         return {}
 
     def finish(self, tables: Tables) -> Tables:

@@ -86,7 +86,7 @@ class Summary(Sink):
         self._sums: dict[str, FloatArray] = {}
         self._shape, self._handovers = (len(flights), len(systems)), Counter[str | None]()
 
-    def add(self, batch: Batch) -> Tables:
+    def add(self, batch: Batch, measured: None) -> Tables:
         rows = batch.rows
         flight = rows["flight"][:, 0].copy()
         up = (rows["state"] == UP).reshape(len(flight), len(self._settings.systems), -1)

@@ -1,8 +1,14 @@
 """The elevation tiles that a run needed and did not have."""
 
+from collections.abc import Sequence
+
+import numpy as np
 import pandas as pd
 
+from ...phy.arrays import BoolArray
 from ...scenarios.terrain.mosaic import cells_of
+from ..radio.evaluation import Outcome
+from ..radio.scene import Scene
 from ..world import World
 from .sink import Batch, Sink, Tables
 
@@ -20,9 +26,17 @@ class MissingTiles(Sink):
         self._terrain = world.budget.terrain
         self._under_links = self._terrain.lacking & False
 
-    def add(self, batch: Batch) -> Tables:
-        for each in batch.outcomes[:1]:
-            self._terrain.loss(each.reception.paths, each.reception.carrier_hz, self._under_links)
+    @staticmethod
+    def measure(scene: Scene, outcomes: Sequence[Outcome]) -> BoolArray:
+        terrain = scene.world.budget.terrain
+        assert terrain
+        lacking = np.zeros_like(terrain.lacking)
+        for each in outcomes[:1]:
+            terrain.loss(each.reception.paths, each.reception.carrier_hz, lacking)
+        return lacking
+
+    def add(self, batch: Batch, measured: BoolArray) -> Tables:
+        self._under_links |= measured
         return {}
 
     def finish(self, tables: Tables) -> Tables:

@@ -37,7 +37,7 @@ class Verdicts(Sink):
         # By flight, system and class: the messages with each latency, as `Messages` counts it.
         self._latencies: defaultdict[tuple[str, str, str], Counter[float]] = defaultdict(Counter)
 
-    def add(self, batch: Batch) -> Tables:
+    def add(self, batch: Batch, measured: None) -> Tables:
         self._count(batch.tables)
         return {}
 

@@ -49,7 +49,7 @@ class Messages(Sink):
         self._counts: defaultdict[tuple[int, str, str], Counter[float]] = defaultdict(Counter)
         self._departed: set[int] = set()
 
-    def add(self, batch: Batch) -> Tables:
+    def add(self, batch: Batch, measured: None) -> Tables:
         """Run through the timeline of `batch`, and give the messages that came to an end."""
         changes = []
         for link in self._links:

@@ -1,5 +1,6 @@
 """Harm in the other direction: our transmitters' power in DME receivers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from ...phy import System
 from ...phy.air_interface.masks import Masks
 from ...phy.air_interface.numerology import Numerology
 from ...phy.allocators.under_mask import limited
-from ...phy.arrays import FloatArray, IntArray
+from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.channel.fading import PHASES
 from ...phy.units import dbm_to_w, from_db, to_db, w_to_dbm
 from ...scenarios.settings.scenario import Scenario
@@ -39,6 +40,15 @@ class _Senders:
     of_link: IntArray  # [covered request]: who sends on it
 
 
+@dataclass(frozen=True)
+class _Sent:
+    """One system's links in one direction. Arrays are [covered request]."""
+
+    share: FloatArray  # [covered request, subcarrier]
+    phase: IntArray
+    up: BoolArray
+
+
 class DmeProtection(Sink):
     """Counts, for each victim and system, the instants at which the limit is passed.
 
@@ -64,9 +74,13 @@ class DmeProtection(Sink):
         self._instants = 0
         self._stations = world.index(world.dme.points, world.dme.interrogation_hz / WITHIN_HZ)
 
-    def add(self, batch: Batch) -> Tables:
-        scene, outcomes, shares = batch.scene, batch.outcomes, batch.schedules
-        world, requests = self.world, scene.requests
+    @staticmethod
+    def measure(scene: Scene, outcomes: Sequence[Outcome]) -> list[_Sent]:
+        return [_Sent(x.prediction.share, x.reception.links.phase, x.up) for x in outcomes]
+
+    def add(self, batch: Batch, measured: list[_Sent]) -> Tables:
+        world, requests = self.world, batch.requests
+        scene = Scene(world, requests, requests.time_s)
         systems, instants = len(world.settings.systems), int(requests.instant[-1]) + 1
         covered, (asker, station) = requests.covered, scene.tuned
         forward_hz = world.carrier_hz["forward"][requests.cell[covered]]
@@ -98,7 +112,7 @@ class DmeProtection(Sink):
             counts = protected[victim] & (np.abs(apart_hz) <= WITHIN_HZ)
             for s, system in enumerate(world.transmitters):
                 link = s * len(directions) + n
-                used = (outcomes[link], shares[link]) if outcomes else None
+                used = (measured[link], batch.schedules[link]) if measured else None
                 idle = None if end.airborne else world.masks_of(direction, senders.cell)
                 spectrum = _Spectra(system, world.settings, senders, used, not end.airborne, idle)
                 heard_w = level_w * spectrum.share(sender, apart_hz)
@@ -226,7 +240,7 @@ class _Spectra:
         system: System,
         settings: Scenario,
         senders: _Senders,
-        used: tuple[Outcome, Schedule] | None,
+        used: tuple[_Sent, Schedule] | None,
         continuous: bool,
         masks: Masks | None,
     ) -> None:
@@ -235,12 +249,12 @@ class _Spectra:
         self._parts: list[tuple[Numerology, FloatArray, IntArray, FloatArray]] = []
         busy: FloatArray = np.zeros(self._count)
         if used:
-            (outcome, shares), phases = used, used[0].reception.links.phase
-            weight = shares.time_share if continuous else outcome.up * 1.0
+            sent, schedule = used
+            weight = schedule.time_share if continuous else sent.up * 1.0
             busy = np.bincount(senders.of_link, weight, self._count).astype(float)
-            for phase in np.unique(phases):
-                grid, rows = system.in_phase(PHASES[phase]).grid, phases == phase
-                share = outcome.prediction.share[rows, : grid.size]
+            for phase in np.unique(sent.phase):
+                grid, rows = system.in_phase(PHASES[phase]).grid, sent.phase == phase
+                share = sent.share[rows, : grid.size]
                 self._parts.append((grid, share, senders.of_link[rows], weight[rows]))
         self._idle = None
         if continuous:  # a ground station with nobody to serve still sends, across its channel

@@ -15,7 +15,7 @@ from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.control import control_of, control_works, scanned_quality_db
 from ...phy.presets import PRESETS
 from .estimates import Estimates
-from .hold import Hold
+from .hold import Hold, holds_choices
 from .scene import Reception, Scene
 
 STATES = ("up", "handover", "interfered", "no-coverage", "misjudged")
@@ -103,14 +103,16 @@ class _Evaluation:
         logged, columns, shown = estimates.logged_variant(keys, time_s), [], list[Prediction]()
         for n, believed in enumerate(self._beliefs(estimates)):
             found = predict_in_cells(scene, system, true.links, believed, self._control(system))
-            holding = system.coded and system.decides and system.hold_s > self._step_s
-            if holds is not None and holding and not estimates.varies:
+            if holds is not None and holds_choices(system, self._step_s) and not estimates.varies:
                 levels = true.links, true.links if believed is None else believed
                 hold = holds.setdefault(system, Hold(system))
                 found = hold.apply(requests, *levels, found, _in_common(scene, system))
             mean = _over_turns(system, true, found)
             up = self._control(system) & (mean.per <= system.link_lost_per)
             columns.append((up, mean.throughput_bps * up, mean.per, mean.scheme_index))
+            if not estimates.varies:
+                shown = [found, mean]
+                break
             shown = shown or [each.take(everyone) for each in (found, mean)]
             for kept, each in zip(shown, (found, mean), strict=True):
                 kept.put(everyone[logged == n], each.take(everyone[logged == n]))

@@ -12,6 +12,10 @@ from ...phy.link_adaptation import Decisions
 from .scene import Requests
 
 
+def holds_choices(system: System, step_s: float) -> bool:
+    return system.coded and system.decides and system.hold_s > step_s
+
+
 @dataclass
 class Hold:
     """One system's free choices over the last `hold_s`, from batch to batch.

@@ -159,7 +159,7 @@ def test_coverage_agrees_with_a_flight_and_crosses_the_antimeridian(skygap, tmp_
     tile = next(each for each in features if 0 < each["properties"]["ldacs_forward_bps"] < 1e6)
     lon, lat = np.mean(tile["geometry"]["coordinates"][0][:4], axis=0).tolist()
     flight = {"route": [[lat, lon], [lat + 0.001, lon]], "cruise_ft": 20_000}
-    planned = sim.plan(load("fiji.yaml")).settings.ground.model_dump()["stations"]
+    planned = sim.run(load("fiji.yaml", {"step_s": 600})).ground_stations.to_dict("records")
     log = sim.run(load("fiji.yaml", {"flights": [flight], "ground.stations": planned})).log
     assert log["throughput_bps"][0] == pytest.approx(
         tile["properties"]["ldacs_forward_bps"], rel=1e-3

@@ -2,10 +2,11 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from skygap import analysis, sim
+from skygap import analysis, phy, sim
 from skygap.analysis.static_link import disagreements
 from skygap.scenarios import bundled, load
 
@@ -126,3 +127,10 @@ def test_the_bundled_scenarios_are_trusted(name):
     changes = {"step_s": 60, "traffic": [], "protection.enabled": False}
     changes |= {"flights.0.fleet": 40} if name == "europe-hour" else {}
     assert sim.run(load(name, changes)).log["trusted"].mean() >= 0.99
+
+
+def test_a_few_subcarriers_apart_from_the_others_are_not_trusted_in_fading():
+    system, place = phy.preset("ss-fbmc-wide"), np.arange(120)
+    on = np.array([place >= 30, (place >= 30) | (place < 10), (place >= 40) | (place < 30)])
+    links = phy.Links.of([phy.Link(1e-11, 4e-21, phase="terminal")] * 3)
+    assert phy.predict(system, links, share=on / 120).trusted.tolist() == [True, False, True]

@@ -10,17 +10,18 @@ variance L_e² × the errors' likeness. An estimate with the error ε also leave
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ...air_interface.rates import block_s
-from ...arrays import FloatArray, IntArray
+from ...arrays import BoolArray, FloatArray, IntArray
 from ...channel.fading import Fading, dispersion_noise
 from ...links import Links
 from ...system import System
 from .. import calibration
 from ..subcarrier_powers import Interference, SubcarrierPowers, subcarrier_powers
-from .fading_statistics import BlockFading, block_fading, loss_statistics, when_uneven
+from .fading_statistics import BlockFading, block_fading, error_at, loss_statistics, when_uneven
 from .laplace_transform import Transforms, transforms
 from .mutual_information import gaussian_loss, stacked_coefficients
 from .weighting import collided_share, missed_share, unweighted_loss
@@ -46,7 +47,7 @@ class BlockLoss:
     fading_variance: FloatArray
     self_loss: FloatArray  # the part of the mean that comes from `self_noise`
 
-    @property
+    @cached_property
     def pulsed(self) -> FloatArray:
         """The part of the mean that comes from pulses."""
         return np.asarray(np.maximum(self.weighted + self.collided + self.missed, 0).sum(axis=1))
@@ -55,7 +56,7 @@ class BlockLoss:
     def self_variance(self) -> FloatArray:
         return self.self_loss**2 * self.block.error_likeness[:, None]
 
-    @property
+    @cached_property
     def variance(self) -> FloatArray:
         """From block to block, by all causes."""
         return self.pulse_variance + self.fading_variance + self.self_variance
@@ -63,8 +64,9 @@ class BlockLoss:
 
 def modulations(system: System) -> tuple[list[int], IntArray]:
     """The bits a symbol that `system` uses, and each scheme's place among them."""
-    bits, place = np.unique([scheme.bits for scheme in system.schemes], return_inverse=True)
-    return bits.tolist(), place
+    each = [scheme.bits for scheme in system.schemes]
+    bits = sorted(set(each))
+    return bits, np.array([bits.index(n) for n in each])
 
 
 def block_loss(
@@ -131,14 +133,29 @@ def _with_fading(
     block = block_fading(system, fading, active, 1 / (noise + dispersion))
     own, kept = dispersion + block.error, np.maximum(1 - block.error, 1e-3)
     noise_w = powers.noise_w + own[:, None] * powers.signal_w
+    if len(rows := np.flatnonzero(_is_masked(system, powers))):  # a weak subcarrier has weak pilots
+        each_w, mean = powers.signal_w[rows], 1 / (noise[rows, None] + dispersion)
+        at_pilots = each_w / (even_w[rows] + dispersion * each_w)
+        further = error_at(system, fading, at_pilots + 1e-9) - error_at(system, fading, mean)
+        noise_w[rows] += np.maximum(further, 0) * each_w
     powers = replace(powers, signal_w=powers.signal_w * kept[:, None], noise_w=noise_w)
     return powers, block, kept / (noise + own), own / (noise + own)
 
 
+def _is_masked(system: System, powers: SubcarrierPowers) -> BoolArray:
+    """Whether some subcarriers of a wide link are far weaker than the others, as under a mask."""
+    signal_w = powers.signal_w
+    if not system.is_wide:
+        return np.zeros(len(signal_w), bool)
+    weakest_w = signal_w.min(axis=1, where=signal_w > 0, initial=np.inf)
+    return np.asarray(weakest_w < calibration.WEAK_SUBCARRIER * signal_w.max(axis=1))
+
+
 def jammed_loss(system: System, loss: BlockLoss) -> FloatArray:
-    """What steady sources add to the loss of the best subcarrier: [link, modulation]."""
+    """What steady sources and masks add to the loss of the best subcarrier: [link, modulation]."""
     added, powers = np.zeros(loss.mean.shape), loss.powers
-    if len(rows := np.flatnonzero(powers.steady_w.any(axis=1) & powers.signal_w.any(axis=1))):
+    uneven = powers.steady_w.any(axis=1) | _is_masked(system, powers)
+    if len(rows := np.flatnonzero(uneven & powers.signal_w.any(axis=1))):
         sinr = powers.signal_w[rows] / powers.noise_w[rows]
         for m, bits in enumerate(modulations(system)[0]):
             each = gaussian_loss(sinr + 1e-30, bits)

@@ -24,7 +24,6 @@ to what the first leaves on such links, and also sees the `wide_features`.
 """
 
 import json
-import math
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -34,7 +33,6 @@ from scipy.special import ndtr, ndtri
 
 from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
-from ...compiling import compiled
 from ...system import System
 from ..calibration import FULLY_WIDE, HIGHEST_Z, LEAST_SPREAD, LEVER_REACH, LOWEST_Z, SLIGHT_LOSS
 from .awgn_curves import threshold_losses
@@ -52,7 +50,11 @@ class Network:
 
     def __call__(self, x: FloatArray) -> FloatArray:
         """f [row, output] for `x` [row, input], each held within its range."""
-        return _evaluate(np.clip(x, self.lowest, self.highest, order="C"), *self.layers)
+        units = np.clip(x.T, self.lowest[:, None], self.highest[:, None])
+        for weights in self.layers:
+            units = weights[:, :-1] @ units + weights[:, -1:]
+            units /= np.sqrt(1 + units**2)
+        return np.asarray(units.T)
 
 
 @cache
@@ -75,30 +77,6 @@ def outputs(name: str, x: FloatArray, wide: FloatArray) -> FloatArray:
 def wide_weight(wide: FloatArray) -> FloatArray:
     """The second network's, which rises from 0 with the first subcarriers outside the channel."""
     return np.asarray(np.minimum(wide[:, 0] / FULLY_WIDE, 1))
-
-
-@compiled
-def _evaluate(
-    inputs: FloatArray, first: FloatArray, second: FloatArray, last: FloatArray
-) -> FloatArray:
-    outputs = np.empty((len(inputs), len(last)))
-    one, two = np.empty(len(first)), np.empty(len(second))
-    for row in range(len(inputs)):
-        _layer(inputs[row], first, one)
-        _layer(one, second, two)
-        _layer(two, last, outputs[row])
-    return outputs
-
-
-@compiled
-def _layer(inputs: FloatArray, weights: FloatArray, outputs: FloatArray) -> None:
-    for n in range(len(outputs)):
-        total = weights[n, len(inputs)]
-        for k in range(len(inputs)):
-            total += weights[n, k] * inputs[k]
-        outputs[n] = total
-    for n in range(len(outputs)):
-        outputs[n] /= math.sqrt(1 + outputs[n] ** 2)
 
 
 def inputs(
@@ -159,15 +137,17 @@ def corrected_per(
     system: System, fading: Fading | None, loss: BlockLoss, per: FloatArray
 ) -> FloatArray:
     """The model's `per` [link, scheme] with the correction."""
-    z = probit(per)
-    weights = weight(z, fading, loss.pulsed[:, modulations(system)[1]])
-    link, scheme = at = np.nonzero(weights)
+    link, scheme = np.nonzero((per > ndtr(LOWEST_Z)) & (per < ndtr(HIGHEST_Z)))
+    z = probit(per[link, scheme])
+    weights = weight(z, fading, loss.pulsed[link, modulations(system)[1][scheme]])
+    some = weights > 0
+    link, scheme, z, weights = link[some], scheme[some], z[some], weights[some]
     corrected = per.copy()
     if len(link):
-        pairs = system, fading, loss, link, scheme, z[at]
+        pairs = system, fading, loss, link, scheme, z
         f = outputs(system.direction, inputs(*pairs), wide_features(system, loss)[link])
         shift = (f * levers(*pairs)).sum(axis=1)
-        corrected[at] = ndtr(z[at] + weights[at] * shift)
+        corrected[link, scheme] = ndtr(z + weights * shift)
     return corrected
 
 

@@ -18,12 +18,14 @@ from functools import cache, lru_cache
 import numpy as np
 
 from ...air_interface.framing import Frame
+from ...air_interface.numerology import Numerology
 from ...air_interface.rates import block_s
 from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading, amplitudes
 from ...receiver.channel_estimation import Covariance, Estimator, places
 from ...system import System
 from ...units import from_db, to_db
+from ...waveforms import Waveform
 from .mutual_information import gaussian_loss
 
 _SINRS_DB = np.arange(-20.0, 51.0, 2.0)  # at the pilots
@@ -49,16 +51,27 @@ class BlockFading:
 
 def block_fading(system: System, fading: Fading, active: IntArray, sinr: FloatArray) -> BlockFading:
     """The statistics for links with so many `active` subcarriers, and this `sinr` at the pilots."""
-    widths = [each.sum() for each in system.air_interface.typical_allocations()]
+    widths = _widths(system.air_interface)
     across = np.interp(np.log(active), np.log(widths), np.arange(len(widths)))
     up = np.interp(to_db(sinr), _SINRS_DB[:-1], np.arange(len(_SINRS_DB) - 1))
     below, above = up.astype(np.int64), up[:, None] % 1
     logs = np.zeros((len(active), 5))
-    for n in np.unique([np.floor(across), np.ceil(across)]).astype(int):
-        table = _log_table(system, fading, int(n))
-        weight = np.maximum(1 - np.abs(across - n), 0)[:, None]
-        logs += weight * (table[below] + above * (table[below + 1] - table[below]))
+    for n in np.flatnonzero(np.bincount(np.append(across, np.ceil(across)).astype(int))).tolist():
+        rows, table = np.flatnonzero(np.abs(across - n) < 1), _log_table(system, fading, n)
+        low, high = table[below[rows]], table[below[rows] + 1]
+        logs[rows] += (1 - np.abs(across[rows, None] - n)) * (low + above[rows] * (high - low))
     return BlockFading(*np.exp(logs).T)
+
+
+@cache
+def _widths(waveform: Waveform[Numerology]) -> IntArray:
+    return np.array([each.sum() for each in waveform.typical_allocations()])
+
+
+def error_at(system: System, fading: Fading, sinr: FloatArray) -> FloatArray:
+    """ε alone, among pilots that have this `sinr`, on the widest allocation."""
+    table = _log_table(system, fading, len(_widths(system.air_interface)) - 1)
+    return np.asarray(np.exp(np.interp(to_db(sinr), _SINRS_DB, table[:, 0])))
 
 
 @lru_cache(maxsize=1024)

@@ -9,7 +9,7 @@ from ...channel.fading import Fading, dispersion_noise
 from ...compiling import compiled
 from ...links import Links
 from ...system import System
-from ..calibration import SLIGHT_LOSS
+from ..calibration import SLIGHT_LOSS, WEAK_SUBCARRIER
 from .awgn_curves import threshold_losses
 from .block_loss import BlockLoss, modulations
 from .weighting import unexpected_share
@@ -27,7 +27,7 @@ def features(
     grid, links, powers, block = system.grid, loss.links, loss.powers, loss.block
     m, threshold = modulations(system)[1][scheme], threshold_losses(system.schemes)[scheme]
     active, span, unevenness, deepest, breadth = _across_subcarriers(
-        powers.signal_w, powers.noise_w - powers.steady_w, powers.strongest_w
+        powers.signal_w, powers.noise_w, powers.steady_w, powers.strongest_w
     )
     weighted = np.maximum(loss.weighted[link, :, m], 0)
     importance = weighted / (weighted.sum(axis=1, keepdims=True) + SLIGHT_LOSS)
@@ -37,7 +37,7 @@ def features(
 
     def by_source(value: FloatArray) -> FloatArray:
         """The mean over the sources, weighted by their losses."""
-        return np.asarray(np.einsum("ps,ps->p", value[link], importance))
+        return np.asarray(np.einsum("ps,ps->p", value.take(link, axis=0), importance))
 
     def log(value: FloatArray, least: float) -> FloatArray:
         return np.asarray(np.log1p(value / least) / 3)
@@ -84,17 +84,20 @@ def features(
         "clipping": system.blanking == "clip",
         "weighting": system.weighting,
     }
-    zeros = np.zeros(len(link))
-    return {name: zeros + value for name, value in each.items()}
+    table = np.empty((len(each), len(link)))
+    for row, value in zip(table, each.values(), strict=True):
+        row[:] = value
+    return dict(zip(each, table, strict=True))
 
 
 def wide_features(system: System, loss: BlockLoss) -> FloatArray:
     """What else the networks for wide links see: [link, feature].
 
     They are the part of the active subcarriers that lie outside the channel, how unequal the
-    subcarriers' powers are, how unequally pulses hit them, and the amplifier's distortion.
+    subcarriers' powers are, how unequally pulses hit them, the amplifier's distortion, and the
+    part of the subcarriers that are far weaker than the strongest.
     """
-    signal_w, found = loss.powers.signal_w, np.zeros((len(loss.mean), 4))
+    signal_w, found = loss.powers.signal_w, np.zeros((len(loss.mean), 5))
     if not system.is_wide:
         return found
     on = signal_w > 0
@@ -105,6 +108,8 @@ def wide_features(system: System, loss: BlockLoss) -> FloatArray:
     hit_w = np.einsum("lsk,ls->lk", loss.powers.strongest_w, loss.links.rate_per_s / 2700)
     depth = hit_w / (hit_w + signal_w + 1e-300) * on
     found[:, 2] = np.sqrt((depth**2).sum(axis=1) / active)
+    weak = on & (signal_w < WEAK_SUBCARRIER * signal_w.max(axis=1, keepdims=True))
+    found[:, 4] = np.sqrt(weak.sum(axis=1) / active)
     if system.backoff_db is not None:
         found[:, 3] = np.minimum(distorted_share(system.backoff_db) * loss.sinr, 1)
     return found
@@ -126,7 +131,7 @@ def _is_on_channel(grid: Numerology, links: Links, signal_w: FloatArray) -> Bool
 
 @compiled
 def _across_subcarriers(
-    signal_w: FloatArray, noise_w: FloatArray, strongest_w: FloatArray
+    signal_w: FloatArray, noise_w: FloatArray, steady_w: FloatArray, strongest_w: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]:
     """For each link: its active subcarriers, their span, and the relative variance of 1/SINR.
 
@@ -136,13 +141,16 @@ def _across_subcarriers(
     active, span, unevenness = np.ones(links), np.ones(links), np.zeros(links)
     deepest, breadth, per_w = np.zeros((links, sources)), np.zeros((links, sources)), np.empty(size)
     for link in range(links):
-        first, last, count, total, squares = size, 0, 0, 0.0, 0.0
+        first, last, count, total, squares = 0, size - 1, 0, 0.0, 0.0
         for k in range(size):
             per_w[k] = 1 / signal_w[link, k] if signal_w[link, k] > 0 else 0.0
-            if per_w[k]:
-                first, last, count = min(first, k), k, count + 1
-                total += noise_w[link, k] * per_w[k]
-                squares += (noise_w[link, k] * per_w[k]) ** 2
+        for k in range(size):
+            even = (noise_w[link, k] - steady_w[link, k]) * per_w[k]
+            count, total, squares = count + (per_w[k] > 0), total + even, squares + even**2
+        while first < size - 1 and per_w[first] == 0:
+            first += 1
+        while last > 0 and per_w[last] == 0:
+            last -= 1
         if count:
             active[link], span[link] = count, last - first + 1
             unevenness[link] = squares * count / max(total**2, 1e-300) - 1

@@ -28,6 +28,7 @@ from .mutual_information import BOOST_STEP_DB, BOOSTS, DECAYS, FIRST_TERM_DB, TE
 
 _DB = 10 / math.log(10)
 _LOWEST_DB, _STEPS = -70, 160  # of a hit over the signal, in steps of 1 dB
+_UNFELT = 2e-3  # of the steady noise; a source that never hits so hard adds under 0.001 dB to it
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,7 @@ def _transforms(
         np.empty((size, TERMS)),
         np.empty((size, TERMS)),
     )
+    felt = np.empty(sources, np.uint64)
     for link in range(links):
         present = 0
         while present < sources and rate_per_s[link, present] > 0:
@@ -118,10 +120,12 @@ def _transforms(
             active += 1
             for n in range(terms):
                 pulsed[k, n] = 0
+            hitting = 0
             for s in range(present):
-                level = (
-                    _DB * math.log(strongest_w[link, s, k] / signal_w[link, k] + 1e-30) - _LOWEST_DB
-                )
+                if strongest_w[link, s, k] < _UNFELT * noise_w[link, k]:
+                    continue
+                felt[hitting], hitting = s, hitting + 1
+                level = _DB * math.log(strongest_w[link, s, k] / signal_w[link, k]) - _LOWEST_DB
                 step = int(min(max(level, 0), _STEPS - 2))
                 above = rate_per_s[link, s] * min(max(level - step, 0), 1)
                 below = rate_per_s[link, s] - above
@@ -138,7 +142,7 @@ def _transforms(
             for n in range(terms):
                 mean[link, n] += whole[k, n]
                 pulsed[k, n] *= whole[k, n]
-            for s in range(present):
+            for s in felt[:hitting]:
                 for n in range(terms):
                     slope[link, s, n] += whole[k, n] * each[s, n]
         for n in range(terms):

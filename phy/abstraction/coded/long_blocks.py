@@ -28,26 +28,46 @@ _CHANCE = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
 
 
 @compiled
-def _mean_rate(rates: FloatArray, loss: float, varying: float, variance: float) -> float:
-    """The mean of `rates` over blocks. Of the mean `loss`, the part `varying` has `variance`."""
+def _nodes(loss: float, varying: float, variance: float, at: FloatArray, chance: FloatArray) -> int:
+    """Fill in losses, in steps of the tables, with their chances, and give how many they are.
+
+    Of the mean `loss`, the part `varying` has `variance`.
+    """
     if varying < 1e-6 or variance < 1e-10:
-        return _look_up(rates, loss)
+        at[0], chance[0] = _step(loss), 1.0
+        return 1
     hit = -math.expm1(-PULSE_HARM_SPREAD * varying**2 / variance)
     mean = varying / hit
     # The cube root of (gamma variable / mean) has the mean 1 - `ninth` and the variance `ninth`.
     ninth = min(max((variance + varying**2) / hit / mean**2 - 1, 0) / 9, 0.25)
-    width, total = math.sqrt(ninth), 0.0
+    width = math.sqrt(ninth)
     for n in range(len(_Z)):
-        root = max(1 - ninth + _Z[n] * width, 0)
-        total += _CHANCE[n] * _look_up(rates, loss - varying + mean * root**3)
-    return hit * total + (1 - hit) * _look_up(rates, loss - varying)
+        root = max(1 - ninth + _Z[n] * width, 0.0)
+        at[n], chance[n] = _step(loss - varying + mean * root**3), hit * _CHANCE[n]
+    at[len(_Z)], chance[len(_Z)] = _step(loss - varying), 1 - hit
+    return len(_Z) + 1
 
 
 @compiled
-def _look_up(rates: FloatArray, loss: float) -> float:
-    at = min(max(loss, 0), 1 - 1e-9) * LOSSES
-    n = int(at)
-    return float(rates[n] + (rates[n + 1] - rates[n]) * (at - n))
+def _step(loss: float) -> float:
+    return min(max(loss, 0.0), 1 - 1e-9) * LOSSES
+
+
+@compiled
+def _look_up(rates: FloatArray, at: float) -> float:
+    n = np.uint64(at)
+    return float(rates[n] + (rates[n + np.uint64(1)] - rates[n]) * (at - n))
+
+
+@compiled
+def _mean_rate(rates: FloatArray, at: FloatArray, chance: FloatArray, nodes: int) -> float:
+    lowest = _look_up(rates, at[nodes - 1])
+    if nodes == 1 or _look_up(rates, at[nodes - 2]) == lowest:  # the curve is flat over them all
+        return lowest
+    total = 0.0
+    for n in range(nodes):
+        total += chance[n] * _look_up(rates, at[n])
+    return total
 
 
 @compiled
@@ -56,12 +76,19 @@ def block_rates(rates: FloatArray, modulation: IntArray, moments: FloatArray) ->
 
     `moments` is [link, modulation, (mean loss, its varying part, its variance)].
     """
-    mean = np.empty((len(moments), len(rates), 2))
+    mean, nodes = np.empty((len(moments), len(rates), 2)), 0
+    at, chance = np.empty(len(_Z) + 1), np.empty(len(_Z) + 1)
     for link in range(len(moments)):
         for scheme, m in enumerate(modulation):
-            loss, varying, variance = moments[link, m, 0], moments[link, m, 1], moments[link, m, 2]
+            if scheme == 0 or m != modulation[scheme - 1]:
+                loss, varying, variance = (
+                    moments[link, m, 0],
+                    moments[link, m, 1],
+                    moments[link, m, 2],
+                )
+                nodes = _nodes(loss, varying, variance, at, chance)
             for n in range(2):
-                mean[link, scheme, n] = _mean_rate(rates[scheme, n], loss, varying, variance)
+                mean[link, scheme, n] = _mean_rate(rates[scheme, n], at, chance, nodes)
     return mean
 
 
@@ -82,6 +109,7 @@ def best_subsets(
     `targets` [link, scheme].
     """
     counts, delivered_bps = np.zeros(len(active), np.int64), np.zeros(len(active))
+    at, chance = np.empty(len(_Z) + 1), np.empty(len(_Z) + 1)
     for link, whole in enumerate(active):
         for scheme in range(len(rates) - 1, -1, -1):
             m, target = modulation[scheme], targets[link, scheme]
@@ -96,12 +124,13 @@ def best_subsets(
                 mean = subset_loss[link, count - 1, m] + unmodelled * (left + 1e-9) / (
                     pulsed + 1e-9
                 )
-                if _look_up(rates[scheme, 0], mean) > HOPELESS_PER * target:
+                if _look_up(rates[scheme, 0], _step(mean)) > HOPELESS_PER * target:
                     continue
                 scale = max(varying - pulsed + left, 0) / (varying + 1e-12)
-                rate = _mean_rate(
-                    rates[scheme, 0], mean, varying * scale, variance * scale**2 * count / whole
+                nodes = _nodes(
+                    mean, varying * scale, variance * scale**2 * count / whole, at, chance
                 )
+                rate = _mean_rate(rates[scheme, 0], at, chance, nodes)
                 if rate <= target and rate_bps[scheme, count] * (1 - rate) > delivered_bps[link]:
                     counts[link], delivered_bps[link] = count, rate_bps[scheme, count] * (1 - rate)
     return counts, delivered_bps

@@ -45,6 +45,7 @@ class Assessment:
     loss: BlockLoss
     per: FloatArray  # [link, scheme]
     ber: FloatArray  # [link, scheme]: after decoding
+    uncorrected_per: FloatArray  # [link, scheme]: that of step 4
 
 
 def assess(
@@ -65,9 +66,9 @@ def assess(
     # The model says how many bits of a lost packet are wrong.
     ber = np.minimum(corrected * ber / np.maximum(per, 1e-300), 0.5)
     if not slow:
-        return Assessment(loss, corrected, ber)
-    per = per_among(system, fading, loss, corrected, slow)
-    return Assessment(loss, per, ber + (per - corrected) * calibration.BURST_BER)
+        return Assessment(loss, corrected, ber, per)
+    among = per_among(system, fading, loss, corrected, slow)
+    return Assessment(loss, among, ber + (among - corrected) * calibration.BURST_BER, per)
 
 
 def uncorrected_rates(
@@ -108,27 +109,34 @@ def target_pers(system: System, assessment: Assessment) -> FloatArray:
     margin = np.minimum(unsure.sum(axis=1)[:, m] / sigma, calibration.MOST_MARGIN)
     jammed = calibration.JAMMED_MARGIN * jammed_loss(system, loss)[:, m] / sigma
     margin += np.minimum(jammed, calibration.MOST_JAMMED_MARGIN)
-    lowered = ndtr(probit(target) - margin)
-    return np.asarray(np.where(margin > 0, lowered, target))
+    return _lowered(target, margin)
+
+
+def _lowered(per: FloatArray, by_z: FloatArray) -> FloatArray:
+    moved, at = per.copy(), np.nonzero(np.abs(by_z) > 1e-4)
+    moved[at] = ndtr(probit(per[at]) - by_z[at])
+    return moved
 
 
 def best_subset(
-    system: System, assessment: Assessment, rates_bps: FloatArray
+    system: System, assessment: Assessment, targets: FloatArray, rates_bps: FloatArray
 ) -> tuple[BoolArray, FloatArray]:
     """The subset of each assessed allocation that promises the most, and that promise in bit/s.
 
-    `rates_bps` is [scheme, number of active subcarriers]. The promise is -inf where no subset
-    meets the target. Subsets are judged by the formula of `long_blocks`, against a target that is
-    moved by as much as that formula errs on the whole allocation.
+    `targets` are `target_pers`, and `rates_bps` is [scheme, number of active subcarriers]. The
+    promise is -inf where no subset meets the target. Subsets are judged by the formula of
+    `long_blocks`, against a target that is moved by as much as that errs on the whole allocation.
     """
     loss, found = assessment.loss, assessment.loss.transforms
-    rough, full = probit(_long(system, loss)[..., 0]), probit(assessment.per)
-    error = np.where(np.abs(full) < calibration.HIGHEST_Z - 1, full - rough, 0)
+    rough = _long(system, loss)[..., 0] if system.layout.bursts else assessment.uncorrected_per
+    error, sure = np.zeros(rough.shape), ndtr(1 - calibration.HIGHEST_Z)
+    at = np.nonzero((assessment.per > sure) & (assessment.per < 1 - sure))
+    error[at] = probit(assessment.per[at]) - probit(rough[at])
     count, promise_bps = best_subsets(
         rates_by_loss(system.schemes),
         modulations(system)[1],
         rates_bps,
-        ndtr(probit(target_pers(system, assessment)) - error),
+        _lowered(targets, error),
         np.count_nonzero(loss.powers.signal_w, axis=1),
         _moments(loss),
         found.subset_loss,

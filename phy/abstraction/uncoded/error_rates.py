@@ -109,9 +109,12 @@ def _error_rates(
                 hits[level] = 0
             for s in range(sources):
                 top[s, k] = -1
-                if rate_per_s[link, s] > 0:
-                    at, rate = level_of(strongest_w[link, s, k] / unit_w), rate_per_s[link, s]
-                    n, top[s, k] = index[link, s], round(at)
+                hit, rate, n = strongest_w[link, s, k] / unit_w, rate_per_s[link, s], index[link, s]
+                if rate > 0 and 2 * hit < faintest and not (headroom[n] or packet_symbols):
+                    noise += rate * dwell_s[n, k, 1, 0] * hit  # as below, with no logarithm
+                elif rate > 0:
+                    at = level_of(hit)
+                    top[s, k] = round(at)
                     noise += count_hits(hits, first, at + headroom[n], rate, dwell_s[n, k])
                     highest = max(highest, top[s, k] + headroom[n] + 1)
             levels = first, min(highest + 1, LEVELS)

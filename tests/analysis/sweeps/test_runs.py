@@ -1,24 +1,24 @@
 """A sweep gives the same results however it is run, stopped or resumed."""
 
-import json
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import sys
-import time
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 
 import pandas as pd
 import psutil
 import pytest
+from clusters import OTHER_PANDAS, PATIENCE_S, dask_command, own_cluster, wait_for
 from distributed import Client
 
 from skygap import sim
-from skygap.analysis.sweeps import cluster, identity, study, sweep
+from skygap.analysis.sweeps import identity, study, sweep
 from skygap.analysis.sweeps.folder import claim
 from skygap.scenarios import InputError, load
+from skygap.sim.cluster import clients
 
 SCENARIO = """
 step_s: 30
@@ -39,7 +39,6 @@ TRACK = "time,lat,lon,altitude_ft\n" + "".join(
     f"2024-05-30T16:{n:02}:00Z,50.1,{8 + n / 6:.3f},30000\n" for n in range(8)
 )
 TABLES = ("results.csv", "totals.csv", "differences.csv")
-PATIENCE_S = 300
 
 
 def write_scenario(folder):
@@ -50,13 +49,6 @@ def write_scenario(folder):
 
 def tables(folder):
     return [(folder / name).read_text() for name in TABLES]
-
-
-def wait_for(condition):
-    deadline_s = time.monotonic() + PATIENCE_S
-    while not condition():
-        assert time.monotonic() < deadline_s
-        time.sleep(0.02)
 
 
 def is_gone(process):
@@ -80,30 +72,6 @@ def scenario(tmp_path):
 @pytest.fixture
 def finished(first, tmp_path):
     return shutil.copytree(first.folder, tmp_path / "runs" / "tiny-sweep")
-
-
-@contextmanager
-def dask_command(folder, *arguments):
-    command = [sys.executable, "-m", "dask", *arguments, "--scheduler-file", "scheduler.json"]
-    command += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
-
-
-@contextmanager
-def own_cluster(folder):
-    """A scheduler and a worker, started as a user would: the address and the scheduler."""
-    file = folder / "scheduler.json"
-    with (
-        dask_command(folder, "scheduler", "--port", "0") as scheduler,
-        dask_command(folder, "worker", "--nthreads", "1", "--no-nanny", "--local-directory", "."),
-    ):
-        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-        yield json.loads(file.read_text())["address"], scheduler
 
 
 @pytest.fixture(scope="module")
@@ -222,22 +190,18 @@ def test_changed_inputs_and_damage_are_noticed(first, scenario, finished, addres
 def test_another_version_is_noticed(first, scenario, finished, address, monkeypatch):
     monkeypatch.setattr(study, "software", lambda s: identity.software(s) | {"ourairports": "0"})
     # No point is reused, so the cluster is asked; and its worker has the real version.
-    with pytest.raises(InputError, match=r"worker has ourairports \S+ where the sweep has 0"):
+    with pytest.raises(InputError, match=r"worker has ourairports \S+ where this machine has 0"):
         sweep(scenario, finished, scheduler=address)
     assert tables(finished) == tables(first.folder)
 
 
 def test_a_late_worker_with_other_versions_gets_no_work(first, scenario, tmp_path):
-    other_pandas = (
-        "from skygap.analysis.sweeps import identity, worker\n"
-        "worker.installed = lambda: identity.installed() | {'pandas': '0'}\n"
-    )
     assert {"pandas", "pyarrow", "pydantic"} <= set(identity.installed())
     with own_cluster(tmp_path) as (address, _), ExitStack() as late:
 
         def join_after_one(done, _):
             if done == 1:
-                options = "--nthreads", "4", "--no-nanny", "--preload", other_pandas
+                options = "--nthreads", "4", "--no-nanny", "--preload", OTHER_PANDAS
                 late.enter_context(dask_command(tmp_path, "worker", *options))
                 with Client(address, set_as_default=False) as client:
                     client.wait_for_workers(2, timeout=PATIENCE_S)
@@ -271,7 +235,7 @@ def test_a_lost_scheduler_fails_only_what_is_left(scenario, tmp_path):
 
 
 def test_an_unreachable_scheduler(skygap, scenario, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_S", 0.2)
+    monkeypatch.setattr(clients, "CONNECT_S", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

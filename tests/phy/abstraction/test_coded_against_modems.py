@@ -179,7 +179,7 @@ def test_a_narrow_reverse_allocation_has_pilots_enough(snr_db):
 def test_rates_stay_in_range_on_extreme_links(base, direction, snr_db, peaks_db, offset_hz):
     links = Links.of([link(snr_db, *peaks_db, offset_hz=offset_hz)])
     result = predict(preset(base).towards(direction), links)
-    assert 0 <= result.throughput_bps[0] < 2e6
+    assert 0 <= result.throughput_bps[0] < 2e6 * (1 + preset(base).is_wide)
     if result.active_subcarriers[0]:
         assert 0 <= result.per[0] <= 1
         assert 0 <= result.ber_uncoded[0] <= 0.51

@@ -40,7 +40,7 @@ def test_without_regrowth_fbmc_is_flattered():
 def test_distortion_costs_in_the_model_what_it_costs_in_the_modems(name):
     link, rates = Link(5e-13, 4e-21), []
     for backoff_db in (None, 4.0):
-        system = preset(name, scheme="64qam", allocator="flat", backoff_db=backoff_db)
+        system = preset(name, scheme="64qam", allocator="widest-flat", backoff_db=backoff_db)
         predicted = predict(system, link)
         counted = measure(predicted.choice(system, link), link, np.random.default_rng(1), Stop(2e6))
         assert counted.bits.rate == pytest.approx(predicted.ber[0], rel=0.15)

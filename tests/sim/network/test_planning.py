@@ -66,7 +66,7 @@ def test_the_index_finds_what_a_full_search_finds():
         Points(rng.uniform(78, 90, n), rng.uniform(-180, 180, n), np.full(n, alt_m), np.zeros(n))
         for n, alt_m in ((300, 9.0), (40, 10_000.0))
     )
-    paths = Sites(sites, 10_000).paths_from(aircraft)
+    paths = Sites(sites).paths_from(aircraft)
     apart_m = np.linalg.norm(
         ecef_m(aircraft.lat_deg, aircraft.lon_deg)[:, None] - ecef_m(sites.lat_deg, sites.lon_deg),
         axis=-1,

@@ -10,6 +10,7 @@ from skygap import sim
 from skygap.scenarios import load
 from skygap.sim.output.storage import MemoryStore
 from skygap.sim.simulation import simulate
+from skygap.sim.workers import Workers
 from skygap.sim.world import World
 
 FRAME_S = 0.06
@@ -101,7 +102,7 @@ def test_every_message_is_delivered_dropped_or_still_queued(classes, aircraft, l
         traffic, aircraft, lon_deg, speed_kt=400, systems=["ss-fbmc", "ldacs"], failures=failures
     )
     store = MemoryStore()
-    channels = simulate(World(loaded), store).sinks[-1].channels.values()
+    channels = simulate(Workers(World(loaded)), store).sinks[-1].channels.values()
     assert all(channel.busiest <= 1 + 1e-9 for channel in channels)
 
     messages, duration_s = store.read("messages"), loaded.flights[0].duration_s

@@ -176,9 +176,11 @@ def test_the_modems_own_samples_lie_under_the_mask_and_use_it(name):
 def test_neighbours_count_at_their_true_widths():
     """The next carrier up is harmless to SS, but a bonded cell there lies on our second carrier."""
 
-    def added(name, forward_mhz):
+    def added(name, forward_mhz, **more):
         other = {"id": "G1", "lat_deg": 0, "lon_deg": 1, "forward_mhz": forward_mhz}
-        result = fly([leg("A", 0.3, 0.35)], (G0, other), systems=[name], dme={"source": "none"})
+        result = fly(
+            [leg("A", 0.3, 0.35)], (G0, other), systems=[name], dme={"source": "none"}, **more
+        )
         (link,) = analysis.explain(result, 0).links
         levels = phy.Spectrum.of(link.links, link.system)
         spacing_hz = link.system.grid.spacing_hz
@@ -190,16 +192,16 @@ def test_neighbours_count_at_their_true_widths():
     assert rise[2:-2] == pytest.approx(neighbour_hz / 937.5e3, rel=0.06)
     assert added("ss-fbmc", 995.5)[1] == pytest.approx(neighbour_hz / 500e3, rel=0.01)
     assert added("ss-fbmc-wide", 996.5)[1].max() < 0.01
-    assert added("ss-ofdm-wide", 996.5)[1][-1] > 0.01
+    assert added("ss-fbmc-wide", 996.5, radio={"backoff_db": 4})[1][-1] > 0.01
     frequency_hz, rise, _ = added("ldacs-bonded", 994.5)
     assert rise[(frequency_hz < -280e3) & (frequency_hz > -720e3)] == pytest.approx(
         neighbour_hz / 1e6, rel=0.06
     )
-    assert rise[frequency_hz > 0].max() < 0.01
+    assert rise[frequency_hz > 0].max() < 0.01 * neighbour_hz / 1e6
 
 
 def test_the_causes_show_width_and_shaping_apart():
-    flat = {"name": "flat", "base": "ss-fbmc-wide", "allocator": "flat"}
+    flat = {"name": "flat", "base": "ss-fbmc-wide", "allocator": "widest-flat"}
     systems = ["ldacs-bonded", "ldacs", "ss-fbmc", flat, "ss-fbmc-wide"]
     result = near_the_station([ABOVE], systems, directions="forward")
     steps = find_causes(Replay(result)).steps.set_index("system")

@@ -1,0 +1,158 @@
+"""Starting a local cluster or joining the user's, and knowing which of its workers are fit."""
+
+import logging
+import uuid
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import dask.config
+from distributed import Client, LocalCluster
+from distributed.comm import get_address_host_port
+from distributed.versions import VersionMismatchWarning
+
+from ...scenarios import InputError
+from . import parcels
+
+CONNECT_S = 10  # for a scheduler to answer
+FIRST_WORKER_S = 60  # for it to have a worker
+TRIES = 3  # for a task that may have failed on a worker with other versions
+KILLED = "Its worker died on every try. It may need more memory: use fewer workers."
+
+_LOOPBACK = "127.0.0.1"
+_LOCAL_SETTINGS = {
+    # dask always opens an HTTP port. With no routes, it serves nothing.
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+    # These would be set in the caller's own environment. A run limits its threads itself.
+    "distributed.nanny.pre-spawn-environ": {},
+}
+# Ctrl-C reaches every process of the terminal. The caller takes it, and ends its workers.
+_IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+
+
+class Cluster:
+    """A client that keeps work from any worker that could not open `parcel` as we do.
+
+    With no parcel the workers are our own, and are all fit.
+    """
+
+    def __init__(self, client: Any, parcel: bytes, versions: Mapping[str, str]) -> None:
+        self.client, self._parcel, self._versions = client, parcel, versions
+        self._faults: dict[str, str] = {}  # of each worker that was checked; empty if it is fit
+
+    def faults(self) -> dict[str, str]:
+        """Why each unfit worker is so. Those that have joined are checked first."""
+        new = (
+            [each for each in self.client.nthreads() if each not in self._faults]
+            if self._parcel
+            else []
+        )
+        if new:
+            check = parcels.check, self._parcel, self._versions
+            for address, error in self.client.run(*check, workers=new, on_error="return").items():
+                is_ours = isinstance(error, InputError | None)
+                self._faults[address] = (
+                    str(error or "") if is_ours else f"The worker fails with {error!r}"
+                )
+        return {address: fault for address, fault in self._faults.items() if fault}
+
+    def threads(self) -> dict[str, int]:
+        """Those of each fit worker."""
+        unfit = self.faults()
+        return {key: count for key, count in self.client.nthreads().items() if key not in unfit}
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        fit = list(self.threads()) if self._parcel else []
+        return self.client.submit(
+            function,
+            *arguments,
+            key=f"skygap-{uuid.uuid4().hex}",
+            workers=fit or None,
+            allow_other_workers=bool(fit),  # or a task whose workers are all lost waits for ever
+        )
+
+
+@contextmanager
+def local_cluster(workers: int, scratch: Path) -> Iterator[Cluster]:
+    """Processes on loopback, which end when this one does, however it ends."""
+    settings = _LOCAL_SETTINGS | {"temporary-directory": str(scratch)}
+    with _quiet(), dask.config.set(settings), ExitStack() as stack:
+        try:
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host=_LOOPBACK,
+                dashboard_address=f"{_LOOPBACK}:0",
+                scheduler_kwargs={"dashboard": False},
+                memory_limit=0,  # a worker at its limit would pause for good: nothing can spill
+                preload=[_IGNORE_CTRL_C],
+                silence_logs=logging.CRITICAL + 1,
+            )
+        except RuntimeError as error:
+            raise RuntimeError(
+                "The workers did not start. Each imports the main script, so a script must call "
+                'Skygap under `if __name__ == "__main__":`.'
+            ) from error
+        stack.callback(_close, cluster)
+        yield Cluster(stack.enter_context(Client(cluster, set_as_default=False)), b"", {})
+
+
+@contextmanager
+def remote_cluster(address: str, parcel: bytes, versions: Mapping[str, str]) -> Iterator[Cluster]:
+    """The user's, whose workers can all open `parcel` with our `versions`."""
+    with _quiet():
+        try:
+            get_address_host_port(address)  # a client with a malformed address is slow to close
+            client = Client(address, timeout=CONNECT_S, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f"No scheduler answers here ({error}). Start one with `dask scheduler` and give "
+                "the address that it prints, as in tcp://127.0.0.1:8786.",
+                address,
+            ) from None
+        with client:
+            cluster = Cluster(client, parcel, versions)
+            _check(cluster, address)
+            yield cluster
+
+
+def _check(cluster: Cluster, address: str) -> None:
+    cure = "Install the same Skygap and packages on every machine, and start dask again."
+    try:
+        cluster.client.wait_for_workers(1, timeout=FIRST_WORKER_S)
+    except TimeoutError:
+        raise InputError(
+            f"This scheduler has no workers. Start some with `dask worker {address}`.", address
+        ) from None
+    for place, fault in cluster.faults().items():
+        raise InputError(f"{fault}. {cure}", place)
+    try:
+        cluster.client.run_on_scheduler(
+            repr, parcels.check
+        )  # it unpickles every task, so it imports ours
+    except Exception as error:
+        raise InputError(f"The scheduler fails with {error!r}. {cure}", address) from None
+
+
+def _close(cluster: Any) -> None:
+    with suppress(TimeoutError):  # a busy worker is killed, and may be slow to go
+        cluster.close()
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Silence dask. What goes wrong is reported with the task or the address it concerns."""
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", VersionMismatchWarning)
+            warnings.filterwarnings("ignore", "Sending large graph")
+            yield
+    finally:
+        logger.setLevel(level)
