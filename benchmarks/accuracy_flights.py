@@ -28,6 +28,16 @@ FLIGHTS = [
     (["LGAV", "LTFM"], "ldacs-2009", "worst"),
 ]
 ROWS = 54  # of each flight: three for each system, direction and phase
+WIDE_FLIGHTS = [
+    (["LEVC", "LFPO"], "ldacs-2009", "worst"),
+    (["ESGG", "EDDS"], "ldacs-2019", "worst"),
+    (["KIAH", "KMEM"], "ldacs-2009", "worst"),
+    (["KPDX", "KSJC"], "ldacs-2019", "median"),
+    (["EGPF", "EHEH"], "ldacs-2009", "median"),
+    (["LIPZ", "LZIB"], "ldacs-2009", "quietest"),
+    (["CYUL", "KPHL"], "ldacs-2019", "worst"),
+    (["LBSF", "LOWG"], "ldacs-2009", "worst"),
+]
 WIDE = {
     "systems": ["ss-fbmc-wide", "ss-ofdm-wide", "ldacs-bonded"],
     "dme": {"source": ["navdata", "builtin"]},
@@ -49,8 +59,8 @@ def replayed(
 
 
 def replayed_wide(n: int) -> pd.DataFrame:
-    """The same flights with the wide systems and ILS DMEs; every other one under its masks."""
-    return replayed(FLIGHTS[n], **WIDE, protection={"enforce": n % 2 == 0, "enabled": False})
+    """The wide systems among ILS DMEs; on every other flight, under their masks."""
+    return replayed(WIDE_FLIGHTS[n], **WIDE, protection={"enforce": n % 2 == 0, "enabled": False})
 
 
 def summarise(table: pd.DataFrame) -> None:
@@ -96,4 +106,6 @@ if __name__ == "__main__":
         summarise(table)
         draw(table).savefig(Path(__file__).parents[1] / "docs/figures/flights.png", dpi=110)
     if "wide" in widths:
-        summarise(pd.concat(in_parallel(replayed_wide, range(len(FLIGHTS))), ignore_index=True))
+        summarise(
+            pd.concat(in_parallel(replayed_wide, range(len(WIDE_FLIGHTS))), ignore_index=True)
+        )

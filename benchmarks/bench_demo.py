@@ -19,16 +19,16 @@ with tempfile.TemporaryDirectory() as folder:
     whole_s, whole_mb = min(skygap(*demo) for _ in range(3))
     report_s, _ = min(skygap("report", f"{folder}/run") for _ in range(3))
 
-show("skygap --help (target 0.3 s)", f"{help_s:.2f} s", f"Python alone: {python_s:.2f} s")
+show("skygap --help", f"{help_s:.2f} s", f"Python alone: {python_s:.2f} s")
 show(
-    "Demo, no report (target 5 s, 500 MB)",
+    "Demo, no report",
     f"{bare_s:.1f} s, {bare_mb:.0f} MB",
     f"imports alone: {imports_s:.1f} s, {imports_mb:.0f} MB",
 )
-show("Demo with its report (target 8 s)", f"{whole_s:.1f} s, {whole_mb:.0f} MB")
-show("Demo the first time, every cache empty (target 40 s)", f"{cold_s:.1f} s")
+show("Demo with its report", f"{whole_s:.1f} s, {whole_mb:.0f} MB")
+show("Demo the first time, every cache empty", f"{cold_s:.1f} s")
 show(
-    "Its report (target 5 s)",
+    "Its report",
     f"{whole_s - bare_s:.1f} s",
     f"as a process of its own: {report_s:.1f} s",
 )

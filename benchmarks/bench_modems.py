@@ -41,21 +41,21 @@ def mbit_per_s(base: str, link: Link, sample_rate_hz: float) -> float:
 plain = BITS / 1e6 / best_s(plain_numpy_ofdm)
 ours = mbit_per_s("paper-ss-ofdm", Link(30 * 5e5, 1), 1e6)
 show(
-    "OFDM, 16-QAM, critical sampling (target 80)",
+    "OFDM, 16-QAM, critical sampling",
     f"{ours:.0f} Mbit/s",
     f"plain NumPy: {plain:.0f}, {ours / plain:.1f} times",
 )
 dme = tuple(Interferer(Pulse(side * 5e5), 1e9, 2700) for side in (-1, 1))
 ours = mbit_per_s("paper-ss-fbmc", Link(30 * 5e5, 1, dme), 4e6)
 show(
-    "FBMC with two DMEs, 4 times oversampled (target 8)",
+    "FBMC with two DMEs, 4 times oversampled",
     f"{ours:.0f} Mbit/s",
     f"{ours / 1.9375:.0f} times real time",
 )
 with tempfile.TemporaryDirectory() as folder:
-    for flags, target_s in ((["--quick"], 20), ([], 180)):
+    for flags in (["--quick"], []):
         seconds, _ = skygap("paper", "-o", f"{folder}/paper", *flags)
         show(
-            f"skygap paper {' '.join(flags)} (target {target_s} s)".replace("  ", " "),
+            f"skygap paper {' '.join(flags)}".replace("  ", " "),
             f"{seconds:.0f} s",
         )

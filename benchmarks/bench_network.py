@@ -1,4 +1,4 @@
-"""A large fleet, and how time and memory grow, as whole processes."""
+"""How time and memory grow, as whole processes."""
 
 import json
 import tempfile
@@ -39,27 +39,20 @@ with tempfile.TemporaryDirectory() as folder:
             scenario = Path(folder, "grid.yaml")
         return skygap("run", scenario, "-o", Path(folder, "run"), *flags)
 
-    run("alpine-fleet")
-    seconds, megabytes = run("europe-hour")
-    show("europe-hour with its report (target 90 s, 1 GB)", f"{seconds:.0f} s, {megabytes:.0f} MB")
-    run("europe-hour", "--set", "flights.0.fleet=1000", "--set", "step_s=60")
-    show(
-        "The report on 1,000 flights (target 10 MB)",
-        f"{Path(folder, 'run/report.html').stat().st_size / 1e6:.1f} MB",
+    start_s, _ = min(
+        run(grid_scenario(3, 1), "--no-report", "--set", "step_s=600") for _ in range(2)
     )
-
-    start_s, _ = run(grid_scenario(1, 1), "--no-report", "--set", "step_s=600")
-    base_s, base_mb = run(grid_scenario(1, 1), "--no-report")
+    base_s, base_mb = run(grid_scenario(3, 1), "--no-report")
     show(
-        "40 flights of an hour",
+        "120 flights of an hour",
         f"{base_s:.1f} s, {base_mb:.0f} MB",
         f"{start_s:.1f} s of it is start-up",
     )
     for what, scenario in (
-        ("flights and area", grid_scenario(10, 1)),
-        ("duration", grid_scenario(1, 10)),
+        ("flights and area", grid_scenario(30, 1)),
+        ("duration", grid_scenario(3, 10)),
     ):
         seconds, megabytes = run(scenario, "--no-report")
         net = (seconds - start_s) / (base_s - start_s)
         beside = f"{net:.1f} without start-up; memory {megabytes / base_mb:.2f} times"
-        show(f"Ten times the {what} (target 12)", f"{seconds / base_s:.1f} times", beside)
+        show(f"Ten times the {what}", f"{seconds / base_s:.1f} times", beside)

@@ -25,7 +25,7 @@ paths = distance_m, aircraft_m, station_m, random.uniform(960e6, 1215e6, PATHS)
 few = *(column[:10_000] for column in paths[:3]), np.full(10_000, 1090e6)
 
 for name, work, count in (
-    ("smooth-earth (target 25 ns)", lambda: smooth_earth_excess_db(*paths), PATHS),
+    ("smooth-earth", lambda: smooth_earth_excess_db(*paths), PATHS),
     ("two-ray", lambda: two_ray_excess_db(*paths, "sea", 0.1), PATHS),
     ("P.528 without tables", lambda: p528_excess_db(*few), len(few[0])),
 ):

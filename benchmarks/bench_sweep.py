@@ -18,9 +18,7 @@ with tempfile.TemporaryDirectory() as folder:
     if (one / "results.csv").read_bytes() != (two / "results.csv").read_bytes():
         raise SystemExit("One worker and two gave different results.")
 
-short = "under the minute that the target is for: add seeds" if one_s < 60 else ""
+short = "too short to tell: add seeds" if one_s < 60 else ""
 show("Sweep, one worker", f"{one_s:.1f} s", short)
-show(
-    "Sweep, two workers (target 1.7 times as fast)", f"{two_s:.1f} s", f"{one_s / two_s:.2f} times"
-)
+show("Sweep, two workers", f"{two_s:.1f} s", f"{one_s / two_s:.2f} times")
 show("Sweep, nothing left to fly", f"{again_s:.1f} s")

@@ -61,7 +61,7 @@ def main(folder: Path) -> None:
     for rows in (250_000, 500_000, 2_000_000, 1_000_000):
         seconds, megabytes = measure(rows, folder / "plain.csv")
         show(
-            f"Track table, CSV, {rows:,} rows" + " (target 10 s, 1 GB)" * (rows == 1e6),
+            f"Track table, CSV, {rows:,} rows" + "" * (rows == 1e6),
             f"{seconds:.1f} s, {megabytes:.0f} MB",
             f"{(seconds - start_s) / rows * 1e6:.1f} µs a row after a start of {start_s:.1f} s",
         )

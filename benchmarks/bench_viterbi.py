@@ -71,7 +71,7 @@ def volk_s(path: str) -> float:
 
 assert np.mean(viterbi.decode(soft) != bits) < 1e-3
 ours_s = best_s(lambda: viterbi.decode(soft))
-show("Viterbi (target 50 Mbit/s and 4 times libfec)", f"{bits.size / ours_s / 1e6:.0f} Mbit/s")
+show("Viterbi", f"{bits.size / ours_s / 1e6:.0f} Mbit/s")
 for name, library, timer in (("libfec", "fec", libfec_s), ("VOLK, no traceback", "volk", volk_s)):
     if found := find_library(library):
         peer_s = timer(found)

@@ -21,7 +21,7 @@ from .units import from_db
 
 _TRANSITIONS_HZ = 50e3  # of the filter, on both sides
 _LEAST_PEAK = 3.0  # over signal and noise; a weaker pulse hardly ever reaches a threshold
-_LEAST_MASKED_SNR = 40.0  # what the top scheme needs; under it, a masked subcarrier is left off
+_LEAST_MASKED_SNR, _DEEPEST_CUT = 100.0, 1 / 16
 _LEAST_CUT_S = 4e-6  # what a blanker takes out of the signal for the briefest pulse
 
 
@@ -103,10 +103,9 @@ class LinkAdaptation:
         everyone, masks = len(rows) == len(self.links), self.links.masks
         interference = self.interference if everyone else self.interference.take(rows)
         share = limited(self.system, masks and masks.take(rows), share)
-        if masks:  # or a link with SNR to spare would raise its code rate on dead subcarriers
+        if masks:
             noise_w = self.links.noise_w_per_hz[rows] * self.system.grid.spacing_hz
-            dead = share * (self.links.signal_w[rows] / noise_w)[:, None] < _LEAST_MASKED_SNR
-            share[dead & (share < WEAK_SUBCARRIER * share.max(axis=1, keepdims=True))] = 0
+            share[_is_spent(share, self.links.signal_w[rows] / noise_w)] = 0
         share[on_islands(self.system, self.fading, share > 0)] = 0
         assessment = self._assess(interference, share, subsets=True)
         allowed_bps = self.rates_bps * (np.arange(share.shape[1] + 1) >= least_subcarriers)
@@ -125,6 +124,16 @@ class LinkAdaptation:
         worth = np.where(per <= target, delivered_bps, -per.round(6))
         blanks = np.zeros(len(share), bool)
         return Decisions(share.copy(), worth.argmax(axis=1), blanks, worth.max(axis=1))
+
+
+def _is_spent(share: FloatArray, snr: FloatArray) -> BoolArray:
+    """The subcarriers that a mask has cut too far. `snr` [link] is the whole power's on one.
+
+    On those, a link with SNR to spare would only raise its code rate, where the model is unsure.
+    """
+    cut = share / np.maximum(share.max(axis=1, keepdims=True), 1e-300)
+    is_noisy = share * snr[:, None] < _LEAST_MASKED_SNR
+    return np.asarray((cut < _DEEPEST_CUT) | (cut < WEAK_SUBCARRIER) & is_noisy)
 
 
 def decide(

@@ -100,6 +100,7 @@ LEAST_RATE = 1e-12  # no model here resolves a lower error rate, so none is give
 # Link adaptation takes these two losses to be so much larger, up to MOST_MARGIN in z.
 WEIGHTING_MARGIN, BLANKING_MARGIN, MOST_MARGIN = 0.5, 0.15, 1.0
 JAMMED_MARGIN, MOST_JAMMED_MARGIN = 0.1, 2.5  # the same for the loss on jammed subcarriers
+WIDE_MARGIN = 0.6  # in z, for any link that leaves the 500 kHz channel
 HARMLESS_HIT = 0.03  # of the signal; sources that never hit so hard do not count for these limits
 NOTABLE_LOSS = 0.04  # to pulses, over the loss that the scheme bears; from here all of them count
 MOST_DUTY, MOST_SOURCE_DUTY = 0.13, 0.07  # of all the pulses, and of one source's

@@ -94,8 +94,8 @@ def _moments(loss: BlockLoss) -> FloatArray:
 def target_pers(system: System, assessment: Assessment) -> FloatArray:
     """The predicted PER that keeps each scheme within both targets: [link, scheme].
 
-    The model is least sure of what wrong weights, a blanker and jammed subcarriers cost, so it
-    keeps a margin for them.
+    The model is least sure of what wrong weights, a blanker and jammed subcarriers cost, and of
+    links that leave the channel, so it keeps a margin for them.
     """
     target, loss = np.full(assessment.per.shape, system.target_per), assessment.loss
     if system.target_ber is not None:
@@ -109,6 +109,8 @@ def target_pers(system: System, assessment: Assessment) -> FloatArray:
     margin = np.minimum(unsure.sum(axis=1)[:, m] / sigma, calibration.MOST_MARGIN)
     jammed = calibration.JAMMED_MARGIN * jammed_loss(system, loss)[:, m] / sigma
     margin += np.minimum(jammed, calibration.MOST_JAMMED_MARGIN)
+    if system.is_wide:
+        margin[loss.powers.signal_w[:, ~system.grid.core].any(axis=1)] += calibration.WIDE_MARGIN
     return _lowered(target, margin)
 
 
