@@ -3,7 +3,7 @@
 import logging
 import uuid
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,8 @@ _LOCAL_SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",  # its watches would take a twentieth of a core
+    "distributed.admin.system-monitor.interval": "5s",
     # These would be set in the caller's own environment. A run limits its threads itself.
     "distributed.nanny.pre-spawn-environ": {},
 }
@@ -65,8 +67,16 @@ class Cluster:
         unfit = self.faults()
         return {key: count for key, count in self.client.nthreads().items() if key not in unfit}
 
+    def on_each(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
+        """Have every fit worker start on `function`. It runs for as long as the answer is kept."""
+        return [self._submit(function, arguments, [address]) for address in self.threads()]
+
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        fit = list(self.threads()) if self._parcel else []
+        return self._submit(function, arguments, list(self.threads()) if self._parcel else [])
+
+    def _submit(
+        self, function: Callable[..., Any], arguments: Iterable[Any], fit: list[str]
+    ) -> Any:
         return self.client.submit(
             function,
             *arguments,

@@ -55,6 +55,10 @@ def _work(
         ), world.budget.terrain.lacking.copy() if world.budget.terrain else None
 
 
+def _get_ready(world: World, _: None) -> None:
+    """Nothing more. A worker that has the recipe is then as likely to get a task as any other."""
+
+
 class ClusterWorkers(Workers):
     """dask gives the tasks of a worker that is lost to the others."""
 
@@ -64,7 +68,8 @@ class ClusterWorkers(Workers):
         recipe = _Recipe(uuid.uuid4().hex, parcel, parcels.installed(), stations)
         # As a task, and not as scattered data, it outlives every worker.
         self._cluster, self._recipe = cluster, cluster.submit(recipe.itself)
-        self.ahead = sum(cluster.threads().values()) + 1
+        self._ready = cluster.on_each(_work, self._recipe, _get_ready, None)
+        self.ahead = 2 * sum(cluster.threads().values())
 
     def submit(self, work: Callable[[World, Task], Answer], task: Task) -> Callable[[], Answer]:
         cluster = self._cluster
@@ -102,4 +107,6 @@ def cluster_workers(
             cluster = stack.enter_context(local_cluster(workers or 1, scratch))
         else:
             cluster = stack.enter_context(remote_cluster(scheduler, parcel, parcels.installed()))
+        importing = cluster.on_each(parcels.installed)  # while this process plans the network
+        stack.callback(importing.clear)
         yield ClusterWorkers(World(scenario), cluster, parcel)
