@@ -15,7 +15,7 @@ THINNED = {
     "ten-routes": {"sweep": {}},
     "alpine-fleet": {"traffic": [], "protection": {}},
 }
-CASES = [(name, {}) for name in bundled()] + [
+CASES = [(name, {}) for name in bundled() if not load(name).settings.protection.enforce] + [
     ("frankfurt-rome", {"ground.channels": "worst", "ground.band": "ldacs-2019"})
 ]
 

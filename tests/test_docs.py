@@ -19,7 +19,7 @@ from skygap.scenarios.settings.validation import validate
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FOLLOWED = ["tutorial.md", "api.md", "sweeps.md", "plugins.md", "paper.md", "bench.md"]
+FOLLOWED = ["tutorial.md", "api.md", "sweeps.md", "plugins.md", "paper.md", "bench.md", "guides.md"]
 
 
 def blocks(page):

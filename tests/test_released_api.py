@@ -274,3 +274,65 @@ def test_steady_sources_and_bursts():
     predicted = phy.predict(phy.preset("ldacs"), link)
     assert predicted.trusted[0]
     assert predicted.throughput_bps[0] > 0
+
+
+def test_wide_systems_and_their_studies(tmp_path):
+    wide = {"systems": ["ss-fbmc-wide", "ss-ofdm-wide", "ldacs-bonded"], "directions": ["forward"]}
+    wide |= {"radio": {"backoff_db": 8}, "protection": {"enforce": True}, "traffic": []}
+    flown = sim.run(SCENARIO | wide, workers=1, scheduler=None)
+    assert {"ground_station", "dme_mhz", "allowed_dbc", "set_by", "victim"} < set(flown.masks)
+    assert {"low_khz", "high_khz", "usable_khz"} < set(flown.widths)
+    assert phy.preset("ss-fbmc", max_bandwidth_khz=700, allocator="widest-flat", backoff_db=9)
+    found = analysis.trace(
+        flown, flight="A", system="ldacs-bonded", direction="forward", shared=True
+    )
+    assert list(found) == ["from_s", "until_s", "throughput_bps", "per", "delay_s"]
+
+    mapped = analysis.coverage(flown.scenario, difference=("ss-fbmc-wide", "ldacs-bonded"))
+    assert "difference_bps" in mapped.difference(system="ss-ofdm-wide", baseline="ldacs-bonded")
+    assert isinstance(mapped.difference_figure(system=None, baseline=None), Figure)
+    assert all(len(each) for each in (mapped.masks, mapped.widths, mapped.service_volumes))
+
+    unsure = {"uncertain": {"radio.ground_eirp_dbm": [40, 50]}, "directions": ["forward"]}
+    study = analysis.sensitivity(
+        scenario=SCENARIO | unsure,
+        folder=tmp_path,
+        samples=6,
+        overrides={"traffic": []},
+        workers=1,
+        scheduler=None,
+        progress=None,
+    )
+    assert isinstance(study, analysis.Sensitivity)
+    assert {"nominal", "p05", "median", "p95", "explained"} < set(study.spread)
+    assert {"assumption", "share", "swing"} < set(study.effects)
+    assert (study.folder, len(study.points)) == (tmp_path, 7)
+    assert len(study.totals)
+    assert study.notes
+
+
+def test_curves(tmp_path):
+    file = scenarios.load_link(path="three-tacans", overrides={"systems": ["ldacs"]})
+    arguments = {"waveform": False, "bits": 1e5, "workers": 1, "progress": None}
+    curves = analysis.curve(link=file, output=tmp_path, snr_db=[6, 9], ebn0_db=None, **arguments)
+    assert isinstance(curves, analysis.Curves)
+    assert {"system", "snr_db", "ebn0_db", "ber", "per"} < set(curves.table)
+    assert len(curves.thresholds)
+    assert isinstance(curves.figure(), Figure)
+
+
+@pytest.mark.parametrize(
+    ("command", "flags"),
+    [
+        ("run", "--workers --scheduler --plugin"),
+        ("link", "--set --iq --iq-ms"),
+        ("explain", "--iq --iq-ms"),
+        ("curve", "--snr --ebn0 --waveform --bits --workers --set --output"),
+        ("trace", "--format --flight --system --direction --shared --delay-ms --output"),
+        ("coverage", "--difference"),
+        ("sensitivity", "--samples --workers --scheduler --set --output"),
+    ],
+)
+def test_later_flags(skygap, command, flags):
+    told = skygap(command, "--help")[1]
+    assert [flag for flag in flags.split() if flag not in told] == []

@@ -57,10 +57,15 @@ class Handover:
         self._heard = heard
         self._leads_since_s = self._leads_since_s if target == self.cell else {}
         self.cell = target
-        self.sit(target if heard else NO_CELL)
+        self._sit(target if heard else NO_CELL)
         return left
 
-    def sit(self, cell: int) -> None:
+    def leave(self) -> None:
+        """Give up any place, and the last scan, which keeps its whole block in memory."""
+        self._sit(NO_CELL)
+        self._before = 0.0, {}
+
+    def _sit(self, cell: int) -> None:
         """Take a place in `cell` for the last. Only an aircraft that hears its cell has one."""
         for each, change in ((self._seat, -1), (cell, 1)):
             if each != NO_CELL:

@@ -6,7 +6,6 @@ from simpy.events import ProcessGenerator
 from ..engine import Engine
 from ..network.handover import Handover
 from ..network.scanning import Scan, Scanner
-from ..radio.scene import NO_CELL
 from ..world import World
 from .clock import now_s, ticks, until
 
@@ -41,7 +40,7 @@ class Aircraft:
             self._listen(time_s, logged=True)
         yield from self._fly_until(arrival_s)
         self.heard = None
-        self.handover.sit(NO_CELL)
+        self.handover.leave()
         self.engine.note(arrival_s, self.flight, "arrival")
 
     def _fly_until(self, time_s: float) -> ProcessGenerator:
