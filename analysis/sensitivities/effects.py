@@ -49,7 +49,8 @@ def effects(quantiles: FloatArray, result: FloatArray, choices: Sequence[int]) -
     one, other = np.hsplit(sample(2 * inputs, 2**_EVALUATIONS_LOG2, 0), 2)
     mixed = np.array([changed(n, other[:, n]) for n in range(inputs)])
     values = {"f_A": predicted(one)[None], "f_B": predicted(other)[None], "f_AB": mixed[:, None]}
-    share = np.ravel(sobol_indices(func=values, n=len(one)).total_order)
+    # A lone input decides everything, and SciPy cannot be asked about one.
+    share = np.ravel(sobol_indices(func=values, n=len(one)).total_order if inputs > 1 else 1.0)
     swing = np.array([np.mean(changed(n, 1 - 1e-9) - changed(n, 0.0)) for n in range(inputs)])
     return Effects(share.clip(0, 1), swing, max(explained, 0.0))
 

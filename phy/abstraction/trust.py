@@ -138,9 +138,12 @@ def on_islands(system: System, fading: Fading | None, on: BoolArray) -> BoolArra
 
 def _is_unlike(system: System, features: dict[str, FloatArray]) -> BoolArray:
     """Whether a feature lies outside its range over the calibration links."""
-    fitted, x = network(system.direction), np.column_stack(list(features.values()))
-    slack = calibration.RANGE_SLACK * (fitted.highest - fitted.lowest)[1:]
-    outside = (x < fitted.lowest[1:] - slack) | (x > fitted.highest[1:] + slack)
+    x = np.column_stack(list(features.values()))
+    names = [system.direction, f"wide-{system.direction}"][: 1 + system.is_wide]
+    lowest = np.min([network(name).lowest[1 : 1 + len(features)] for name in names], axis=0)
+    highest = np.max([network(name).highest[1 : 1 + len(features)] for name in names], axis=0)
+    slack = calibration.RANGE_SLACK * (highest - lowest)
+    outside = (x < lowest - slack) | (x > highest + slack)
     # A mean loss out of range only says that the link is far from its waterfall.
     return np.asarray(outside[:, 1:].any(axis=1))
 

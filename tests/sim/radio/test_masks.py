@@ -161,8 +161,12 @@ def test_the_allowance_follows_from_the_nearest_edge_of_the_volume():
     assert mask.allowed_dbc == pytest.approx(-102 - received_dbm, abs=0.01)
 
 
-@pytest.mark.parametrize("name", WIDE)
-def test_the_modems_own_samples_lie_under_the_mask_and_use_it(name):
+@pytest.mark.parametrize("base", WIDE)
+@pytest.mark.parametrize("presses", [False, True])
+def test_the_modems_own_samples_lie_under_the_mask(base, presses):
+    """An allocator that asks for every subcarrier is cut down to the mask, and no further."""
+    phy.register_allocator("all")(lambda spectrum: np.ones_like(spectrum.noise_w))
+    name = {"base": base} | ({"allocator": "all"} if presses and base != "ldacs-bonded" else {})
     far = beacon(1.0, "35X", "FAR") | {"service_class": "T", "peak_w": 1}
     result = near_the_station([BELOW | {"peak_w": 1}, far], [name], directions="forward")
     (link,), masks = analysis.explain(result, 30).links, result.masks
@@ -170,7 +174,8 @@ def test_the_modems_own_samples_lie_under_the_mask_and_use_it(name):
     measured = band_powers(link.prediction.choice(link.system, link.links), offsets_hz)
     excess_db = to_db(measured) - masks["allowed_dbc"]
     assert len(masks) == 2
-    assert -1 < excess_db.max() < 0.2  # the estimate's own scatter is 0.1 dB
+    assert excess_db.max() > -1 or not presses
+    assert excess_db.max() < 0.2  # the estimate's own scatter is 0.1 dB
 
 
 def test_neighbours_count_at_their_true_widths():
