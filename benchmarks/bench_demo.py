@@ -1,4 +1,4 @@
-"""The demo as a whole process, and its report."""
+"""`frankfurt-rome` as a whole process, and its report."""
 
 import tempfile
 
@@ -17,18 +17,20 @@ with tempfile.TemporaryDirectory() as folder:
     help_s, _ = min(skygap("--help") for _ in range(5))
     bare_s, bare_mb = min(skygap(*demo, "--no-report") for _ in range(3))
     whole_s, whole_mb = min(skygap(*demo) for _ in range(3))
+    wide_s, wide_mb = skygap("run", "dublin-brussels", "-o", f"{folder}/wide")
     report_s, _ = min(skygap("report", f"{folder}/run") for _ in range(3))
 
 show("skygap --help", f"{help_s:.2f} s", f"Python alone: {python_s:.2f} s")
 show(
-    "Demo, no report",
+    "frankfurt-rome, no report",
     f"{bare_s:.1f} s, {bare_mb:.0f} MB",
     f"imports alone: {imports_s:.1f} s, {imports_mb:.0f} MB",
 )
-show("Demo with its report", f"{whole_s:.1f} s, {whole_mb:.0f} MB")
-show("Demo the first time, every cache empty", f"{cold_s:.1f} s")
+show("frankfurt-rome with its report", f"{whole_s:.1f} s, {whole_mb:.0f} MB")
+show("frankfurt-rome the first time, every cache empty", f"{cold_s:.1f} s")
 show(
     "Its report",
     f"{whole_s - bare_s:.1f} s",
     f"as a process of its own: {report_s:.1f} s",
 )
+show("dublin-brussels with its report", f"{wide_s:.1f} s, {wide_mb:.0f} MB")

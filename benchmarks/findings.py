@@ -71,9 +71,13 @@ if __name__ == "__main__":
     print(pd.DataFrame(rows).round(2).to_string(index=False))
 
     demo = sim.run(load("frankfurt-rome"))
-    picture(demo).save(Path(__file__).parents[1] / "docs/figures/demo.png")
+    picture(sim.run(load("dublin-brussels"))).save(
+        Path(__file__).parents[1] / "docs/figures/demo.png"
+    )
     steps = find_causes(Replay(demo)).steps.set_index(["system", "direction"])
-    print("The demo's lead over LDACS in kbit/s:", (steps / 1e3).round(1).to_string(), sep="\n")
+    print(
+        "frankfurt-rome's lead over LDACS in kbit/s:", (steps / 1e3).round(1).to_string(), sep="\n"
+    )
     print(demo.totals[["system", "mean_throughput_bps", "mean_ber", "availability"]].to_string())
     print("A cell of 512 in kbit/s:")
     print(pd.concat(map(full_cell, ("per-aircraft", "common")), axis=1).round().to_string())
