@@ -22,7 +22,7 @@ def route_map(subject: Subject) -> tuple[Figure, MapView]:
     """The figure, and the view that places points on it."""
     columns = ["flight", "lat_deg", "lon_deg", "throughput_bps"]
     log = subject.result.read_log(
-        columns, system=subject.featured.name, direction=subject.direction
+        columns, system=subject.featured.name, direction=subject.direction, flight=subject.mapped
     )
     stride = max(len(log) // _MOST_POINTS, 1 if subject.is_fleet else len(log) // 1000, 1)
     by_flight = log.groupby("flight")

@@ -11,6 +11,8 @@ from ..causes import Causes, find_causes
 from ..comparison import baseline, featured
 from ..style import system_colours
 
+_MOST_MAPPED = 500  # with more, each would be too few points to show its throughput
+
 
 def find_flight(result: Result, flight: str) -> str:
     """The id of `flight`, which may be in any letter case."""
@@ -40,6 +42,12 @@ class Subject:
         # The system whose throughput colours the map, and whose allocation is drawn.
         self.featured = featured(self.settings.systems)
         self.is_fleet = len(result.scenario.flights) > 1
+
+    @cached_property
+    def mapped(self) -> list[str]:
+        """The flights on the map: of a large fleet an even sample, with the one followed."""
+        names = [each.id for each in self.result.scenario.flights]
+        return sorted({self.flight, *names[:: -(-len(names) // _MOST_MAPPED)]})
 
     @cached_property
     def log(self) -> pd.DataFrame:
