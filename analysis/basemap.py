@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from pyproj import Proj
 
 from ..phy.arrays import BoolArray, FloatArray
-from ..scenarios.flights.gazetteer import data_file
 from ..scenarios.geodesy import ecef_m
+from ..scenarios.places.place import data_file
 from ..scenarios.polygons import Shape
 from ..scenarios.terrain import Mosaic
 from .style import INK, MUTED

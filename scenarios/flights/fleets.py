@@ -9,8 +9,8 @@ from scipy.spatial.distance import cdist
 from ...phy.units import KNOT_M_PER_S
 from ..errors import SettingError
 from ..geodesy import arc_m, ecef_m
+from ..places.airports import find_airport
 from ..settings.flights import FleetPlan, Flight
-from .gazetteer import find_airport
 from .routes import fly_route
 from .waypoints import Itinerary
 

@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..files.archives import read_each
 from ..files.source import InputFile, read_file
 from ..loading.inputs import Inputs
-from .gazetteer import Place, data_file
+from ..places.place import Place, data_file
 
 PACKAGE = "bluesky-navdata"
 CURE = (

@@ -7,11 +7,11 @@ from scipy.spatial.distance import cdist
 
 from ...phy.units import FOOT_M
 from ..geodesy import WGS84, ecef_m
+from ..places.airports import airports_around_m
 from ..settings.flights import Flight
 from ..settings.ground import GroundStation
 from ..terrain import TileSet, mosaic_of
 from ..terrain.tiles import Cell
-from .gazetteer import airports_around_m
 from .routes import flight_level_hint
 
 _WALKING_M_PER_S = 3.0

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...phy.arrays import FloatArray
 from ..geodesy import WGS84
-from .gazetteer import Place
+from ..places.place import Place
 from .waypoints import Itinerary
 
 GRAVITY_M_PER_S2 = 9.80665

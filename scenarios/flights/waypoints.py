@@ -8,9 +8,11 @@ from itertools import count, pairwise
 from ...phy.units import NAUTICAL_MILE_M
 from ..errors import SettingError, did_you_mean
 from ..geodesy import WGS84
+from ..places.airports import airports, find_airport
+from ..places.navaids import find_navaids
+from ..places.place import Place
 from . import field15
 from .field15 import Change
-from .gazetteer import Place, airports, find_airport, find_navaids
 from .navdata import CURE, Airway, Navdata
 
 _LONG_DETOUR_M = 500e3  # if it also adds half to the route, it gets a note

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..files.archives import read_each
 from ..files.source import InputFile, read_file
-from ..flights.gazetteer import navaids_file
+from ..places.navaids import navaids_file
 from . import xplane
 from .listing import COLUMNS, Listing
 from .table import read_dme_table

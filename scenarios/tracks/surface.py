@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
-from ..flights.gazetteer import nearest_airports
+from ..places.airports import nearest_airports
 from .fixes import Fixes
 
 TAXI_M_PER_S = 25.0  # nothing is taken to fly slower, unless it is well above the ground

@@ -126,6 +126,10 @@ class Trajectories:
         leg = np.searchsorted(self._order, order, side="right") - 1
         return np.asarray(np.minimum(leg, self._last_leg[flight]))
 
+    def on_the_ground(self) -> Points:
+        """The flights' own points that lie on the ground."""
+        return self._knots.take(np.flatnonzero(self._knots.alt_m <= self._knots.ground_m))
+
     def sampled(self, spacing_m: float) -> Points:
         """Points along every flight, at most `spacing_m` apart, with both of its ends."""
         flown_m = np.concatenate([[0], np.cumsum(self._leg_m)])

@@ -9,8 +9,8 @@ from ...phy import Steady
 from ...phy.arrays import GOLDEN_FRACTION, FloatArray, IntArray
 from ...phy.channel import link16
 from ...phy.units import from_db
-from ...scenarios.flights.gazetteer import nearest_airports
 from ...scenarios.geodesy import ecef_m
+from ...scenarios.places.airports import nearest_airports
 from ...scenarios.settings.emitters import Emission, Transmitter
 from ..geometry.paths import LOWEST_ANTENNA_M, Paths
 from ..geometry.trajectories import Points

@@ -1,46 +1,36 @@
-"""Placing our ground stations and giving them channels."""
+"""The plan of our ground stations: their sites, and a channel for each."""
 
-import heapq
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.arrays import FloatArray
 from ...phy.units import FOOT_M, NAUTICAL_MILE_M
-from ...scenarios.flights.gazetteer import airports
+from ...scenarios import LoadedScenario
 from ...scenarios.geodesy import WGS84, arc_m
-from ...scenarios.settings.ground import Ground, GroundStation
+from ...scenarios.settings.ground import GroundStation
 from ...scenarios.territory import Territory
-from ..geometry.paths import Paths, Sites, radio_horizon_m
-from ..geometry.trajectories import Points
+from ..geometry.paths import radio_horizon_m
+from ..geometry.trajectories import Points, Trajectories
 from ..radio.link_budget import LinkBudget
 from ..radio.masks import cell_masks
 from ..radio.scene import NO_CELL, Requests, Scene
+from .placement import ROUTE_SPACING_M, stations_for_routes, stations_for_runways
 
 if TYPE_CHECKING:
     from ..world import World
 
-_ROUTE_SPACING_M = 8e3
 _CELL_POINTS = 64  # over which a channel's interference is averaged
-_HILL_M, _MOST_TERRAIN_DB = 300.0, 10.0  # assumed
 
 
 def plan_ground(world: "World") -> pd.DataFrame:
     """Our stations, with the keys of `GroundStation` as columns and nothing left open."""
-    scenario, trajectories = world.scenario, world.trajectories
+    scenario = world.scenario
     ground, stations = scenario.settings.ground, scenario.settings.ground.stations
     if not stations:
-        wanted = [trajectories.sampled(_ROUTE_SPACING_M)]
-        wanted += [tile_points(scenario.territory)] if scenario.territory else []
-        columns = zip(
-            *((each.lat_deg, each.lon_deg, each.alt_m, each.ground_m) for each in wanted),
-            strict=True,
-        )
-        routes = trajectories.on_terrain(Points(*map(np.concatenate, columns)))
-        stations = place_stations(ground, routes, world.budget)
+        stations = _placed(scenario, world.trajectories, world.budget)
     rows = [each.model_dump() for each in sorted(stations, key=lambda station: station.id)]
     table = pd.DataFrame(rows, columns=list(GroundStation.model_fields))
     table = table.astype(dict.fromkeys(table.columns[1:], float)).fillna({"mast_m": ground.mast_m})
@@ -50,98 +40,27 @@ def plan_ground(world: "World") -> pd.DataFrame:
     return table
 
 
+def _placed(
+    scenario: LoadedScenario, trajectories: Trajectories, budget: LinkBudget
+) -> list[GroundStation]:
+    """Stations for the routes and the region, and then for the runways that those leave out."""
+    ground, directions = scenario.settings.ground, scenario.settings.directions
+    wanted = [trajectories.sampled(ROUTE_SPACING_M)]
+    wanted += [tile_points(scenario.territory)] if scenario.territory else []
+    columns = zip(
+        *((each.lat_deg, each.lon_deg, each.alt_m, each.ground_m) for each in wanted), strict=True
+    )
+    routes = trajectories.on_terrain(Points(*map(np.concatenate, columns)))
+    stations = stations_for_routes(ground, routes, budget)
+    runways = trajectories.on_the_ground()
+    return stations + stations_for_runways(ground, runways, budget, directions, stations)
+
+
 def tile_points(territory: Territory) -> Points:
     """An aircraft over each tile."""
     tiles = territory.tiles
     alt_m = np.full(len(tiles.cell), territory.altitude_ft * FOOT_M)
     return Points(tiles.lat_deg, tiles.lon_deg, alt_m, np.zeros(len(alt_m)))
-
-
-def place_stations(ground: Ground, routes: Points, budget: LinkBudget) -> list[GroundStation]:
-    """Airports that cover `routes`, by greedy set cover. Points that none covers stay uncovered.
-
-    Airports with scheduled traffic, known by their IATA code, are tried before airfields.
-    """
-    radius_m = min(ground.cell_radius_nm, ground.max_range_nm) * NAUTICAL_MILE_M
-    everywhere, routes = airports(), _thinned(routes)
-    uncovered = np.ones(len(routes), bool)
-    chosen: list[GroundStation] = []
-    for table in (everywhere[everywhere["iata"] != ""], everywhere[everywhere["iata"] == ""]):
-        if not uncovered.any():
-            break
-        sites = Sites(Points.on_masts(table, ground.mast_m), range_m=radius_m)
-        left, parts = np.flatnonzero(uncovered), []
-        for some in np.array_split(left, len(left) // 4096 + 1):
-            paths = sites.paths_from(routes.take(some))
-            paths = paths.take(_is_open(paths, ground, budget))
-            # Of two airports that cover as much, the nearer wins.
-            worth = 1 - 1e-3 * paths.ground_distance_m / radius_m
-            parts.append((worth, paths.site, some[paths.point]))
-        worth, airport, point = map(np.concatenate, zip(*parts, strict=True))
-        covers = csr_array((worth, (airport, point)), (len(table), len(routes)))
-        for best in _cover(covers):
-            place = (
-                table.iloc[best][["lat_deg", "lon_deg", "elevation_m"]]
-                .astype(float)
-                .round(6)
-                .to_dict()
-            )
-            chosen.append(GroundStation(id=table.index[best], **place))
-            uncovered[_reached(covers, best)] = False
-    return chosen
-
-
-def _is_open(paths: Paths, ground: Ground, budget: LinkBudget) -> BoolArray:
-    """Whether terrain leaves each path from a site open, or is likely to.
-
-    Where the terrain is not known, a mountain airfield is taken to see no further than one on a
-    hill, and nothing that is far under it: it lies in a valley, with higher ground around it.
-    """
-    over_m = paths.sites.ground_m[paths.site] - paths.points.ground_m[paths.point]
-    on_hill_m = paths.site_height_m - np.maximum(over_m - _HILL_M, 0)
-    horizon_m = radio_horizon_m(on_hill_m) + radio_horizon_m(paths.point_height_m)
-    is_under = paths.points.alt_m[paths.point] < paths.sites.ground_m[paths.site] - _HILL_M
-    likely = np.asarray((paths.ground_distance_m <= horizon_m) & ~is_under)
-    if not budget.terrain:
-        return likely
-    frequency_hz = np.full(len(likely), np.mean(ground.channels_mhz) * 1e6)
-    found = budget.terrain.loss(paths, frequency_hz, np.zeros_like(budget.terrain.lacking))
-    return np.asarray((found.loss_db < _MOST_TERRAIN_DB) & (found.known | likely))
-
-
-def _thinned(points: Points) -> Points:
-    """One of the points in each small box, since a fleet flies the same routes again and again."""
-    horizon_m = radio_horizon_m(np.maximum(points.alt_m - points.ground_m, 0))
-    boxes = np.column_stack([points.foot_m, np.minimum(horizon_m, 250e3)]) // _ROUTE_SPACING_M
-    return points.take(np.unique(boxes, axis=0, return_index=True)[1])
-
-
-def _reached(covers: csr_array, row: int) -> IntArray:
-    return np.asarray(covers.indices[covers.indptr[row] : covers.indptr[row + 1]])
-
-
-def _cover(covers: csr_array) -> list[int]:
-    """Rows of `covers` that together reach every column that any does, none of them spare."""
-    left, picked = np.ones(covers.shape[1]), []
-    times = np.zeros(covers.shape[1], np.int64)
-    # A row's gain only ever falls, so it is worked out again only when the row comes out on top.
-    queue = [(-gain, row) for row, gain in enumerate((covers @ left).tolist()) if gain > 0]
-    heapq.heapify(queue)
-    while queue:
-        _, row = heapq.heappop(queue)
-        columns = _reached(covers, row)
-        gain = float(covers.data[covers.indptr[row] : covers.indptr[row + 1]] @ left[columns])
-        if gain > 0 and queue and gain < -queue[0][0]:
-            heapq.heappush(queue, (-gain, row))
-        elif gain > 0:
-            picked.append(row)
-            left[columns] = 0
-            times[columns] += 1
-    for row in picked[:]:
-        if (times[_reached(covers, row)] > 1).all():
-            times[_reached(covers, row)] -= 1
-            picked.remove(row)
-    return picked
 
 
 def assign_channels(world: "World", stations: pd.DataFrame) -> FloatArray:

@@ -14,11 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...phy import Links, System
-from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.control import control_of, control_works, is_ample, scanned_quality_db
-from ...phy.units import to_db
-from ..geometry.paths import Paths
 from ..geometry.trajectories import Points
 from ..radio.scene import NO_CELL, Requests, Scene
 from ..workers import Workers
@@ -159,7 +156,8 @@ def scans(world: World, aircraft: Points, flight: IntArray, time_s: FloatArray) 
     settings, paths = world.settings, world.cells_in_range.paths_from(aircraft)
     point, cell = paths.point, paths.site
     fades = any(each.fades for each in settings.systems)
-    on, quality_db = world.cell_downtime.is_on(cell, time_s[point]), _snr_db(world, paths, fades)
+    on = world.cell_downtime.is_on(cell, time_s[point])
+    quality_db = world.budget.snr_db("forward", paths, world.carrier_hz["forward"][cell], fades)
     coded = [each for each in world.transmitters if each.coded]
     controls = Counter(map(control_of, coded or world.transmitters))
     systems = controls.total() * ((quality_db > _READABLE_DB) | (not coded))
@@ -191,13 +189,6 @@ def scans(world: World, aircraft: Points, flight: IntArray, time_s: FloatArray) 
     top = (systems == best(systems * 1.0, on)) & (systems > 0)
     holds = top & (best(quality_db, top) - quality_db - settings.ground.hysteresis_db <= 0)
     return Scans(flight, time_s, point, cell, systems, quality_db, holds)
-
-
-def _snr_db(world: World, paths: Paths, fades: bool) -> FloatArray:
-    signal_w = world.budget.signal_w(
-        "forward", paths, world.carrier_hz["forward"][paths.site], fades
-    )
-    return to_db(signal_w / (world.budget.noise_w_per_hz("forward") * CHANNEL_WIDTH_HZ) + 1e-30)
 
 
 def _has_room(world: World) -> bool:

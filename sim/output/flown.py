@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import InputError
-from ...scenarios.flights.gazetteer import nearest_airports
 from ...scenarios.geodesy import ecef_m
+from ...scenarios.places.airports import nearest_airports
 from ...scenarios.settings.flights import Flight
 from ..geometry.trajectories import Trajectories
 from .storage import Store

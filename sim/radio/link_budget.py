@@ -128,6 +128,17 @@ class LinkBudget:
         margin_db = self._radio.safety_margin_db + self.fade_db(paths, carrier_hz, fades)
         return self.received_w(direction, paths, carrier_hz) / from_db(margin_db)
 
+    def snr_db(
+        self, direction: Direction, paths: Paths, carrier_hz: FloatArray, fades: bool
+    ) -> FloatArray:
+        """The wanted signal over the receiver's own noise in 500 kHz, with no interference.
+
+        The sites of `paths` are our stations, in either direction.
+        """
+        to_receivers = paths.reversed() if self.sender[direction].airborne else paths
+        signal_w = self.signal_w(direction, to_receivers, carrier_hz, fades)
+        return to_db(signal_w / (self.noise_w_per_hz(direction) * CHANNEL_WIDTH_HZ) + 1e-30)
+
     def noise_w_per_hz(self, direction: Direction) -> float:
         """A receiver's thermal noise, raised by its noise figure and the implementation loss."""
         added_db = self.receiver[direction].noise_figure_db + self._radio.implementation_loss_db

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from made_up import FOOT_M, START_S, assert_is_the_flight, only, read, reports
 
-from skygap.scenarios.flights.gazetteer import find_airport
 from skygap.scenarios.geodesy import WGS84
+from skygap.scenarios.places.airports import find_airport
 from skygap.scenarios.tracks.outliers import longest_chain
 from skygap.sim.geometry.trajectories import Trajectories
 

@@ -3,8 +3,9 @@ import pytest
 from geographiclib.geodesic import Geodesic
 
 from skygap.scenarios import load
-from skygap.scenarios.flights.gazetteer import find_airport, find_navaids
 from skygap.scenarios.flights.waypoints import resolve
+from skygap.scenarios.places.airports import find_airport
+from skygap.scenarios.places.navaids import find_navaids
 from skygap.sim.geometry.trajectories import Trajectories
 
 

@@ -1,11 +1,7 @@
-"""Airports and navaids by name, from the data files of installed packages."""
+"""Airports by their codes and by where they are."""
 
-import csv
-import gzip
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import distribution
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,18 +10,11 @@ import pandas as pd
 from ...phy.arrays import BoolArray, FloatArray
 from ...phy.units import FOOT_M
 from ..geodesy import arc_m, ecef_m
+from .mending import mended
+from .place import Place, data_file
 
 _REGION_M = 50e3  # around an airport; assumed
-
-
-@dataclass(frozen=True)
-class Place:
-    """A point of a route. Only an airport has an elevation: a flight can land there."""
-
-    name: str
-    lat_deg: float
-    lon_deg: float
-    elevation_m: float | None = None
+_NEIGHBOURS = 4  # airports, between whose elevations the ground is estimated
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,22 +36,21 @@ class Nearest:
         return np.where(self.in_region, self.elevation_m, 0.0)
 
 
-def data_file(package: str, name: str) -> Path:
-    """A file of an installed distribution, found without importing it."""
-    return Path(str(distribution(package).locate_file(name)))
-
-
 @cache
 def airports() -> pd.DataFrame:
-    """`iata`, `lat_deg`, `lon_deg` and `elevation_m` of every airport, by its ICAO code."""
+    """Every airport by its ICAO code.
+
+    The columns are `iata`, `name`, `lat_deg`, `lon_deg`, `elevation_m`, the time zone `tz`, and
+    from OurAirports its `ident` there, its `size`, and whether it has `scheduled` flights.
+    """
     table = pd.read_csv(
         data_file("airportsdata", "airportsdata/airports.csv"),
-        usecols=["icao", "iata", "lat", "lon", "elevation"],
+        usecols=["icao", "iata", "name", "lat", "lon", "elevation", "tz"],
         index_col="icao",
         keep_default_na=False,
     )
     table["elevation_m"] = table.pop("elevation") * FOOT_M
-    return table.rename(columns={"lat": "lat_deg", "lon": "lon_deg"}).sort_index()
+    return mended(table.rename(columns={"lat": "lat_deg", "lon": "lon_deg"}).sort_index())
 
 
 def nearest_airports(foot_m: FloatArray, scheduled: bool = False) -> Nearest:
@@ -83,6 +71,18 @@ def airports_around_m(
     return near_m.min(axis=1), near_m.max(axis=1)
 
 
+def ground_between_airports_m(foot_m: FloatArray) -> FloatArray:
+    """An estimate of the ground's elevation: the mean of the nearest airports', weighted by 1/d².
+
+    This is Shepard's interpolation (Proc. ACM National Conference, 1968). It knows no hill.
+    """
+    tree, _, elevation_m = _airport_tree(False)
+    chord_m, row = tree.query(foot_m, k=_NEIGHBOURS + 1)
+    # The weight falls to 0 at the next airport out, so that the ground has no steps.
+    weight = (1 / np.maximum(chord_m, 1.0) - 1 / (chord_m[:, -1:] + 1.0)) ** 2
+    return np.asarray(np.average(elevation_m[row], axis=1, weights=weight))
+
+
 @cache
 def _airport_tree(scheduled: bool) -> tuple[Any, np.ndarray, FloatArray]:
     from scipy.spatial import KDTree  # slow to import, and few scenarios need it
@@ -92,36 +92,21 @@ def _airport_tree(scheduled: bool) -> tuple[Any, np.ndarray, FloatArray]:
     return tree, table.index.to_numpy(object), table["elevation_m"].to_numpy()
 
 
-def navaids_file() -> Path:
-    """OurAirports' navaids.csv, gzipped."""
-    return data_file("ourairports", "ourairports/data/navaids.csv.gz")
-
-
 @cache
 def find_airport(code: str) -> Place | None:
-    """The airport with this ICAO or IATA code."""
-    table = airports()
-    row = _airport_rows().get(code)
-    return None if row is None else Place(table.index[row], *table.iloc[row, 1:].tolist())
+    """The airport with this ICAO or IATA code, or with this ICAO code until lately."""
+    icao = _icao_codes().get(code)
+    if icao is None:
+        return None
+    return Place(icao, *airports().loc[icao, ["lat_deg", "lon_deg", "elevation_m"]].tolist())
 
 
 @cache
-def _airport_rows() -> dict[str, int]:
+def _icao_codes() -> dict[str, str]:
     table = airports()
-    by_iata = {code: row for row, code in reversed(list(enumerate(table["iata"].tolist()))) if code}
-    return by_iata | {code: row for row, code in enumerate(table.index.tolist())}
-
-
-def find_navaids(ident: str) -> list[Place]:
-    """Every navaid with this ident; they repeat around the world."""
-    return _navaids().get(ident, [])
-
-
-@cache
-def _navaids() -> dict[str, list[Place]]:
-    places: dict[str, list[Place]] = {}
-    with gzip.open(navaids_file(), "rt", encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
-            place = Place(row["ident"], float(row["latitude_deg"]), float(row["longitude_deg"]))
-            places.setdefault(place.name, []).append(place)
-    return places
+    renamed = table[(table["size"] != "small") & table["ident"].str.fullmatch("[A-Z]{4}")]
+    by_former = dict(zip(renamed["ident"].tolist(), renamed.index.tolist(), strict=True))
+    icao = table.index.tolist()
+    by_iata = dict(zip(table["iata"].tolist()[::-1], icao[::-1], strict=True))
+    by_iata.pop("", None)
+    return by_former | by_iata | dict(zip(icao, icao, strict=True))

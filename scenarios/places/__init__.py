@@ -1,0 +1,1 @@
+"""Airports, runways and navaids, from the data files of installed packages."""
