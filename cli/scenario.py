@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -62,18 +63,48 @@ def write_new(path: Path, text: str) -> None:
         raise InputError(f"{error.strerror}. Choose another name.", str(path)) from None
 
 
+def _numbered(stem: str) -> Iterator[str]:
+    return itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
+
+
 def fresh_folder(name: str) -> Path:
     """A folder in runs/ that does not exist yet and that no other command writes."""
     from ..sim.output import is_claimed
 
-    stem = file_stem(name)
-    names = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
-    paths = (Path("runs", each) for each in names)
+    paths = (Path("runs", each) for each in _numbered(file_stem(name)))
     return next(path for path in paths if not path.exists() and not is_claimed(path))
 
 
+def load_trip(
+    origin: str, destination: str, assignments: list[str] | None
+) -> tuple["LoadedScenario", Path]:
+    """The scenario of a trip, and its file in this folder. An edited one is never overwritten."""
+    from ..scenarios import InputError
+    from ..scenarios.loading.trip import trip_scenario
+
+    name, text = trip_scenario(origin, destination)
+    paths = (Path(f"{each}.yaml") for each in _numbered(name))
+    path = next(each for each in paths if not each.exists() or each.read_bytes() == text.encode())
+    if is_new := not path.exists():
+        write_new(path, text)
+    try:
+        return load_scenario(str(path), assignments), path
+    except InputError:
+        if is_new:
+            path.unlink()
+        raise
+
+
 def run(
-    scenario: ScenarioArgument,
+    scenario: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCENARIO", help="A YAML file, a name from `skygap list`, or an airport."
+        ),
+    ],
+    destination: Annotated[
+        str | None, typer.Argument(metavar="[TO]", help="The airport to fly to from that one.")
+    ] = None,
     output: OutputOption = None,
     assignments: SetOption = None,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
@@ -83,10 +114,16 @@ def run(
     scheduler: SchedulerOption = None,
     plugins: PluginOption = None,
 ) -> None:
-    """Fly a scenario, print the comparison and write the run folder."""
+    """Fly a scenario or a trip, print the comparison and write the run folder.
+
+    With two airports, as in `skygap run LFPG LSZH`, it writes their scenario first.
+    """
     if (workers or 1) > 1:
         preload_workers()
-    loaded = load_scenario(scenario, assignments)
+    if destination:
+        loaded, written = load_trip(scenario, destination, assignments)
+    else:
+        loaded, written = load_scenario(scenario, assignments), None
     from .. import analysis, sim
 
     folder = output or fresh_folder(loaded.settings.name)
@@ -104,6 +141,8 @@ def run(
     say(f"Results: {folder}")
     if report:
         say(f"Report: {folder / 'report.html'}")
+    if written:
+        say(f"Scenario: {written}. Edit it, then: skygap run {written}")
 
 
 def check(
@@ -148,8 +187,9 @@ def list_bundled(plugins: PluginOption = None) -> None:
 
 def _headline(loaded: "LoadedScenario") -> str:
     flights, settings = loaded.flights, loaded.settings
-    names = ", ".join(dict.fromkeys([flights[0].id, flights[0].route]))
-    what = names if len(flights) == 1 else f"{len(flights):,} flights"
+    about = [flights[0].id, flights[0].route, flights[0].flown_as]
+    names = ", ".join(each for each in dict.fromkeys(about) if each not in ("", settings.name))
+    what = names or "1 flight" if len(flights) == 1 else f"{len(flights):,} flights"
     minutes = sum(flight.duration_s for flight in flights) / 60
     ground = settings.ground
     assigned = not ground.stations or any(each.forward_mhz is None for each in ground.stations)

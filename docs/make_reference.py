@@ -24,6 +24,7 @@ SECTIONS: dict[type[BaseModel], str] = {
     flights.TrackPlan: "flights: a track",
     flights.TrackColumns: "flights: a track's columns",
     flights.FleetPlan: "flights: a fleet",
+    flights.SchedulePlan: "flights: a timetable",
     System: "systems",
     Fading: "systems: en_route, terminal and airport",
     dme.Dme: "dme",
@@ -173,10 +174,17 @@ def json_schema() -> str:
     for name, key in (
         ("RoutePlan", "cruise_ft"),
         ("FleetPlan", "cruise_ft"),
+        ("SchedulePlan", "cruise_ft"),
         ("Region", "altitude_ft"),
     ):
         also(models[name]["properties"][key], text | {"pattern": "^[Ff][Ll] ?[0-9]{1,3}$"})
-    for name, key in (("TrackPlan", "select"), ("Dme", "exclude"), ("RoutePlan", "route")):
+    for name, key in (
+        ("FleetPlan", "aircraft"),
+        ("SchedulePlan", "airports"),
+        ("TrackPlan", "select"),
+        ("Dme", "exclude"),
+        ("RoutePlan", "route"),
+    ):
         also(models[name]["properties"][key], text)
     models["System"]["required"], models["Fading"]["required"] = ["base"], []
     whole = {"$schema": "https://json-schema.org/draft/2020-12/schema", **top, "$defs": models}

@@ -355,6 +355,11 @@ class System(BaseModel):
                 raise InputError(f"{key} {complaint}")
         return system
 
+    def knowing_its_link(self) -> "System":
+        """The same with estimates that are neither old nor wrong."""
+        exact = {"estimate_period_s": 0.0, "estimate_delay_s": 0.0, "estimate_error_db": 0.0}
+        return self.model_copy(update=exact)
+
     def towards(self, direction: Direction) -> "System":
         """The system as it works from the ground (`forward`) or from the aircraft (`reverse`)."""
         if direction not in LAYOUTS:

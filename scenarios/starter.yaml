@@ -3,11 +3,12 @@
 
 flights:
   - id: DLH230
-    route: [EDDF, LIRF]   # airports, navaids, or [lat, lon]
-    cruise_ft: 35000
-    speed_kt: 450
+    route: [EDDF, LIRF]   # airports, navaids, or [lat, lon]; EDDF/18 names a runway
+    aircraft: A320        # an ICAO type; cruise_ft and speed_kt would win over its own
+  # - {schedule: timetable.csv}                          # origin, destination, departure, type
+  # - {route: [[48.1, 11.0], [48.1, 11.3]], cruise_agl_ft: 400}   # a helicopter or a drone
   # - {track: my-flight.kml}                             # a recording, relative to this file
-  # - {fleet: 20, airports: [EDDF, EDDM, LIMC, LSZH]}    # flights drawn with the seed
+  # - {fleet: 20, airports: [EDDF, LIMC, LSZH], aircraft: [A320, E190]}   # flights drawn with the seed
 
 step_s: 1                 # time between link evaluations
 
@@ -19,10 +20,10 @@ systems:                  # `skygap list` shows the presets
 
 ground:
   band: ldacs-2009        # or ldacs-2019
-  channels: quietest      # or median, or worst
-  stations: auto          # or a bundled network such as europe, or a list:
+  stations: world         # a bundled network. Or auto, to place them along the routes; or a list:
   # stations:
   #   - {id: G1, lat_deg: 50.5, lon_deg: 8.5, elevation_m: 200, forward_mhz: 995.5}
+  # channels: worst       # for stations with no carrier of their own; by default the quietest
 
 dme:
   source: builtin         # or none, or a file
@@ -55,7 +56,7 @@ protection:
 # requirements: {availability: 0.999, longest_outage_s: 5}
 
 # sweep:                  # for `skygap sweep`
-#   ground.channels: [quietest, median, worst]
+#   ground.band: [ldacs-2009, ldacs-2019]
 
 # uncertain:              # for `skygap sensitivity`
 #   radio.ground_eirp_dbm: [42, 52]

@@ -121,8 +121,7 @@ def _tiles(world: World, territory: Territory) -> pd.DataFrame:
 
     The aircraft stands still in the best cell, so its estimate of the link is exact.
     """
-    exact = {"estimate_period_s": 0.0, "estimate_delay_s": 0.0, "estimate_error_db": 0.0}
-    systems = [each.changed(**exact) for each in world.systems]
+    systems = [each.knowing_its_link() for each in world.systems]
     points, tabulator, parts = (
         world.trajectories.on_terrain(tile_points(territory)),
         Tabulator(world),

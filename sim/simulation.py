@@ -15,7 +15,7 @@ from ..scenarios.loading.scenario import Source, loaded
 from .cluster import require_one_cluster
 from .engine import Engine
 from .network.handover import Handover
-from .network.scanning import Scanner
+from .network.scanner import Scanner
 from .output.result import Result
 from .output.run_folder import provenance, run_folder
 from .output.storage import FolderStore, MemoryStore, Store

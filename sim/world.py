@@ -13,8 +13,8 @@ from ..phy.air_interface.schemes import DIRECTIONS, Direction
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.units import FOOT_M, NAUTICAL_MILE_M
 from ..scenarios import InputError, LoadedScenario
+from ..scenarios.flight import Flight
 from ..scenarios.loading.scenario import Source, loaded
-from ..scenarios.settings.flights import Flight
 from ..scenarios.settings.ground import Ground, GroundStation
 from ..scenarios.terrain import mosaic_of
 from .geometry.paths import Sites
@@ -118,11 +118,6 @@ class World:
     @cached_property
     def _sorted_ticks(self) -> IntArray:
         return np.sort([(each.start, each.stop) for each in self.ticks], axis=0).T.copy()
-
-    def steps_s(self, flight: int) -> FloatArray:
-        """The instants at which `flight` is logged."""
-        ticks = self.ticks[flight]
-        return np.asarray((np.arange(ticks.start, ticks.stop) * self.settings.step_s).round(6))
 
 
 def _key(seed: int, name: str) -> int:

@@ -52,7 +52,7 @@ def test_scenarios_are_valid_and_links_lead_somewhere(page):
     for language, text in blocks(page):
         if language == "yaml" and "signal_dbm" not in text:
             data = {"flights": [{"route": ["EDDF", "LIRF"]}]} | parse_yaml(text, page.name).data
-            if data.get("ground") == {"stations": "europe"}:  # it is looked up ahead of the schema
+            if data.get("ground") == {"stations": "world"}:  # it is looked up ahead of the schema
                 del data["ground"]
             assert validate(Scenario, Document(data, page.name))
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):

@@ -1,12 +1,11 @@
 description: >-
-  An airliner on the bundled European network, among ILS DMEs, with every transmitter held to its mask.
-  Of 15 European routes, this is the one on which wide SS-FBMC's lead is the median. It needs the extra
-  `navdata`.
+  An airliner on the bundled world network, among ILS DMEs, with every transmitter held to its mask.
+  It needs the extra `navdata`.
 step_s: 5
 flights:
-  - {route: [EIDW, EBBR]}
+  - {route: [EIDW, EBBR], aircraft: A320}
 systems: [ldacs, ldacs-bonded, ss-fbmc, ss-fbmc-wide]
-ground: {stations: europe}
+ground: {stations: world}
 dme: {source: [navdata, builtin]}
 radio: {backoff_db: 8}
 protection: {enforce: true}

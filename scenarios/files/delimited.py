@@ -23,12 +23,14 @@ _SEPARATORS = ",;\t|"
 _TOLERATED_LONG_ROWS = 0.01
 
 
-def read_delimited(file: InputFile, keys: Collection[str], notes: list[str]) -> Table:
+def read_delimited(
+    file: InputFile, keys: Collection[str], notes: list[str], has_units: bool = True
+) -> Table:
     """The columns with these `keys`. The header and the separator are those that name most."""
     lines = head_lines(file, HEADER_ROWS + 50)
     header, separator = _find_header(lines[:HEADER_ROWS], keys)
     rows = [split_line(line, separator) for line in lines]
-    headings, first = headings_with_units(rows, header, keys)
+    headings, first = headings_with_units(rows, header, keys, has_units)
     if sum(heading.key in keys for heading in headings) < 2:
         return Table("text", headings, [])
     return read_body(file, headings, first, separator, keys, notes)
@@ -71,11 +73,13 @@ def _find_header(lines: list[str], keys: Collection[str]) -> tuple[int, str]:
 
 
 def headings_with_units(
-    rows: Sequence[Sequence[str]], header: int, keys: Collection[str]
+    rows: Sequence[Sequence[str]], header: int, keys: Collection[str], has_units: bool = True
 ) -> tuple[list[Heading], int]:
     """The headings in row `header`, with units from a row beside it, and the first row of data."""
     headings = [Heading.parse(cell) for cell in rows[header]]
     first, units = header + 1, list[str]()
+    if not has_units:
+        return headings, first
     if header and len(rows[header - 1]) == len(headings) and rows[header - 1][0].startswith("#"):
         units = list(rows[header - 1])
     below = rows[first] if first < len(rows) else []

@@ -19,17 +19,22 @@ from .source import InputFile, UnknownFormatError
 _SHEET_ROWS = 2**20  # all that a worksheet can hold
 
 
-def read_table(file: InputFile, keys: Collection[str], notes: list[str]) -> Table:
-    """The columns of `file` whose headings have one of `keys`."""
+def read_table(
+    file: InputFile, keys: Collection[str], notes: list[str], has_units: bool = True
+) -> Table:
+    """The columns of `file` whose headings have one of `keys`.
+
+    In a table that `has_units`, a row with no numbers under the headings holds those.
+    """
     if file.data.startswith(PARQUET_MAGIC):
         return _parquet(file, keys)
     if file.data.startswith(ZIP_MAGIC):
-        return _workbook(file, keys, notes)
+        return _workbook(file, keys, notes, has_units)
     if is_json(file):
         return read_records(file, keys, notes)
     if not re.search(rb"\S", file.data):
         raise UnknownFormatError("This file is empty. Export it again.", file.name)
-    return read_delimited(file, keys, notes)
+    return read_delimited(file, keys, notes, has_units)
 
 
 def _parquet(file: InputFile, keys: Collection[str]) -> Table:
@@ -49,7 +54,7 @@ def _parquet(file: InputFile, keys: Collection[str]) -> Table:
     return Table("Parquet", [Heading.parse(name) for name in names], columns)
 
 
-def _workbook(file: InputFile, keys: Collection[str], notes: list[str]) -> Table:
+def _workbook(file: InputFile, keys: Collection[str], notes: list[str], has_units: bool) -> Table:
     """The sheet whose header names most of `keys`."""
     import openpyxl
 
@@ -67,7 +72,7 @@ def _workbook(file: InputFile, keys: Collection[str], notes: list[str]) -> Table
             merits = [[known_count(set(row), keys) for row in top] or [0] for top in tops]
             best = max(range(len(tops)), key=lambda n: max(merits[n]))
             sheet, header = book.worksheets[best], merits[best].index(max(merits[best]))
-            headings, first = headings_with_units(tops[best] or [[]], header, keys)
+            headings, first = headings_with_units(tops[best] or [[]], header, keys, has_units)
             wanted = [n for n, heading in enumerate(headings) if heading.key in keys]
             rows = list(rows_of(sheet, _SHEET_ROWS, max(wanted, default=0) + 1))[first:]
     except Exception as error:  # openpyxl lets through whatever its parsers raise

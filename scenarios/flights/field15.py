@@ -1,10 +1,10 @@
 """The words of a route as pilots file it, in field 15 of an ICAO flight plan (ICAO Doc 4444)."""
 
-import math
 import re
 from dataclasses import dataclass
 
 from ...phy.units import FOOT_M, KNOT_M_PER_S
+from ..aircraft.airspeed import sound_m_per_s
 
 AIRWAY = re.compile(r"[A-Z]{1,3}\d{1,4}[A-Z]?")
 PROCEDURE = re.compile(r"[A-Z]{2,6}\d[A-Z]?")  # a SID or a STAR, as in ANEKI1L
@@ -32,8 +32,7 @@ class Change:
         """The true airspeed. A Mach number is that of the standard atmosphere at `level_m`."""
         kind, value = self.speed[0], int(self.speed[1:])
         if kind == "M":
-            kelvin = max(288.15 - 0.0065 * level_m, 216.65)
-            return value / 100 * math.sqrt(1.4 * 287.05 * kelvin)
+            return value / 100 * float(sound_m_per_s(level_m))
         return value * KNOT_M_PER_S if kind == "N" else value / 3.6
 
 

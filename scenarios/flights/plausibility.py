@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...phy.units import FOOT_M
+from ...phy.units import FOOT_M, NAUTICAL_MILE_M
+from ..flight import Flight
 from ..geodesy import WGS84, ecef_m
-from ..places.airports import airports_around_m
-from ..settings.flights import Flight
-from ..settings.ground import GroundStation
+from ..places.airports import airports_around_m, nearest_airports
+from ..settings.ground import Ground, GroundStation
 from ..terrain import TileSet, mosaic_of
 from ..terrain.tiles import Cell
-from .routes import flight_level_hint
+from .levels import flight_level_hint
 
 _WALKING_M_PER_S = 3.0
 _AIRLINER_M_PER_S, _TREETOPS_FT = 100.0, 1000.0
@@ -26,15 +26,16 @@ _MOST = 300  # flights that are sampled; a fleet's are all alike
 _MOST_NAMED = 12  # of the missing tiles
 
 
-def doubts(
-    flights: Sequence[Flight], stations: Sequence[GroundStation], tiles: TileSet | None
-) -> list[str]:
+def doubts(flights: Sequence[Flight], ground: Ground, tiles: TileSet | None) -> list[str]:
     """A note for each kind of oddity, which names the first flight that shows it."""
     found: dict[str, list[tuple[str, str]]] = {}
     missing: set[Cell] = set()
     for flight in flights[:: len(flights) // _MOST + 1]:
         points = flight.at(np.linspace(flight.time_s[0], flight.time_s[-1], _SAMPLES))
-        oddities = _of_speed(flight) | _under_sites(points, stations)
+        oddities = _of_speed(flight)
+        oddities |= (
+            _under_sites(points, ground.stations) if ground.stations else _remote(points, ground)
+        )
         oddities |= _among_tiles(points, tiles, missing) if tiles else _among_airports(points)
         for kind, text in oddities.items():
             found.setdefault(kind, []).append((flight.id, text))
@@ -74,7 +75,8 @@ def _among_airports(points: Flight) -> dict[str, str]:
     if (depth_m > _MARGIN_M).mean() > _TOLERATED:
         return {
             "underground": f"flies under the ground: up to {np.nanmax(depth_m):,.0f} m lower than "
-            "all the airports around it. Altitudes count from sea level; check them and their unit."
+            "all the airports around it. Altitudes count from sea level; check them and their "
+            "unit, or for a route set cruise_agl_ft."
         }
     lowest_m, highest_m = airports_around_m(foot_m, _RANGE_M, most=40)
     among = (highest_m - lowest_m > _RELIEF_M) & (points.alt_m < highest_m + _PEAKS_M)
@@ -97,6 +99,18 @@ def _among_tiles(points: Flight, tiles: TileSet, missing: set[Cell]) -> dict[str
         "underground": f"flies under the ground for {under.mean():.0%} of its time, by up to "
         f"{np.nanmax(ground_m - points.alt_m):,.0f} m. There it is taken to be on the ground. "
         "Raise it, or route it through the valleys."
+    }
+
+
+def _remote(points: Flight, ground: Ground) -> dict[str, str]:
+    airport_m = nearest_airports(ecef_m(points.lat_deg, points.lon_deg)).distance_m
+    share = (airport_m > ground.max_range_nm * NAUTICAL_MILE_M).mean()
+    if share == 0:
+        return {}
+    return {
+        "remote": f"is over {ground.max_range_nm:g} NM from any airport for {share:.0%} of its "
+        "time, and has no link there: automatic stations stand only at airports. To put some "
+        "elsewhere, list ground.stations."
     }
 
 

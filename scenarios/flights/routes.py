@@ -1,12 +1,13 @@
-"""From a route's places to a flight: climb, cruise with its changes, and descent."""
+"""A flight with no type: one speed from end to end, and fixed rates of climb and descent."""
 
 import numpy as np
 
 from ...phy.arrays import FloatArray
-from ...phy.units import FOOT_M, KNOT_M_PER_S
-from ..errors import SettingError
+from ...phy.units import FOOT_M
+from ..flight import Flight
 from ..geodesy import WGS84
-from ..settings.flights import MAX_ALTITUDE_FT, MAX_SPEED_KT, Flight, Profile, RoutePlan
+from ..settings.flights import Profile
+from .levels import require_above_airports, speeds_and_levels
 from .turns import with_turns
 from .waypoints import Itinerary
 
@@ -16,21 +17,18 @@ def fly_route(plan: Profile, itinerary: Itinerary, banks: bool = False) -> Fligh
 
     Where the aircraft's bank matters, or `plan` has a rate of turn, corners are flown as arcs.
     """
-    rate_deg_per_s = plan.turn_deg_per_s if isinstance(plan, RoutePlan) else None
-    if banks or rate_deg_per_s:
-        speeds_m_per_s = _speeds_and_levels(plan, itinerary)[0]
-        itinerary = with_turns(itinerary, speeds_m_per_s, rate_deg_per_s)
+    if banks or plan.turn_rate:
+        speeds_m_per_s = speeds_and_levels(plan, itinerary)[0]
+        itinerary = with_turns(itinerary, speeds_m_per_s, plan.turn_rate)
     places = itinerary.places
     lat_deg = np.array([place.lat_deg for place in places])
     lon_deg = np.array([place.lon_deg for place in places])
     azimuth_deg, _, leg_m = WGS84.inv(lon_deg[:-1], lat_deg[:-1], lon_deg[1:], lat_deg[1:])
-    if leg_m.sum() < 1:
-        raise SettingError(("route",), "goes nowhere. Add a waypoint away from the start.")
-    speed_m_per_s, level_m = _speeds_and_levels(plan, itinerary)
+    speed_m_per_s, level_m = speeds_and_levels(plan, itinerary)
     waypoint_s = np.concatenate([[0], np.cumsum(leg_m / speed_m_per_s)])
 
-    ends_m = places[0].elevation_m, places[-1].elevation_m
-    _require_above_airports(plan, level_m, ends_m)
+    ends_m = itinerary.ends_m
+    require_above_airports(plan, itinerary, level_m)
     profile_s, profile_m = _profile(plan, waypoint_s, level_m, ends_m)
     time_s = np.unique(np.concatenate([waypoint_s, profile_s]).round(6))
     leg = np.searchsorted(waypoint_s[1:-1], time_s)
@@ -41,56 +39,10 @@ def fly_route(plan: Profile, itinerary: Itinerary, banks: bool = False) -> Fligh
     known_m = [end for end in ends_m if end is not None] or [0.0]
     alt_m = np.interp(time_s, profile_s, profile_m)
     ground_m = np.interp(time_s, profile_s[[0, 1, -2, -1]], [known_m[0]] * 2 + [known_m[-1]] * 2)
-    route = f"{places[0].name}-{places[-1].name}"
+    route = itinerary.name
     time_s = time_s + plan.departure_s
     ground_m, bridged = np.minimum(ground_m, alt_m), np.zeros(len(time_s) - 1, bool)
     return Flight(plan.id or route, route, time_s, lat_deg, lon_deg, alt_m, ground_m, bridged)
-
-
-def _speeds_and_levels(plan: Profile, itinerary: Itinerary) -> tuple[FloatArray, FloatArray]:
-    """The speed on each leg, and the level that the aircraft makes for."""
-    legs = len(itinerary.places) - 1
-    speed_m_per_s = np.full(legs, plan.speed_kt * KNOT_M_PER_S)
-    level_m = np.full(legs, plan.cruise_ft * FOOT_M)
-    for n, change in sorted(itinerary.changes.items()):
-        if n == legs:
-            continue
-        if change.level_m is not None:
-            level_m[n:] = change.level_m
-        speed_m_per_s[n:] = change.speed_m_per_s(level_m[n])
-        if not (
-            0 < level_m[n] <= MAX_ALTITUDE_FT * FOOT_M
-            and 0 < speed_m_per_s[n] <= MAX_SPEED_KT * KNOT_M_PER_S
-        ):
-            where = itinerary.places[n].name
-            raise SettingError(("route",), f"has an impossible speed or level at {where}. Mend it.")
-    if first := itinerary.changes.get(0):
-        for key in ("speed_kt", *(("cruise_ft",) if first.level_m is not None else ())):
-            if getattr(plan, key) != Profile.model_fields[key].default:
-                raise SettingError((key,), "would have no effect: the route gives it. Remove one.")
-    return speed_m_per_s, level_m
-
-
-def _require_above_airports(
-    plan: Profile, level_m: FloatArray, ends_m: tuple[float | None, float | None]
-) -> None:
-    for own_m, airport_m in zip(level_m[[0, -1]], ends_m, strict=True):
-        if airport_m is None or own_m >= airport_m:
-            continue
-        own_ft, is_filed = own_m / FOOT_M, own_m != plan.cruise_ft * FOOT_M
-        raise SettingError(
-            ("route",) if is_filed else ("cruise_ft",),
-            f"{'has a level of' if is_filed else 'is'} {own_ft:g} ft, under an airport of the "
-            f"route. Raise it above {airport_m / FOOT_M:.0f}; it counts from sea level. "
-            f"{flight_level_hint(own_ft)}".strip(),
-        )
-
-
-def flight_level_hint(altitude_ft: float) -> str:
-    """A question for an altitude that looks like a flight level, or nothing."""
-    return (
-        f"Did you mean FL{altitude_ft:.0f}?" if 20 <= altitude_ft <= MAX_ALTITUDE_FT / 100 else ""
-    )
 
 
 def _profile(
@@ -100,6 +52,8 @@ def _profile(
     ends_m: tuple[float | None, float | None],
 ) -> tuple[FloatArray, FloatArray]:
     """Times and altitudes: the start, the top of climb, any steps, the top of descent, the end."""
+    assert plan.climb_ft_per_min
+    assert plan.descent_ft_per_min
     climb, descent = (
         each * FOOT_M / 60 for each in (plan.climb_ft_per_min, plan.descent_ft_per_min)
     )

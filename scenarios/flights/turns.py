@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 
 from ...phy.arrays import FloatArray
+from ..aircraft.airspeed import GRAVITY_M_PER_S2
 from ..geodesy import WGS84
 from ..places.place import Place
 from .waypoints import Itinerary
 
-GRAVITY_M_PER_S2 = 9.80665
 STANDARD_RATE_DEG_PER_S = 3.0
 USUAL_BANK_DEG = 25.0  # the most at which airliners turn. Assumed.
 
@@ -26,6 +26,11 @@ def usual_rate_deg_per_s(speed_m_per_s: float) -> float:
     return min(STANDARD_RATE_DEG_PER_S, math.degrees(banked))
 
 
+def turn_radius_m(speed_m_per_s: float, rate_deg_per_s: float | None) -> float:
+    """At this rate of turn, or by default the usual one."""
+    return speed_m_per_s / math.radians(rate_deg_per_s or usual_rate_deg_per_s(speed_m_per_s))
+
+
 def with_turns(
     itinerary: Itinerary, speed_m_per_s: FloatArray, rate_deg_per_s: float | None
 ) -> Itinerary:
@@ -35,31 +40,39 @@ def with_turns(
     """
     places, flown, numbers = itinerary.places, [itinerary.places[0]], [0]
     for corner, target, speed in zip(places[1:-1], places[2:], speed_m_per_s[1:], strict=True):
-        radius_m = speed / math.radians(rate_deg_per_s or usual_rate_deg_per_s(speed))
-        leaving_deg, back_deg, leg_m = _course(flown[-1], corner)
-        turn_deg = _signed(_course(corner, target)[0] - back_deg - 180)
+        radius_m = turn_radius_m(speed, rate_deg_per_s)
+        leaving_deg, back_deg, leg_m = course(flown[-1], corner)
+        turn_deg = _signed(course(corner, target)[0] - back_deg - 180)
         lead_m = radius_m * math.tan(math.radians(min(abs(turn_deg), _WIDEST_FLY_BY_DEG)) / 2)
         place, heading_deg = _moved(flown[-1], leaving_deg, max(leg_m - lead_m, 0))
         flown.append(replace(place, name=corner.name))
         numbers.append(len(flown) - 1)
-        for _ in range(round(720 / _STEP_DEG)):
-            bearing_deg, _, apart_m = _course(flown[-1], target)
-            off_deg = _signed(bearing_deg - heading_deg)
-            if abs(off_deg) < _STEP_DEG / 2 or apart_m < 1:
-                break
-            # A point within the turning circle is only reached after flying on a little.
-            within = apart_m < 2 * radius_m * abs(math.sin(math.radians(off_deg)))
-            half_deg = 0 if within else math.copysign(_STEP_DEG / 2, off_deg)
-            step_m = radius_m * math.radians(_STEP_DEG)
-            place, heading_deg = _moved(flown[-1], heading_deg + half_deg, step_m)
-            heading_deg += half_deg
-            flown.append(place)
+        flown += arc_towards(flown[-1], heading_deg, target, radius_m)
     numbers.append(len(flown))
     changes = {numbers[n]: change for n, change in itinerary.changes.items()}
     return replace(itinerary, places=[*flown, places[-1]], changes=changes)
 
 
-def _course(one: Place, other: Place) -> tuple[float, float, float]:
+def arc_towards(start: Place, heading_deg: float, target: Place, radius_m: float) -> list[Place]:
+    """The points after `start` of a turn that goes on until the aircraft heads for `target`."""
+    arc = [start]
+    for _ in range(round(720 / _STEP_DEG)):
+        bearing_deg, _, apart_m = course(arc[-1], target)
+        off_deg = _signed(bearing_deg - heading_deg)
+        if abs(off_deg) < _STEP_DEG / 2 or apart_m < 1:
+            break
+        # A point within the turning circle is only reached after flying on a little.
+        within = apart_m < 2 * radius_m * abs(math.sin(math.radians(off_deg)))
+        half_deg = 0 if within else math.copysign(_STEP_DEG / 2, off_deg)
+        step_m = radius_m * math.radians(_STEP_DEG)
+        place, heading_deg = _moved(arc[-1], heading_deg + half_deg, step_m)
+        heading_deg += half_deg
+        arc.append(place)
+    return arc[1:]
+
+
+def course(one: Place, other: Place) -> tuple[float, float, float]:
+    """The azimuth at `one`, that from `other` back, and the distance in metres."""
     leaving, back, length_m = WGS84.inv(one.lon_deg, one.lat_deg, other.lon_deg, other.lat_deg)
     return leaving, back, length_m
 

@@ -11,6 +11,7 @@ from ..geodesy import WGS84
 from ..places.airports import airports, find_airport
 from ..places.navaids import find_navaids
 from ..places.place import Place
+from ..places.runways import runway_name
 from . import field15
 from .field15 import Change
 from .navdata import CURE, Airway, Navdata
@@ -30,6 +31,20 @@ class Itinerary:
     places: list[Place]
     changes: dict[int, Change] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    runways: tuple[str | None, str | None] = None, None  # those that the route names at its ends
+
+    @property
+    def name(self) -> str:
+        return f"{self.places[0].name}-{self.places[-1].name}"
+
+    @property
+    def ends_m(self) -> tuple[float | None, float | None]:
+        """The elevations of the airports at its ends; None for an end in the air."""
+        return self.places[0].elevation_m, self.places[-1].elevation_m
+
+    @property
+    def length_m(self) -> float:
+        return sum(_distance_m(*leg) for leg in pairwise(self.places))
 
 
 @dataclass
@@ -41,6 +56,7 @@ class _Word:
     places: list[Place]
     airway: "tuple[int, str, Airway] | None" = None  # its position, name and segments
     change: Change | None = None
+    runway: str | None = None
 
 
 def resolve(route: Route, navdata: Callable[[], Navdata | None], is_own: bool) -> Itinerary:
@@ -65,6 +81,7 @@ class _Resolver:
         self._route, self._navdata = route, navdata
         self._skipped: list[str] = []
         self._notes: list[str] = []
+        self._runways: list[str | None] = [None, None]  # after the SID and after the STAR
 
     def itinerary(self) -> Itinerary:
         words = self._words()
@@ -86,7 +103,8 @@ class _Resolver:
             places += way
             if word.change:
                 changes[len(places) - 1] = word.change
-        return Itinerary(places, changes, self._notes)
+        runways = words[0].runway or self._runways[0], words[-1].runway or self._runways[1]
+        return Itinerary(places, changes, self._notes, runways)
 
     def _words(self) -> list[_Word]:
         route, words = self._route, list[_Word]()
@@ -109,6 +127,7 @@ class _Resolver:
                 airway = (n, given, found)
             elif n in named[:2] + named[-2:] and len(named) > 2 and _is_procedure(given):
                 self._skipped.append(given)
+                self._runways[n not in named[:2]] = runway_name(given.partition("/")[2])
             else:
                 on_airway = airway or (n + 1 < len(route) and self._airway(str(route[n + 1])))
                 if point := self._point(n, given, n in (spelt[0], spelt[-1]) and not on_airway):
@@ -136,7 +155,7 @@ class _Resolver:
             return None
         if not places:
             raise SettingError(("route", position), f"is {name!r}, {self._why_unknown(name)}")
-        return _Word(position, name, places, change=change)
+        return _Word(position, name, places, change=change, runway=runway_name(suffix))
 
     def _places(self, name: str, is_end: bool) -> list[Place]:
         airport = find_airport(name)
@@ -234,7 +253,9 @@ def _is_aside(word: str) -> bool:
 
 
 def _is_procedure(word: str) -> bool:
-    return bool(field15.PROCEDURE.fullmatch(word)) and not find_airport(word)
+    name, _, suffix = word.partition("/")
+    is_alone = not suffix or bool(runway_name(suffix))
+    return is_alone and bool(field15.PROCEDURE.fullmatch(name)) and not find_airport(name)
 
 
 def _unnamed(lat_deg: float, lon_deg: float) -> Place:

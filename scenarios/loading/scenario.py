@@ -18,12 +18,13 @@ from ..display import Shown
 from ..errors import InputError, KeyPath, did_you_mean
 from ..files.patterns import Pattern
 from ..files.source import InputFile
+from ..flight import Flight
+from ..flights.departures import Context, all_flights
 from ..flights.navdata import PACKAGE, open_navdata
+from ..flights.planned import Planner
 from ..flights.plausibility import doubts
-from ..flights.schedule import schedule
 from ..settings.dme import Dme, station_table
 from ..settings.emitters import Emission, emissions
-from ..settings.flights import Flight
 from ..settings.ground import expand_station_table
 from ..settings.idle import idle_notes
 from ..settings.link_file import bundled_links
@@ -224,29 +225,31 @@ def _build(
     settings = validate(Scenario, document, stored)
     navdata = cache(partial(open_navdata, settings.navdata, inputs))
     workload, missing = Workload(settings, document, limited=not stored), list[str]()
+    territory = territory_of(settings.region, inputs) if settings.region else None
+    tiles: TileSet | None = None
+    with _excused(stored, missing, "elevation tiles"):
+        tiles = find_tiles(settings.terrain, inputs) if settings.terrain else None
     flights: tuple[Flight, ...] | None = None
     with suppress(*[InputError] * stored):
-        flights = schedule(settings, inputs, navdata, workload.add)
-        flights = _long_enough(flights, settings.step_s, inputs)
+        context = Context(settings, inputs, navdata, territory, Planner(tiles), workload.add)
+        flights = _long_enough(all_flights(context), settings.step_s, inputs)
     flights = flown(flights) if flown else flights
     assert flights
-    dme_stations, tiles = station_table(Dme(source="none"), inputs, navdata), None
+    dme_stations = station_table(Dme(source="none"), inputs, navdata)
     with _excused(stored, missing, "DME stations"):
         dme_stations = station_table(settings.dme, inputs, navdata)
         _check_failures(settings, dme_stations, document)
-    with _excused(stored, missing, "elevation tiles"):
-        tiles = find_tiles(settings.terrain, inputs) if settings.terrain else None
     _check_carriers(settings, flights, document)
     used = navdata() if settings.navdata or navdata.cache_info().currsize else None
     own = [each.name for each in used.files.values()] if used and used.is_own else []
     parts: dict[str, Any] = {
-        "territory": territory_of(settings.region, inputs) if settings.region else None,
+        "territory": territory,
         "emissions": tuple(emissions(each, n, inputs) for n, each in enumerate(settings.emitters)),
         "patterns": read_patterns(settings.radio, inputs),
     }
     notes = document.notes + inputs.notes + workload.notes()
     notes += [] if stored else idle_notes(settings)
-    notes += [] if missing else doubts(flights, settings.ground.stations or (), tiles)
+    notes += [] if missing else doubts(flights, settings.ground, tiles)
     return LoadedScenario(
         settings,
         flights,

@@ -1,27 +1,32 @@
-"""The `flights` block, and the flights that it stands for."""
+"""The `flights` block."""
 
-import math
 import re
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, model_validator
 
-from ...phy.arrays import BoolArray, FloatArray
 from ..errors import SettingError, did_you_mean
 from ..files.dates import DateOrder
 from ..files.text import tidy
-from ..geodesy import WGS84
 from .quantities import FilePath, Name, listed
 from .validation import Settings
 
 AltitudeUnit = Literal["ft", "m", "km", "fl"]
 
 MAX_ALTITUDE_FT, MAX_SPEED_KT = 66_000, 2000
+UNTYPED = {  # how a flight with no `aircraft` flies; assumed
+    "cruise_ft": 35_000.0,
+    "speed_kt": 450.0,
+    "climb_ft_per_min": 2000.0,
+    "descent_ft_per_min": 1800.0,
+}
+LOW_LEVEL = {  # the same with `cruise_agl_ft`, as a helicopter might; assumed
+    "speed_kt": 100.0,
+    "climb_ft_per_min": 500.0,
+    "descent_ft_per_min": 500.0,
+}
 
 
 def _waypoint(given: Any) -> str | list[float]:
@@ -50,6 +55,10 @@ def _flight_level(given: Any) -> Any:
     return int(level[1]) * 100.0 if level else given
 
 
+def _type_code(given: Any) -> Any:
+    return tidy(str(given)).upper() if type(given) in (str, int) else given
+
+
 def _utc(given: Any) -> str:
     """A time in ISO 8601, spelt out in UTC."""
     try:
@@ -62,6 +71,9 @@ def _utc(given: Any) -> str:
 Waypoint = Annotated[Any, PlainValidator(_waypoint)]
 AltitudeFt = Annotated[float, Field(gt=0, le=MAX_ALTITUDE_FT), BeforeValidator(_flight_level)]
 DepartureS = Annotated[float, Field(ge=0, le=1e8)]
+RateFtPerMin = Annotated[float, Field(ge=10, le=50_000)]
+AircraftType = Annotated[str, Field(min_length=1, max_length=60), BeforeValidator(_type_code)]
+AircraftTypes = Annotated[list[AircraftType], Field(min_length=1), BeforeValidator(listed)]
 UtcTime = Annotated[str, BeforeValidator(_utc)]
 
 
@@ -77,18 +89,53 @@ class Entry(Settings):
 
 
 class Profile(Entry):
-    """How an aircraft flies between two places."""
+    """How an aircraft flies between two places. A key that is None is left to its type."""
 
-    cruise_ft: AltitudeFt = 35_000.0
-    """Above sea level. FL350 is 35000."""
-    speed_kt: Annotated[float, Field(ge=1, le=MAX_SPEED_KT)] = 450.0
-    """Over the ground, for the whole flight."""
-    climb_ft_per_min: Annotated[float, Field(ge=10, le=50_000)] = 2000.0
-    """Assumed."""
-    descent_ft_per_min: Annotated[float, Field(ge=10, le=50_000)] = 1800.0
-    """Assumed."""
+    aircraft: AircraftType | None = None
+    """An [ICAO type](flights.md#aircraft-types), such as B738. The keys below win over its own."""
+    cruise_ft: AltitudeFt | None = None
+    """Above sea level; FL350 is 35000. By default it suits the distance, or with no type 35000."""
+    cruise_agl_ft: Annotated[float, Field(ge=1, le=20_000)] | None = None
+    """[Above the ground](flights.md#above-the-ground), and then by default at 100 kt."""
+    speed_kt: Annotated[float, Field(ge=1, le=MAX_SPEED_KT)] | None = None
+    """Over the ground: a type's cruising and greatest speed. With no type, always: 450."""
+    climb_ft_per_min: RateFtPerMin | None = None
+    """By default the type's, or with none 2000, which is assumed."""
+    descent_ft_per_min: RateFtPerMin | None = None
+    """Down to the final approach. By default the type's, or with none 1800, which is assumed."""
+    final_nm: Annotated[float, Field(ge=0.5, le=30)] | None = None
+    """How long a type's final approach is. By default 10 for jets, and less on hops. Assumed."""
+    glide_deg: Annotated[float, Field(ge=1, le=15)] | None = None
+    """How steep it is. By default 3."""
     departure_s: DepartureS = 0.0
     """From the start of the run."""
+
+    _UNTYPED: ClassVar[dict[str, float]] = UNTYPED
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_untyped(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("aircraft") is not None:
+            return given
+        is_low = cls._UNTYPED and given.get("cruise_agl_ft") is not None
+        defaults = LOW_LEVEL if is_low else cls._UNTYPED
+        return given | {key: value for key, value in defaults.items() if given.get(key) is None}
+
+    @property
+    def turn_rate(self) -> float | None:
+        """In degrees a second, where the plan sets it."""
+        return getattr(self, "turn_deg_per_s", None)
+
+    @model_validator(mode="after")
+    def _keys_have_effect(self) -> "Profile":
+        if self.cruise_ft and self.cruise_agl_ft:
+            raise SettingError(("cruise_agl_ft",), "cannot be used with cruise_ft. Remove one.")
+        for key in ("final_nm", "glide_deg"):
+            if getattr(self, key) and self._UNTYPED and not self.aircraft:
+                raise SettingError(
+                    (key,), "would have no effect. Add a type, as in aircraft: A320."
+                )
+        return self
 
 
 class RoutePlan(Profile):
@@ -99,7 +146,7 @@ class RoutePlan(Profile):
     route: Annotated[list[Waypoint], Field(min_length=2), BeforeValidator(_words)]
     """Airports, navaids, fixes or [lat, lon], or [ICAO's field 15](input-files.md#routes)."""
     turn_deg_per_s: Annotated[float, Field(ge=0.1, le=30)] | None = None
-    """By default corners are sharp; or 3, within 25° of bank, where the antenna banks too."""
+    """By default 3, within 25° of bank. With no type and a fixed antenna, corners are sharp."""
 
 
 class FleetPlan(Profile):
@@ -107,18 +154,51 @@ class FleetPlan(Profile):
 
     id: Name | None = None
     """What the flights' numbers follow. By default F."""
+    aircraft: AircraftTypes | None = None  # type: ignore[assignment]
+    """[ICAO types](flights.md#aircraft-types), each as likely. The keys below win over theirs."""
     fleet: Annotated[int, Field(ge=1, le=100_000)]
     """How many flights."""
-    airports: Annotated[list[Name], Field(min_length=2, max_length=5000)]
-    """Every pair is as likely; name an airport twice to make it twice as busy."""
+    airports: Annotated[list[Name], Field(min_length=2, max_length=5000)] | None = None
+    """Name one twice to make it twice as busy. By default [the large ones](flights.md#fleets)."""
     within_s: DepartureS = 3600.0
     """Departures are spread at random over this time, from `departure_s`."""
     min_km: Annotated[float, Field(ge=1)] = 200.0
     """The shortest flight."""
     max_km: Annotated[float, Field(ge=1)] = 2000.0
     """The longest flight."""
-    levels: Annotated[int, Field(ge=1, le=40)] = 6
-    """How many cruise levels are used, 1,000 ft apart from `cruise_ft` down."""
+    levels: Annotated[int, Field(ge=1, le=40)] | None = None
+    """How many cruise levels are used, each 1,000 ft lower. By default 1, or with no type 6."""
+
+    _UNTYPED: ClassVar[dict[str, float]] = UNTYPED | {"levels": 6}
+
+    @model_validator(mode="after")
+    def _levels_have_effect(self) -> "FleetPlan":
+        if self.levels and self.cruise_agl_ft:
+            raise SettingError(("levels",), "cannot be used with cruise_agl_ft. Remove one.")
+        return self
+
+
+class SchedulePlan(Profile):
+    """The direct flights of a timetable."""
+
+    id: Name | None = None
+    """What the flights' names follow. By default they are their numbers, or else their routes."""
+    aircraft: AircraftType | None = None
+    """The type of the rows that have no known one. By default A320."""
+    departure_s: DepartureS | None = None  # type: ignore[assignment]
+    """When the first of these flights leaves. By default all timetables keep their timing."""
+    schedule: FilePath
+    """A [timetable](flights.md#timetables) or OpenFlights' routes.dat, relative to the scenario."""
+    airports: Annotated[list[Name], Field(min_length=1), BeforeValidator(listed)] | None = None
+    """Fly only the rows from or to these airports. By default all."""
+    times: Literal["utc", "local"] | None = None
+    """For times that do not show it: UTC, which is the default, or that of each row's origin."""
+    date_order: DateOrder | None = None
+    """For dates, such as 01/02/2024, that do not show it."""
+    within_s: DepartureS = 3600.0
+    """Where there are no times, departures are spread at random over this time."""
+
+    _UNTYPED: ClassVar[dict[str, float]] = {}  # its flights always have a type
 
 
 class TrackColumns(Settings):
@@ -190,8 +270,13 @@ class TrackPlan(Entry):
         return self
 
 
-# The kinds of entry, each by the key that marks it. `schedule` turns each kind into flights.
-KINDS: dict[str, type[Entry]] = {"route": RoutePlan, "track": TrackPlan, "fleet": FleetPlan}
+# The kinds of entry, each by the key that marks it. `departures` turns each kind into flights.
+KINDS: dict[str, type[Entry]] = {
+    "route": RoutePlan,
+    "track": TrackPlan,
+    "fleet": FleetPlan,
+    "schedule": SchedulePlan,
+}
 
 
 def _of_its_kind(given: Any) -> Any:
@@ -211,65 +296,3 @@ def _of_its_kind(given: Any) -> Any:
 
 
 FlightPlan = SerializeAsAny[Annotated[Entry, BeforeValidator(_of_its_kind)]]
-
-
-@dataclass(frozen=True, eq=False)
-class Flight:
-    """Two or more timed points, joined by geodesics at a steady speed and rate of climb."""
-
-    id: str
-    route: str
-    time_s: FloatArray  # strictly rising, from the start of the run
-    lat_deg: FloatArray
-    lon_deg: FloatArray
-    alt_m: FloatArray  # above sea level
-    ground_m: FloatArray  # the elevation of the ground below, as far as it is known
-    bridged: BoolArray  # [point - 1]: whether a step spans a gap in a recording
-
-    @property
-    def duration_s(self) -> float:
-        return float(self.time_s[-1] - self.time_s[0])
-
-    @property
-    def gaps_s(self) -> FloatArray:
-        """How long each bridged step lasts."""
-        return np.diff(self.time_s)[self.bridged]
-
-    def ticks(self, step_s: float) -> range:
-        """The multiples of `step_s` that fall within the flight."""
-        first, last = self.time_s[[0, -1]] / step_s
-        return range(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1)
-
-    def delayed(self, delay_s: float) -> "Flight":
-        return replace(self, time_s=(self.time_s + delay_s).round(6))
-
-    def between(self, first_s: float, last_s: float) -> "Flight":
-        """The part between two of its own times, with a new point at each cut."""
-        within = (self.time_s > first_s) & (self.time_s < last_s)
-        return self.at(np.concatenate([[first_s], self.time_s[within], [last_s]]))
-
-    def at(self, time_s: FloatArray) -> "Flight":
-        """The flight through its points at these rising times."""
-        step = np.searchsorted(self.time_s[1:-1], time_s, side="right")
-        lat, lon = self.lat_deg[step], self.lon_deg[step]
-        azimuth_deg, _, step_m = WGS84.inv(lon, lat, self.lon_deg[step + 1], self.lat_deg[step + 1])
-        done = (time_s - self.time_s[step]) / np.diff(self.time_s)[step]
-        lon, lat, _ = WGS84.fwd(lon, lat, azimuth_deg, done * step_m)
-        alt_m = np.interp(time_s, self.time_s, self.alt_m)
-        ground_m = np.minimum(np.interp(time_s, self.time_s, self.ground_m), alt_m)
-        bridged = self.bridged[step[:-1]]
-        return Flight(self.id, self.route, time_s, lat, lon, alt_m, ground_m, bridged)
-
-
-def with_unique_ids(flights: Sequence[Flight]) -> list[Flight]:
-    """`flights`, in which the second of one id has -2 added to it, and so on."""
-    reserved = {flight.id for flight in flights}
-    named: dict[str, Flight] = {}
-    copies: Counter[str] = Counter()
-    for flight in flights:
-        name = flight.id
-        while name in named or (name != flight.id and name in reserved):
-            copies[flight.id] += 1
-            name = f"{flight.id}-{copies[flight.id] + 1}"
-        named[name] = replace(flight, id=name)
-    return list(named.values())

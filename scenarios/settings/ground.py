@@ -13,7 +13,7 @@ from ..files.text import fold
 from ..loading.inputs import Inputs
 from ..stations.channels import BANDS
 from ..stations.ground_table import read_ground_stations
-from ..stations.networks import bundled_networks, network_stations
+from ..stations.networks import as_file, bundled_networks, network_stations
 from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name, listed
 from .validation import Settings, require_unique
 
@@ -120,15 +120,20 @@ class Ground(Settings):
 
 
 def expand_station_table(inputs: Inputs) -> str | None:
-    """Put in the rows of what `ground.stations` names: networks, or a file, whose name it gives."""
+    """Put in the rows of what `ground.stations` names, and give its key in `inputs.files`.
+
+    Bundled networks count as a file too, so that a run keeps its copy of them.
+    """
     document, key = inputs.document, ("ground", "stations")
     ground = document.data.get("ground")
     written = ground.get("stations") if isinstance(ground, dict) else None
-    names = [fold(each) for each in listed(written) or () if isinstance(each, str)]
-    if names and len(names) == len(listed(written)) and set(names) <= set(bundled_networks()):
+    given = written.split(",") if isinstance(written, str) else listed(written) or ()
+    names = [fold(each) for each in given if isinstance(each, str)]
+    if names and len(names) == len(given) and set(names) <= set(bundled_networks()):
         band = fold(str(ground.get("band", Ground.model_fields["band"].default)))
-        ground["stations"] = [row for name in names for row in network_stations(name, band)]
-        return None
+        ground["stations"] = network_stations(names, band)
+        inputs.files[", ".join(names)] = as_file("-".join(names), ground["stations"])
+        return ", ".join(names)
     if names and isinstance(written, list):
         networks = ", ".join(bundled_networks())
         raise document.error(key, f"must list stations, or else networks out of {networks}.")

@@ -43,7 +43,7 @@ class Scenario(WithSystems):
     step_s: Annotated[float, Field(ge=0.01, le=3600)] = 1.0
     """The time between a flight's link evaluations."""
     flights: Annotated[list[FlightPlan], Field(min_length=1)]
-    """Each has a `route`, a `track` or a `fleet`."""
+    """Each has a `route`, a `track`, a `fleet` or a `schedule`."""
     navdata: Annotated[list[FilePath], Field(min_length=1), BeforeValidator(listed)] | None = None
     """X-Plane's folder of fixes, airways and navaids, or its files. By default the extra's."""
     systems: Systems

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ..flight import Flight
 from ..geodesy import WGS84
-from ..settings.flights import Flight
 from .fixes import Fixes
 from .jumps import MAX_SPEED_M_PER_S, POSITION_SLACK_M
 from .surface import end_airports, ground_profile_m, known_ground_m, lifted_m

@@ -13,8 +13,9 @@ from ..files.archives import read_each
 from ..files.source import InputFile
 from ..files.text import fold
 from ..files.times import utc_text
+from ..flight import Flight, with_unique_ids
 from ..geodesy import WGS84
-from ..settings.flights import Flight, TrackPlan, with_unique_ids
+from ..settings.flights import TrackPlan
 from .cleaning import clean
 from .formats import read_reports
 from .legs import Track, split_legs

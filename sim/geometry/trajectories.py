@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.units import FOOT_M
+from ...scenarios.flight import Flight
 from ...scenarios.geodesy import WGS84, ecef_m
-from ...scenarios.settings.flights import Flight
 from ...scenarios.terrain import Mosaic
 from .turning import Turns
 
 _PHASE_CEILINGS_M = (50 * FOOT_M, 10_000 * FOOT_M)  # above the ground; assumed
 _RUNWAY_SLACK_M = 50.0
+_ROUNDING_M = 0.01
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,8 @@ class Trajectories:
 
     def on_the_ground(self) -> Points:
         """The flights' own points that lie on the ground."""
-        return self._knots.take(np.flatnonzero(self._knots.alt_m <= self._knots.ground_m))
+        height_m = self._knots.alt_m - self._knots.ground_m
+        return self._knots.take(np.flatnonzero(height_m < _ROUNDING_M))
 
     def sampled(self, spacing_m: float) -> Points:
         """Points along every flight, at most `spacing_m` apart, with both of its ends."""

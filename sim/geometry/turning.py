@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...phy.arrays import FloatArray, IntArray
-from ...scenarios.flights.turns import GRAVITY_M_PER_S2
+from ...scenarios.aircraft.airspeed import GRAVITY_M_PER_S2
 
 _SMOOTHING_S = 3.0  # to each side; it keeps the jitter of a recording out of the rate
 _LEAST_LEG_M = 5.0  # a shorter one has no heading

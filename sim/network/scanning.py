@@ -1,10 +1,6 @@
-"""What an aircraft hears of the cells around it.
+"""What an aircraft hears of the cells around it."""
 
-That depends on geometry, emitters and failures alone, so it is worked out ahead, in blocks of time
-and for all flights together.
-"""
-
-from collections import Counter, defaultdict, deque
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,13 +14,10 @@ from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.control import control_of, control_works, is_ample, scanned_quality_db
 from ..geometry.trajectories import Points
 from ..radio.scene import NO_CELL, Requests, Scene
-from ..workers import Workers
 from ..world import World
 
 OFF = -1  # as `Candidate.systems`, for a cell that has failed
 
-_BLOCK = 16_384  # scans
-_LONGEST_BLOCK = 8192  # steps
 # A cell is *outclassed* if its SINR is the first figure, plus the hysteresis, under that of a cell
 # with ample control. It cannot be chosen while that has room, so its interference is not worked
 # out. Its control is taken to work above the second figure, where half of such links lose it.
@@ -80,6 +73,7 @@ class Scans:
     systems: IntArray
     quality_db: FloatArray
     holds: BoolArray
+    most_systems: int  # of `systems`, where all read the control
 
     def each(self, first: int = 0, stop: int | None = None) -> Iterator[Scan]:
         """They are made one by one, since so many objects at once keep Python's collector busy."""
@@ -91,60 +85,6 @@ class Scans:
         holding = np.where(self.holds, self.cell, NO_CELL - 1)
         columns = [x.tolist() for x in (self.cell, self.systems, self.quality_db, holding)]
         return np.searchsorted(self.scan, np.arange(len(self.flight) + 1)).tolist(), columns
-
-
-class Scanner:
-    def __init__(self, workers: Workers) -> None:
-        self._world, self._blocks = (
-            workers.world,
-            workers.in_order(scans_of, _blocks(workers.world)),
-        )
-        self._ahead: dict[int, deque[Iterator[Scan]]] = defaultdict(deque)  # by flight
-
-    def next_scan(self, flight: int) -> Scan:
-        """That of the departure, where it lies between two steps, and then that of each step."""
-        ahead = self._ahead[flight]
-        while not ahead or (found := next(ahead[0], None)) is None:
-            if ahead:
-                ahead.popleft()
-            else:
-                self._keep(next(self._blocks))
-        return found
-
-    def forget(self, flight: int) -> None:
-        """Let go of the last block of a flight that has landed."""
-        del self._ahead[flight]
-
-    def between_steps(self, flight: IntArray, time_s: float) -> Iterator[Scan]:
-        return scans_of(self._world, (flight, np.full(len(flight), time_s))).each()
-
-    def _keep(self, found: Scans) -> None:
-        flights, firsts = (each.tolist() for each in np.unique(found.flight, return_index=True))
-        for flight, ends in zip(flights, pairwise([*firsts, len(found.flight)]), strict=True):
-            self._ahead[flight].append(found.each(*ends))
-
-
-def _blocks(world: World) -> Iterator[tuple[IntArray, FloatArray]]:
-    """The flight and the time of every departure and step, by flight, a few steps at a time."""
-    firsts, stops = np.array([(each.start, each.stop) for each in world.ticks]).T
-    departure_s, step_s, stop = world.trajectories.departure_s.round(6), world.settings.step_s, 0
-    while (stops > stop).any():
-        first = max(stop, firsts[stops > stop].min())
-        flying = world.flying(first + np.arange(_LONGEST_BLOCK))
-        stop = first + max(int(np.searchsorted(np.cumsum(flying), _BLOCK)), 1)
-        starts, ends = np.maximum(firsts, first), np.minimum(stops, stop)
-        flight = np.repeat(np.arange(len(starts)), np.maximum(ends - starts, 0))
-        tick = starts[flight] + np.arange(len(flight)) - np.searchsorted(flight, flight)
-        early = (firsts >= first) & (firsts < stop) & (departure_s < (firsts * step_s).round(6))
-        time_s = np.append((tick * step_s).round(6), departure_s[early])
-        flight = np.append(flight, np.flatnonzero(early))
-        order = np.lexsort([time_s, flight])
-        yield flight[order], time_s[order]
-
-
-def scans_of(world: World, due: tuple[IntArray, FloatArray]) -> Scans:
-    """Those of each flight at its time."""
-    return scans(world, world.trajectories.at(*due), *due)
 
 
 def scans(world: World, aircraft: Points, flight: IntArray, time_s: FloatArray) -> Scans:
@@ -188,7 +128,7 @@ def scans(world: World, aircraft: Points, flight: IntArray, time_s: FloatArray) 
     systems = np.where(on, systems, OFF)
     top = (systems == best(systems * 1.0, on)) & (systems > 0)
     holds = top & (best(quality_db, top) - quality_db - settings.ground.hysteresis_db <= 0)
-    return Scans(flight, time_s, point, cell, systems, quality_db, holds)
+    return Scans(flight, time_s, point, cell, systems, quality_db, holds, controls.total())
 
 
 def _has_room(world: World) -> bool:

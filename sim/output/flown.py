@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios import InputError
+from ...scenarios.flight import Flight
 from ...scenarios.geodesy import ecef_m
 from ...scenarios.places.airports import nearest_airports
-from ...scenarios.settings.flights import Flight
 from ..geometry.trajectories import Trajectories
 from .storage import Store
 

@@ -7,7 +7,8 @@ from simpy.events import ProcessGenerator
 
 from ..engine import Engine
 from ..network.handover import Handover
-from ..network.scanning import Scan, Scanner
+from ..network.scanner import Scanner
+from ..network.scanning import Scan
 from ..world import World
 from .clock import now_s, ticks, until
 
@@ -34,16 +35,12 @@ class Aircraft:
         departure_s, arrival_s = self.world.flights[self.flight].time_s[[0, -1]].round(6).tolist()
         yield until(self.env, departure_s)
         self.engine.note(departure_s, self.flight, "departure")
-        steps_s = self.world.steps_s(self.flight).tolist()
-        if departure_s < steps_s[0]:
-            self._listen(departure_s, self.scanner.next_scan(self.flight), logged=False)
-        for time_s in steps_s:
+        for time_s, scan, logged in self.scanner.along(self.flight):
             yield from self._fly_until(time_s)
-            self._listen(time_s, self.scanner.next_scan(self.flight), logged=True)
+            self._listen(time_s, scan, logged)
         yield from self._fly_until(arrival_s)
         self.heard = None
         self.handover.leave()
-        self.scanner.forget(self.flight)
         self.engine.note(arrival_s, self.flight, "arrival")
 
     def _fly_until(self, time_s: float) -> ProcessGenerator:

@@ -104,7 +104,8 @@ class _Evaluation:
             if holds is not None and holds_choices(system, self._step_s) and not estimates.varies:
                 levels = true.links, true.links if believed is None else believed
                 hold = holds.setdefault(system, Hold(system))
-                found = hold.apply(requests, *levels, found, _in_common(scene, system))
+                served, common = self._control(system), _in_common(scene, system)
+                found = hold.apply(requests, *levels, found, served, common)
             mean = _over_turns(system, true, found)
             up = self._control(system) & (mean.per <= system.link_lost_per)
             columns.append((up, mean.throughput_bps * up, mean.per, mean.scheme_index))

@@ -7,7 +7,7 @@ import numpy as np
 from ...phy import Links, Prediction, System
 from ...phy.abstraction.prediction import predict_decided
 from ...phy.air_interface.rates import net_rates_bps
-from ...phy.arrays import FloatArray, IntArray
+from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.link_adaptation import Decisions
 from .scene import Requests
 
@@ -27,12 +27,21 @@ class Hold:
     _earlier: list[np.ndarray] = field(default_factory=list)  # link, time, and the choices' columns
 
     def apply(
-        self, requests: Requests, links: Links, believed: Links, free: Prediction, common: bool
+        self,
+        requests: Requests,
+        links: Links,
+        believed: Links,
+        free: Prediction,
+        served: BoolArray,
+        common: bool,
     ) -> Prediction:
-        """`free`, with held choices in their place. A `common` allocation holds only its scheme."""
+        """`free`, with held choices in their place. A `common` allocation holds only its scheme.
+
+        A link that is not `served` by its cell's control sends nothing, and so leaves no choice.
+        """
         rows, system = requests.covered, self.system
         link = np.column_stack([requests.flight[rows], requests.cell[rows], links.phase])
-        by_rate = replace(free.decisions, worth=self._rate_bps(free))
+        by_rate = replace(free.decisions, worth=np.where(served, self._rate_bps(free), np.inf))
         columns = [link, requests.time_s[rows], *vars(by_rate).values()]
         if self._earlier:
             columns = [np.concatenate(each) for each in zip(self._earlier, columns, strict=True)]

@@ -85,3 +85,26 @@ def test_a_failed_run_leaves_the_earlier_one_whole(skygap, tmp_path, monkeypatch
     assert skygap(*QUICK, "-o", "out", "--set", "step_s=200")[0] not in (0, 2)
     assert contents(tmp_path) == before
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+def test_two_airports_need_no_file(skygap, tmp_path):
+    status, out, _ = skygap("run", "fra", "EDDS/25", "--set", "step_s=60")
+    assert status == 0
+    assert "A320 from runway 25L to runway 25" in out
+    assert "more than ldacs" in " ".join(out.split())
+    assert (tmp_path / "runs/EDDF-EDDS/report.html").is_file()
+
+    edited = (tmp_path / "EDDF-EDDS.yaml").read_text().replace("A320", "E190")
+    (tmp_path / "EDDF-EDDS.yaml").write_text(edited)
+    assert "E190" in skygap("check", "EDDF-EDDS.yaml")[1]
+    assert "EDDF-EDDS-2.yaml" in skygap("run", "EDDF", "EDDS", "--no-report")[1]
+    assert (tmp_path / "EDDF-EDDS.yaml").read_text() == edited
+
+
+@pytest.mark.parametrize(
+    ("ends", "message"),
+    [("Zurich LFPG", "Did you mean LSZH"), ("FRA EDDF", "two different"), ("LHR/18 FRA", "09L")],
+)
+def test_a_trip_that_cannot_be_flown_leaves_no_file(skygap, tmp_path, ends, message):
+    status, _, err = skygap("run", *ends.split())
+    assert (status, message in err, list(tmp_path.iterdir())) == (2, True, [])

@@ -58,6 +58,13 @@ SPECIAL = {
     "systems.0.allocator": ("water-filling", {}),
     "surface": ("sea", TWO_RAY),
     "roughness_m": (3, TWO_RAY),
+    **{
+        f"flights.{n}.{key}": (value, {f"flights.{n}.aircraft": "A320", "step_s": 60})
+        for n in (0, 1)
+        for key, value in {"final_nm": 3, "glide_deg": 5}.items()
+    },
+    **{f"flights.{n}.aircraft": ("A320", {}) for n in (0, 1)},
+    **{f"flights.{n}.cruise_agl_ft": (9000, {}) for n in (0, 1)},
     "flights.0.departure_s": (70, {}),
     "flights.1.departure_s": (70, {}),
     "flights.1.max_km": (300, {}),
@@ -145,7 +152,7 @@ def another_value(key):
     for step in path:
         block = block[int(step)] if step.isdigit() else getattr(block, step)
     now, choices = getattr(block, name), get_args(type(block).model_fields[name].annotation)
-    if choices:
+    if choices and isinstance(now, str):
         return next(each for each in choices if each != now)
     return not now if isinstance(now, bool) else type(now)(now / 2) if now else 3
 

@@ -12,7 +12,7 @@ from equator import G0, G1, beacon, leg
 from skygap import phy, sim
 from skygap.scenarios import load
 from skygap.sim import engine
-from skygap.sim.network import scanning
+from skygap.sim.network import scanner
 
 SCENARIO = {
     "step_s": 2,
@@ -32,7 +32,7 @@ SCENARIO = {
 def in_pieces(monkeypatch):
     monkeypatch.setattr(engine, "_WIDE_BATCH", 30)
     monkeypatch.setattr(engine, "_HOLDS", 1)
-    monkeypatch.setattr(scanning, "_BLOCK", 60)
+    monkeypatch.setattr(scanner, "_BLOCK", 60)
 
 
 def tables(folder):

@@ -9,12 +9,15 @@ import numpy as np
 
 from ..errors import KeyPath, SettingError
 from ..files.dates import DAY_S
+from ..files.times import utc_text
+from ..flight import Flight, with_unique_ids
 from ..loading.inputs import Inputs
-from ..settings.flights import Entry, FleetPlan, Flight, RoutePlan, TrackPlan, with_unique_ids
+from ..settings.flights import Entry, FleetPlan, RoutePlan, SchedulePlan, TrackPlan
 from ..settings.scenario import Scenario
-from .fleets import draw_fleet
+from ..territory import Territory
+from .fleets import draw_fleet, large_airports
 from .navdata import Navdata
-from .routes import fly_route
+from .planned import Planner
 from .waypoints import resolve
 
 
@@ -24,32 +27,62 @@ class Departure:
 
     flight: Flight
     is_named: bool = False  # by the user, whose ids are never changed
-    recorded_s: float | None = None  # Unix time at the flight's time 0, if it is yet to be placed
+    # For a flight that is yet to be placed: Unix time at its time 0, and whether the date is known.
+    recorded_s: float | None = None
+    dated: bool = True
 
 
 @dataclass(frozen=True)
-class _Context:
+class Context:
     """What turning one entry into flights may need."""
 
     settings: Scenario
     inputs: Inputs
     navdata: Callable[[], Navdata | None]
-    count: Callable[[float], None]  # is told of time in the air, in seconds
+    territory: Territory | None
+    planner: Planner
+    # It is told each entry's time in the air as early as can be, in seconds, and may refuse it.
+    count: Callable[[float], None]
 
 
-def _route(plan: RoutePlan, _: KeyPath, context: _Context) -> list[Departure]:
+def _route(plan: RoutePlan, _: KeyPath, context: Context) -> list[Departure]:
     itinerary = resolve(plan.route, context.navdata, bool(context.settings.navdata))
-    flight = fly_route(plan, itinerary, context.settings.radio.needs_attitude)
+    flight = context.planner.fly(plan, itinerary, context.settings.radio.needs_attitude)
     context.inputs.notes += [f"{flight.id}: {note}" for note in itinerary.notes]
     context.count(flight.duration_s)
     return [Departure(flight, plan.id is not None)]
 
 
-def _fleet(plan: FleetPlan, _: KeyPath, context: _Context) -> list[Departure]:
-    return [Departure(each) for each in draw_fleet(plan, context.settings.seed, context.count)]
+def _fleet(plan: FleetPlan, _: KeyPath, context: Context) -> list[Departure]:
+    settings = context.settings
+    codes = plan.airports or large_airports(settings.ground, context.territory)
+    flights = draw_fleet(plan, codes, settings.seed, context.planner, context.count)
+    return [Departure(each) for each in flights]
 
 
-def _track(plan: TrackPlan, key: KeyPath, context: _Context) -> list[Departure]:
+def _timetable(plan: SchedulePlan, key: KeyPath, context: Context) -> list[Departure]:
+    from ..timetables.reading import read_timetable  # only a timetable waits for its imports
+    from .timetabled import fly_timetable
+
+    file = context.inputs.read(plan.schedule, (*key, "schedule"))
+    timetable = read_timetable(file, plan)
+    flown = fly_timetable(plan, timetable, context.settings.seed, context.planner, context.count)
+    if not flown:
+        raise file.error(" ".join(["No row of this timetable can be flown.", *timetable.account()]))
+    context.inputs.note(file, timetable.account() + timetable.notes)
+    if not (timetable.dated or timetable.rows[0].has_clock):
+        start_s = plan.departure_s or 0.0
+    elif plan.departure_s is not None:
+        start_s = plan.departure_s - min(each.leaves_s for each in flown)
+    else:
+        first = utc_text(min(each.leaves_s for each in flown))
+        first = first if timetable.dated else f"{first[11:16]} UTC"
+        context.inputs.note(file, [f"{len(flown):,} flight(s), the first at {first}."])
+        return [Departure(each.flight, False, each.leaves_s, timetable.dated) for each in flown]
+    return [Departure(each.flight.delayed(start_s + each.leaves_s)) for each in flown]
+
+
+def _track(plan: TrackPlan, key: KeyPath, context: Context) -> list[Departure]:
     from ..tracks import read_tracks  # only a scenario with tracks waits for its imports
 
     file = context.inputs.read(plan.track, (*key, "track"))
@@ -75,34 +108,30 @@ def _track(plan: TrackPlan, key: KeyPath, context: _Context) -> list[Departure]:
 
 
 # How each kind of entry in `flights.KINDS` becomes flights.
-_BUILDERS: dict[type[Entry], Callable[[Any, KeyPath, _Context], list[Departure]]] = {
+_BUILDERS: dict[type[Entry], Callable[[Any, KeyPath, Context], list[Departure]]] = {
     RoutePlan: _route,
     TrackPlan: _track,
     FleetPlan: _fleet,
+    SchedulePlan: _timetable,
 }
 
 
-def schedule(
-    settings: Scenario,
-    inputs: Inputs,
-    navdata: Callable[[], Navdata | None],
-    count: Callable[[float], None],
-) -> tuple[Flight, ...]:
-    """The scenario's flights, sorted by id. The order of its entries changes nothing.
-
-    `count` is told each entry's time in the air as early as can be, and may refuse it.
-    """
-    departures, context = [], _Context(settings, inputs, navdata, count)
-    for n, plan in enumerate(settings.flights):
+def all_flights(context: Context) -> tuple[Flight, ...]:
+    """The scenario's flights, sorted by id. The order of its entries changes nothing."""
+    departures, inputs = [], context.inputs
+    for n, plan in enumerate(context.settings.flights):
         with inputs.blaming("flights", n):
             departures += _BUILDERS[type(plan)](plan, ("flights", n), context)
-    departures = _on_one_clock(departures, inputs.notes)
+    inputs.notes += context.planner.remarks.notes()
+    dated = _on_one_clock([each for each in departures if each.dated], inputs.notes)
+    undated = _on_one_clock([each for each in departures if not each.dated], inputs.notes)
+    departures = dated + undated
     flights = with_unique_ids([each.flight for each in sorted(departures, key=_seniority)])
     return tuple(sorted(flights, key=lambda flight: flight.id))
 
 
 def _on_one_clock(departures: list[Departure], notes: list[str]) -> list[Departure]:
-    """Start the earliest recording at 0, and keep the others as far after it as they flew."""
+    """Start the earliest recording or timetable at 0, and keep the others as far after it."""
     spans_s = sorted(
         (each.recorded_s, each.recorded_s + each.flight.duration_s)
         for each in departures
@@ -114,7 +143,7 @@ def _on_one_clock(departures: list[Departure], notes: list[str]) -> list[Departu
     idle_s = (start_s[1:] - np.maximum.accumulate(end_s)[:-1]).max(initial=0)
     if idle_s > DAY_S:
         notes.append(
-            f"Tracks keep their recorded timing, and some lie {idle_s / DAY_S:,.0f} days apart. "
+            f"Flights keep their recorded timing, and some lie {idle_s / DAY_S:,.0f} days apart. "
             "To fly them together, give each a departure_s."
         )
     return [

@@ -1,0 +1,1 @@
+"""How aircraft types fly."""

@@ -1,0 +1,1 @@
+"""Timetables, as airlines and planners keep them."""

@@ -1,0 +1,183 @@
+"""The true times at which a link is lost or found between two steps.
+
+Where a link is in doubt, the time between two scans is cut into parts and scanned again, until
+each change lies within `RESOLUTION_S`. The aircraft then listens at those changes too, so an
+outage has the same length at any step. Each link is judged for a lone aircraft, which keeps this a
+function of the flight and the time alone.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from ...phy import Link, Links, System, predict
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.channel.fading import PHASES
+from ...phy.units import from_db
+from ..geometry.paths import Paths
+from ..geometry.trajectories import Points
+from ..radio.evaluation import evaluate
+from ..radio.scene import Requests, Scene
+from ..world import World
+from .scanning import Scans, scans
+
+RESOLUTION_S = 0.25
+_LONGEST_DOUBT_S = 8.0  # a link in doubt is looked at so often, even if nothing seems to change
+_PARTS = 4
+_DOUBT_DB = 5.0  # to each side of the SNR that a link needs on a quiet channel
+_RIVAL_DB = 1.0  # a cell may be serving up to this much more than the hysteresis under the best
+_SNRS_DB = np.arange(-4.0, 45.0, 2.0)
+
+
+@dataclass(frozen=True)
+class _Looks:
+    """What some scans say of the links. The matrices are [scan, cell].
+
+    `state` is not 0 for each cell that may be serving, and differs between two scans if that
+    cell's links or its rank do. In a `sound` cell no link is in doubt.
+    """
+
+    flight: IntArray
+    time_s: FloatArray
+    state: csr_array
+    sound: csr_array
+
+    def joined(self, other: "_Looks") -> "_Looks":
+        return _Looks(
+            np.append(self.flight, other.flight),
+            np.append(self.time_s, other.time_s),
+            vstack([self.state, other.state], format="csr"),
+            vstack([self.sound, other.sound], format="csr"),
+        )
+
+    def differ(self, first: IntArray, then: IntArray) -> BoolArray:
+        return np.asarray((self.state[first] != self.state[then]).sum(axis=1) > 0)
+
+    def in_doubt(self, first: IntArray, then: IntArray) -> BoolArray:
+        """Whether no cell serves at the `first` scans, or one that may is unsound at either."""
+        serving = self.state[first] > 0
+        lasting = serving.multiply(self.sound[first]).multiply(self.sound[then])
+        count = serving.sum(axis=1)
+        return np.asarray((count == 0) | (lasting.sum(axis=1) < count))
+
+
+def edges_between(world: World, steps: Scans, aircraft: Points) -> tuple[IntArray, FloatArray]:
+    """The flight and the time of each change between its `steps`, in that order.
+
+    `steps` are sorted by flight and time, and `aircraft` is where each was made.
+    """
+    looks = _looks(world, steps, aircraft)
+    first = np.flatnonzero(np.diff(steps.flight) == 0)
+    then = first + 1
+    while True:
+        length_s = looks.time_s[then] - looks.time_s[first]
+        doubtful = np.flatnonzero(looks.in_doubt(first, then) & (length_s > RESOLUTION_S))
+        first, then, length_s = first[doubtful], then[doubtful], length_s[doubtful]
+        is_cut = looks.differ(first, then) | (length_s > _LONGEST_DOUBT_S)
+        if not is_cut.any():
+            break
+        first, then = first[is_cut], then[is_cut]
+        cuts_s = np.linspace(looks.time_s[first], looks.time_s[then], _PARTS + 1, axis=1)[:, 1:-1]
+        due = np.repeat(looks.flight[first], _PARTS - 1), cuts_s.ravel().round(6)
+        cuts = len(looks.time_s) + np.arange(cuts_s.size).reshape(cuts_s.shape)
+        places = world.trajectories.at(*due)
+        looks = looks.joined(_looks(world, scans(world, places, *due), places))
+        first = np.column_stack([first, cuts]).ravel()
+        then = np.column_stack([cuts, then]).ravel()
+    return _changes(looks, len(steps.time_s), world.settings.ground.time_to_trigger_s)
+
+
+def _changes(looks: _Looks, steps: int, trigger_s: float) -> tuple[IntArray, FloatArray]:
+    """The scans after the first `steps` that differ from the one before.
+
+    Where several cells may serve, one follows after `trigger_s`, when a handover can be due.
+    """
+    order = np.lexsort([looks.time_s, looks.flight])
+    is_step = order < steps
+    between = np.flatnonzero(~is_step)
+    changed = between[looks.differ(order[between - 1], order[between])]
+    flight, time_s = looks.flight[order[changed]], looks.time_s[order[changed]]
+
+    next_step = order[is_step][np.cumsum(is_step)[changed]]
+    later_s = (time_s + trigger_s).round(6)
+    has_rival = (looks.state[order[changed]] > 0).sum(axis=1) > 1
+    follows = has_rival & (later_s < looks.time_s[next_step])
+    # Complex numbers sort by their real part first.
+    found = np.unique(np.append(flight + 1j * time_s, (flight + 1j * later_s)[follows]))
+    return found.real.astype(np.int64), found.imag.copy()
+
+
+def _looks(world: World, made: Scans, aircraft: Points) -> _Looks:
+    """Arrays here are [candidate], for the cells that are heard."""
+    heard = np.flatnonzero(made.systems > 0)
+    scan, cell, systems = made.scan[heard], made.cell[heard], made.systems[heard]
+    quality_db = made.quality_db[heard]
+    best_db = np.full(len(made.time_s), -np.inf)
+    np.maximum.at(best_db, scan, quality_db)
+    is_rival = quality_db >= best_db[scan] - world.settings.ground.hysteresis_db - _RIVAL_DB
+    may_serve = made.holds[heard] | is_rival
+
+    margin_db = _margins_db(world, aircraft, scan, cell, quality_db)
+    links_up = (margin_db > 0).sum(axis=0)
+    unsure = np.flatnonzero(may_serve & (np.abs(margin_db) < _DOUBT_DB).any(axis=0))
+    if len(unsure):
+        asked = made.time_s[scan[unsure]], made.flight[scan[unsure]], cell[unsure]
+        links_up[unsure] = _links_up(world, Requests.alone(*asked), aircraft.take(scan[unsure]))
+    is_sound = (margin_db >= _DOUBT_DB).all(axis=0) & (systems == made.most_systems)
+    state = 2 * (systems * (len(world.systems) + 1) + links_up) + made.holds[heard]
+
+    shape = len(made.time_s), len(world.cell_names)
+    return _Looks(
+        made.flight,
+        made.time_s,
+        csr_array((state[may_serve], (scan[may_serve], cell[may_serve])), shape),
+        csr_array((is_sound[is_sound], (scan[is_sound], cell[is_sound])), shape),
+    )
+
+
+def _margins_db(
+    world: World, aircraft: Points, scan: IntArray, cell: IntArray, quality_db: FloatArray
+) -> FloatArray:
+    """How far each cell is over what each link needs: [link, candidate].
+
+    Forward that is by the scanned SINR, and in reverse by the SNR.
+    """
+    level_db = {"forward": quality_db}
+    if "reverse" in world.settings.directions:
+        paths = Paths.between(aircraft, scan, world.cell_points, cell)
+        fades = any(each.fades for each in world.settings.systems)
+        carrier_hz = world.carrier_hz["reverse"][cell]
+        level_db["reverse"] = world.budget.snr_db("reverse", paths, carrier_hz, fades)
+    phase, available_bps = aircraft.phase[scan], world.settings.outputs.available_bps
+    return np.array(
+        [
+            level_db[each.direction] - _needed_db(each.knowing_its_link(), available_bps)[phase]
+            for each in world.systems
+        ]
+    )
+
+
+@lru_cache(maxsize=256)
+def _needed_db(system: System, available_bps: float) -> FloatArray:
+    """In each flight phase, about the least SNR at which a quiet link is available.
+
+    It is -inf for a link that never is, since that has no edge either.
+    """
+    noise_w_per_hz = 1e-20
+    signals_w = from_db(_SNRS_DB) * noise_w_per_hz * CHANNEL_WIDTH_HZ
+    links = [Link(each, noise_w_per_hz, phase=phase) for phase in PHASES[:3] for each in signals_w]
+    found = predict(system, Links.of(links))
+    is_up = (found.throughput_bps >= available_bps) & (found.per <= system.link_lost_per)
+    is_up = is_up.reshape(-1, len(_SNRS_DB))
+    return np.where(is_up.any(axis=1), _SNRS_DB[is_up.argmax(axis=1)], -np.inf)
+
+
+def _links_up(world: World, requests: Requests, aircraft: Points) -> IntArray:
+    """How many of each request's links are available."""
+    scene = Scene(world, requests, requests.time_s, aircraft)
+    outcomes = evaluate(scene, [each.knowing_its_link() for each in world.systems])
+    available_bps = world.settings.outputs.available_bps
+    return np.asarray(sum(each.throughput_bps >= available_bps for each in outcomes))
