@@ -15,7 +15,7 @@ from ruamel.yaml.error import YAMLWarning
 
 from skygap import analysis, phy, sim
 from skygap.scenarios import InputError, load
-from skygap.scenarios.flights import fleets
+from skygap.scenarios.flights import planned
 from skygap.scenarios.loading.scenario import load_sweep
 
 SHORT = {"flights": [{"route": "EDDF EDDS"}], "systems": ["ldacs"], "step_s": 120}
@@ -59,13 +59,14 @@ def test_predict_takes_one_link():
 
 
 def test_too_much_work_is_refused_before_any_flight_is_worked_out(monkeypatch):
-    monkeypatch.setattr(fleets, "fly_route", None)
+    monkeypatch.setattr(planned, "fly_route", None)
     fleet = {"flights": [{"fleet": 100_000, "airports": ["EDDF", "LIRF"]}]}
     with pytest.raises(InputError, match=r"step_s would log .* rows"):
         load(fleet | {"step_s": 0.01})
     chatter = {"traffic": [{"name": "a", "size_bytes": 1, "interval_s": 0.001}]}
     with pytest.raises(InputError, match=r"traffic\[0\].interval_s would make .* messages"):
         load(fleet | chatter | {"step_s": 60})
+    monkeypatch.undo()
     assert "expect a long run" in load({"flights": [{"route": "EDDF LIRF"}]} | chatter).notes[0]
 
 

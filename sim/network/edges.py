@@ -37,12 +37,14 @@ class _Looks:
     """What some scans say of the links. The matrices are [scan, cell].
 
     `state` is not 0 for each cell that may be serving, and differs between two scans if that
-    cell's links or its rank do. In a `sound` cell no link is in doubt.
+    cell's links or its rank do. In a `whole` cell all links are up, and in a `sound` one none
+    is in doubt either.
     """
 
     flight: IntArray
     time_s: FloatArray
     state: csr_array
+    whole: csr_array
     sound: csr_array
 
     def joined(self, other: "_Looks") -> "_Looks":
@@ -50,6 +52,7 @@ class _Looks:
             np.append(self.flight, other.flight),
             np.append(self.time_s, other.time_s),
             vstack([self.state, other.state], format="csr"),
+            vstack([self.whole, other.whole], format="csr"),
             vstack([self.sound, other.sound], format="csr"),
         )
 
@@ -58,10 +61,16 @@ class _Looks:
 
     def in_doubt(self, first: IntArray, then: IntArray) -> BoolArray:
         """Whether no cell serves at the `first` scans, or one that may is unsound at either."""
+        return self._lacks(self.sound, first, first) | self._lacks(self.sound, first, then)
+
+    def is_broken(self, first: IntArray, then: IntArray) -> BoolArray:
+        """Whether no cell serves at the `first` scans, or one that may has a link down `then`."""
+        return self._lacks(self.whole, first, then)
+
+    def _lacks(self, good: csr_array, first: IntArray, then: IntArray) -> BoolArray:
         serving = self.state[first] > 0
-        lasting = serving.multiply(self.sound[first]).multiply(self.sound[then])
         count = serving.sum(axis=1)
-        return np.asarray((count == 0) | (lasting.sum(axis=1) < count))
+        return np.asarray((count == 0) | (serving.multiply(good[then]).sum(axis=1) < count))
 
 
 def edges_between(world: World, steps: Scans, aircraft: Points) -> tuple[IntArray, FloatArray]:
@@ -93,18 +102,23 @@ def edges_between(world: World, steps: Scans, aircraft: Points) -> tuple[IntArra
 def _changes(looks: _Looks, steps: int, trigger_s: float) -> tuple[IntArray, FloatArray]:
     """The scans after the first `steps` that differ from the one before.
 
+    They are only wanted in a step during which the aircraft would otherwise lose or lack a link.
     Where several cells may serve, one follows after `trigger_s`, when a handover can be due.
     """
     order = np.lexsort([looks.time_s, looks.flight])
     is_step = order < steps
     between = np.flatnonzero(~is_step)
-    changed = between[looks.differ(order[between - 1], order[between])]
+    step = np.cumsum(is_step)[between] - 1  # the one that each follows
+    before, after = order[is_step][step], order[is_step][step + 1]
+    is_broken = looks.is_broken(before, before) | looks.is_broken(before, after)
+    is_broken |= looks.is_broken(before, order[between])
+    is_wanted = np.isin(step, step[is_broken]) & looks.differ(order[between - 1], order[between])
+    changed = between[is_wanted]
     flight, time_s = looks.flight[order[changed]], looks.time_s[order[changed]]
 
-    next_step = order[is_step][np.cumsum(is_step)[changed]]
     later_s = (time_s + trigger_s).round(6)
     has_rival = (looks.state[order[changed]] > 0).sum(axis=1) > 1
-    follows = has_rival & (later_s < looks.time_s[next_step])
+    follows = has_rival & (later_s < looks.time_s[after[is_wanted]])
     # Complex numbers sort by their real part first.
     found = np.unique(np.append(flight + 1j * time_s, (flight + 1j * later_s)[follows]))
     return found.real.astype(np.int64), found.imag.copy()
@@ -126,15 +140,16 @@ def _looks(world: World, made: Scans, aircraft: Points) -> _Looks:
     if len(unsure):
         asked = made.time_s[scan[unsure]], made.flight[scan[unsure]], cell[unsure]
         links_up[unsure] = _links_up(world, Requests.alone(*asked), aircraft.take(scan[unsure]))
-    is_sound = (margin_db >= _DOUBT_DB).all(axis=0) & (systems == made.most_systems)
+    is_whole = (links_up == len(world.systems)) & (systems == made.most_systems)
+    is_sound = (margin_db >= _DOUBT_DB).all(axis=0) & is_whole
     state = 2 * (systems * (len(world.systems) + 1) + links_up) + made.holds[heard]
 
-    shape = len(made.time_s), len(world.cell_names)
+    def matrix(values: np.ndarray) -> csr_array:
+        some, shape = values > 0, (len(made.time_s), len(world.cell_names))
+        return csr_array((values[some], (scan[some], cell[some])), shape)
+
     return _Looks(
-        made.flight,
-        made.time_s,
-        csr_array((state[may_serve], (scan[may_serve], cell[may_serve])), shape),
-        csr_array((is_sound[is_sound], (scan[is_sound], cell[is_sound])), shape),
+        made.flight, made.time_s, matrix(state * may_serve), matrix(is_whole), matrix(is_sound)
     )
 
 

@@ -74,6 +74,9 @@ class DmeProtection(Sink):
         self._excess = [np.zeros_like(each) for each in self._worst_w]  # over the allowance
         self._instants = 0
         self._stations = world.index(world.dme.points, world.dme.interrogation_hz / WITHIN_HZ)
+        self._cells = world.index(world.cell_points)
+        keys = [world.carrier_hz["forward"] / WITHIN_HZ]
+        self._near_stations = self._stations.paths_from(world.cell_points, keys).point
 
     @staticmethod
     def measure(scene: Scene, outcomes: Sequence[Outcome]) -> list[_Sent]:
@@ -152,7 +155,7 @@ class DmeProtection(Sink):
 
     def _senders(self, scene: Scene, on_ground: bool) -> _Senders:
         world, requests = self.world, scene.requests
-        covered, cells = requests.covered, len(world.cell_names)
+        covered = requests.covered
         if not on_ground:
             carrier_hz = world.carrier_hz["reverse"][requests.cell[covered]]
             return _Senders(
@@ -164,9 +167,17 @@ class DmeProtection(Sink):
                 np.arange(len(covered)),
             )
         times_s = np.unique(requests.time_s)
-        instant, cell = np.divmod(np.arange(len(times_s) * cells), max(cells, 1))
+        near_aircraft = self._cells.paths_from(scene.aircraft).site
+        cells = np.unique(
+            np.concatenate([near_aircraft, self._near_stations, requests.cell[covered]])
+        )
+        instant, place = np.divmod(np.arange(len(times_s) * len(cells)), max(len(cells), 1))
+        cell = cells[place]
         on = world.cell_downtime.is_on(cell, times_s[instant])
-        of_link = (np.cumsum(on) - 1)[requests.instant[covered] * cells + requests.cell[covered]]
+        serving = requests.instant[covered] * len(cells) + np.searchsorted(
+            cells, requests.cell[covered]
+        )
+        of_link = (np.cumsum(on) - 1)[serving]
         instant, cell = instant[on], cell[on]
         return _Senders(
             world.cell_points.take(cell),

@@ -153,7 +153,7 @@ def test_the_causes_add_up_and_credit_shaping_only_with_its_own():
     result = sim.run(load("frankfurt-rome", changes))
     steps = find_causes(Replay(result)).steps.set_index("system")
     assert not result.log["shaped"].any()
-    means = result.totals.set_index("system")["mean_throughput_bps"]
+    means = result.log.groupby("system")["throughput_bps"].mean()
     assert list(steps[list(STEPS)].sum(axis=1)) == pytest.approx(
         list(means[steps.index] - means["ldacs"])
     )

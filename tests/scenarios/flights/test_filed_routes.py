@@ -190,7 +190,7 @@ def test_the_package_brings_the_ils_dmes():
     ],
 )
 def test_what_is_against_common_sense_gets_a_note(route, keys, words):
-    (note,) = scenario(route, **keys).notes
+    (note,) = (each for each in scenario(route, **keys).notes if "from any airport" not in each)
     assert re.search(words, note)
 
 

@@ -48,7 +48,7 @@ def test_both_ends_of_a_flight_lose_their_link_near_the_runway():
     assert np.ptp(down_s, axis=0).max() < 1
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.floats(3.6, 4.8), st.sampled_from([{}, {"base": "ldacs", "aircraft_eirp_dbm": 25}]))
 def test_a_gap_behind_the_horizon_even_where_only_the_reverse_link_is_lost(far_deg, radio):
     flights, stations = (

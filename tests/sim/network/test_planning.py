@@ -55,7 +55,7 @@ def test_a_handover_waits_for_the_hysteresis(hysteresis_db):
     ]
     result = fly([[0, 0], [0, 2]], 2, ground={"stations": stations, "hysteresis_db": hysteresis_db})
     (time_s,) = result.events.loc[result.events["event"] == "handover", "time_s"]
-    signal_dbm = result.log.set_index("time_s")["signal_dbm"]
+    signal_dbm, time_s = result.log.set_index("time_s")["signal_dbm"], 2 * np.ceil(time_s / 2)
     assert signal_dbm[time_s] - signal_dbm[time_s - 2] == pytest.approx(hysteresis_db, abs=0.1)
     assert result.summary["handovers"].item() == 1
 

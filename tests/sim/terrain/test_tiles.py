@@ -137,7 +137,7 @@ def test_heights_phases_and_masts_count_from_the_tiles(tmp_path):
     assert result.ground_stations["elevation_m"].tolist() == [1000]
     assert ((result.log["phase"] == "terminal") == (result.log["lon_deg"] > 0.3)).all()
     low = load({"flights": [leg("A", 0.1, 0.9, 0.5, cruise_ft=2000)], "terrain": str(tmp_path)})
-    assert re.search("under the ground for 7[45]%", low.notes[0])
+    assert re.search("under the ground for 7[45]%", low.notes[1])
 
 
 def test_a_dme_or_an_emitter_that_is_listed_under_a_peak_stands_on_it(tmp_path):
