@@ -7,7 +7,9 @@ if TYPE_CHECKING:
     from .coverage_map import Coverage, coverage
     from .curves.study import Curves, curve
     from .explanation import Explanation, explain
-    from .report.page import figures, write_report
+    from .exports import export
+    from .report.drawing import figures
+    from .report.page import write_report
     from .runs import compare
     from .sensitivities.study import Sensitivity, sensitivity
     from .sweeps import SweepResult, sweep
@@ -25,6 +27,7 @@ __all__ = [
     "coverage",
     "curve",
     "explain",
+    "export",
     "figures",
     "sensitivity",
     "sweep",
@@ -48,7 +51,8 @@ _HOMES = {
     "sweep": "sweeps",
     "coverage": "coverage_map",
     "explain": "explanation",
-    "figures": "report.page",
+    "figures": "report.drawing",
+    "export": "exports",
     "write_report": "report.page",
 }
 

@@ -1,4 +1,4 @@
-"""Why the systems differ: what each feature of SS gains, and what each DME station costs."""
+"""Why the systems differ: what each feature of SS gains."""
 
 from dataclasses import dataclass
 
@@ -28,8 +28,6 @@ class Causes:
 
     # system, direction, a column for each of STEPS, and `total`: its gain over LDACS
     steps: pd.DataFrame
-    # source, name, system, direction, lost_bps, dominant_share and highest_dbm
-    costs: pd.DataFrame
     replayed_share: float  # of the log's instants
 
 
@@ -37,29 +35,21 @@ def find_causes(replay: Replay) -> Causes:
     """Evaluate the run again with one thing switched at a time."""
     instants = replay.at(replay.instants_s(most=_INSTANTS, requests=_REQUESTS))
     steps = pd.DataFrame(columns=["system", "direction", *STEPS, "total"])
-    costs = pd.DataFrame(
-        columns=[
-            "source",
-            "name",
-            "system",
-            "direction",
-            "lost_bps",
-            "dominant_share",
-            "highest_dbm",
-        ]
-    )
     if replay.possible and len(instants.link_time_s):
         systems, base = replay.systems, baseline(replay.systems)
         rivals = [each for each in systems if each.shapes or each.is_wide != base.is_wide]
         flat = {each: _unshaped(each) for each in rivals if not base.shapes}
-        variants = list(dict.fromkeys([*systems, *(v for each in flat.values() for v in each)]))
+        bases = [each for each in systems if each.name == base.name]
+        variants = list(
+            dict.fromkeys([*bases, *flat, *(v for each in flat.values() for v in each)])
+        )
         outcomes = dict(zip(variants, instants.evaluate(variants), strict=True))
         mean_bps = {
             each: outcome.throughput_bps.sum() / len(instants) for each, outcome in outcomes.items()
         }
         lost_bps = {
             each: _lost_to_pulses_bps(instants, outcomes[each])
-            for each in (*systems, *(way[-1] for way in flat.values()))
+            for each in (*flat, *(way[-1] for way in flat.values()))
         }
         rows = []
         for each, way in flat.items():
@@ -69,12 +59,7 @@ def find_causes(replay: Replay) -> Causes:
             gains_bps = _gains_bps(each, way[0], ends_bps, around_bps)
             rows.append([each.name, each.direction, *gains_bps])
         steps = pd.DataFrame(rows, columns=steps.columns)
-        costs = pd.concat(
-            [_costs(instants, outcomes[each], lost_bps[each]) for each in systems],
-            ignore_index=True,
-        )
-        costs["name"] = [replay.source_names[n] for n in costs["source"]]
-    return Causes(steps, costs, len(instants) / replay.requests)
+    return Causes(steps, len(instants) / replay.requests)
 
 
 def _lost_to_pulses_bps(instants: Instants, outcome: Outcome) -> FloatArray:
@@ -107,29 +92,6 @@ def _gains_bps(
     spared = ofdm.grid.symbol_s / system.grid.symbol_s
     way_bps = [ldacs_bps, ofdm_bps, ofdm_bps * spared, *flat_bps, whole_bps - around_bps, whole_bps]
     return [*np.diff(way_bps), whole_bps - ldacs_bps]
-
-
-def _costs(instants: Instants, outcome: Outcome, lost_bps: FloatArray) -> pd.DataFrame:
-    """What pulses take from the throughput, split by each source's power in our channel."""
-    system, reception = outcome.system, outcome.reception
-    each_w = outcome.interference_w()
-    present = each_w > 0
-    row, source = np.nonzero(present)[0], reception.heard.source[present]
-    table = pd.DataFrame(
-        {
-            "source": source,
-            "lost_bps": lost_bps[row] * each_w[present] / each_w.sum(axis=1)[row] / len(instants),
-            "dominant_share": (each_w[present] == each_w.max(axis=1, initial=0)[row])
-            / len(instants),
-            "highest_dbm": 10 * np.log10(each_w[present]) + 30,
-        }
-    )
-    table = (
-        table.groupby("source")
-        .agg({"lost_bps": "sum", "dominant_share": "sum", "highest_dbm": "max"})
-        .reset_index()
-    )
-    return table.assign(system=system.name, direction=system.direction)
 
 
 def winning_stretches(log: pd.DataFrame, step_s: float) -> pd.DataFrame:

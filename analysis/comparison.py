@@ -8,16 +8,9 @@ import pandas as pd
 from ..phy import System
 from ..phy.abstraction.calibration import LEAST_RATE
 from ..phy.allocators import FLAT
-from ..phy.receiver.front_end import LARGEST_INPUT_DBM
-from ..scenarios.flights.plausibility import missing_tiles_text
-from ..scenarios.settings.scenario import Scenario
 from ..sim import Result
 
-SHAPING_NOTE = (
-    "Shaping counts as active where interference makes the spectrum narrower or more uneven than "
-    "it would be without it."
-)
-_TIE = 0.005  # throughputs within this of each other are called level
+TIE = 0.005  # throughputs within this of each other are called level
 
 
 def rate(value: float | None) -> str:
@@ -59,6 +52,16 @@ def nines(share: float) -> str:
 
 def seconds(time_s: float) -> str:
     return f"{time_s:,.2f}".rstrip("0").rstrip(".")
+
+
+def clock(time_s: float) -> str:
+    """Hours, minutes and seconds.
+
+    >>> clock(3725.2)
+    '1:02:05'
+    """
+    minutes, whole_s = divmod(round(time_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{whole_s:02}"
 
 
 def milliseconds(latency_s: float) -> str:
@@ -119,11 +122,31 @@ def answers(result: Result) -> dict[str, str]:
     return sentences
 
 
+def lead(winner_bps: float, loser_bps: float) -> float:
+    """By what part the winner delivers more; infinite where the loser delivers nothing."""
+    return winner_bps / loser_bps - 1 if loser_bps else math.inf
+
+
+def lead_text(leader: str, rival: str, gain: float) -> str:
+    """A row of `route_table` in words.
+
+    >>> lead_text("a", "b", 0.151), lead_text("a", "b", 0.001)
+    ('a, by 15.1 % over b', 'a and b are level')
+    """
+    if not leader:
+        return ""
+    if math.isinf(gain):
+        return f"{leader}; {rival} delivers nothing"
+    if gain < TIE:
+        return f"{leader} and {rival} are level"
+    return f"{leader}, by {100 * gain:.1f} % over {rival}"
+
+
 def _margin(winner_bps: float, loser_bps: float, loser: str) -> str:
-    if loser_bps == 0:
+    gain = lead(winner_bps, loser_bps)
+    if math.isinf(gain):
         return f"where {loser} delivers nothing"
-    gain = winner_bps / loser_bps - 1
-    return f"level with {loser}" if gain < _TIE else f"{100 * gain:.1f} % more than {loser}"
+    return f"level with {loser}" if gain < TIE else f"{100 * gain:.1f} % more than {loser}"
 
 
 def labels(table: pd.DataFrame) -> dict[str, pd.Series]:
@@ -136,7 +159,7 @@ def comparison_table(table: pd.DataFrame) -> pd.DataFrame:
     """A run's `totals`, `routes` or `summary` as text."""
     columns = labels(table) | {
         "Mean kbit/s": table["mean_throughput_bps"].map(kbps),
-        "95 % of time kbit/s": table["p05_throughput_bps"].map(kbps),
+        "Worst 5 % kbit/s": table["p05_throughput_bps"].map(kbps),
     }
     if (table["mean_share_bps"] < 0.9995 * table["mean_throughput_bps"]).any():
         columns["Shared kbit/s"] = table["mean_share_bps"].map(kbps)
@@ -162,145 +185,3 @@ def traffic_table(traffic: pd.DataFrame) -> pd.DataFrame:
         "99.9 % ms": traffic["p999_latency_s"].map(milliseconds),
     }
     return pd.DataFrame(labels(traffic) | columns)
-
-
-def protection_table(protection: pd.DataFrame) -> pd.DataFrame:
-    """A run's `protection` as text: the worst case of each kind of victim."""
-    rows = [
-        (
-            kind,
-            system,
-            f"{each['max_dbm'].max():.1f}",
-            f"{(each['over_limit_share'] > 0).sum():,} of {len(each):,}",
-            percent(each["over_limit_share"].max()),
-            _excess(each.get("over_allowance_db", pd.Series()).max()),
-        )
-        for (kind, system), each in protection.groupby(["kind", "system"], sort=False)
-    ]
-    return pd.DataFrame(
-        rows,
-        columns=[
-            "DME receiver",
-            "System",
-            "Highest dBm",
-            "Ever over the limit",
-            "Most time over it",
-            "Over the allowance",
-        ],
-    )
-
-
-def _excess(excess_db: float) -> str:
-    if math.isnan(excess_db):
-        return "has none"
-    return f"{excess_db:+.1f} dB" if excess_db >= 0.05 else "never"
-
-
-def mask_notes(settings: Scenario) -> list[str]:
-    """What a reader must know of the protection of DME."""
-    notes, rules = [], settings.protection
-    if rules.enforce:
-        notes.append(
-            "No transmitter puts more into a protected DME receiver than its allowance: what plain "
-            f"LDACS would, or {rules.limit_dbm:g} dBm if that is more. That limit is an assumption."
-        )
-    elif rules.enabled:
-        notes.append(f"The limit for DME receivers, {rules.limit_dbm:g} dBm, is an assumption.")
-    if not rules.enforce and (wide := [each.name for each in settings.systems if each.is_wide]):
-        notes.append(
-            f"Nothing keeps {' and '.join(wide)} out of the DME channels, which no regulator would "
-            "allow. Set protection.enforce."
-        )
-    if rules.enforce and settings.radio.backoff_db is None:
-        notes.append("The amplifiers are linear, which flatters FBMC. Set radio.backoff_db.")
-    return notes
-
-
-def station_notes(settings: Scenario) -> list[str]:
-    """How far the DME lists that come with Skygap can be relied on."""
-    sources, wide = settings.dme.sources, any(each.is_wide for each in settings.systems)
-    effect = " Wide systems would have less room among today's stations." * wide
-    if "navdata" in sources and not settings.navdata:
-        return [f"The optional DME list dates from 2013, and gives no power in watts.{effect}"]
-    if "builtin" in sources and "navdata" not in sources:
-        return [
-            "The built-in DME list dates from 2022, lacks ILS DMEs and gives no power in watts; "
-            f"it agrees with the FAA's 2023 list on 86 % of US channels.{effect}"
-        ]
-    return []
-
-
-def range_notes(totals: pd.DataFrame, systems: Sequence[System]) -> list[str]:
-    """Where the model was out of its range, from rows by system and direction."""
-    if "trusted_share" not in totals:
-        return ["This run was flown before Skygap marked the rows that are out of its range."]
-    notes = []
-    doubted = (1 - totals["trusted_share"]).groupby(totals["system"], sort=False).max()
-    if shares := [f"{percent(share)} for {name}" for name, share in doubted.items() if share > 0]:
-        notes.append(
-            "Some rows lie outside the range in which the error model was checked: up to "
-            f"{', '.join(shares)}. They are not `trusted` in the log; `skygap explain` says why."
-        )
-    linear = totals["system"].isin([each.name for each in systems if each.saturation_dbm is None])
-    if (overloaded := totals.loc[linear, "overloaded_share"].max()) > 0:
-        notes.append(
-            f"For up to {percent(overloaded)} of the time a pulse arrives at over "
-            f"{LARGEST_INPUT_DBM:g} dBm, which no real receiver takes unharmed. To charge for "
-            "that, set saturation_dbm on the systems, and suppression.enabled."
-        )
-    return notes
-
-
-def _missing_tiles_note(tiles: pd.DataFrame) -> str:
-    under_links = tiles.loc[tiles["needed_for"] == "link", "file"].tolist()
-    if not under_links:
-        text = missing_tiles_text(tiles["file"].tolist())
-        return f"Paths of interferers and other cells cross {text} missing_tiles.csv lists all."
-    return (
-        f"The links cross {missing_tiles_text(under_links)} Such rows are not `terrain_known` in "
-        f"the log. missing_tiles.csv lists all {len(tiles):,} that any path crosses."
-    )
-
-
-def comparison_notes(result: Result) -> list[str]:
-    """What a reader must know to read the tables rightly."""
-    settings, totals = result.scenario.settings, result.totals
-    compared = totals["compared_share"].min()
-    notes = [
-        *range_notes(totals, settings.systems),
-        f"Available means at least {settings.outputs.available_bps / 1e3:g} kbit/s. Outages count "
-        "as 0.",
-    ]
-    if compared < 1:
-        notes.append(
-            "BER is compared only while every system has a link, which is "
-            f"{'at least ' * (len(settings.directions) > 1)}{percent(compared)} of the time."
-        )
-    if any(system.shapes for system in settings.systems):
-        notes.append(SHAPING_NOTE)
-    fading = {system.shapes for system in settings.systems if system.fades}
-    if "reverse" in settings.directions and len(fading) == 2:
-        notes.append(
-            "On the reverse link SS also gains by scattering its pilots, by as much as the fading "
-            "decides. That is layout, not shaping. Try `fading: matolak-sun` on the systems too."
-        )
-    if len(result.scenario.flights) > 1:
-        notes.append(
-            "Throughput is for an aircraft alone in its cell; shared is its part of the cell."
-        )
-    if (uncovered := totals["no_coverage_share"].min()) > 0:
-        notes.append(f"For {percent(uncovered)} of the time, no ground station is within reach.")
-    if any(not system.coded for system in settings.systems):
-        notes.append(
-            "The uncoded systems carry no overheads and meet no fading; real LDACS does both."
-        )
-    if result.missing_tiles is not None and len(result.missing_tiles):
-        notes.append(_missing_tiles_note(result.missing_tiles))
-    if not settings.terrain:
-        notes.append("There is no terrain: nothing but the earth's bulge blocks a path.")
-    if settings.traffic:
-        notes.append(
-            "Loads are for one aircraft. The 99.9 % latency needs 10,000 messages. A dropped "
-            "message counts as late."
-        )
-    return [*notes, *mask_notes(settings), *station_notes(settings)]

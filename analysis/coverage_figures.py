@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from ..sim.coverage import Survey
 from .basemap import MapView
-from .style import INK, RC, Figure
+from .style import INK, Figure, look
 
 _MOST_COLUMNS = 4
 _GAIN = LinearSegmentedColormap.from_list(
@@ -56,7 +55,7 @@ class _Sheet:
         return self.figure
 
 
-@matplotlib.rc_context(RC)
+@look()
 def throughput_maps(survey: Survey) -> Figure:
     maps = list(survey.tiles.groupby(["direction", "system"], sort=False))
     maps.sort(key=lambda each: each[0][0])
@@ -72,7 +71,7 @@ def throughput_maps(survey: Survey) -> Figure:
     return sheet.titled("Throughput of a lone aircraft")
 
 
-@matplotlib.rc_context(RC)
+@look()
 def difference_maps(survey: Survey, difference: pd.DataFrame) -> Figure:
     system, baseline = difference[["system", "baseline"]].iloc[0]
     wide = [each for each in survey.systems if each.name in (system, baseline) and each.is_wide]

@@ -14,7 +14,7 @@ from ..scenarios import InputError
 from ..scenarios.display import Shown
 from ..sim import Result
 from ..sim.replay import STATES, Instants, Outcome, Replay
-from .report.subject import find_flight
+from .routes import find_flight
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,9 +81,11 @@ def explain(result: Result, time_s: float, flight: str | None = None) -> Explana
             "Give a time within that."
         )
     nearest_s = times_s[[np.abs(times_s - time_s).argmin()]]
-    instants = replay.as_logged(float(nearest_s[0]))
+    instants = replay.following({name: nearest_s})
     served = [
-        (x, int(row)) for row in instants.links_of(name) for x in instants.evaluate(replay.systems)
+        (x, int(row))
+        for row in instants.links_of(name, nearest_s)
+        for x in instants.evaluate(replay.systems)
     ]
     links = [_link(instants, *each) for each in served]
     log = result.read_log(flight=name, time_s=float(nearest_s[0]))

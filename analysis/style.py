@@ -4,7 +4,8 @@ import base64
 import html
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,21 +21,23 @@ WAVEFORM_COLOURS = {"fbmc": "#0072b2", "ofdm": "#009e73", "ldacs": "#d55e00"}
 _WIDE_COLOURS = {"fbmc": "#56b4e9", "ofdm": "#7ac7a0", "ldacs": "#e69f00"}  # lighter
 _SPARE_COLOURS = ("#cc79a7", "#000000", "#8c6d31", "#7f7f7f")
 INTERFERENCE = "#7b3294"  # like no system's
+INTERFERENCE_SHADES = ("#ffffff", "#e7d4e8", "#b07cc0", INTERFERENCE, "#26082e")
+THROUGHPUT_SHADES = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#d8cb1a")  # viridis
 MARKERS = "osD^v<>"
+# With these, systems can be told apart in black and white.
+LINE_STYLES: tuple[Any, ...] = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
 INK, MUTED, RULE = "#1c2430", "#5d6877", "#d9dee5"
 
-RC: dict[Any, Any] = {
+_RC: dict[Any, Any] = {
     "font.size": 9,
     "text.color": INK,
-    "text.parse_math": False,  # names from files stay text
-    "axes.formatter.use_mathtext": False,
     "axes.edgecolor": MUTED,
     "axes.labelcolor": INK,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.titlesize": 10,
+    "axes.titlesize": "medium",
     "axes.titlelocation": "left",
     "grid.color": RULE,
     "grid.linewidth": 0.5,
@@ -46,11 +49,31 @@ RC: dict[Any, Any] = {
 }
 
 
+_NAMES_STAY_TEXT: dict[Any, Any] = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+}
+
+
+@contextmanager
+def look(**own: Any) -> Iterator[None]:
+    """Our look, with a figure's `own` over it, wherever the user's rcParams are the defaults.
+
+    It also serves as a decorator. The keys of `own` have _ for their dots.
+    """
+    ours: dict[Any, Any] = _RC | {key.replace("_", "."): value for key, value in own.items()}
+    users, defaults = matplotlib.rcParams, matplotlib.rcParamsDefault
+    unset = {key: value for key, value in ours.items() if users[key] == defaults[key]}
+    with matplotlib.rc_context(unset | _NAMES_STAY_TEXT):
+        yield
+
+
 class Figure(matplotlib.figure.Figure):
     """A figure that a notebook shows by itself, with no help from pyplot."""
 
     def _repr_png_(self) -> bytes:
-        with matplotlib.rc_context(RC):
+        with look():
             self.savefig(stream := io.BytesIO(), format="png", dpi=100)
         return stream.getvalue()
 
@@ -92,7 +115,7 @@ def log_axis(axes: Axes, which: str = "y") -> None:
 
 def save(figure: matplotlib.figure.Figure, stem: Path, dpi: float = 150) -> None:
     """Write `figure` as PNG and as PDF, the same bytes each time."""
-    with matplotlib.rc_context(RC), warnings.catch_warnings():
+    with look(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
         figure.savefig(stem.with_suffix(".png"), dpi=dpi, pil_kwargs={"compress_level": 3})
         figure.set_layout_engine("none")  # it is laid out now

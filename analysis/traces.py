@@ -10,7 +10,7 @@ from scipy.constants import speed_of_light
 from ..scenarios.errors import InputError, did_you_mean
 from ..scenarios.geodesy import ecef_m
 from ..sim import Result
-from .report.subject import find_flight
+from .routes import find_flight
 
 _PACKET_BITS = 1500 * 8
 

@@ -9,13 +9,13 @@ from .comparison import labels, milliseconds, nines, seconds
 _MOST_PLACES = 8
 
 
-def verdict_table(verdicts: pd.DataFrame) -> pd.DataFrame:
+def verdict_table(verdicts: pd.DataFrame, route_names: dict[str, str]) -> pd.DataFrame:
     """A run's `verdicts`, those that fail first."""
     rank = verdicts["verdict"].map({"fails": 0, "too short": 1, "met": 2})
     verdicts = verdicts.loc[rank.sort_values(kind="stable").index]
     columns = ["Requirement", "Required", "Measured", "Margin"]
     figures = pd.DataFrame(map(_figures, verdicts.itertuples()), verdicts.index, columns)
-    leading = pd.DataFrame({"Route": verdicts["route"], **labels(verdicts)})
+    leading = pd.DataFrame({"Route": verdicts["route"].map(route_names), **labels(verdicts)})
     return leading.assign(Verdict=verdicts["verdict"]).join(figures)
 
 

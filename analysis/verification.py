@@ -109,8 +109,12 @@ def _links(replay: Replay, sample: pd.DataFrame) -> Iterator[tuple[dict[str, Any
     """Each row with its logged scheme on its allocation, and the link that it met."""
     systems = {(each.name, each.direction): each for each in replay.systems}
     for row in sample.to_dict("records"):
-        system, instants = systems[row["system"], row["direction"]], replay.as_logged(row["time_s"])
-        (outcome,), (n,) = instants.evaluate([system]), instants.links_of(row["flight"]).tolist()
+        system, time_s = systems[row["system"], row["direction"]], np.array([row["time_s"]])
+        instants = replay.following({row["flight"]: time_s})
+        (outcome,), (n,) = (
+            instants.evaluate([system]),
+            instants.links_of(row["flight"], time_s).tolist(),
+        )
         heard, predicted = outcome.reception, outcome.prediction
         if predicted.active_subcarriers[n] == row["active_subcarriers"]:
             chosen = predicted.choice(system, heard.links, n)

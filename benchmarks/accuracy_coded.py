@@ -6,14 +6,13 @@ from pathlib import Path
 from measure import in_parallel
 
 # isort: split
-import matplotlib
 import numpy as np
 import pandas as pd
 from coded_links import random_link
 from matplotlib.figure import Figure
 from thresholds import PERS, at_level, measured_thresholds, predicted_db
 
-from skygap.analysis.style import MUTED, RC
+from skygap.analysis.style import MUTED, look
 from skygap.phy.abstraction.prediction import predict_choice
 
 COUNTS = {"fading": 60, "reverse-fading": 80, "static": 40, "reverse": 40}
@@ -46,7 +45,7 @@ def compare(links: str, seed: int) -> list[dict[str, object]]:
     return rows
 
 
-@matplotlib.rc_context(RC)
+@look()
 def draw(table: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(10, 2.8), layout="constrained")
     edges_db = np.arange(-2.1, 2.11, 0.2)

@@ -6,13 +6,12 @@ from pathlib import Path
 from measure import in_parallel
 
 # isort: split
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from skygap import analysis, sim
-from skygap.analysis.style import MUTED, RC, log_axis, system_colours
+from skygap.analysis.style import MUTED, log_axis, look, system_colours
 from skygap.phy import preset
 from skygap.scenarios import load
 
@@ -78,7 +77,7 @@ def summarise(table: pd.DataFrame) -> None:
     print(table[table["per_too_high"] | table["per_too_low"] | table["ber_off"]].to_string())
 
 
-@matplotlib.rc_context(RC)
+@look()
 def draw(table: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(8.6, 3.9), layout="constrained")
     colours = system_colours([preset(name) for name in SYSTEMS])

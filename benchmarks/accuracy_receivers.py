@@ -5,12 +5,11 @@ from pathlib import Path
 from measure import in_parallel
 
 # isort: split
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from thresholds import at_level, measured_db, predicted_db
 
-from skygap.analysis.style import INK, MUTED, RC
+from skygap.analysis.style import INK, MUTED, look
 from skygap.phy import Choice, Interferer, Link, Pulse, preset
 from skygap.phy.abstraction.coded.awgn_curves import curve
 from skygap.phy.air_interface.schemes import FORWARD, REVERSE
@@ -45,7 +44,7 @@ def levels_dbm(case: tuple[str, str]) -> tuple[float, float]:
     )
 
 
-@matplotlib.rc_context(RC)
+@look()
 def draw(levels: np.ndarray) -> Figure:
     figure = Figure(figsize=(9, 3.4), layout="constrained")
     for axes, scheme, (measured, predicted) in zip(

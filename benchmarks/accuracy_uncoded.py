@@ -5,12 +5,11 @@ from pathlib import Path
 from measure import in_parallel, show
 
 # isort: split
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from skygap.analysis.style import MUTED, RC, WAVEFORM_COLOURS, log_axis
+from skygap.analysis.style import MUTED, WAVEFORM_COLOURS, log_axis, look
 from skygap.phy import Choice, Interferer, Link, Links, Pulse, Spectrum, System, predict, preset
 from skygap.phy.abstraction.prediction import as_sent
 from skygap.phy.abstraction.uncoded.characteristic_function import gaussian_ber
@@ -66,7 +65,7 @@ def compare(seed: int, bits: float = 3e7) -> dict[str, object]:
     return row
 
 
-@matplotlib.rc_context(RC)
+@look()
 def draw(ber: pd.DataFrame, per: pd.DataFrame) -> Figure:
     figure = Figure(figsize=(10, 3.5), layout="constrained")
     panels = (

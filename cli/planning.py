@@ -112,7 +112,8 @@ def coverage(
 ) -> None:
     """Map throughput over the scenario's region, or around its flights, at one flight level."""
     from .. import analysis
-    from ..analysis.comparison import mask_notes, percent, station_notes
+    from ..analysis.caveats import mask_notes, station_notes
+    from ..analysis.comparison import percent
 
     loaded = load_scenario(scenario, assignments)
     folder = output or fresh_folder(f"{loaded.settings.name}-coverage")

@@ -1,6 +1,7 @@
 """The commands that read finished runs."""
 
 import math
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,64 +11,129 @@ from .plugins import PluginOption
 from .terminal import progress_bar, say, show_frame, warn
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..sim import Result
 
-_MOST_VERDICTS = 40
+_MOST_ROUTES, _MOST_VERDICTS = 12, 40
 
 RunArgument = Annotated[
     Path, typer.Argument(metavar="DIR", help="A folder that `skygap run` wrote.")
 ]
-FlightOption = Annotated[str | None, typer.Option(metavar="ID", help="The flight to follow.")]
+FlightOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The flight or route to follow.")
+]
 
 
 def show_result(result: "Result") -> None:
-    """Print a run's answer, its tables and the notes on them."""
-    from ..analysis import comparison, verdicts
+    """Print a run's answer, its routes, its other tables and the notes on them."""
+    from ..analysis import comparison, harm, outages, routes, verdicts
+    from ..analysis.caveats import caveats
 
+    by_route = routes.route_table(result)
     for sentence in comparison.answers(result).values():
         say(sentence)
-    show_frame(comparison.comparison_table(result.totals))
+    say(routes.routes_sentence(by_route, outages.merged(outages.outage_table(result))))
+    _show_routes(by_route)
+    say()
+    say("All flights:")
+    totals = comparison.comparison_table(result.totals)
+    if by_route["route"].nunique() == 1:
+        totals = totals.drop(columns=["Mean kbit/s", "Worst 5 % kbit/s", "Available"])
+    show_frame(totals)
     if result.traffic is not None:
         show_frame(comparison.traffic_table(result.traffic))
-    if result.protection is not None:
-        show_frame(comparison.protection_table(result.protection))
     if result.verdicts is not None:
-        show_frame(verdicts.verdict_table(result.verdicts).head(_MOST_VERDICTS))
+        table = verdicts.verdict_table(result.verdicts, routes.route_names(result))
+        show_frame(table.head(_MOST_VERDICTS))
         say()
         if len(result.verdicts) > _MOST_VERDICTS:
             say(f"verdicts.csv and the report have all {len(result.verdicts):,} rows.")
         for note in verdicts.verdict_notes(result.verdicts):
             say(note)
+    if (harms := harm.harm_of(result)) is not None:
+        say()
+        say("Harm to DME:")
+        for sentence in harm.harm_sentences(result, harms):
+            say(sentence)
     say()
-    for note in comparison.comparison_notes(result):
+    for note in caveats(result):
         say(note)
     say()
 
 
+def _show_routes(by_route: "pd.DataFrame") -> None:
+    """Each route's name on a line of its own, and under it a row for each system."""
+    from ..analysis.comparison import comparison_table, lead_text
+
+    codes = by_route["route"].unique()
+    shown = by_route[by_route["route"].isin(codes[:_MOST_ROUTES])]
+    titles = []
+    for each in shown.itertuples():
+        name = each.name if each.name == each.route else f"{each.name} ({each.route})"
+        way = f", {each.direction}" * (set(shown["direction"]) != {"forward"})
+        leads = lead_text(each.leader, each.rival, each.lead)
+        titles.append(f"{name}{way}{f': {leads}' * bool(leads)}")
+    table = comparison_table(shown)[["System", "Mean kbit/s", "Worst 5 % kbit/s", "Available"]]
+    show_frame(table, titles)
+    if len(codes) > _MOST_ROUTES:
+        say()
+        say(f"These are the least available. routes.csv and the report have all {len(codes):,}.")
+
+
 def report(
     folder: RunArgument,
-    flight: FlightOption = None,
+    flight: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The flight or route to follow.")
+    ] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Also export the log as log.csv.")] = False,
+    xlsx: Annotated[bool, typer.Option("--xlsx", help="Also write routes.xlsx.")] = False,
+    geojson: Annotated[bool, typer.Option("--geojson", help="Also write flights.geojson.")] = False,
+    kml: Annotated[bool, typer.Option("--kml", help="Also write flights.kml.")] = False,
+    size: Annotated[
+        str | None,
+        typer.Option(metavar="W[xH]", help="The size of figures/ in inches, as in 3.5 or 7x4."),
+    ] = None,
+    systems: Annotated[
+        list[str] | None,
+        typer.Option("--system", metavar="NAME", help="Show only these systems in figures/."),
+    ] = None,
     plugins: PluginOption = None,
 ) -> None:
-    """Write a finished run's report and figures again."""
-    from ..analysis import write_report
+    """Write a finished run's report and figures again, or export it."""
+    from ..analysis.exports.formats import WRITERS
+    from ..analysis.report.page import write_subject
+    from ..analysis.report.subject import Choice, Subject
     from ..analysis.runs import export_log
     from ..sim import open_run
     from ..sim.output import staged_files
-    from ..sim.replay import Replay
 
-    result = open_run(folder)
+    subject = Subject(open_run(folder), flight)
+    choice = Choice(subject, _size_in(size), systems)
+    asked = {"routes.xlsx": xlsx, "flights.geojson": geojson, "flights.kml": kml}
+    exports = [Path(name) for name, wanted in asked.items() if wanted]
     with staged_files(folder, "run.json") as staging, progress_bar("Drawing"):
-        write_report(result, staging, flight)
+        write_subject(subject, choice, staging)
+        for name in exports:
+            WRITERS[name.suffix](subject, staging / name)
         if csv:
             export_log(folder, staging / "log.csv")
-    for note in Replay(result).notes:
+    for note in subject.replay.notes:
         warn(note)
-    show_result(result)
+    show_result(subject.result)
     say(f"Report: {folder / 'report.html'}")
+    for name in exports:
+        say(f"Export: {folder / name}")
     if csv:
         say(f"Log: {folder / 'log.csv'}")
+
+
+def _size_in(written: str | None) -> float | tuple[float, float] | None:
+    if written is None:
+        return None
+    if not (found := re.fullmatch(r"(\d+\.?\d*)(?:[x×](\d+\.?\d*))?", written.lower())):
+        raise typer.BadParameter("Give a width in inches, or both, as in 7x4.", param_hint="--size")
+    return (float(found[1]), float(found[2])) if found[2] else float(found[1])
 
 
 def compare(

@@ -3,11 +3,10 @@
 import sys
 from pathlib import Path
 
-import matplotlib
 from matplotlib.figure import Figure
 
 from skygap import scenarios, sim
-from skygap.analysis.style import INK, MUTED, RC
+from skygap.analysis.style import INK, MUTED, look
 from skygap.scenarios.terrain import mosaic_of
 
 # From La Seu d'Urgell down the Segre to the lowland, with one station on the airfield.
@@ -21,7 +20,7 @@ SCENARIO = {
 }
 
 
-@matplotlib.rc_context(RC)
+@look()
 def draw(tile: str) -> Figure:
     hilly = sim.run(scenarios.load(SCENARIO, {"terrain": tile}))
     site_m = hilly.ground_stations["elevation_m"].item()

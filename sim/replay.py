@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 
 from ..phy import Links, Prediction, System
+from ..phy.abstraction.prediction import as_sent
 from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.plugins.registry import HOW_TO_LOAD
 from ..phy.units import w_to_dbm
 from ..scenarios.geodesy import WGS84
+from .counterfactual import gains_without_sources, narrowed
 from .geometry.paths import EFFECTIVE_RADIUS_M
 from .output.result import Result
 from .propagation.terrain import SAMPLE_M
 from .radio.evaluation import STATES, Outcome, evaluate, predict_in_cells
-from .radio.hold import Hold
+from .radio.hold import holds_choices
 from .radio.scene import Requests, Scene
 from .world import World
 
@@ -27,7 +29,7 @@ class Instants:
     """Every aircraft that is logged at some instants. A *link* is one of them that has a cell."""
 
     _scene: Scene
-    _before: Scene | None = None  # the steps that `hold_s` looks back on
+    _remembers: bool = False  # whether it has the steps that `hold_s` looks back on
 
     def __len__(self) -> int:
         return len(self._scene.time_s)
@@ -36,27 +38,26 @@ class Instants:
     def link_time_s(self) -> FloatArray:
         return self._scene.time_s[self._scene.requests.covered]
 
-    def links_of(self, flight: str) -> IntArray:
+    def links_of(self, flight: str, times_s: FloatArray) -> IntArray:
+        """Those of `flight` at these times, in order."""
         requests, n = self._scene.requests, self._scene.world.flight_names.index(flight)
-        return np.flatnonzero(requests.flight[requests.covered] == n)
+        is_its = requests.flight[requests.covered] == n
+        return np.flatnonzero(is_its & np.isin(self.link_time_s, times_s))
 
     def evaluate(self, systems: list[System]) -> list[Outcome]:
         """How each of `systems` fares on the links; nothing where there are none."""
-        holds: dict[System, Hold] = {}
-        if self._before:
-            evaluate(self._before, systems, holds)
-        return evaluate(self._scene, systems, holds if self._before else None)
+        return evaluate(self._scene, systems, {} if self._remembers else None)
 
     def predict(self, system: System, links: Links) -> Prediction:
         """How `system` would fare with other levels on the same links, knowing them exactly."""
         return predict_in_cells(self._scene, system, links, None, np.ones(len(links), bool))
 
-    def channels_over_noise(self, flight: str) -> FloatArray:
+    def channels_over_noise(self, flight: str, times_s: FloatArray) -> FloatArray:
         """The interference on every forward channel over the noise: [instant, channel]."""
         scene, world = self._scene, self._scene.world
-        rows = np.flatnonzero(scene.requests.flight == world.flight_names.index(flight))
-        power_w = scene.channel_power_w()[rows]
-        return power_w / (world.budget.noise_w_per_hz("forward") * CHANNEL_WIDTH_HZ)
+        is_its = scene.requests.flight == world.flight_names.index(flight)
+        power_w = scene.channel_power_w()[is_its & np.isin(scene.time_s, times_s)]
+        return np.asarray(power_w / (world.budget.noise_w_per_hz("forward") * CHANNEL_WIDTH_HZ))
 
     def budget(self, outcome: Outcome, link: int) -> pd.DataFrame:
         """One link's budget: `term`, `value` and `unit`."""
@@ -93,6 +94,33 @@ class Instants:
         table = table.sort_values("mean_dbm", ascending=False).groupby("row").agg(summed)
         table["mean_dbm"] = w_to_dbm(table["mean_dbm"])
         return table.sort_values(["mean_dbm", "peak_dbm"], ascending=False, ignore_index=True)
+
+    def strongest(self, outcome: Outcome, links: IntArray, most: int) -> pd.DataFrame:
+        """The `most` sources with the greatest mean power in the system's band, on each of `links`.
+
+        The columns are `link`, `source`, `offset_khz`, `distance_km` and `mean_dbm`.
+        """
+        reception, interference = outcome.reception, self._scene.world.interference
+        sent, heard = (
+            as_sent(outcome.system, reception.links.take(links)),
+            reception.heard.take(links),
+        )
+        width_hz = outcome.system.max_bandwidth_hz
+        offset_hz = heard.frequency_hz - reception.carrier_hz[links, None]
+        energy_s = sent.band_energies_s(np.zeros(1), width_hz)[sent.pulse_index, 0]
+        steady = reception.steady.take(links)
+        steady_w = interference.steady_in_channel_w(steady, reception.carrier_hz[links], width_hz)
+        power_w = np.hstack([sent.peak_w * sent.rate_per_s * energy_s, steady_w])
+        at = np.nonzero(power_w > 0)
+        columns = {
+            "link": links[at[0]],
+            "source": np.array(interference.names, object)[heard.source[at]],
+            "offset_khz": offset_hz[at] / 1e3,
+            "distance_km": heard.distance_m[at] / 1e3,
+            "mean_dbm": w_to_dbm(power_w[at]),
+        }
+        table = pd.DataFrame(columns).sort_values("mean_dbm", ascending=False, kind="stable")
+        return table.drop_duplicates(["link", "source"]).groupby("link").head(most)
 
     def profile(self, outcome: Outcome, link: int) -> pd.DataFrame | None:
         """The ground and the ray from our station to the aircraft, where there is terrain.
@@ -136,7 +164,6 @@ class Replay:
     def __init__(self, result: Result) -> None:
         self._result, self._world = result, World(result.scenario, result.ground_stations)
         self.systems = self._world.systems
-        self.source_names = self._world.interference.names
         self.requests = sum(map(len, self._world.ticks))  # of the whole run
 
     @property
@@ -162,15 +189,46 @@ class Replay:
         """Those instants with no memory: adaptation holds no earlier choice."""
         return Instants(self._scene(times_s))
 
-    def as_logged(self, time_s: float) -> Instants:
-        """One instant, with the choices that adaptation held from the steps before."""
-        step_s, hold_s = self._world.settings.step_s, max(each.hold_s for each in self.systems)
-        tick = round(time_s / step_s)
-        earlier_s = (np.arange(tick - int(hold_s / step_s), tick) * step_s).round(6)
-        before = self._scene(earlier_s) if len(earlier_s) else None
-        return Instants(
-            self._scene(np.array([time_s])), before if before and len(before.time_s) else None
+    def following(self, times_s: dict[str, FloatArray]) -> Instants:
+        """Some flights at some of their logged instants, with the choices that adaptation held.
+
+        The other aircraft have links only where those bear on these flights.
+        """
+        world, step_s = self._world, self._world.settings.step_s
+        holding = (each for each in self.systems if holds_choices(each, step_s))
+        hold_s = max((each.hold_s for each in holding), default=0.0)
+        back = np.arange(int(hold_s / step_s) + 1)
+        wanted = np.concatenate(
+            [
+                world.flight_names.index(name)
+                + 1j * (np.rint(each / step_s)[:, None] - back).ravel()
+                for name, each in times_s.items()
+            ]
         )
+        requests = self._scene((np.unique(wanted.imag) * step_s).round(6)).requests
+        is_wanted = np.isin(requests.flight + 1j * np.rint(requests.time_s / step_s), wanted)
+        requests, _ = narrowed(world, requests, np.flatnonzero(is_wanted))
+        return Instants(Scene(world, requests, requests.time_s), _remembers=True)
+
+    def gains(self, times_s: FloatArray) -> tuple[pd.DataFrame, pd.Series]:
+        """What the links of these instants would gain without each source of interference.
+
+        The table has `flight`, `kind`, `source` and the summed `gain_bps` of each `link`, which
+        is a place in `systems`. The series is how many instants each flight has among them.
+        """
+        world, requests = self._world, self._scene(times_s).requests
+        found, names = gains_without_sources(world, requests), np.array(world.flight_names, object)
+        culprits = np.array(world.interference.culprits, object)
+        trial, link = np.nonzero(found.gain_bps)
+        columns = {
+            "flight": names[requests.flight[found.request[trial]]],
+            "kind": culprits[found.source[trial], 0],
+            "source": culprits[found.source[trial], 1],
+            "link": link,
+        }
+        table = pd.DataFrame(columns).assign(gain_bps=found.gain_bps[trial, link])
+        summed = table.groupby(list(columns), as_index=False).sum()
+        return summed, pd.Series(names[requests.flight]).value_counts()
 
     def _scene(self, times_s: FloatArray) -> Scene:
         world, settings = self._world, self._world.settings

@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ...phy import System
-from ..style import INK, MARKERS, RC, Figure, log_axis, system_colours
+from ..style import INK, MARKERS, Figure, log_axis, look, system_colours
 
 _LABELS = {"snr_db": "SNR in 500 kHz, dB", "ebn0_db": "Eb/N0, dB"}
 _RATES = {"ber": ("Bit error rate", 1e-7), "per": ("Packet error rate", 1e-4)}
 
 
-@matplotlib.rc_context(RC | {"font.size": 8, "lines.linewidth": 1.1})
+@look(font_size=8, lines_linewidth=1.1)
 def curve_figure(table: pd.DataFrame, along: str, systems: Sequence[System]) -> Figure:
     colours, adapts = system_colours(systems), any(len(each.schemes) > 1 for each in systems)
     figure = Figure(figsize=(7.2, 3.2), layout="constrained")

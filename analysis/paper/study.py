@@ -5,14 +5,13 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from ...phy.modem.monte_carlo import Stop
 from ...sim.output import staged_folder
-from ..style import MUTED, RC
+from ..style import MUTED, look
 from . import error_curves, spectra
 from .numbers import numbers
 from .setting import FITTED, Bench
@@ -39,7 +38,7 @@ def reproduce_paper(
         "like-for-like": lambda: error_curves.like_for_like(curves),
     }
     facts = {"skygap": version("skygap"), "quick": quick}
-    with staged_folder(Path(folder), "paper.json", facts) as staging, matplotlib.rc_context(RC):
+    with staged_folder(Path(folder), "paper.json", facts) as staging, look():
         for done, (name, draw) in enumerate(figures.items(), 1):
             figure = draw()
             figure.supxlabel(FITTED, size=7, color=MUTED)

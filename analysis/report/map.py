@@ -1,38 +1,38 @@
 """The map: routes coloured by throughput, our cells, and the DME stations that mattered."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 
-from ...phy.arrays import FloatArray
 from ...phy.units import NAUTICAL_MILE_M
 from ...scenarios.geodesy import WGS84
 from ...scenarios.terrain import mosaic_of
 from ..basemap import MapView
 from ..style import INK, INTERFERENCE, MUTED, Figure
-from .subject import Subject
+from .subject import Choice, Subject
 
 _FRAME = (0.01, 0.145, 0.98, 0.845)  # left, bottom, width and height, of the figure
 _SIZE_IN = (4.8, 5.6)
 _MOST_POINTS = 12_000
 
 
-def route_map(subject: Subject) -> tuple[Figure, MapView]:
-    """The figure, and the view that places points on it."""
+def route_map(subject: Subject, choice: Choice) -> Figure:
+    size_in = choice.size_in(*_SIZE_IN)
     columns = ["flight", "lat_deg", "lon_deg", "throughput_bps"]
     log = subject.result.read_log(
-        columns, system=subject.featured.name, direction=subject.direction, flight=subject.mapped
+        columns, system=choice.featured.name, direction=subject.direction, flight=subject.mapped
     )
     stride = max(len(log) // _MOST_POINTS, 1 if subject.is_fleet else len(log) // 1000, 1)
     by_flight = log.groupby("flight")
     log = log[(by_flight.cumcount() % stride == 0) | (by_flight.cumcount(ascending=False) == 0)]
     log = log.sort_values("flight", kind="stable")
 
-    tiles, figure = subject.result.scenario.tiles, Figure(figsize=_SIZE_IN)
+    tiles, figure = subject.result.scenario.tiles, Figure(figsize=size_in)
     view = MapView(log["lat_deg"], log["lon_deg"], margin_km=50 if tiles else 160)
     axes = figure.add_axes(_FRAME)
-    view.draw(axes, aspect=_FRAME[2] * _SIZE_IN[0] / (_FRAME[3] * _SIZE_IN[1]))
+    view.draw(axes, aspect=_FRAME[2] * size_in[0] / (_FRAME[3] * size_in[1]))
     if tiles:
         view.relief(axes, mosaic_of(tiles))
     _draw_stations(subject, axes, view)
@@ -55,23 +55,21 @@ def route_map(subject: Subject) -> tuple[Figure, MapView]:
     lines.set_clim(0, max(rate_kbps.max(), 100))
     axes.add_collection(lines, autolim=False)
     bar = figure.colorbar(
-        lines, figure.add_axes((0.05, 0.085, 0.5, 0.018)), orientation="horizontal"
+        lines, figure.add_axes((0.05, 0.095, 0.42, 0.018)), orientation="horizontal"
     )
-    bar.set_label(f"{subject.featured.name[:30]}, {subject.direction}, kbit/s", size=8)
-    bar.ax.tick_params(labelsize=8)
-    figure.legend(loc="lower right", fontsize=8, handletextpad=0.2, labelspacing=0.3)
-    return figure, view
-
-
-def on_page(view: MapView, lat_deg: FloatArray, lon_deg: FloatArray) -> FloatArray:
-    """Where points lie on the figure, as parts of its width and height from the top left."""
-    within = view.within_frame(lat_deg, lon_deg) * _FRAME[2:] + _FRAME[:2]
-    return np.column_stack([within[:, 0], 1 - within[:, 1]])
+    bar.set_label(f"{choice.featured.name[:30]}, {subject.direction}, kbit/s", size="small")
+    bar.ax.tick_params(labelsize="small")
+    figure.legend(loc="lower right", fontsize="small", handletextpad=0.2, labelspacing=0.3)
+    return figure
 
 
 def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
-    dme, ground = subject.result.scenario.dme_stations, subject.result.ground_stations
-    seen = dme[(np.abs(view.within_frame(dme["lat_deg"], dme["lon_deg"]) - 0.5) < 0.5).all(axis=1)]
+    def in_frame(places: pd.DataFrame, margin: float = 0.0) -> pd.DataFrame:
+        from_middle = np.abs(view.within_frame(places["lat_deg"], places["lon_deg"]) - 0.5)
+        return places[(from_middle < 0.5 + margin).all(axis=1)]
+
+    seen = in_frame(subject.result.scenario.dme_stations)
+    ground = in_frame(subject.result.ground_stations, margin=0.3)
     axes.plot(
         *view.project(seen["lat_deg"], seen["lon_deg"]).T,
         ".",
@@ -79,7 +77,7 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
         ms=2.5,
         label="DME station",
     )
-    costly = dme.loc[[n for n in subject.costliest["source"].unique() if n < len(dme)]]
+    costly = in_frame(subject.costliest_dme)
     costly_km, ground_km = (
         view.project(each["lat_deg"], each["lon_deg"]) for each in (costly, ground)
     )
@@ -91,7 +89,7 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
         mew=0.6,
         ms=6,
         zorder=4,
-        label="DME that cost the most",
+        label="Costliest DME",
     )
     fixed = [each for each in subject.settings.emitters if not each.flight]
     fixed_km = view.project(
@@ -111,7 +109,7 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
         mew=0.7,
         ms=size,
         zorder=5,
-        label="Our station and its cell",
+        label="Ground station",
     )
 
     azimuth_deg, same = np.linspace(0, 360, 73), np.ones(73)
@@ -137,7 +135,13 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
         ]
     for name, at_km, colour, side in named:
         label = axes.annotate(
-            name[:12], at_km, (side, -3), textcoords="offset points", size=8, color=colour, zorder=6
+            name[:12],
+            at_km,
+            (side, -3),
+            textcoords="offset points",
+            size="small",
+            color=colour,
+            zorder=6,
         )
         label.set(
             ha="left" if side > 0 else "right",

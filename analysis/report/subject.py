@@ -1,5 +1,6 @@
-"""What a report is about: a run, and the one flight that it follows in detail."""
+"""What a report is about: a run, the flight that its figures follow, and its findings."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import pandas as pd
@@ -7,39 +8,31 @@ import pandas as pd
 from ...scenarios.errors import InputError, did_you_mean
 from ...sim import Result
 from ...sim.replay import Replay
+from ..blame import Blame, find_blame
 from ..causes import Causes, find_causes
 from ..comparison import baseline, featured
-from ..style import system_colours
+from ..outages import outage_table
+from ..routes import find_flight, route_table, worst_flights
+from ..style import LINE_STYLES, system_colours
 
 _MOST_MAPPED = 500  # with more, each would be too few points to show its throughput
-
-
-def find_flight(result: Result, flight: str) -> str:
-    """The id of `flight`, which may be in any letter case."""
-    names = [each.id for each in result.scenario.flights]
-    alike = [name for name in names if name == flight] or [
-        name for name in names if name.upper() == flight.upper()
-    ]
-    if not alike:
-        raise InputError(
-            f"The run has no flight {flight!r}. "
-            + did_you_mean(flight, names, "summary.csv lists them.")
-        )
-    return alike[0]
+_MOST_COSTLIEST, _LEAST_COST_BPS = 8, 100
 
 
 class Subject:
-    """By default the flight is the one on which shaping acts most."""
+    """By default the flight is the worst of the first route."""
 
     def __init__(self, result: Result, flight: str | None = None) -> None:
         self.result, self.settings = result, result.scenario.settings
         self.direction = self.settings.directions[0]
-        summary = result.summary[result.summary["direction"] == self.direction]
-        busiest = summary.loc[summary["shaped_share"].idxmax(), "flight"]
-        self.flight: str = find_flight(result, flight) if flight else busiest
+        self.routes = route_table(result)
+        self.route_names = dict(zip(self.routes["route"], self.routes["name"], strict=True))
+        self.worst_flights = worst_flights(result)
+        first = self.worst_flights[next(iter(self.route_names))]
+        self.flight = find_flight(result, flight) if flight else first
         self.colours = system_colours(self.settings.systems)
         self.baseline = baseline(self.settings.systems)
-        # The system whose throughput colours the map, and whose allocation is drawn.
+        # The system whose throughput colours the map, and whose interference is drawn.
         self.featured = featured(self.settings.systems)
         self.is_fleet = len(result.scenario.flights) > 1
 
@@ -73,10 +66,50 @@ class Subject:
         return find_causes(self.replay)
 
     @cached_property
-    def costliest(self) -> pd.DataFrame:
-        """The sources that cost any system 0.1 kbit/s or more: up to eight, the worst first."""
-        costs = self.causes.costs
-        worst_bps = costs.groupby("source")["lost_bps"].max().astype(float).nlargest(8)
-        order = {source: n for n, source in enumerate(worst_bps[worst_bps >= 100].index)}
-        kept = costs[costs["source"].isin(order)]
-        return kept.sort_values("source", key=lambda each: each.map(order), kind="stable")
+    def outages(self) -> pd.DataFrame:
+        return outage_table(self.result)
+
+    @cached_property
+    def blame(self) -> Blame:
+        return find_blame(self.result, self.replay)
+
+    @cached_property
+    def costliest_dme(self) -> pd.DataFrame:
+        """The stations that cost any system most. Of several with one ident, all."""
+        costs = self.blame.overall.query("kind == 'dme' and cost_bps >= @_LEAST_COST_BPS")
+        stations = self.result.scenario.dme_stations
+        return stations[stations["ident"].isin(costs["source"].unique()[:_MOST_COSTLIEST])]
+
+
+class Choice:
+    """What the figures for papers show of a `subject`, and how large they are."""
+
+    def __init__(
+        self,
+        subject: Subject,
+        size_in: float | tuple[float, float] | None = None,
+        systems: Sequence[str] | None = None,
+    ) -> None:
+        known = {each.name: each for each in subject.settings.systems}
+        names = [systems] if isinstance(systems, str) else list(dict.fromkeys(systems or known))
+        for name in names:
+            if name not in known:
+                cure = did_you_mean(name, known, f"It has {', '.join(known)}.")
+                raise InputError(f"The run has no system {name!r}. {cure}")
+        self._size_in = (size_in, None) if isinstance(size_in, int | float | None) else size_in
+        if not all(each is None or 2 <= each <= 50 for each in self._size_in):
+            raise InputError(f"A figure's size is {size_in}, but must be from 2 to 50 inches.")
+        chosen = [known[each] for each in names]
+        self.baseline, self.featured = baseline(chosen), featured(chosen)
+        self.colours = {name: subject.colours[name] for name in names}
+        # A system keeps its line in every figure of the run, whichever others are shown.
+        self.lines = {
+            name: {"color": subject.colours[name], "linestyle": LINE_STYLES[n % len(LINE_STYLES)]}
+            for n, name in enumerate(known)
+            if name in names
+        }
+
+    def size_in(self, usual_width_in: float, usual_height_in: float) -> tuple[float, float]:
+        """A figure's size. With only a width, it keeps most of the height that its text needs."""
+        width_in = self._size_in[0] or usual_width_in
+        return width_in, self._size_in[1] or usual_height_in * (width_in / usual_width_in) ** 0.25

@@ -1,21 +1,26 @@
 """The report's tables beyond the headline ones, as text."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from ...phy.channel.fading import PHASES
+from ...phy.units import FOOT_M
 from ..causes import STEPS, winning_stretches
-from ..comparison import comparison_table, kbps, labels, percent
+from ..comparison import clock, kbps, labels, percent, seconds, signed_kbps
 from .subject import Subject
 
-
-def clock(time_s: float) -> str:
-    """Hours, minutes and seconds.
-
-    >>> clock(3725.2)
-    '1:02:05'
-    """
-    minutes, seconds = divmod(round(time_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+# Headings over words, even where some of those begin with a digit.
+WORDS = {"Route", "Flight", "Place", "Source", "Station", "Class", "System", "Value", "Worst case"}
+_KINDS = {
+    "dme": "DME station",
+    "own-cells": "co-channel and adjacent cells of the same system",
+    "interrogators": "DME sets aboard all aircraft",
+    "transponder": "receiver suppression",
+}
+_LEAST_COST_BPS = 50  # under this a cost rounds to nothing
+_FOR_A_ROUTE = 3
 
 
 def credit(subject: Subject, direction: str) -> str:
@@ -70,22 +75,105 @@ def winners(subject: Subject) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(labels(table)), table.iloc[:, 2:]], axis=1)
 
 
-def costliest(subject: Subject) -> pd.DataFrame:
-    """The interferers that cost the most, and what each system loses to them."""
-    stations, rows = subject.result.scenario.dme_stations, []
-    for source, costs in subject.costliest.groupby("source", sort=False):
-        row = {"Source": costs["name"].iloc[0], "Channel": stations["channel"].get(source, "")}
-        row["Highest dBm"] = f"{costs['highest_dbm'].max():.0f}"
-        row["Strongest for"] = percent(costs["dominant_share"].max())
-        lost_bps = costs.groupby("system")["lost_bps"].sum()
+def cause_bars(subject: Subject) -> list[dict[str, Any]]:
+    """For each system and direction, its `steps`: a name, a gain, and a bar's start and length."""
+    steps = subject.causes.steps
+    names = [each for each in STEPS if each != "Width" or steps[each].any()]
+    gains_bps = steps[[*names, "total"]].to_numpy(float)
+    ends_bps = np.column_stack([gains_bps[:, :-1].cumsum(axis=1), gains_bps[:, -1]])
+    least_bps, span_bps = ends_bps.min(initial=0), np.ptp(np.append(ends_bps, 0)) or 1
+    starts = (np.minimum(ends_bps, ends_bps - gains_bps) - least_bps) / span_bps
+    return [
+        {
+            "system": system,
+            "direction": direction,
+            "steps": list(
+                zip(
+                    [*names, "In all"],
+                    map(signed_kbps, gains),
+                    start,
+                    gains / span_bps,
+                    strict=True,
+                )
+            ),
+        }
+        for system, direction, gains, start in zip(
+            steps["system"], steps["direction"], gains_bps, starts, strict=True
+        )
+    ]
+
+
+def outages(subject: Subject, merged: pd.DataFrame) -> pd.DataFrame:
+    """The `merged` outages as text."""
+    systems, directions = subject.colours, subject.settings.directions
+    rows = []
+    for each in merged.itertuples():
+        name = subject.route_names[each.route]
+        lost = "all systems" if len(each.system) == len(systems) > 1 else ", ".join(each.system)
+        way = "both ways" if len(each.direction) > 1 else each.direction[0]
         rows.append(
-            row
-            | {
-                f"{name} loses kbit/s": kbps(max(lost_bps.get(name, 0), 0))
-                for name in subject.colours
+            {
+                "Flight": each.flight if name == each.flight else f"{each.flight} ({name})",
+                "Links lost": f"{lost}, {way}" if len(directions) > 1 else lost,
+                "Starts at": clock(each.from_s),
+                "Length, s": seconds(round(each.outage_s, 1) or each.outage_s),
+                "Place": f"{each.place}, at {each.alt_m / FOOT_M:,.0f} ft",
+                "Cause": each.why,
             }
         )
     return pd.DataFrame(rows)
+
+
+def interferers(subject: Subject) -> pd.DataFrame:
+    """What each system would gain without each source, the dearest first."""
+    costs = _by_source(subject, subject.blame.overall, [])
+    means_bps = subject.result.totals.set_index(["system", "direction"])["mean_throughput_bps"]
+    table = _sources(subject, costs)
+    for name in subject.colours:
+        mean_bps = means_bps[name].reindex(costs["direction"]).to_numpy()
+        table[f"{name} would gain, kbit/s"] = [
+            f"{kbps(cost)} ({100 * cost / mean + 0:.{1 if cost > 0.01 * mean else 2}f} %)"
+            if mean
+            else kbps(cost)
+            for cost, mean in zip(costs[name], mean_bps, strict=True)
+        ]
+    return table
+
+
+def route_interferers(subject: Subject) -> tuple[pd.DataFrame, pd.Series]:
+    """The same for the dearest few of each route, and each row's route."""
+    costs = _by_source(subject, subject.blame.by_route, ["route"])
+    costs = costs.groupby("route").head(_FOR_A_ROUTE)
+    table = _sources(subject, costs)
+    table.insert(0, "Route", costs["route"].map(subject.route_names))
+    gains = {f"{name} would gain, kbit/s": costs[name].map(kbps) for name in subject.colours}
+    instants = subject.blame.by_route.groupby("route")["instants"].first()
+    sampled = {"Instants sampled": costs["route"].map(instants).map("{:,}".format)}
+    return table.assign(**gains, **sampled), costs["route"]
+
+
+def _by_source(subject: Subject, blame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """A column of costs for each system."""
+    index, names = [*keys, "direction", "kind", "source"], list(subject.colours)
+    costs = blame.pivot(index=index, columns="system", values="cost_bps").reindex(columns=names)
+    most_bps = costs.max(axis=1).sort_values(ascending=False, kind="stable")
+    return costs.loc[most_bps.index[most_bps >= _LEAST_COST_BPS]].fillna(0).reset_index()
+
+
+def _sources(subject: Subject, costs: pd.DataFrame) -> pd.DataFrame:
+    stations = subject.result.scenario.dme_stations.drop_duplicates("ident", keep=False)
+    channels = dict(zip(stations["ident"], stations["channel"], strict=True))
+    kinds = [
+        _KINDS.get(kind, f"emitter: {kind}")
+        + (f", channel {channels[source]}" if kind == "dme" and source in channels else "")
+        for kind, source in zip(costs["kind"], costs["source"], strict=True)
+    ]
+    table = pd.DataFrame({"Source": costs["source"], "What it is": kinds}, dtype=str)
+    return (
+        table.assign(Link=costs["direction"])
+        if subject.settings.directions != ["forward"]
+        else table
+    )
 
 
 def widths(subject: Subject, table: pd.DataFrame) -> pd.DataFrame:
@@ -94,20 +182,15 @@ def widths(subject: Subject, table: pd.DataFrame) -> pd.DataFrame:
     wide = [each.name for each in subject.settings.systems if each.is_wide]
     table = table[table["ground_station"].isin(cells) & table["system"].isin(wide)]
     carrier_mhz = subject.result.ground_stations.set_index("id")["forward_mhz"]
-    rows = {cell: {"Station": cell, "Forward MHz": f"{carrier_mhz[cell]:g}"} for cell in cells}
+    rows = {
+        cell: {"Station": cell, "Forward carrier, MHz": f"{carrier_mhz[cell]:g}"} for cell in cells
+    }
     for each in table.itertuples():
         way = f", {each.direction}" * (len(subject.settings.directions) > 1)
-        rows[each.ground_station][f"{each.system}{way}, kHz"] = (
+        rows[each.ground_station][f"{each.system}{way}, kHz from the carrier"] = (
             f"{each.low_khz:+.0f} to {each.high_khz:+.0f}"
         )
     return pd.DataFrame(list(rows.values()) if len(table) else [])
-
-
-def by_route(subject: Subject) -> pd.DataFrame:
-    routes = subject.result.routes
-    table = comparison_table(routes)
-    table.insert(0, "Route", routes["route"])
-    return table.assign(Flights=routes["flights"].astype(str))
 
 
 def by_phase(subject: Subject) -> pd.DataFrame:
@@ -134,9 +217,9 @@ def by_phase(subject: Subject) -> pd.DataFrame:
         "Phase",
         "System",
         "Direction",
-        "Time",
+        "Share of flying time",
         "Mean kbit/s",
-        "95 % of time kbit/s",
+        "Worst 5 % kbit/s",
         "Shared kbit/s",
         "Available",
     ]
@@ -150,7 +233,7 @@ def assumptions(subject: Subject) -> pd.DataFrame:
     tiles = subject.result.scenario.tiles
     cells, stations = settings.cells, len(subject.result.scenario.dme_stations)
     rows = {
-        "Band": f"{ground.band}; {ground.channels} channels where none is given",
+        "Band": f"{ground.band}; {ground.channels} channels for stations with none of their own",
         "Propagation": settings.propagation,
         "EIRP": f"{radio.ground_eirp_dbm:g} dBm on the ground, "
         f"{radio.aircraft_eirp_dbm:g} dBm in the air",

@@ -3,19 +3,18 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...phy import System
-from ..style import INK, MUTED, RC, save, system_colours
+from ..style import INK, MUTED, look, save, system_colours
 from .text import by_setting, leads, subject
 
 _MOST_SETTINGS = 8
 
 
-@matplotlib.rc_context(RC)
+@look()
 def write_figure(
     spread: pd.DataFrame,
     effects: pd.DataFrame,

@@ -17,7 +17,8 @@ from ...scenarios import InputError
 from ...scenarios.display import Shown
 from ...scenarios.loading.scenario import LoadedSweep, Source, load_sweep
 from ...scenarios.loading.sweep import MAX_POINTS
-from ..comparison import baseline, range_notes
+from ..caveats import range_notes
+from ..comparison import baseline
 from ..sweeps.study import Flown, Plan, Progress, run_points, tally
 from ..sweeps.text import data_notes
 from .effects import effects, sample

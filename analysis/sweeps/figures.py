@@ -5,7 +5,6 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,12 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...phy import System
-from ..style import INK, MARKERS, RC, save, system_colours
+from ..style import INK, MARKERS, look, save, system_colours
 
 MAX_PANELS = 24
 
 
-@matplotlib.rc_context(RC)
+@look()
 def write_figures(
     overview: pd.DataFrame, keys: Sequence[str], systems: Sequence[System], folder: Path
 ) -> None:

@@ -17,7 +17,7 @@ from ...scenarios.loading.sweep import Entry, Point
 from ...scenarios.settings.scenario import Scenario
 from ...sim.cluster import require_one_cluster
 from ...sim.output import read_csv
-from ..comparison import range_notes
+from ..caveats import range_notes
 from .differences import overview, paired_differences
 from .folder import SweepFolder, claim
 from .identity import point_name, software

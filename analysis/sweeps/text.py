@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...scenarios.settings.scenario import Scenario
-from ..comparison import SHAPING_NOTE, kbps, mask_notes, percent, station_notes
+from ..caveats import SHAPING_NOTE, mask_notes, station_notes
+from ..comparison import kbps, percent
 
 _SEED_DRAWS = "it draws only fleets, traffic, DME tolerances and estimate_error_db"
 

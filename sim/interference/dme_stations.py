@@ -47,6 +47,8 @@ def _is_near(world: "World", sites: Points) -> BoolArray:
 
 
 class DmeStations(Emitter):
+    kind = "dme"
+
     def __init__(self, world: "World") -> None:
         super().__init__(world)
         stations, settings = world.scenario.dme_stations, world.settings

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # Behind a filter or a filter bank, pulses farther off than this are over 100 dB down.
 NEARBY_HZ = 5.6e6
 
+Culprit = tuple[str, str]  # a kind and a name
 Change = tuple[float, str, str]  # a time, a source's name, and the event
 
 
@@ -37,6 +38,12 @@ class Receivers:
     request: IntArray  # the one in `scene` that each receiver serves
     span_hz: float = 0.0  # how far to each side of the carrier the channels asked about lie
     scans: bool = False  # whether they only rank cells
+
+    @property
+    def muted(self) -> IntArray | None:
+        """The culprit that each does not hear, where links are tried without one."""
+        muted = self.scene.requests.muted
+        return None if muted is None else muted[self.request]
 
 
 @dataclass(frozen=True)
@@ -75,12 +82,17 @@ class Heard:
 class Emitter(ABC):
     """All the sources of one kind. It is made before our cells are planned."""
 
+    kind = "emitter"  # as the table of interferers calls its sources
     names: Sequence[str]  # of its sources
     shapes: Sequence[Pulse | Steady]  # that they send, at no offset
     channels: Sequence[str] = ()  # a label for each source's channel, if it keeps to one
 
     def __init__(self, world: "World") -> None:
         self.world = world
+
+    def culprits(self) -> list[Culprit]:
+        """What each source is blamed as. Sources with one culprit are taken away together."""
+        return [(self.kind, name) for name in self.names]
 
     def changes(self) -> Iterator[Change]:
         """The times at which its sources are switched on and off."""

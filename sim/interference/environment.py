@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -12,7 +12,9 @@ from ...phy import Links, Pulse, Steady
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.pulses import band_energy_s
-from .emitter import NEARBY_HZ, Emitter, Heard, Receivers
+from .emitter import NEARBY_HZ, Culprit, Emitter, Heard, Receivers
+
+NO_SOURCE, OWN_CELLS = -2, -1  # besides the numbers of `Environment.culprits`
 
 Shape = Pulse | Steady
 _Kind = TypeVar("_Kind", bound=Emitter)
@@ -35,6 +37,18 @@ class Environment:
     @property
     def shapes(self) -> list[Shape]:
         return [shape for each in self.emitters for shape in each.shapes]
+
+    @cached_property
+    def culprits(self) -> list[Culprit]:
+        """What can be blamed. The last, which OWN_CELLS picks, is our own transmitters."""
+        named = (culprit for each in self.emitters for culprit in each.culprits())
+        return [*dict.fromkeys(named), ("own-cells", "own cells")]
+
+    @cached_property
+    def culprit_of(self) -> IntArray:
+        """For each source, its place in `culprits`."""
+        places = {culprit: n for n, culprit in enumerate(self.culprits)}
+        return np.array([places[x] for each in self.emitters for x in each.culprits()], np.int64)
 
     def of(self, kind: type[_Kind]) -> _Kind:
         return next(each for each in self.emitters if isinstance(each, kind))
@@ -75,12 +89,14 @@ class Environment:
         spectra = tuple(each.at(hz) for each, hz in kinds if isinstance(each, Steady))
         return replace(links, steady=spectra, steady_w=steady_w)
 
-    def steady_in_channel_w(self, steady: Heard, carrier_hz: FloatArray) -> FloatArray:
+    def steady_in_channel_w(
+        self, steady: Heard, carrier_hz: FloatArray, width_hz: float = CHANNEL_WIDTH_HZ
+    ) -> FloatArray:
         """Each steady source's power within its receiver's channel: [receiver, source]."""
         offset_hz = steady.frequency_hz - carrier_hz[:, None]
         at, within_w = np.nonzero(steady.power_w), np.zeros(offset_hz.shape)
         kinds, kind = self._distinct(steady.shape[at], offset_hz[at])
-        parts = np.array([_in_each_channel(shape, hz, (0.0,))[0] for shape, hz in kinds])
+        parts = np.array([_in_each_channel(shape, hz, (0.0,), width_hz)[0] for shape, hz in kinds])
         within_w[at] = steady.power_w[at] * parts[kind]
         return within_w
 
@@ -102,7 +118,10 @@ class Environment:
                 for each in emitter.heard_by(receivers)
             ]
             sources, shapes = sources + len(emitter.names), shapes + len(emitter.shapes)
-        return Heard.joined(parts)
+        heard = Heard.joined(parts)
+        if receivers.muted is None:
+            return heard
+        return heard.take(receivers.muted[heard.receiver] != self.culprit_of[heard.source])
 
     def _distinct(
         self, shape: IntArray, frequency_hz: FloatArray
@@ -117,16 +136,17 @@ class Environment:
 
 @lru_cache(maxsize=1024)
 def _in_each_channel(
-    shape: Shape, frequency_hz: float, channels_hz: tuple[float, ...]
+    shape: Shape,
+    frequency_hz: float,
+    channels_hz: tuple[float, ...],
+    width_hz: float = CHANNEL_WIDTH_HZ,
 ) -> FloatArray:
     """A steady source's part in each channel, or a real transmitter's pulse energy per watt."""
     offset_hz = frequency_hz - np.array(channels_hz)
     if isinstance(shape, Steady):
-        return shape.part_between(
-            -offset_hz - CHANNEL_WIDTH_HZ / 2, -offset_hz + CHANNEL_WIDTH_HZ / 2
-        )
+        return shape.part_between(-offset_hz - width_hz / 2, -offset_hz + width_hz / 2)
     energy_s = np.zeros(len(channels_hz))
     for n in np.flatnonzero(np.abs(offset_hz) <= NEARBY_HZ + 2 * shape.chips_per_s):
         pulse = replace(shape, offset_hz=float(offset_hz[n])).with_skirts()
-        energy_s[n] = band_energy_s(pulse, (0.0,), CHANNEL_WIDTH_HZ)[0]
+        energy_s[n] = band_energy_s(pulse, (0.0,), width_hz)[0]
     return energy_s

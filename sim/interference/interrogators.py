@@ -7,12 +7,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...phy import Pulse
-from ...phy.arrays import FloatArray, IntArray
+from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.units import NAUTICAL_MILE_M, from_db
 from ..geometry.paths import Paths
 from ..geometry.service_volumes import LAYERS
 from ..geometry.trajectories import Points
-from .emitter import NEARBY_HZ, Emitter, Heard, Receivers
+from .emitter import NEARBY_HZ, Culprit, Emitter, Heard, Receivers
 
 if TYPE_CHECKING:
     from ..radio.scene import Scene
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # Another aircraft's interrogator counts up to this offset, where its skirts are 80 dB down.
 _WITHIN_HZ = 2.6e6
+ALL_SETS: Culprit = ("interrogators", "interrogators")
 (_TERMINAL,) = LAYERS["T"]
 
 
@@ -35,12 +36,21 @@ class Interrogators(Emitter):
         )
         self.shapes: list[Pulse] = [Pulse(0.0, each / 1e6) for each in spacing_us.tolist()]
 
-    def tuned_by(self, aircraft: Points, time_s: FloatArray) -> tuple[IntArray, IntArray]:
-        """Each aircraft with each station that it interrogates: the nearest that serve it."""
+    def culprits(self) -> list[Culprit]:
+        return [ALL_SETS] * len(self.names)
+
+    def tuned_by(
+        self, aircraft: Points, time_s: FloatArray, spare: bool = False
+    ) -> tuple[IntArray, IntArray]:
+        """Each aircraft with each station that it interrogates: the nearest that serve it.
+
+        With `spare`, the next one follows, to which it would turn if one of those failed.
+        """
         sets, dme = self._sets, self.world.dme
         if sets.per_aircraft == 0 or not dme.names:
             return np.zeros(0, np.int64), np.zeros(0, np.int64)
-        count = sets.per_aircraft + len(dme.downtime.spans) + 2  # some may be off or out of sight
+        wanted = sets.per_aircraft + spare
+        count = wanted + len(dme.downtime.spans) + 2  # some may be off or out of sight
         distance_m, nearest = [], []
         for stations, tree, range_m in self._by_class:
             reach_m = min(range_m, sets.range_nm * NAUTICAL_MILE_M)
@@ -55,7 +65,7 @@ class Interrogators(Emitter):
         serves = ~dme.is_terminal[paths.site] | (above_m <= _TERMINAL.ceiling_m)
         on = dme.downtime.is_on(paths.site, time_s[paths.point])
         usable[usable] = serves & on & (paths.beyond_horizon_m <= 0)
-        usable &= np.cumsum(usable, axis=1) <= sets.per_aircraft
+        usable &= np.cumsum(usable, axis=1) <= wanted
         return np.nonzero(usable)[0], station[usable]
 
     @cached_property
@@ -88,16 +98,32 @@ class Interrogators(Emitter):
         )
         if aboard:
             paths = paths.take(sender[paths.site] != receivers.request[paths.point])
+        if receivers.muted is not None:
+            paths = paths.take(self._in_use(scene, paths.site, receivers.muted[paths.point]))
         antennas = receivers.antenna, world.budget.aircraft.antenna
         gain = world.budget.gain(paths, frequency_hz[paths.site], *antennas)
         return self._heard(scene, paths.point, paths.site, gain, paths.slant_m)
 
-    @staticmethod
-    def aboard(scene: "Scene", receivers: Receivers) -> tuple[IntArray, IntArray]:
+    def _in_use(self, scene: "Scene", sets: IntArray, muted: IntArray) -> BoolArray:
+        """Which places in `scene.tuned` are used while each one's `muted` culprit has failed."""
+        (sender, station), usual = scene.tuned, self._sets.per_aircraft
+        rank = np.arange(len(sender)) - np.searchsorted(sender, sender)
+        tuned_to = np.full((len(scene.time_s), usual + 1), np.nan)
+        # The DME stations are the first sources, so their numbers are those of `culprit_of`.
+        tuned_to[sender, rank] = self.world.interference.culprit_of[station]
+        has_failed = tuned_to[sender[sets]] == muted[:, None]
+        is_needed = (rank[sets] < usual) | has_failed.any(axis=1)
+        return np.asarray(is_needed & ~has_failed[np.arange(len(sets)), rank[sets]])
+
+    def aboard(self, scene: "Scene", receivers: Receivers) -> tuple[IntArray, IntArray]:
         """Each airborne receiver with each set in its own aircraft, as a place in `scene.tuned`."""
         sender = scene.tuned[0]
         sets = np.flatnonzero(np.isin(sender, receivers.request))
-        return np.searchsorted(receivers.request, sender[sets]), sets
+        receiver = np.searchsorted(receivers.request, sender[sets])
+        if receivers.muted is None:
+            return receiver, sets
+        in_use = self._in_use(scene, sets, receivers.muted[receiver])
+        return receiver[in_use], sets[in_use]
 
     def _within_the_aircraft(self, scene: "Scene", receivers: Receivers) -> Heard:
         (receiver, sets), station = self.aboard(scene, receivers), scene.tuned[1]

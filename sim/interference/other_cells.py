@@ -20,12 +20,13 @@ from ...phy.arrays import FloatArray, IntArray
 from ...phy.units import from_db
 from ..geometry.paths import Paths, Sites
 from .emitter import Receivers
+from .environment import OWN_CELLS
 
 if TYPE_CHECKING:
     from ..world import World
 
 _BAND_HZ = 125e3  # at most
-_NEIGHBOURS_HZ = 1.6e6  # from here on, even two bonded cells do not overlap
+NEIGHBOURS_HZ = 1.6e6  # from here on, even two bonded cells do not overlap
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class OtherCells:
 
     def floor(self, receivers: Receivers, system: System) -> Floor:
         """From cells that send `system` as widely as their masks let them."""
-        receiver, cell, offset_hz, power_w, duty = self._heard(receivers, _NEIGHBOURS_HZ)
+        receiver, cell, offset_hz, power_w, duty = self._heard(receivers, NEIGHBOURS_HZ)
         count = 2 * int(np.ceil(system.grid.reach_hz / _BAND_HZ))
         width_hz = 2 * system.grid.reach_hz / count
         centres_hz = (np.arange(count) - (count - 1) / 2) * width_hz
@@ -88,6 +89,8 @@ class OtherCells:
         paths, cell, duty = find(receivers, within_hz)
         carrier_hz = world.carrier_hz[direction][cell]
         power_w = world.budget.received_w(direction, paths, carrier_hz)
+        if receivers.muted is not None:
+            power_w = power_w * (receivers.muted[paths.point] != OWN_CELLS)
         return paths.point, cell, carrier_hz - receivers.carrier_hz[paths.point], power_w, duty
 
     def _stations(

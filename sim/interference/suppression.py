@@ -6,8 +6,8 @@ import numpy as np
 
 from ...phy import Pulse
 from ...phy.receiver.front_end import overload_s
-from .emitter import Emitter, Heard, Receivers
-from .interrogators import Interrogators
+from .emitter import Culprit, Emitter, Heard, Receivers
+from .interrogators import ALL_SETS, Interrogators
 
 if TYPE_CHECKING:
     from ..world import World
@@ -24,6 +24,9 @@ class SuppressionBus(Emitter):
         self._rules, self._sets = world.settings.suppression, world.interference.of(Interrogators)
         sending_s = [_REPLY_S, _SQUITTER_S, *map(overload_s, self._sets.shapes)]
         self.shapes = [Pulse.gap(round(each + self._rules.guard_us / 1e6, 7)) for each in sending_s]
+
+    def culprits(self) -> list[Culprit]:
+        return [("transponder", self.names[0]), ALL_SETS]
 
     def heard_by(self, receivers: Receivers) -> list[Heard]:
         scene, rules = receivers.scene, self._rules

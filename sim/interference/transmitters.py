@@ -15,7 +15,7 @@ from ...scenarios.settings.emitters import Emission, Transmitter
 from ..geometry.paths import LOWEST_ANTENNA_M, Paths
 from ..geometry.trajectories import Points
 from ..radio.antennas import ISOTROPIC
-from .emitter import Change, Emitter, Heard, Receivers
+from .emitter import Change, Culprit, Emitter, Heard, Receivers
 
 if TYPE_CHECKING:
     from ..world import World
@@ -44,6 +44,9 @@ class Transmitters(Emitter):
                 return Points(lat_deg, lon_deg, alt_m, ground_m)
         ground_m = np.minimum(nearest_airports(ecef_m(lat_deg, lon_deg)).ground_m, alt_m)
         return Points(lat_deg, lon_deg, alt_m, ground_m)
+
+    def culprits(self) -> list[Culprit]:
+        return [(each.kind, each.id) for each in self._entries]
 
     def span_s(self, n: int) -> tuple[float, float]:
         """From when until when it is on. Aboard, that is only while its flight lasts."""

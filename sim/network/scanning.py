@@ -87,8 +87,14 @@ class Scans:
         return np.searchsorted(self.scan, np.arange(len(self.flight) + 1)).tolist(), columns
 
 
-def scans(world: World, aircraft: Points, flight: IntArray, time_s: FloatArray) -> Scans:
-    """The cells in range of each of `aircraft`, which hears no other aircraft.
+def scans(
+    world: World,
+    aircraft: Points,
+    flight: IntArray,
+    time_s: FloatArray,
+    muted: IntArray | None = None,
+) -> Scans:
+    """The cells in range of each of `aircraft`, which hears no other aircraft, nor what is `muted`.
 
     A cell's quality is at most its SNR. One that is outclassed even so is left at that, and the
     interference in it is not worked out.
@@ -112,7 +118,8 @@ def scans(world: World, aircraft: Points, flight: IntArray, time_s: FloatArray) 
     ample, heard = np.zeros((2, len(cell)), bool)
     due = on & (quality_db >= best(quality_db, on) - lead_db)
     while len(rows := np.flatnonzero(due)):
-        requests = Requests.alone(time_s[point[rows]], flight[point[rows]], cell[rows])
+        deaf_to = None if muted is None else muted[point[rows]]
+        requests = Requests.alone(time_s[point[rows]], flight[point[rows]], cell[rows], deaf_to)
         scene = Scene(world, requests, requests.time_s, aircraft.take(point[rows]))
         links = scene.receive("forward", wide=False, fades=fades, scans=True).links
         quality_db[rows], heard[rows] = scanned_quality_db(links), True

@@ -76,6 +76,8 @@ TEXT_COLUMNS = (
     "id",
     "class",
     "victim",
+    "transmitter",
+    "source",
     "ground_station",
     "kind",
     "where",

@@ -81,6 +81,11 @@ class Result(Shown):
         return self._store.read("protection")
 
     @cached_property
+    def harm(self) -> pd.DataFrame | None:
+        """The verdict on each kind of DME receiver, with `protection.enabled`."""
+        return self._store.read("harm")
+
+    @cached_property
     def masks(self) -> pd.DataFrame | None:
         """What each cell may put into each DME channel, with `protection.enforce`."""
         return self._store.read("masks")

@@ -6,48 +6,56 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...phy import System
-from ...phy.air_interface.masks import Masks
-from ...phy.air_interface.numerology import Numerology
-from ...phy.allocators.under_mask import limited
-from ...phy.arrays import BoolArray, FloatArray, IntArray
-from ...phy.channel.fading import PHASES
+from ...phy.arrays import FloatArray, IntArray
 from ...phy.units import dbm_to_w, from_db, to_db, w_to_dbm
-from ...scenarios.settings.scenario import Scenario
 from ..geometry.paths import Paths
 from ..geometry.service_volumes import is_served
-from ..geometry.trajectories import Points
-from ..network.scheduling import Schedule
+from ..output.harm import (
+    ADJACENT,
+    COLUMNS,
+    IN_VOLUME,
+    OUTSIDE_VOLUME,
+    RECEIVERS,
+    STATION,
+    Couplings,
+    Harm,
+)
 from ..output.sink import Batch, Sink, Tables
 from ..world import World
 from .evaluation import Outcome
 from .link_budget import RadioEnd
 from .masks import WITHIN_HZ, dme_bands, ldacs_leakage
 from .scene import Scene
+from .senders import Senders, Sent, Spectra
 
 KINDS = ("aircraft-adjacent", "aircraft-tuned", "dme-station")
 _ADJACENT, _TUNED, _STATION = range(len(KINDS))
 
 
 @dataclass(frozen=True)
-class _Senders:
-    """Our transmitters in one direction, each at one instant. Arrays are [sender]."""
+class _Listeners:
+    """The DME receivers aboard the aircraft of a batch. All arrays are [receiver]."""
 
-    points: Points
-    carrier_hz: FloatArray
-    instant_key: FloatArray
-    request: IntArray  # the sender's own, or -1 for a ground station
-    cell: IntArray  # the senders of one cell take turns
-    of_link: IntArray  # [covered request]: who sends on it
+    request: IntArray
+    frequency_hz: FloatArray
+    kind: IntArray  # into RECEIVERS
+
+    def worst_w(self, power_w: FloatArray, requests: int) -> FloatArray:
+        """For each request, the most that any of its receivers gets."""
+        worst_w = np.zeros(requests)
+        np.maximum.at(worst_w, self.request, power_w)
+        return worst_w
 
 
 @dataclass(frozen=True)
-class _Sent:
-    """One system's links in one direction. Arrays are [covered request]."""
+class _Pairs:
+    """Our senders with the DME receivers in their reach. All arrays are [pair]."""
 
-    share: FloatArray  # [covered request, subcarrier]
-    phase: IntArray
-    up: BoolArray
+    receiver: IntArray
+    sender: IntArray
+    level_w: FloatArray  # the sender's whole power, as it arrives
+    offset_hz: FloatArray  # of the DME channel from the sender's carrier
+    allowance_w: FloatArray
 
 
 class DmeProtection(Sink):
@@ -67,137 +75,166 @@ class DmeProtection(Sink):
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self._rules = world.settings.protection
+        self._limit_w = float(dbm_to_w(world.settings.protection.limit_dbm))
         sizes = len(world.flights), len(world.flights), len(world.dme.names)
         self._worst_w = [np.zeros((size, len(world.settings.systems))) for size in sizes]
         self._over = [np.zeros_like(each) for each in self._worst_w]
         self._excess = [np.zeros_like(each) for each in self._worst_w]  # over the allowance
         self._instants = 0
+        self._harms = [  # by system and direction, and then by kind of receiver
+            [Harm.of(kind, sizes[-1 if kind == STATION else 0]) for kind in range(len(RECEIVERS))]
+            for _ in world.systems
+        ]
         self._stations = world.index(world.dme.points, world.dme.interrogation_hz / WITHIN_HZ)
         self._cells = world.index(world.cell_points)
         keys = [world.carrier_hz["forward"] / WITHIN_HZ]
         self._near_stations = self._stations.paths_from(world.cell_points, keys).point
 
     @staticmethod
-    def measure(scene: Scene, outcomes: Sequence[Outcome]) -> list[_Sent]:
-        return [_Sent(x.prediction.share, x.reception.links.phase, x.up) for x in outcomes]
+    def measure(scene: Scene, outcomes: Sequence[Outcome]) -> list[Sent]:
+        return [Sent(x.prediction.share, x.reception.links.phase, x.up) for x in outcomes]
 
-    def add(self, batch: Batch, measured: list[_Sent]) -> Tables:
+    def add(self, batch: Batch, measured: list[Sent]) -> Tables:
         world, requests = self.world, batch.requests
         scene = Scene(world, requests, requests.time_s)
-        systems, instants = len(world.settings.systems), int(requests.instant[-1]) + 1
-        covered, (asker, station) = requests.covered, scene.tuned
-        forward_hz = world.carrier_hz["forward"][requests.cell[covered]]
-        beside_hz = (
-            np.concatenate([np.ceil(forward_hz / 1e6 - 1), np.floor(forward_hz / 1e6 + 1)]) * 1e6
-        )
-        listener = np.concatenate([covered, covered, asker])
-        listened_hz = np.concatenate([beside_hz, world.dme.reply_hz[station]])
-        in_air_w = np.zeros((len(listener), systems))
-        on_ground: list[pd.DataFrame] = []
-        tuned = Paths.between(scene.aircraft, asker, world.dme.points, station)
-        height_m = scene.aircraft.alt_m[asker] - world.dme.points.ground_m[station]
-        served = is_served(world.dme.service_class[station], tuned.ground_distance_m, height_m)
-        protected = np.append(np.zeros(2 * len(covered), bool), served)
-
-        directions = world.settings.directions
+        listeners, directions = _listeners(scene), world.settings.directions
+        in_air_w = np.zeros((len(listeners.request), len(world.transmitters)))
+        on_ground: dict[int, list[pd.Series]] = {s: [] for s in range(len(world.transmitters))}
         for n, direction in enumerate(directions):
             end = world.budget.sender[direction]
             senders = self._senders(scene, not end.airborne)
-            air = self._to_aircraft(scene, senders, listener, listened_hz, end)
-            paths = self._stations.paths_from(senders.points, [senders.carrier_hz / WITHIN_HZ])
-            gain = dbm_to_w(end.eirp_dbm) * world.budget.gain(
-                paths, senders.carrier_hz[paths.point], end.pattern, world.budget.dme_antenna
-            )
-            offset_hz = world.dme.interrogation_hz[paths.site] - senders.carrier_hz[paths.point]
-            ground_w = np.zeros((len(gain), systems))
-            victim, sender, level_w, apart_hz = air
-            air_allowed_w = self._allowance_w(level_w, apart_hz)
-            ground_allowed_w = self._allowance_w(gain, offset_hz)
-            counts = protected[victim] & (np.abs(apart_hz) <= WITHIN_HZ)
+            air = self._to_aircraft(scene, senders, listeners, end)
+            ground = self._to_stations(senders, end)
+            idle = None if end.airborne else world.masks_of(direction, senders.cell)
             for s, system in enumerate(world.transmitters):
                 link = s * len(directions) + n
                 used = (measured[link], batch.schedules[link]) if measured else None
-                idle = None if end.airborne else world.masks_of(direction, senders.cell)
-                spectrum = _Spectra(system, world.settings, senders, used, not end.airborne, idle)
-                heard_w = level_w * spectrum.share(sender, apart_hz)
-                by_victim = _over_cells(pd.Series(heard_w), [victim], senders.cell[sender])
-                in_air_w[by_victim.index.to_numpy(np.int64), s] += by_victim.to_numpy()
-                ground_w[:, s] = gain * spectrum.share(paths.point, offset_hz)
-                flight = requests.flight[listener[victim]]
-                np.maximum.at(self._excess[_TUNED][:, s], flight, heard_w / air_allowed_w * counts)
-                np.maximum.at(
-                    self._excess[_STATION][:, s], paths.site, ground_w[:, s] / ground_allowed_w
-                )
-            victims = [paths.site, senders.instant_key[paths.point]]
-            on_ground.append(
-                _over_cells(pd.DataFrame(ground_w), victims, senders.cell[paths.point])
-            )
+                spectra = Spectra(system, world.settings, senders, used, not end.airborne, idle)
+                in_air_w[:, s] += self._in_aircraft_w(scene, listeners, senders, air, spectra, link)
+                on_ground[s].append(self._in_stations_w(senders, ground, spectra, link))
 
-        adjacent, tuned_in = np.split(np.arange(len(listener)), [2 * len(covered)])
-        for kind, part in ((_ADJACENT, adjacent), (_TUNED, tuned_in)):
-            worst_w = np.zeros((len(requests.flight), systems))
-            np.maximum.at(worst_w, listener[part], in_air_w[part])
-            self._count(kind, requests.flight, worst_w)
-        summed = pd.concat(on_ground).groupby(level=[0, 1]).sum()
-        self._count(
-            _STATION, summed.index.get_level_values(0).to_numpy(np.int64), summed.to_numpy(float)
-        )
-        self._instants += instants
+        is_adjacent = listeners.kind == ADJACENT
+        for s, parts in on_ground.items():
+            for kind, among in ((_ADJACENT, is_adjacent), (_TUNED, ~is_adjacent)):
+                worst_w = listeners.worst_w(in_air_w[:, s] * among, len(requests.flight))
+                self._count(kind, s, requests.flight, worst_w)
+            summed = pd.concat(parts).groupby(level=[0, 1]).sum()
+            self._count(_STATION, s, _first_level(summed), summed.to_numpy(float))
+        self._instants += int(requests.instant[-1]) + 1
         return {}
 
-    def _allowance_w(self, level_w: FloatArray, offset_hz: FloatArray) -> FloatArray:
-        """For victims that get `level_w` of a transmitter's whole power, at these offsets."""
+    def _in_aircraft_w(
+        self,
+        scene: Scene,
+        listeners: _Listeners,
+        senders: Senders,
+        air: _Pairs,
+        spectra: Spectra,
+        link: int,
+    ) -> FloatArray:
+        """What each of `listeners` gets from one system in one direction. It is counted too."""
+        flights, kind = scene.requests.flight, listeners.kind[air.receiver]
+        flight = flights[listeners.request[air.receiver]]
+        couplings = self._couplings(kind, flight, senders, air, spectra)
+        is_judged = (kind == IN_VOLUME) & (np.abs(air.offset_hz) <= WITHIN_HZ)
+        of_allowance = couplings.power_w / couplings.allowance_w * is_judged
+        np.maximum.at(self._excess[_TUNED][:, self._system_of(link)], flight, of_allowance)
+
+        summed = _over_cells(couplings.power_w, [air.receiver], senders.cell[air.sender])
+        power_w = np.zeros(len(listeners.request))
+        power_w[_first_level(summed)] = summed.to_numpy()
+        for harm in self._harms[link][IN_VOLUME:]:
+            worst_w = listeners.worst_w(power_w * (listeners.kind == harm.kind), len(flights))
+            harm.count(flights, worst_w, self._limit_w)
+            harm.blame(couplings)
+        return power_w
+
+    def _in_stations_w(
+        self, senders: Senders, ground: _Pairs, spectra: Spectra, link: int
+    ) -> pd.Series:
+        """The same for each DME station and instant."""
+        kind, station = np.full(len(ground.receiver), STATION), ground.receiver
+        couplings = self._couplings(kind, station, senders, ground, spectra)
+        of_allowance = couplings.power_w / couplings.allowance_w
+        np.maximum.at(self._excess[_STATION][:, self._system_of(link)], station, of_allowance)
+
+        victims = [station, senders.instant_key[ground.sender]]
+        summed = _over_cells(couplings.power_w, victims, senders.cell[ground.sender])
+        harm = self._harms[link][STATION]
+        harm.count(_first_level(summed), summed.to_numpy(float), self._limit_w)
+        harm.blame(couplings)
+        return summed
+
+    def _system_of(self, link: int) -> int:
+        return link // len(self.world.settings.directions)
+
+    def _couplings(
+        self, kind: IntArray, victim: IntArray, senders: Senders, pairs: _Pairs, spectra: Spectra
+    ) -> Couplings:
+        sender = pairs.sender
+        return Couplings(
+            kind,
+            victim,
+            senders.number[sender],
+            senders.carrier_hz[sender] + pairs.offset_hz,
+            senders.time_s[sender],
+            pairs.level_w * spectra.share(sender, pairs.offset_hz),
+            pairs.allowance_w,
+        )
+
+    def _pairs(
+        self, receiver: IntArray, sender: IntArray, level_w: FloatArray, offset_hz: FloatArray
+    ) -> _Pairs:
         offsets_hz, which = np.unique(offset_hz.round(), return_inverse=True)
         bands = dme_bands(self.world.settings, tuple(offsets_hz.tolist()))
         plain_w = level_w * ldacs_leakage(self.world.settings, bands)[which]
-        return np.asarray(np.maximum(plain_w, dbm_to_w(self._rules.limit_dbm)))
+        return _Pairs(receiver, sender, level_w, offset_hz, np.maximum(plain_w, self._limit_w))
 
-    def _senders(self, scene: Scene, on_ground: bool) -> _Senders:
+    def _senders(self, scene: Scene, on_ground: bool) -> Senders:
         world, requests = self.world, scene.requests
-        covered = requests.covered
+        covered, serving = requests.covered, requests.cell[requests.covered]
         if not on_ground:
-            carrier_hz = world.carrier_hz["reverse"][requests.cell[covered]]
-            return _Senders(
+            return Senders(
                 scene.aircraft.take(covered),
-                carrier_hz,
+                world.carrier_hz["reverse"][serving],
+                requests.time_s[covered],
                 scene.instant_key[covered],
                 covered,
-                requests.cell[covered],
+                requests.flight[covered],
+                serving,
                 np.arange(len(covered)),
             )
         times_s = np.unique(requests.time_s)
         near_aircraft = self._cells.paths_from(scene.aircraft).site
-        cells = np.unique(
-            np.concatenate([near_aircraft, self._near_stations, requests.cell[covered]])
-        )
+        cells = np.unique(np.concatenate([near_aircraft, self._near_stations, serving]))
         instant, place = np.divmod(np.arange(len(times_s) * len(cells)), max(len(cells), 1))
-        cell = cells[place]
-        on = world.cell_downtime.is_on(cell, times_s[instant])
-        serving = requests.instant[covered] * len(cells) + np.searchsorted(
-            cells, requests.cell[covered]
-        )
-        of_link = (np.cumsum(on) - 1)[serving]
-        instant, cell = instant[on], cell[on]
-        return _Senders(
+        on = world.cell_downtime.is_on(cells[place], times_s[instant])
+        of_link = requests.instant[covered] * len(cells) + np.searchsorted(cells, serving)
+        instant, cell = instant[on], cells[place[on]]
+        return Senders(
             world.cell_points.take(cell),
             world.carrier_hz["forward"][cell],
+            times_s[instant],
             2.0 * instant,
             np.full(len(cell), -1),
             cell,
-            of_link,
+            cell,
+            (np.cumsum(on) - 1)[of_link],
         )
 
+    def _to_stations(self, senders: Senders, end: RadioEnd) -> _Pairs:
+        budget = self.world.budget
+        paths = self._stations.paths_from(senders.points, [senders.carrier_hz / WITHIN_HZ])
+        carrier_hz = senders.carrier_hz[paths.point]
+        gain = budget.gain(paths, carrier_hz, end.pattern, budget.dme_antenna)
+        offset_hz = self.world.dme.interrogation_hz[paths.site] - carrier_hz
+        return self._pairs(paths.site, paths.point, dbm_to_w(end.eirp_dbm) * gain, offset_hz)
+
     def _to_aircraft(
-        self,
-        scene: Scene,
-        senders: _Senders,
-        listener: IntArray,
-        listened_hz: FloatArray,
-        end: RadioEnd,
-    ) -> tuple[IntArray, IntArray, FloatArray, FloatArray]:
-        """Pairs of a DME receiver and a sender, with the sender's whole power and its offset."""
+        self, scene: Scene, senders: Senders, listeners: _Listeners, end: RadioEnd
+    ) -> _Pairs:
         world, settings = self.world, self.world.settings
+        listener, listened_hz = listeners.request, listeners.frequency_hz
         index = world.index(senders.points, senders.carrier_hz / WITHIN_HZ, senders.instant_key)
         paths = index.paths_from(
             scene.aircraft.take(listener), [listened_hz / WITHIN_HZ, scene.instant_key[listener]]
@@ -221,13 +258,33 @@ class DmeProtection(Sink):
             np.append(paths.site, own[listener[aboard]]),
         )
         level_w = dbm_to_w(end.eirp_dbm) * np.append(gain, isolation)
-        return victim, sender, level_w, listened_hz[victim] - senders.carrier_hz[sender]
+        return self._pairs(
+            victim, sender, level_w, listened_hz[victim] - senders.carrier_hz[sender]
+        )
 
-    def _count(self, kind: int, victim: IntArray, power_w: FloatArray) -> None:
-        np.maximum.at(self._worst_w[kind], victim, power_w)
-        np.add.at(self._over[kind], victim, power_w > dbm_to_w(self._rules.limit_dbm))
+    def _count(self, kind: int, system: int, victim: IntArray, power_w: FloatArray) -> None:
+        np.maximum.at(self._worst_w[kind][:, system], victim, power_w)
+        np.add.at(self._over[kind][:, system], victim, power_w > self._limit_w)
 
     def finish(self, tables: Tables) -> Tables:
+        return {"protection": self._by_victim(), "harm": self._by_kind()}
+
+    def _by_kind(self) -> pd.DataFrame:
+        """A row for each system, direction and kind of receiver that our power reaches at all."""
+        world, rows = self.world, []
+        flown = np.array([len(ticks) for ticks in world.ticks], float)
+        for system, harms in zip(world.systems, self._harms, strict=True):
+            is_airborne = world.budget.sender[system.direction].airborne
+            transmitters = world.flight_names if is_airborne else world.cell_names
+            for harm in (each for each in harms if each.most_w.any()):
+                if harm.kind == STATION:
+                    row = harm.row(world.dme.names, transmitters, np.array(float(self._instants)))
+                else:
+                    row = harm.row(world.flight_names, transmitters, flown)
+                rows.append({"system": system.name, "direction": system.direction} | row)
+        return pd.DataFrame(rows, columns=["system", "direction", *COLUMNS])
+
+    def _by_victim(self) -> pd.DataFrame:
         """A row for each system and each victim that our power reaches at all."""
         world, rows = self.world, []
         flown = [len(ticks) for ticks in world.ticks]
@@ -242,54 +299,28 @@ class DmeProtection(Sink):
                     victim = KINDS[kind], names[kind][n]
                     rows.append((*victim, system.name, level_dbm, over, round(excess_db, 6) + 0))
         columns = ["kind", "victim", "system", "max_dbm", "over_limit_share", "over_allowance_db"]
-        return {"protection": pd.DataFrame(rows, columns=columns)}
+        return pd.DataFrame(rows, columns=columns)
 
 
-def _over_cells(power_w: pd.DataFrame, victim: list[np.ndarray], cell: IntArray) -> pd.DataFrame:
+def _listeners(scene: Scene) -> _Listeners:
+    world, covered, (asker, station) = scene.world, scene.requests.covered, scene.tuned
+    forward_mhz = world.carrier_hz["forward"][scene.requests.cell[covered]] / 1e6
+    beside_hz = 1e6 * np.concatenate([np.ceil(forward_mhz - 1), np.floor(forward_mhz + 1)])
+    paths = Paths.between(scene.aircraft, asker, world.dme.points, station)
+    height_m = scene.aircraft.alt_m[asker] - world.dme.points.ground_m[station]
+    served = is_served(world.dme.service_class[station], paths.ground_distance_m, height_m)
+    return _Listeners(
+        np.concatenate([covered, covered, asker]),
+        np.append(beside_hz, world.dme.reply_hz[station]),
+        np.append(np.full(len(beside_hz), ADJACENT), np.where(served, IN_VOLUME, OUTSIDE_VOLUME)),
+    )
+
+
+def _over_cells(power_w: FloatArray, victim: list[np.ndarray], cell: IntArray) -> pd.Series:
     """For each victim, the sum over cells of each cell's strongest sender."""
-    return power_w.groupby([*victim, cell]).max().groupby(level=list(range(len(victim)))).sum()
+    strongest = pd.Series(power_w).groupby([*victim, cell]).max()
+    return strongest.groupby(level=list(range(len(victim)))).sum()
 
 
-class _Spectra:
-    """How each sender spreads its power while it sends, for one system: the mean of its links'."""
-
-    def __init__(
-        self,
-        system: System,
-        settings: Scenario,
-        senders: _Senders,
-        used: tuple[_Sent, Schedule] | None,
-        continuous: bool,
-        masks: Masks | None,
-    ) -> None:
-        self._settings, self._count = settings, len(senders.carrier_hz)
-        # A grid, and for each of some allocations on it: its sender, and its part of the time.
-        self._parts: list[tuple[Numerology, FloatArray, IntArray, FloatArray]] = []
-        busy: FloatArray = np.zeros(self._count)
-        if used:
-            sent, schedule = used
-            weight = schedule.time_share if continuous else sent.up * 1.0
-            busy = np.bincount(senders.of_link, weight, self._count).astype(float)
-            for phase in np.unique(sent.phase):
-                grid, rows = system.in_phase(PHASES[phase]).grid, sent.phase == phase
-                share = sent.share[rows, : grid.size]
-                self._parts.append((grid, share, senders.of_link[rows], weight[rows]))
-        self._idle = None
-        if continuous:  # a ground station with nobody to serve still sends, across its channel
-            cells, first, which = np.unique(senders.cell, return_index=True, return_inverse=True)
-            flat = np.tile(system.grid.core / system.grid.core.sum(), (len(cells), 1))
-            flat = limited(system, masks and masks.take(first), flat)
-            self._idle = system.grid, flat, which, np.maximum(1 - busy, 0)
-
-    def share(self, sender: IntArray, offset_hz: FloatArray) -> FloatArray:
-        """The part of each `sender`'s full power that falls into a DME channel `offset_hz` away."""
-        offsets_hz, which = np.unique(offset_hz.round(), return_inverse=True)
-        bands = dme_bands(self._settings, tuple(offsets_hz.tolist()))
-        backoff_db = self._settings.radio.backoff_db
-        total = np.zeros((self._count, len(offsets_hz)))
-        for grid, share, of_link, weight in self._parts:
-            np.add.at(total, of_link, bands.power(grid, backoff_db, share) * weight[:, None])
-        if self._idle:
-            grid, flat, cell, weight = self._idle
-            total += bands.power(grid, backoff_db, flat)[cell] * weight[:, None]
-        return np.asarray(total[sender, which])
+def _first_level(summed: pd.Series) -> IntArray:
+    return np.asarray(summed.index.get_level_values(0), np.int64)

@@ -32,10 +32,13 @@ class Requests:
     cell: IntArray
     silent: FloatArray  # the share of the step that a handover takes
     apart: bool = False  # whether each is an instant of its own, and hears no other aircraft
+    muted: IntArray | None = None  # one of `Environment.culprits` that each does not hear
 
     @classmethod
-    def alone(cls, time_s: FloatArray, flight: IntArray, cell: IntArray) -> "Requests":
-        return cls(time_s, flight, cell, np.zeros(len(cell)), apart=True)
+    def alone(
+        cls, time_s: FloatArray, flight: IntArray, cell: IntArray, muted: IntArray | None = None
+    ) -> "Requests":
+        return cls(time_s, flight, cell, np.zeros(len(cell)), apart=True, muted=muted)
 
     @cached_property
     def covered(self) -> IntArray:
@@ -120,8 +123,9 @@ class Scene:
 
     @cached_property
     def tuned(self) -> tuple[IntArray, IntArray]:
-        """Each request with each DME station that its aircraft interrogates."""
-        return self.world.interference.of(Interrogators).tuned_by(self.aircraft, self.time_s)
+        """Each request with each DME station that its aircraft interrogates, or may have to."""
+        sets = self.world.interference.of(Interrogators)
+        return sets.tuned_by(self.aircraft, self.time_s, spare=self.requests.muted is not None)
 
     def channel_power_w(self, failures: bool = True) -> FloatArray:
         """The mean power of other systems in each forward channel: [request, channel]."""
@@ -153,8 +157,9 @@ class Scene:
         paths = Paths.between(self.aircraft, covered, world.cell_points, self._cell)
         listens: IntArray = np.arange(len(covered))
         of_link = listens
-        if not end.airborne:  # a station hears the same whichever aircraft sends
-            paths, of_link = paths.reversed(), self.requests.group
+        paths = paths if end.airborne else paths.reversed()
+        if not end.airborne and self.requests.muted is None:
+            of_link = self.requests.group  # a station hears the same whichever aircraft sends
             listens = np.unique(of_link, return_index=True)[1]
         receivers = Receivers(
             direction,

@@ -1,58 +1,111 @@
-"use strict";
-// Names come from users' files, so they only ever enter the page through textContent.
+// What links the parts of the page: one followed flight, one direction and one instant.
 
-const pointer = JSON.parse(document.getElementById("pointer").textContent);
-let shown = 0;
+const MOST_OPTIONS = 200;
 
-function element(tag, text) {
-  return Object.assign(document.createElement(tag), { textContent: text });
+async function unpacked(base64) {
+  return new Response(new Blob([bytesOf(base64)]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 }
 
-function show(stop, direction) {
-  shown = Math.max(0, Math.min(pointer.x.length - 1, stop));
-  const { facts, systems } = pointer.directions[direction];
-  const [left, top] = pointer.place[shown];
-  Object.assign(document.getElementById("marker").style, { left: `${100 * left}%`, top: `${100 * top}%` });
-  for (const cursor of document.querySelectorAll(".cursor")) cursor.style.left = `${100 * pointer.x[shown]}%`;
-  document.getElementById("moment").textContent = `${pointer.clock[shown]}, ${direction}.`;
-  document.getElementById("facts").replaceChildren(...facts.map(([name, values]) => {
-    const fact = element("div", "");
-    fact.append(element("dt", name), element("dd", values[shown]));
-    return fact;
-  }));
-  systems.forEach((columns, row) => {
-    const cells = document.getElementById("values").rows[row].cells;
-    columns.forEach((values, n) => { cells[n + 1].textContent = values[shown]; });
-  });
-}
+class Report {
+  constructor(run) {
+    this.run = run;
+    // `flights` pass the filter, `point` is the instant, and a `place` overrules it on the map.
+    this.state = { flights: run.flights, flight: run.flights[0], point: 0, way: 0, place: null };
+    this.tables = Object.entries(run.tables).map(([id, table]) => new LiveTable(id, table));
+    this.map = new RouteMap(run, this.state, (flight, point) => {
+      if (flight === this.state.flight) this.point(point);
+      else this.follow(flight, point);
+    });
+    this.plots = new FlightPlots(run, this.state, (seconds) => this.point(this.nearest(this.state.flight, seconds)));
+    this.follow(run.flights[0], undefined, run.flights);
+    this.listen();
+    setTimeout(() => {  // what is further down can wait for the first picture
+      if (run.quantiles) drawDistributions(run, 0);
+      offerDownloads(run.downloads);
+    });
+  }
 
-for (const timeline of document.querySelectorAll(".timeline")) {
-  timeline.addEventListener("pointermove", (event) => {
-    const box = timeline.getBoundingClientRect();
-    const apart = pointer.x.map((x) => Math.abs(x - (event.clientX - box.left) / box.width));
-    show(apart.indexOf(Math.min(...apart)), timeline.dataset.direction);
-  });
-  timeline.addEventListener("keydown", (event) => {
-    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (step) show(shown + step * (event.shiftKey ? 25 : 1), timeline.dataset.direction);
-  });
-}
-show(Math.floor(pointer.x.length / 2), document.querySelector(".timeline").dataset.direction);
+  nearest(flight, seconds) {
+    return least(stopsOf(flight), (n) => Math.abs(this.run.points.t[n] - seconds));
+  }
 
-for (const table of document.querySelectorAll("table[data-sortable]")) {
-  const headings = [...table.tHead.rows[0].cells];
-  headings.forEach((heading, column) => heading.addEventListener("click", () => {
-    const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-    for (const each of headings) each.removeAttribute("aria-sort");
-    heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    const text = (row) => row.cells[column].textContent;
-    const number = (row) => {
-      const value = parseFloat(text(row).replace(/[,<]/g, ""));
-      return Number.isNaN(value) ? Number.MAX_VALUE : value;
+  point(point, place = null) {
+    if (point === this.state.point && place === this.state.place) return;
+    Object.assign(this.state, { point, place });
+    this.map.mark();
+    this.plots.mark();
+    showInstant(this.run, this.state);
+  }
+
+  // With `frame`, the map moves to those flights.
+  follow(flight, point, frame) {
+    const stops = stopsOf(flight);
+    Object.assign(this.state, { flight, point: point ?? stops[stops.length >> 1], place: null });
+    this.map.draw(frame);
+    this.plots.draw();
+    showInstant(this.run, this.state);
+    this.listFlights();
+  }
+
+  listFlights() {
+    const { run, state } = this;
+    const flights = new Set([...state.flights.slice(0, MOST_OPTIONS), state.flight]);
+    byId("flight").replaceChildren(...[...flights].map((flight) => {
+      const words = new Set([flight.id, run.routes[flight.route].name, flight.flownAs]);
+      return new Option([...words].filter(Boolean).join(", "), run.flights.indexOf(flight), false, flight === state.flight);
+    }));
+  }
+
+  // A route passes if each word is in its name, its airports or one of its flights' names.
+  filter(text) {
+    const { run, state } = this, words = text.toLowerCase().split(/\s+/);
+    const texts = run.routes.map(({ name, route }) => `${name} ${route}`);
+    for (const flight of run.flights) texts[flight.route] += ` ${flight.id}`;
+    const passes = texts.map((each) => words.every((word) => each.toLowerCase().includes(word)));
+    for (const table of this.tables) table.filter((route) => passes[route]);
+    state.flights = run.flights.filter((flight) => passes[flight.route]);
+    if (!state.flights.length) return this.map.draw();
+    return this.follow(state.flights.includes(state.flight) ? state.flight : state.flights[0], undefined, state.flights);
+  }
+
+  // A row leads to its route, and an outage's row to its flight, time and place too.
+  goTo({ route, flight: id, time }) {
+    const { run } = this, { outages } = run;
+    const own = run.flights.find((each) => each.id === id);
+    const flight = own ?? run.flights.find((each) => each.route === Number(route));
+    const outage = outages.flight.findIndex((each, n) => each === id && outages.from_s[n] === Number(time));
+    this.follow(flight, own && this.nearest(own, Number(time)), [flight]);
+    if (outage >= 0) this.point(this.state.point, { x: outages.x[outage], y: outages.y[outage] });
+  }
+
+  listen() {
+    const { run, state } = this;
+    byId("filter")?.addEventListener("input", (event) => this.filter(event.target.value));
+    byId("flight").addEventListener("change", (event) => this.follow(run.flights[event.target.value]));
+    byId("direction")?.addEventListener("change", (event) => {
+      state.way = event.target.selectedIndex;
+      this.follow(state.flight, state.point);
+      if (run.quantiles) drawDistributions(run, state.way);
+    });
+    document.addEventListener("click", (event) => {
+      const row = event.target.closest("tr[data-route]");
+      if (row) this.goTo(row.dataset);
+    });
+    byId("plots-frame").addEventListener("keydown", (event) => {
+      const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key] * (event.shiftKey ? 20 : 1), stops = stopsOf(state.flight);
+      if (step) this.point(stops[Math.min(Math.max(stops.indexOf(state.point) + step, 0), stops.length - 1)]);
+    });
+    const fit = () => {
+      for (const plot of document.querySelectorAll(".js-plotly-plot")) {
+        if (plot.clientWidth) Plotly.relayout(plot, { width: plot.clientWidth, height: plot.clientHeight });
+      }
     };
-    const order = heading.classList.contains("word")
-      ? (a, b) => text(a).localeCompare(text(b))
-      : (a, b) => number(a) - number(b);
-    table.tBodies[0].append(...[...table.tBodies[0].rows].sort((a, b) => sign * order(a, b)));
-  }));
+    addEventListener("resize", fit);
+    matchMedia("print").addEventListener("change", fit);
+  }
 }
+
+unpacked(byId("data").textContent).then((run) => {
+  new Report(run);
+  document.body.dataset.ready = "";
+});
