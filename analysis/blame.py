@@ -42,7 +42,7 @@ def find_blame(result: Result, replay: Replay) -> Blame:
     overall = gains.groupby(_KEYS, as_index=False)["gain_bps"].sum()
     overall["cost_bps"] = overall.pop("gain_bps") / instants.sum()
     by_route = gains.groupby(["route", *_KEYS], as_index=False)["gain_bps"].sum()
-    of_route = by_route["route"].map(instants.groupby(routes).sum())
+    of_route = instants.groupby(routes).sum()[by_route["route"]].to_numpy()
     by_route = by_route.assign(cost_bps=by_route.pop("gain_bps") / of_route, instants=of_route)
     return Blame(
         _ranked(overall).reset_index(drop=True),

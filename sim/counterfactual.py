@@ -15,6 +15,7 @@ from ..phy.arrays import BoolArray, FloatArray, IntArray
 from .geometry.paths import Paths
 from .geometry.trajectories import Points
 from .interference.environment import NO_SOURCE, OWN_CELLS
+from .interference.interrogators import Interrogators
 from .interference.other_cells import NEIGHBOURS_HZ
 from .network.scanning import Scans, scans
 from .radio.evaluation import Outcome, evaluate
@@ -26,6 +27,7 @@ from .world import World
 # overload a receiver or set off its blanker.
 _LEAST_POWER, _PEAK_WEIGHT = 0.01, 1e-6
 _MOST_SOURCES = 8  # for each request, the strongest
+_MOST_RETUNED = 4
 _SKIRT_HZ = 150e3  # that a receiver lets in, to each side of its band
 _DISTURBED_DB = 0.05  # by which a cell's quality is under its SNR
 
@@ -45,20 +47,47 @@ def gains_without_sources(world: World, requests: Requests) -> Gains:
     aircraft = world.trajectories.at(requests.flight, requests.time_s)
     logged_bps, outcomes = _throughputs_bps(world, requests)
     heard = scans(world, aircraft, requests.flight, requests.time_s)
-    trials = _trials(world, requests, aircraft, heard, outcomes)
     before, held = _cells_before(requests), _holding(heard, len(world.cell_names))
 
-    gain_bps = np.zeros((len(trials), len(world.systems)))
-    for _, some in trials.groupby("round"):
-        tried, source = some["request"].to_numpy(), some["source"].to_numpy()
-        due = requests.flight[tried], requests.time_s[tried]
-        cell, muted = requests.cell.copy(), np.full(len(requests.cell), NO_SOURCE)
-        again = scans(world, aircraft.take(tried), *due, source)
-        cell[tried] = _cells_chosen(again, held[tried], cell[tried], before[tried])
-        muted[tried] = source
-        needed, rows = narrowed(world, replace(requests, cell=cell, muted=muted), tried)
-        gain_bps[some.index] = _throughputs_bps(world, needed)[0][rows] - logged_bps[tried]
-    return Gains(trials["request"].to_numpy(), trials["source"].to_numpy(), gain_bps)
+    def tried_in_rounds(trials: pd.DataFrame) -> FloatArray:
+        gain_bps = np.zeros((len(trials), len(world.systems)))
+        for _, some in trials.groupby(trials.groupby("request").cumcount()):
+            tried, source = some["request"].to_numpy(), some["source"].to_numpy()
+            due = requests.flight[tried], requests.time_s[tried]
+            cell, muted = requests.cell.copy(), np.full(len(requests.cell), NO_SOURCE)
+            again = scans(world, aircraft.take(tried), *due, source)
+            cell[tried] = _cells_chosen(again, held[tried], cell[tried], before[tried])
+            muted[tried] = source
+            needed, rows = narrowed(world, replace(requests, cell=cell, muted=muted), tried)
+            gain_bps[some.index] = _throughputs_bps(world, needed)[0][rows] - logged_bps[tried]
+        return gain_bps
+
+    direct = _trials(world, requests, aircraft, heard, outcomes)
+    direct_bps = tried_in_rounds(direct)
+    indirect = _retuned(Scene(world, requests, requests.time_s, aircraft), direct, direct_bps)
+    request, source = pd.concat([direct, indirect]).to_numpy(np.int64).T
+    return Gains(request, source, np.vstack([direct_bps, tried_in_rounds(indirect)]))
+
+
+def _retuned(scene: Scene, trials: pd.DataFrame, gain_bps: FloatArray) -> pd.DataFrame:
+    """Further trials for the costliest DME stations, at the instants when they are interrogated.
+
+    Without one, aircraft interrogate another, on a frequency that other links may hear.
+    """
+    world, requests, interference = scene.world, scene.requests, scene.world.interference
+    carriers_hz = (world.carrier_hz[each] for each in {"forward", *world.settings.directions})
+    if len(trials) == 0 or not any(map(interference.of(Interrogators).can_reach, carriers_hz)):
+        return trials[:0]
+    asker, station = scene.tuned
+    asked = interference.culprit_of[station]
+    costs_bps = pd.DataFrame(gain_bps).groupby(trials["source"]).sum().max(axis=1)
+    costliest = costs_bps[costs_bps.index.isin(asked)].nlargest(_MOST_RETUNED).index
+    instants = pd.DataFrame({"instant": requests.instant[asker], "source": asked})
+    instants = instants[instants["source"].isin(costliest)].drop_duplicates()
+    links = pd.DataFrame({"instant": requests.instant, "request": np.arange(len(requests.cell))})
+    further = links.iloc[requests.covered].merge(instants)[["request", "source"]]
+    further = further.merge(trials, "left", indicator="tried").query("tried == 'left_only'")
+    return further[["request", "source"]].reset_index(drop=True)
 
 
 def narrowed(world: World, requests: Requests, wanted: IntArray) -> tuple[Requests, IntArray]:
@@ -96,7 +125,7 @@ def _throughputs_bps(world: World, requests: Requests) -> tuple[FloatArray, list
 def _trials(
     world: World, requests: Requests, aircraft: Points, heard: Scans, outcomes: list[Outcome]
 ) -> pd.DataFrame:
-    """Each `request` with each `source` that is worth trying, and the `round` in which it is."""
+    """Each `request` with each `source` that is worth trying, the strongest first."""
     width_hz = max(each.span_hz for each in world.systems) + 2 * _SKIRT_HZ
     receptions = {id(each.reception): each.reception for each in outcomes}.values()
     parts = [_suspects(world, each, requests.covered, width_hz) for each in receptions]
@@ -109,8 +138,9 @@ def _trials(
     found = pd.concat([none, *parts]).astype({"source": int})
     found = found.groupby(["request", "source"], as_index=False)["power"].max()
     found = found.sort_values(["request", "power"], ascending=[True, False], kind="stable")
-    found["round"] = found.groupby("request").cumcount()
-    return found[found["round"] < _MOST_SOURCES].reset_index(drop=True)
+    return (
+        found.groupby("request").head(_MOST_SOURCES)[["request", "source"]].reset_index(drop=True)
+    )
 
 
 def _is_disturbed_rival(

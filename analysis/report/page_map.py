@@ -103,7 +103,7 @@ class PageMap:
         ]
         parts = shapely.simplify(shapely.get_parts(clipped), step_deg, preserve_topology=False)
         degrees, part = shapely.get_coordinates(
-            shapely.segmentize(shapely.get_parts(parts), 1.0), return_index=True
+            shapely.segmentize(parts[shapely.length(parts) > 0], 1.0), return_index=True
         )
         points = self.project(degrees[:, 1], degrees[:, 0])
         x, y = np.insert(points, np.flatnonzero(np.diff(part)) + 1, np.nan, axis=1)

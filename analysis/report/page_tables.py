@@ -50,7 +50,7 @@ def page_tables(subject: Subject, outages: pd.DataFrame, macros: Any) -> dict[st
     def plain(table: pd.DataFrame, routes: pd.Series | None = None, **more: Any) -> PageTable:
         """With `routes`, one for each row, the table is live. `at` gives each row a moment."""
         at = more.pop("at", [None] * len(table))
-        is_text = [not table[name].str.match(_NUMBER).any() for name in table]
+        is_text = [not any(map(_NUMBER.match, table[name])) for name in table]
         is_text = [text or name in tables.WORDS for text, name in zip(is_text, table, strict=True)]
         headings = list(table)
         numbers = [None] * len(table) if routes is None else routes.map(place).tolist()

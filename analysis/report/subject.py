@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import cycle
 
 import pandas as pd
 
@@ -103,11 +104,8 @@ class Choice:
         self.baseline, self.featured = baseline(chosen), featured(chosen)
         self.colours = {name: subject.colours[name] for name in names}
         # A system keeps its line in every figure of the run, whichever others are shown.
-        self.lines = {
-            name: {"color": subject.colours[name], "linestyle": LINE_STYLES[n % len(LINE_STYLES)]}
-            for n, name in enumerate(known)
-            if name in names
-        }
+        styles = dict(zip(known, cycle(LINE_STYLES)))
+        self.lines = {x: {"color": subject.colours[x], "linestyle": styles[x]} for x in names}
 
     def size_in(self, usual_width_in: float, usual_height_in: float) -> tuple[float, float]:
         """A figure's size. With only a width, it keeps most of the height that its text needs."""

@@ -16,6 +16,7 @@ from ...phy import Link, Links, System, predict
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.channel.fading import PHASES
+from ...phy.control import control_works
 from ...phy.units import from_db
 from ..geometry.paths import Paths
 from ..geometry.trajectories import Points
@@ -29,7 +30,16 @@ _LONGEST_DOUBT_S = 8.0  # a link in doubt is looked at so often, even if nothing
 _PARTS = 4
 _DOUBT_DB = 5.0  # to each side of the SNR that a link needs on a quiet channel
 _RIVAL_DB = 1.0  # a cell may be serving up to this much more than the hysteresis under the best
-_SNRS_DB = np.arange(-4.0, 45.0, 2.0)
+_SNRS_DB = np.arange(-4.0, 45.0)
+
+
+@dataclass(frozen=True)
+class _Need:
+    """What it takes for a system to be available on a quiet link."""
+
+    system: System
+    snr_db: FloatArray  # [phase], roughly; -inf if it never is, since then it has no edge either
+    follows_control: bool  # whether it is wherever its control works, which a scan already tells
 
 
 @dataclass(frozen=True)
@@ -134,15 +144,20 @@ def _looks(world: World, made: Scans, aircraft: Points) -> _Looks:
     is_rival = quality_db >= best_db[scan] - world.settings.ground.hysteresis_db - _RIVAL_DB
     may_serve = made.holds[heard] | is_rival
 
-    margin_db = _margins_db(world, aircraft, scan, cell, quality_db)
-    links_up = (margin_db > 0).sum(axis=0)
-    unsure = np.flatnonzero(may_serve & (np.abs(margin_db) < _DOUBT_DB).any(axis=0))
+    available_bps = world.settings.outputs.available_bps
+    needs = [_need_of(each.knowing_its_link(), available_bps) for each in world.systems]
+    margin_db = _margins_db(world, needs, aircraft, scan, cell, quality_db)
+    own = [n for n, each in enumerate(needs) if not each.follows_control]
+    links_up = (margin_db[own] > 0).sum(axis=0)
+    unsure = np.flatnonzero(may_serve & (np.abs(margin_db[own]) < _DOUBT_DB).any(axis=0))
     if len(unsure):
-        asked = made.time_s[scan[unsure]], made.flight[scan[unsure]], cell[unsure]
-        links_up[unsure] = _links_up(world, Requests.alone(*asked), aircraft.take(scan[unsure]))
-    is_whole = (links_up == len(world.systems)) & (systems == made.most_systems)
+        asked = Requests.alone(made.time_s[scan[unsure]], made.flight[scan[unsure]], cell[unsure])
+        scene = Scene(world, asked, asked.time_s, aircraft.take(scan[unsure]))
+        outcomes = evaluate(scene, [needs[n].system for n in own])
+        links_up[unsure] = sum(each.throughput_bps >= available_bps for each in outcomes)
+    is_whole = (links_up == len(own)) & (systems == made.most_systems)
     is_sound = (margin_db >= _DOUBT_DB).all(axis=0) & is_whole
-    state = 2 * (systems * (len(world.systems) + 1) + links_up) + made.holds[heard]
+    state = 2 * (systems * (len(own) + 1) + links_up) + made.holds[heard]
 
     def matrix(values: np.ndarray) -> csr_array:
         some, shape = values > 0, (len(made.time_s), len(world.cell_names))
@@ -154,7 +169,12 @@ def _looks(world: World, made: Scans, aircraft: Points) -> _Looks:
 
 
 def _margins_db(
-    world: World, aircraft: Points, scan: IntArray, cell: IntArray, quality_db: FloatArray
+    world: World,
+    needs: list[_Need],
+    aircraft: Points,
+    scan: IntArray,
+    cell: IntArray,
+    quality_db: FloatArray,
 ) -> FloatArray:
     """How far each cell is over what each link needs: [link, candidate].
 
@@ -166,33 +186,21 @@ def _margins_db(
         fades = any(each.fades for each in world.settings.systems)
         carrier_hz = world.carrier_hz["reverse"][cell]
         level_db["reverse"] = world.budget.snr_db("reverse", paths, carrier_hz, fades)
-    phase, available_bps = aircraft.phase[scan], world.settings.outputs.available_bps
-    return np.array(
-        [
-            level_db[each.direction] - _needed_db(each.knowing_its_link(), available_bps)[phase]
-            for each in world.systems
-        ]
-    )
+    phase = aircraft.phase[scan]
+    return np.array([level_db[each.system.direction] - each.snr_db[phase] for each in needs])
 
 
 @lru_cache(maxsize=256)
-def _needed_db(system: System, available_bps: float) -> FloatArray:
-    """In each flight phase, about the least SNR at which a quiet link is available.
-
-    It is -inf for a link that never is, since that has no edge either.
-    """
+def _need_of(system: System, available_bps: float) -> _Need:
     noise_w_per_hz = 1e-20
     signals_w = from_db(_SNRS_DB) * noise_w_per_hz * CHANNEL_WIDTH_HZ
-    links = [Link(each, noise_w_per_hz, phase=phase) for phase in PHASES[:3] for each in signals_w]
-    found = predict(system, Links.of(links))
+    links = Links.of(
+        [Link(x, noise_w_per_hz, phase=each) for each in PHASES[:3] for x in signals_w]
+    )
+    found = predict(system, links)
     is_up = (found.throughput_bps >= available_bps) & (found.per <= system.link_lost_per)
+    is_forward = system == system.towards("forward")
+    follows_control = is_forward and system.coded and is_up[control_works(system, links)].all()
     is_up = is_up.reshape(-1, len(_SNRS_DB))
-    return np.where(is_up.any(axis=1), _SNRS_DB[is_up.argmax(axis=1)], -np.inf)
-
-
-def _links_up(world: World, requests: Requests, aircraft: Points) -> IntArray:
-    """How many of each request's links are available."""
-    scene = Scene(world, requests, requests.time_s, aircraft)
-    outcomes = evaluate(scene, [each.knowing_its_link() for each in world.systems])
-    available_bps = world.settings.outputs.available_bps
-    return np.asarray(sum(each.throughput_bps >= available_bps for each in outcomes))
+    snr_db = np.where(is_up.any(axis=1), _SNRS_DB[is_up.argmax(axis=1)], -np.inf)
+    return _Need(system, snr_db, bool(follows_control))

@@ -108,3 +108,27 @@ def test_two_airports_need_no_file(skygap, tmp_path):
 def test_a_trip_that_cannot_be_flown_leaves_no_file(skygap, tmp_path, ends, message):
     status, _, err = skygap("run", *ends.split())
     assert (status, message in err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_the_terminal_has_the_routes_first_within_80_columns_and_cuts_no_name(skygap, tmp_path):
+    route, system = "The morning shuttle from Munich to Milan", "a-system-with-a-very-long-name" * 2
+    flights = [{"id": route, "route": "EDDM LIMC"}, {"fleet": 2, "airports": ["EDDM", "LSZH"]}]
+    changes = {"flights": flights, "step_s": 120, "systems.0.name": system}
+    changes["requirements"] = {"availability": 0.99}
+    sets = [
+        word for key, value in changes.items() for word in ("--set", f"{key}={json.dumps(value)}")
+    ]
+    status, out, _ = skygap("run", "alpine-fleet", "--no-report", *sets)
+    assert status == 0
+    assert max(map(len, out.splitlines())) <= 80
+    assert out.index(route) < out.index("All flights") < out.index("Messages")
+    assert all(system in line for line in out.splitlines() if "a-system" in line or "name" in line)
+
+
+def test_a_report_exports_and_follows_a_route(skygap, tmp_path):
+    skygap(*QUICK, "--no-report", "-o", "a")
+    flags = "--xlsx --geojson --kml --flight eddf-lirf --size 3.5x6 --system ldacs"
+    assert skygap("report", "a", *flags.split())[0] == 0
+    written = {"routes.xlsx", "flights.geojson", "flights.kml", "interferers.csv"}
+    assert written < set(json.loads((tmp_path / "a/run.json").read_text())["files"])
+    assert skygap("report", "a", "--size", "wide")[0] == 2

@@ -13,7 +13,7 @@ function element(tag, text, className = "") {
 }
 
 function plain(text) {
-  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("$", "&#36;");
 }
 
 function figure(value, digits = 0) {
@@ -31,7 +31,7 @@ function systemStyle(run, n) {
 
 function plotConfig(buttons, more = {}) {
   const bar = buttons ? { displayModeBar: true, modeBarButtons: [buttons] } : { staticPlot: true };
-  return { displaylogo: false, showTips: false, ...bar, ...more };
+  return { displaylogo: false, showTips: false, typesetMath: false, ...bar, ...more };
 }
 
 // From a value on an axis to its part of the way along it, and back.
