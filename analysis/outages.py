@@ -18,6 +18,7 @@ _LINK = ["flight", "system", "direction"]
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _AT_AIRPORT_M = 4e3
 _BLOCKED_DB = 10.0  # of loss by terrain
+_WEAK_DB = 8.0  # of SNR
 _NOTICED_DB = 3.0  # under the floor; weaker interference is not named
 
 
@@ -77,14 +78,23 @@ def _places(outages: pd.DataFrame) -> list[str]:
 
 
 def _reasons(result: Result, outages: pd.DataFrame) -> list[str]:
-    """Each one's `cause`, with what the events and its first row of the log add."""
+    """Each one's `cause`, with what the events and the row of the log in its middle add."""
     step_s, events = result.scenario.settings.step_s, result.events
-    first_s = (np.ceil(outages["from_s"] / step_s - 1e-9) * step_s).round(6)
-    log = result.read_log(
-        flight=outages["flight"].unique().tolist(), time_s=first_s.unique().tolist()
-    )
-    rows = outages.assign(time_s=first_s.where(first_s < outages["until_s"]))
-    rows = rows.merge(log, "left", [*_LINK, "time_s"], suffixes=("", "_logged"))
+    middle_s = (outages["from_s"] + outages["until_s"]) / 2
+    logged_s = (np.rint(middle_s / step_s) * step_s).round(6)
+    columns = [
+        *_LINK,
+        "time_s",
+        "signal_dbm",
+        "noise_dbm",
+        "interference_dbm",
+        "dominant_interferer",
+    ]
+    columns += ["terrain_loss_db"] * bool(result.scenario.settings.terrain)
+    flights, times_s = outages["flight"].unique().tolist(), logged_s.unique().tolist()
+    is_within = logged_s.between(outages["from_s"], outages["until_s"], inclusive="left")
+    rows = outages.assign(time_s=logged_s.where(is_within))
+    rows = rows.merge(result.read_log(columns, flight=flights, time_s=times_s), "left")
     failures = events[events["event"] == "station-failure"]
     failures = failures[failures["detail"].isin(result.ground_stations["id"])]
     failed = failures.groupby("time_s")["detail"].agg(" and ".join).to_dict()
@@ -100,4 +110,9 @@ def _reason(row: dict[str, float | str], failed: str | None) -> str:
     is_noticed = float(row["interference_dbm"]) > float(row["noise_dbm"]) - _NOTICED_DB
     if row["cause"] in ("interfered", "slow") and is_noticed:
         return f"{words}; the strongest interferer is {row['dominant_interferer']}"
+    if (
+        row["cause"] == "interfered"
+        and float(row["signal_dbm"]) < float(row["noise_dbm"]) + _WEAK_DB
+    ):
+        return "weak signal, among other cells or weak interference"
     return words

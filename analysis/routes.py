@@ -65,7 +65,7 @@ def routes_sentence(routes: pd.DataFrame, outages: pd.DataFrame) -> str:
     longest = outages.loc[outages["outage_s"].idxmax()]
     on = f" on {names[longest['route']]}" * (len(names) > 1)
     parts.append(
-        f"The longest outage lasts {seconds(longest['outage_s'])} s{on}, "
+        f"The longest outage lasts {seconds(round(longest['outage_s'], 1) or longest['outage_s'])} s{on}, "
         f"{'from ' * (not longest['place'].startswith('at '))}{longest['place']}: {longest['why']}."
     )
     return " ".join(parts)

@@ -13,6 +13,7 @@ from measure import show
 # isort: split
 import psutil
 import pyarrow.parquet as pq
+from browsing import blank_page, open_and_point
 
 
 def flown(*arguments: object) -> tuple[float, float]:
@@ -44,10 +45,24 @@ def against_one(folder: Path) -> None:
 def day(folder: Path) -> None:
     scenario = Path(__file__).with_name("europe-day.yaml")
     seconds, megabytes = flown(scenario, "--workers", 2, "-o", folder / "day")
+    flown("frankfurt-rome", "-o", folder / "small")
     sizes = {each.name: each.stat().st_size / 1e6 for each in (folder / "day").iterdir()}
     rows = pq.read_metadata(folder / "day/log.parquet").num_rows
     beside = f"{rows:,} rows; {sum(sizes.values()):.0f} MB, the report {sizes['report.html']:.1f}"
     show("A day of Europe, with its report", f"{seconds:.0f} s, {megabytes:.0f} MB", beside)
+    first_s, small_s = (answers_s(each) for each in (folder / "day", folder / "small"))
+    show("Its page answers the pointer after", f"{first_s:.1f} s", f"one flight's: {small_s:.1f} s")
+
+
+def answers_s(folder: Path) -> float:
+    """From opening a run's page until it shows the instant under the pointer: a median."""
+    times_s = []
+    for _ in range(5):
+        with blank_page() as page:
+            start_s = time.perf_counter()
+            open_and_point(page, folder / "report.html", 0.2)
+            times_s.append(time.perf_counter() - start_s)
+    return sorted(times_s)[2]
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The figures of the README, its picture, and those of docs/models.md."""
 
-from io import BytesIO
+import tempfile
 from pathlib import Path
 
 from measure import in_parallel
@@ -8,7 +8,7 @@ from measure import in_parallel
 # isort: split
 import numpy as np
 import pandas as pd
-from PIL import Image
+from browsing import blank_page, open_and_point
 
 from skygap import analysis, sim
 from skygap.analysis.causes import find_causes
@@ -55,14 +55,12 @@ def full_cell(allocation: str) -> pd.Series:
     return (log.groupby(["direction", "system"])["share_bps"].sum() / 1e3).rename(allocation)
 
 
-def picture(result: sim.Result, height: int = 640) -> Image.Image:
-    """The report's map beside its timeline."""
-    figures, parts = analysis.figures(result), []
-    for name in ("map", "flight-forward"):
-        dpi = height / figures[name].get_figheight()
-        figures[name].savefig(stream := BytesIO(), dpi=dpi, facecolor="white")
-        parts.append(np.asarray(Image.open(stream).convert("RGB"))[: height - 1])
-    return Image.fromarray(np.hstack(parts))
+def photograph(result: sim.Result, path: Path) -> None:
+    """The top of its report, as a browser shows it."""
+    with tempfile.TemporaryDirectory() as folder, blank_page(height=1050) as page:
+        analysis.write_report(result, folder)
+        open_and_point(page, Path(folder, "report.html"), 0.42)
+        page.screenshot(path=path)
 
 
 if __name__ == "__main__":
@@ -71,8 +69,8 @@ if __name__ == "__main__":
     print(pd.DataFrame(rows).round(2).to_string(index=False))
 
     demo = sim.run(load("frankfurt-rome"))
-    picture(sim.run(load("dublin-brussels"))).save(
-        Path(__file__).parents[1] / "docs/figures/demo.png"
+    photograph(
+        sim.run(load("dublin-brussels")), Path(__file__).parents[1] / "docs/figures/demo.png"
     )
     steps = find_causes(Replay(demo)).steps.set_index(["system", "direction"])
     print(

@@ -29,8 +29,8 @@ def leads(summary: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 def candidates() -> pd.DataFrame:
-    """The demo is the route on which wide SS-FBMC's lead is the median."""
-    flights = [{"id": each, "route": each.split("-")} for each in ROUTES.split()]
+    """The demo's route among others like it."""
+    flights = [{"id": each, "route": each, "aircraft": "A320"} for each in ROUTES.split()]
     result = sim.run(load(DEMO, {"flights": flights, "step_s": 30, "protection.enabled": False}))
     return leads(result.summary, "flight").sort_values("ss-fbmc-wide")
 

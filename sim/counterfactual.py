@@ -15,7 +15,6 @@ from ..phy.arrays import BoolArray, FloatArray, IntArray
 from .geometry.paths import Paths
 from .geometry.trajectories import Points
 from .interference.environment import NO_SOURCE, OWN_CELLS
-from .interference.interrogators import Interrogators
 from .interference.other_cells import NEIGHBOURS_HZ
 from .network.scanning import Scans, scans
 from .radio.evaluation import Outcome, evaluate
@@ -27,7 +26,7 @@ from .world import World
 # overload a receiver or set off its blanker.
 _LEAST_POWER, _PEAK_WEIGHT = 0.01, 1e-6
 _MOST_SOURCES = 8  # for each request, the strongest
-_MOST_RETUNED = 4
+_COMMON_SHARE = 0.3  # of the requests
 _SKIRT_HZ = 150e3  # that a receiver lets in, to each side of its band
 _DISTURBED_DB = 0.05  # by which a cell's quality is under its SNR
 
@@ -48,46 +47,40 @@ def gains_without_sources(world: World, requests: Requests) -> Gains:
     logged_bps, outcomes = _throughputs_bps(world, requests)
     heard = scans(world, aircraft, requests.flight, requests.time_s)
     before, held = _cells_before(requests), _holding(heard, len(world.cell_names))
+    trials = _trials(world, requests, aircraft, heard, outcomes)
 
-    def tried_in_rounds(trials: pd.DataFrame) -> FloatArray:
-        gain_bps = np.zeros((len(trials), len(world.systems)))
-        for _, some in trials.groupby(trials.groupby("request").cumcount()):
-            tried, source = some["request"].to_numpy(), some["source"].to_numpy()
-            due = requests.flight[tried], requests.time_s[tried]
-            cell, muted = requests.cell.copy(), np.full(len(requests.cell), NO_SOURCE)
-            again = scans(world, aircraft.take(tried), *due, source)
-            cell[tried] = _cells_chosen(again, held[tried], cell[tried], before[tried])
-            muted[tried] = source
-            needed, rows = narrowed(world, replace(requests, cell=cell, muted=muted), tried)
-            gain_bps[some.index] = _throughputs_bps(world, needed)[0][rows] - logged_bps[tried]
-        return gain_bps
-
-    direct = _trials(world, requests, aircraft, heard, outcomes)
-    direct_bps = tried_in_rounds(direct)
-    indirect = _retuned(Scene(world, requests, requests.time_s, aircraft), direct, direct_bps)
-    request, source = pd.concat([direct, indirect]).to_numpy(np.int64).T
-    return Gains(request, source, np.vstack([direct_bps, tried_in_rounds(indirect)]))
+    gain_bps = np.zeros((len(trials), len(world.systems)))
+    for _, some in trials.groupby(_rounds(trials)):
+        tried, source = some["request"].to_numpy(), some["source"].to_numpy()
+        due = requests.flight[tried], requests.time_s[tried]
+        again = scans(world, aircraft.take(tried), *due, source)
+        chosen = _cells_chosen(again, held[tried], requests.cell[tried], before[tried])
+        # An aircraft that moves to another cell changes what others hear. That is no effect of
+        # their own sources, so among several sources they are evaluated without it.
+        is_apart = (chosen != requests.cell[tried]) & (np.ptp(source) > 0)
+        for part in (each for each in (~is_apart, is_apart) if each.any()):
+            without_bps = _without_bps(world, requests, tried[part], source[part], chosen[part])
+            gain_bps[some.index[part]] = without_bps - logged_bps[tried[part]]
+    return Gains(trials["request"].to_numpy(), trials["source"].to_numpy(), gain_bps)
 
 
-def _retuned(scene: Scene, trials: pd.DataFrame, gain_bps: FloatArray) -> pd.DataFrame:
-    """Further trials for the costliest DME stations, at the instants when they are interrogated.
+def _rounds(trials: pd.DataFrame) -> pd.Series:
+    """A number for each trial. A source that many requests hear has a round of its own."""
+    counts = trials["source"].value_counts()
+    common = counts.index[counts >= _COMMON_SHARE * trials["request"].nunique()]
+    is_common = trials["source"].isin(common)
+    turn = trials[~is_common].groupby("request").cumcount() + len(common)
+    return turn.reindex(trials.index).fillna(pd.Series(common.get_indexer(trials["source"])))
 
-    Without one, aircraft interrogate another, on a frequency that other links may hear.
-    """
-    world, requests, interference = scene.world, scene.requests, scene.world.interference
-    carriers_hz = (world.carrier_hz[each] for each in {"forward", *world.settings.directions})
-    if len(trials) == 0 or not any(map(interference.of(Interrogators).can_reach, carriers_hz)):
-        return trials[:0]
-    asker, station = scene.tuned
-    asked = interference.culprit_of[station]
-    costs_bps = pd.DataFrame(gain_bps).groupby(trials["source"]).sum().max(axis=1)
-    costliest = costs_bps[costs_bps.index.isin(asked)].nlargest(_MOST_RETUNED).index
-    instants = pd.DataFrame({"instant": requests.instant[asker], "source": asked})
-    instants = instants[instants["source"].isin(costliest)].drop_duplicates()
-    links = pd.DataFrame({"instant": requests.instant, "request": np.arange(len(requests.cell))})
-    further = links.iloc[requests.covered].merge(instants)[["request", "source"]]
-    further = further.merge(trials, "left", indicator="tried").query("tried == 'left_only'")
-    return further[["request", "source"]].reset_index(drop=True)
+
+def _without_bps(
+    world: World, requests: Requests, tried: IntArray, source: IntArray, chosen: IntArray
+) -> FloatArray:
+    """The throughputs of the `tried` requests in their `chosen` cells, each without its source."""
+    cell, muted = requests.cell.copy(), np.full(len(requests.cell), NO_SOURCE)
+    cell[tried], muted[tried] = chosen, source
+    needed, rows = narrowed(world, replace(requests, cell=cell, muted=muted), tried)
+    return np.asarray(_throughputs_bps(world, needed)[0][rows])
 
 
 def narrowed(world: World, requests: Requests, wanted: IntArray) -> tuple[Requests, IntArray]:

@@ -19,7 +19,16 @@ from skygap.scenarios.settings.validation import validate
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FOLLOWED = ["tutorial.md", "api.md", "sweeps.md", "plugins.md", "paper.md", "bench.md", "guides.md"]
+FOLLOWED = [
+    "tutorial.md",
+    "api.md",
+    "sweeps.md",
+    "plugins.md",
+    "paper.md",
+    "bench.md",
+    "guides.md",
+    "report.md",
+]
 
 
 def blocks(page):

@@ -336,3 +336,24 @@ def test_curves(tmp_path):
 def test_later_flags(skygap, command, flags):
     told = skygap(command, "--help")[1]
     assert [flag for flag in flags.split() if flag not in told] == []
+
+
+def test_flights_by_type_and_the_report_by_route(skygap, tmp_path):
+    (tmp_path / "t.csv").write_text("origin,destination,departure\nEDDM,LSZH,06:00\n")
+    typed = {"route": ["EDDM/26R", "LOWW"], "aircraft": "B738", "final_nm": 6, "glide_deg": 3.2}
+    timetable = {"schedule": str(tmp_path / "t.csv"), "times": "local", "airports": ["EDDM"]}
+    flights = [typed, timetable, {"fleet": 1, "aircraft": ["E190"], "max_km": 300}]
+    flights += [{"route": [[48.1, 11.0], [48.1, 11.3]], "cruise_agl_ft": 400}]
+    given = {"flights": flights, "step_s": 300, "ground": {"stations": "world"}}
+    flown = sim.run(scenarios.load(given | {"protection": {"enabled": True}}), tmp_path / "run")
+    assert {"receivers", "verdict", "transmitter", "direction", "victim"} < set(flown.harm)
+    chosen = {"flight": "EDDM-LOWW", "size_in": (4, 5), "systems": ["ldacs"]}
+    analysis.write_report(flown, tmp_path, **chosen)
+    assert list(pd.read_csv(tmp_path / "interferers.csv")) == [
+        *("system", "direction", "kind", "source", "cost_bps")
+    ]
+    assert {"route", "source", "cost_bps"} < set(pd.read_csv(tmp_path / "route_interferers.csv"))
+    assert analysis.figures(flown, **chosen)["map"].get_figwidth() == 4
+    analysis.export(result=flown, path=tmp_path / "flights.kml")
+    told = skygap("report", "--help")[1]
+    assert all(each in told for each in ("--xlsx", "--geojson", "--kml", "--size", "--system"))

@@ -75,15 +75,11 @@ class Interrogators(Emitter):
         classes = (~dme.is_terminal, np.inf), (dme.is_terminal, _TERMINAL.radius_m)
         return [(np.flatnonzero(n), cKDTree(dme.points.foot_m[n]), m) for n, m in classes]
 
-    def can_reach(self, carrier_hz: FloatArray, span_hz: float = 0.0) -> bool:
-        """Whether any station is interrogated near the band of these carriers."""
-        theirs_hz, reach_hz = self.world.dme.interrogation_hz, NEARBY_HZ + span_hz
-        near = (theirs_hz > carrier_hz.min() - reach_hz) & (theirs_hz < carrier_hz.max() + reach_hz)
-        return bool(near.any())
-
     def heard_by(self, receivers: Receivers) -> list[Heard]:
-        scene = receivers.scene
-        if not self.can_reach(receivers.carrier_hz, receivers.span_hz):
+        scene, ours_hz = receivers.scene, receivers.carrier_hz
+        theirs_hz, reach_hz = self.world.dme.interrogation_hz, NEARBY_HZ + receivers.span_hz
+        near = (theirs_hz > ours_hz.min() - reach_hz) & (theirs_hz < ours_hz.max() + reach_hz)
+        if not near.any():
             return []
         aboard = self.world.budget.receiver[receivers.direction].airborne
         others = self._through_the_air(scene, receivers, aboard)

@@ -1,5 +1,8 @@
 """Every stretch of time in which a link delivers less than `outputs.available_bps`."""
 
+from collections import defaultdict
+from dataclasses import dataclass, field
+
 import numpy as np
 import pandas as pd
 
@@ -8,29 +11,51 @@ from ..world import World
 from .sink import Batch, Sink, Tables
 from .timeline import Previous
 
+_CAUSES = tuple("slow" if state == UP else name for state, name in enumerate(STATES))
+_NONE = -1
+
+
+@dataclass
+class _Open:
+    """An outage that has not ended. Its cause is the one that holds for longest."""
+
+    from_s: float
+    cause: int  # into _CAUSES, at present
+    since_s: float
+    lasted_s: defaultdict[int, float] = field(default_factory=lambda: defaultdict(float))
+
+    def turn(self, time_s: float, cause: int) -> None:
+        self.lasted_s[self.cause] += time_s - self.since_s
+        self.cause, self.since_s = cause, time_s
+
+    def closed(self, time_s: float) -> tuple[float, str, float]:
+        self.turn(time_s, _NONE)
+        return self.from_s, _CAUSES[max(self.lasted_s, key=self.lasted_s.__getitem__)], time_s
+
 
 class Outages(Sink):
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self._was_down = [Previous(len(world.flights), False) for _ in world.systems]
-        self._open: dict[tuple[int, int], tuple[float, str]] = {}  # by flight and link
+        self._causes = [Previous(len(world.flights), _NONE) for _ in world.systems]
+        self._open: dict[tuple[int, int], _Open] = {}  # by flight and link
         self._ended: list[tuple[int, int, float, str, float]] = []
 
     def add(self, batch: Batch, measured: None) -> Tables:
         for link, spans in enumerate(batch.timeline):
-            down = spans.rate_bps < self.world.settings.outputs.available_bps
-            for n in np.flatnonzero(down != self._was_down[link].of(spans.flight, down)):
-                key, time_s, state = (int(spans.flight[n]), link), spans.from_s[n], spans.state[n]
-                if down[n]:
-                    self._open[key] = time_s, "slow" if state == UP else STATES[state]
+            is_down = spans.rate_bps < self.world.settings.outputs.available_bps
+            causes = np.where(is_down, spans.state, _NONE)
+            for n in np.flatnonzero(causes != self._causes[link].of(spans.flight, causes)):
+                key, time_s, cause = (int(spans.flight[n]), link), spans.from_s[n], causes[n]
+                if cause == _NONE:
+                    self._ended.append((*key, *self._open.pop(key).closed(time_s)))
                 else:
-                    self._ended.append((*key, *self._open.pop(key), time_s))
+                    self._open.setdefault(key, _Open(time_s, cause, time_s)).turn(time_s, cause)
         return {}
 
     def finish(self, tables: Tables) -> Tables:
         world, systems = self.world, self.world.systems
         arrival_s = world.trajectories.arrival_s.round(6)
-        rows = self._ended + [(*key, *each, arrival_s[key[0]]) for key, each in self._open.items()]
+        rows = self._ended + [(*key, *x.closed(arrival_s[key[0]])) for key, x in self._open.items()]
         kinds = {"flight": int, "link": int, "from_s": float, "cause": str, "until_s": float}
         table = pd.DataFrame(sorted(rows), columns=list(kinds)).astype(kinds)
         table = table[table["until_s"] > table["from_s"]]

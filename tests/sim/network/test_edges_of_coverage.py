@@ -57,3 +57,11 @@ def test_a_gap_behind_the_horizon_even_where_only_the_reverse_link_is_lost(far_d
     )
     down_s = without_link_s(flights, stations, radio=radio or "ldacs")
     assert np.ptp(down_s, axis=0).max() < 2
+
+
+def test_an_outage_has_the_cause_that_lasts_and_not_the_one_that_tips_it():
+    hum = {"id": "J", "kind": "noise", "lat_deg": 0, "lon_deg": 2.3, "alt_m": 900, "eirp_dbm": 0}
+    hum |= {"centre_mhz": 995.5, "bandwidth_khz": 600}
+    result = fly([leg("A", 1.5, 3, cruise_ft=10_000)], emitters=[hum], propagation="smooth-earth")
+    assert result.events.query("event == 'outage'")["detail"].iloc[0] == "interfered"
+    assert result.outages["cause"].tolist() == ["no-coverage"]
