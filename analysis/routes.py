@@ -54,18 +54,19 @@ def routes_sentence(routes: pd.DataFrame, outages: pd.DataFrame) -> str:
     wins = leading.groupby(["leader", "route"]).size().eq(ways).groupby("leader").sum()
     if len(names) > 1 and wins.any():
         counts = (
-            f"{name} leads on {count:,}" if count < len(names) else f"{name} leads on all"
+            f"{name} leads on {count:,}" if count < len(names) else f"{name} leads on every one"
             for name, count in wins[wins > 0].items()
         )
         parts.append(
-            f"Of {len(names):,} routes, {' and '.join(counts)}{' both ways' * (ways > 1)}."
+            f"Of {len(names):,} routes, {' and '.join(counts)}{', both ways' * (ways > 1)}."
         )
     if outages.empty:
         return " ".join([*parts, "There is no outage."])
     longest = outages.loc[outages["outage_s"].idxmax()]
+    length_s = seconds(round(longest["outage_s"], 1) or longest["outage_s"])
     on = f" on {names[longest['route']]}" * (len(names) > 1)
     parts.append(
-        f"The longest outage lasts {seconds(round(longest['outage_s'], 1) or longest['outage_s'])} s{on}, "
+        f"The longest outage lasts {length_s} s{on}, "
         f"{'from ' * (not longest['place'].startswith('at '))}{longest['place']}: {longest['why']}."
     )
     return " ".join(parts)

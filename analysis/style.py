@@ -21,7 +21,6 @@ WAVEFORM_COLOURS = {"fbmc": "#0072b2", "ofdm": "#009e73", "ldacs": "#d55e00"}
 _WIDE_COLOURS = {"fbmc": "#56b4e9", "ofdm": "#7ac7a0", "ldacs": "#e69f00"}  # lighter
 _SPARE_COLOURS = ("#cc79a7", "#000000", "#8c6d31", "#7f7f7f")
 INTERFERENCE = "#7b3294"  # like no system's
-INTERFERENCE_SHADES = ("#ffffff", "#e7d4e8", "#b07cc0", INTERFERENCE, "#26082e")
 THROUGHPUT_SHADES = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#d8cb1a")  # viridis
 MARKERS = "osD^v<>"
 # With these, systems can be told apart in black and white.

@@ -18,13 +18,13 @@ from .. import comparison, harm, verdicts
 from ..caveats import caveats
 from ..outages import merged
 from ..routes import routes_sentence
-from ..style import INTERFERENCE, INTERFERENCE_SHADES, THROUGHPUT_SHADES, save
+from ..style import INTERFERENCE, THROUGHPUT_SHADES, save
 from . import charts, tables
 from .downloads import tables_of
 from .drawing import draw
 from .page_flights import Followed
 from .page_map import PageMap, listed, map_data
-from .page_tables import PageTable, page_tables
+from .page_tables import page_tables
 from .subject import Choice, Subject
 
 _DPI = 170
@@ -70,7 +70,7 @@ def _page(subject: Subject, downloads: dict[str, str]) -> str:
     templates.globals |= {"colours": subject.colours, "words": comparison}
     outages, harms = merged(subject.outages), harm.harm_of(result)
     made = page_tables(subject, outages, templates.get_template("rows.html").module)
-    plotly = data_file("plotly", "plotly/package_data/plotly.min.js").read_text(encoding="utf-8")
+    live = {key: table.data() for key, table in made.items() if table.is_live}
     return templates.get_template("report.html").render(
         subject=subject,
         settings=subject.settings,
@@ -84,12 +84,18 @@ def _page(subject: Subject, downloads: dict[str, str]) -> str:
         tables=made,
         followed=len(followed.names),
         downloads=list(downloads),
-        data=_packed(_data(subject, followed, made) | {"downloads": downloads}),
-        plotly=Markup(plotly),
+        data=_packed(_data(subject, followed)),
+        rest=_packed({"tables": live, "downloads": downloads}),
+        bokeh=[_bokeh_script(name) for name in ("bokeh", "bokeh-api")],
     )
 
 
-def _data(subject: Subject, followed: Followed, made: dict[str, PageTable]) -> dict[str, Any]:
+def _bokeh_script(name: str) -> Markup:
+    file = data_file("bokeh", f"bokeh/server/static/js/{name}.min.js")
+    return Markup(file.read_text(encoding="utf-8"))
+
+
+def _data(subject: Subject, followed: Followed) -> dict[str, Any]:
     """What the page's scripts work from."""
     places = followed.instants["lat_deg"].to_numpy(), followed.instants["lon_deg"].to_numpy()
     view, directions = PageMap(*places), subject.settings.directions
@@ -100,8 +106,7 @@ def _data(subject: Subject, followed: Followed, made: dict[str, PageTable]) -> d
         "directions": directions,
         "map": map_data(subject, view, view.project(*places)),
         "outages": _outages(subject, view),
-        "tables": {key: table.data() for key, table in made.items() if table.is_live},
-        "shades": {"throughput": THROUGHPUT_SHADES, "interference": INTERFERENCE_SHADES},
+        "shades": THROUGHPUT_SHADES,
         "interferenceColour": INTERFERENCE,
     }
     if subject.is_fleet:

@@ -42,7 +42,8 @@ class Followed:
         order = np.argsort(flight, kind="stable")
         most = max(min(_POINTS // len(self.names), _POINTS_OF_ONE), 2)
         parts = np.split(order, np.cumsum(np.bincount(flight))[:-1])
-        kept = [each[_evenly(len(each), most)] for each in parts]
+        counts = [max(most, _SPECTRA_OF_ONE * (n < _WITH_SPECTRA)) for n in range(len(parts))]
+        kept = [each[_evenly(len(each), count)] for each, count in zip(parts, counts, strict=True)]
         self._starts = np.cumsum([0, *map(len, kept)])
         self._logged = [len(each) for each in parts]
         rows = np.concatenate(kept)[:, None] * self._links + np.arange(self._links)

@@ -119,13 +119,7 @@ class PageMap:
         colours = shaded(heights_m, 1e3 * (y[1, 0] - y[0, 0]), 1e3 * (x[0, 1] - x[0, 0]))
         matplotlib.image.imsave(stream := io.BytesIO(), colours, format="png", origin="lower")
         source = f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}"
-        return {
-            "source": source,
-            "x": x.min(),
-            "y": y.max(),
-            "sizex": np.ptp(x),
-            "sizey": np.ptp(y),
-        }
+        return {"url": [source], "x": [x.min()], "y": [y.max()], "w": [np.ptp(x)], "h": [np.ptp(y)]}
 
 
 def map_data(subject: Subject, view: PageMap, tracks: FloatArray) -> dict[str, Any]:

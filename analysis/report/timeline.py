@@ -7,7 +7,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from ...phy.arrays import FloatArray
 from ...phy.units import FOOT_M, to_db
-from ..style import INK, INTERFERENCE, INTERFERENCE_SHADES, MUTED, Figure, log_axis
+from ..style import INK, INTERFERENCE, MUTED, Figure, log_axis
 from .spectra import offsets_hz, spectra_along
 from .subject import Choice, Subject
 
@@ -15,7 +15,9 @@ _WIDTH_IN, _NARROW_IN = 7.6, 5.0
 _LOWEST_BER, _UNDER_NOISE_DB = 1e-10, 40.0
 _MOST_INSTANTS = 400
 _OVER_NOISE_DB = {
-    "cmap": LinearSegmentedColormap.from_list("interference", INTERFERENCE_SHADES),
+    "cmap": LinearSegmentedColormap.from_list(
+        "interference", ("white", "#e7d4e8", "#b07cc0", INTERFERENCE, "#26082e")
+    ),
     "vmin": -30,
     "vmax": 20,
     "aspect": "auto",

@@ -1,177 +1,170 @@
 // The map. Its coordinates are projected already, so it is a plain plot with equal axes.
 
-const NEAR_PX = 30, MOST_LABELS = 25, MOST_STATIONS = 400, MOST_DME = 350, LEAST_VIEW_KM = 8;
+const NEAR_PX = 30, LEAST_VIEW_KM = 8, SEAM_KM = 20000;
+const MOST_TRACKS = 600, MOST_LABELS = 25, MOST_DME = 400, MOST_HOVERED = 15, MOST_OUTAGES = 1500;
 
 class RouteMap {
-  // `onPoint(flight, point, isClick)` is told what the pointer is at.
+  // `onPoint(flight, point)` is told what the pointer is at.
   constructor(run, state, onPoint) {
-    Object.assign(this, { run, state, plot: byId("map") });
-    const top = run.links.map((link) => link.systems[run.featured].kbps.reduce((a, b) => Math.max(a, b), 1));
-    this.classKbps = top.map((each) => Math.ceil(each / run.shades.throughput.length / 50) * 50);
-    const point = (event) => {
-      if (event.buttons || event.target.closest(".modebar")) return;
-      const found = this.nearest(event, event.type === "pointerup");
-      if (found) onPoint(...found, event.type === "pointerup");
+    const chart = new Chart("map", { left: 0, axes: "" });
+    Object.assign(this, { run, state, onPoint, chart });
+    this.classKbps = run.links.map(({ systems }) => (
+      Math.ceil(Math.max(extent([systems[run.featured].kbps])[1], 1) / run.shades.length / 50) * 50));
+    chart.plot.background_fill_color = "#dceaf4";
+    this.addGround();
+    this.tracks = run.shades.toReversed().map((line_color) => chart.line({ line_color, line_cap: "round" })).reverse();
+    this.followed = chart.line({ line_color: "#e4007c", line_width: 10, line_alpha: 0.22, line_join: "round" });
+    const colour = run.interferenceColour;
+    this.places = {
+      dme: this.addPlaces(run.map.dme, { marker: "circle", size: 4, color: "#b99bca" }),
+      stations: this.addPlaces(run.map.stations, { marker: "triangle", size: 8, color: INK }, 1),
+      costliest: this.addPlaces(run.map.costliest, { marker: "diamond", size: 12, color: colour }, -1),
+      emitters: this.addPlaces(run.map.emitters, { marker: "plus", size: 11, color: colour }, -1),
     };
-    this.plot.addEventListener("pointermove", point);
-    this.plot.addEventListener("pointerdown", (down) => {
-      const isStill = (up) => Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 5;
-      document.addEventListener("pointerup", (up) => isStill(up) && point(up), { once: true });
+    this.outages = chart.layer("scatter", ["x", "y"], { marker: "x", size: 9, line_color: ALARM, line_width: 2.5 });
+    const wheel = new Bokeh.WheelZoomTool({ zoom_on_axis: false }), pan = new Bokeh.PanTool();
+    chart.plot.add_tools(wheel, pan);
+    chart.plot.toolbar.setv({ active_scroll: wheel, active_drag: pan });
+  }
+
+  addGround() {
+    const { land, lakes, borders, relief } = this.run.map, { chart } = this;
+    const of = ({ x, y }) => ({ x: numbers(x), y: numbers(y) }), coast = { line_color: "#9fb0bf", line_width: 0.6 };
+    chart.layer("patch", ["x", "y"], { ...coast, fill_color: "#f8f7f2" }).set(of(land));
+    if (relief) chart.layer("image_url", ["url", "x", "y", "w", "h"], { anchor: "top_left" }).set(relief);
+    chart.layer("patch", ["x", "y"], { ...coast, fill_color: "#dceaf4" }).set(of(lakes));
+    chart.line({ line_color: "#cfcfc8", line_width: 0.7 }).set(of(borders));
+  }
+
+  // Their names stand on the `side` of them.
+  addPlaces({ x, y, names }, look, side = 1) {
+    const marks = this.chart.layer("scatter", ["x", "y"], { ...look, line_color: null });
+    const labels = this.chart.layer("text", ["x", "y", "text"], {
+      text_font: FONT, text_font_size: "10px", text_color: look.color, text_align: side > 0 ? "left" : "right",
+      x_offset: 5 * side, y_offset: side > 0 ? -2 : 13,
     });
+    marks.set({ x, y });
+    labels.set({ x, y, text: names });
+    labels.renderer.visible = false;
+    return { x, y, marks: marks.renderer, labels: labels.renderer };
+  }
+
+  async show() {
+    const { chart } = this, { box } = chart;
+    await chart.show();
+    chart.onRedraw(() => this.mark());
+    chart.x.change.connect(() => this.thin());
+    new ResizeObserver(() => box.clientWidth && this.keepShape()).observe(box);
+    const scale = (factor) => [chart.x, chart.y].forEach((range) => zoom(range, factor));
+    onButtons("map-tools", { in: () => scale(0.5), out: () => scale(2), all: () => this.fit(this.state.flights) });
+    box.addEventListener("pointermove", (event) => event.buttons || this.point(event, false), true);
+    box.addEventListener("pointerdown", (down) => {
+      const isStill = (up) => Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 5;
+      addEventListener("pointerup", (up) => isStill(up) && this.point(up, true), { once: true, capture: true });
+    }, true);
   }
 
   // With `frame`, the view fits those flights; otherwise it stays.
   draw(frame) {
-    const { map } = this.run, isFirst = !this.plot.layout;
-    const [x, y] = frame ? this.rangesOf(frame) : this.ranges();
-    const hidden = { visible: false };
-    const relief = map.relief ? [{ ...map.relief, xref: "x", yref: "y", sizing: "stretch", layer: "below" }] : [];
-    const layout = {
-      xaxis: { ...hidden, range: x },
-      yaxis: { ...hidden, range: y, scaleanchor: "x" },
-      margin: { l: 0, r: 0, t: 0, b: 0 },
-      plot_bgcolor: "#dceaf4",
-      font: FONT, showlegend: false, dragmode: "pan", hovermode: "closest", hoverdistance: 5, images: relief,
-    };
-    const config = plotConfig(["zoomIn2d", "zoomOut2d", "resetScale2d"], { scrollZoom: true, doubleClick: "reset" });
-    Plotly.react(this.plot, [...this.ground(), ...this.tracks(), ...this.places([x, y])], layout, config);
-    if (isFirst) {
-      this.plot.on("plotly_relayouting", (moved) => this.mark(moved));
-      this.plot.on("plotly_relayout", () => {
-        this.relabel();
-        this.mark();
-      });
-    }
+    const { run, state } = this, { x, y } = run.points, { outages } = run;
+    const stride = Math.ceil(state.flights.length / MOST_TRACKS);
+    this.drawn = state.flights.filter((flight, n) => n % stride === 0 || flight === state.flight);
+    this.drawTracks();
+    const { start, stop } = state.flight, own = state.flights.length > 1 ? stopsBetween(start, stop) : [];
+    const broken = (values) => own.flatMap((n) => (this.isSeam(n) ? [values[n], NaN] : [values[n]]));
+    this.followed.set({ x: broken(x), y: broken(y) });
+
+    const routes = new Set(state.flights.map((flight) => flight.route));
+    const lost = outages.route.flatMap((route, n) => (routes.has(route) && outages.direction[n] === run.directions[state.way] ? [n] : []));
+    const distinct = [...new Map(lost.map((n) => [`${Math.round(outages.x[n])} ${Math.round(outages.y[n])}`, n])).values()];
+    const shown = distinct.filter((_, n) => n % Math.ceil(distinct.length / MOST_OUTAGES) === 0);
+    this.outages.set({ x: shown.map((n) => outages.x[n]), y: shown.map((n) => outages.y[n]) });
     this.drawScale();
-    this.mark();
+    if (frame) this.fit(frame);
   }
 
-  ground() {
-    const { land, lakes, borders, relief } = this.run.map, coast = { color: "#9fb0bf", width: 0.6 };
-    return [
-      line(land.x, land.y, coast, { fill: "toself", fillcolor: relief ? "#f8f7f244" : "#f8f7f2" }),
-      line(lakes.x, lakes.y, coast, { fill: "toself", fillcolor: "#dceaf4" }),
-      line(borders.x, borders.y, { color: "#cfcfc8", width: 0.7 }),
-    ];
-  }
-
-  // One line for each class of throughput, the lowest on top, over a halo for the followed flight.
-  tracks() {
-    const { run, state } = this, { x, y } = run.points, shades = run.shades.throughput;
-    const kbps = run.links[state.way].systems[run.featured].kbps;
-    const width = state.flights.length > 200 ? 0.7 : state.flights.length > 15 ? 1.8 : 3.2;
-    const classes = shades.map((color) => line([], [], { color, width }));
-    for (const flight of state.flights) {
+  // One line for each class of throughput, the lowest on top.
+  drawTracks() {
+    const { run, state, tracks, drawn } = this, { x, y } = run.points;
+    const kbps = run.links[state.way].systems[run.featured].kbps, lines = tracks.map(() => ({ x: [], y: [] }));
+    for (const flight of drawn) {
       let last = null;
       for (let n = flight.start; n + 1 < flight.stop; n++) {
-        const track = classes[Math.min(Math.floor(kbps[n] / this.classKbps[state.way]), shades.length - 1)];
-        if (this.isSeam(n)) {
-          last = null;
-          continue;
+        const line = this.isSeam(n) ? null : lines[Math.min(Math.floor(kbps[n] / this.classKbps[state.way]), lines.length - 1)];
+        if (line && line !== last) {
+          line.x.push(NaN, x[n]);
+          line.y.push(NaN, y[n]);
         }
-        if (track !== last) {
-          track.x.push(null, x[n]);
-          track.y.push(null, y[n]);
-        }
-        track.x.push(x[n + 1]);
-        track.y.push(y[n + 1]);
-        last = track;
+        line?.x.push(x[n + 1]);
+        line?.y.push(y[n + 1]);
+        last = line;
       }
     }
-    const own = (values) => values.slice(state.flight.start, state.flight.stop).flatMap(
-      (each, n) => (this.isSeam(state.flight.start + n) ? [each, null] : [each]));
-    const followed = line(own(x), own(y), { color: "#e4007c55", width: width + 7 });
-    followed.visible = state.flights.length > 1;
-    classes.reverse();
-    return width > 1 ? [followed, ...classes] : [...classes, followed];  // a crowd would hide it
+    tracks.forEach((track, n) => {
+      track.renderer.glyph.line_width = drawn.length > 200 ? 0.9 : drawn.length > 15 ? 1.8 : 3.2;
+      track.set(lines[n]);
+    });
   }
 
   // Whether the step after point `n` crosses the edge of a map of the whole world.
   isSeam(n) {
-    return Math.abs(this.run.points.x[n + 1] - this.run.points.x[n]) > 20000;
+    return Math.abs(this.run.points.x[n + 1] - this.run.points.x[n]) > SEAM_KM;
   }
 
-  places(ranges) {
-    const { run, state } = this, { outages } = run, colour = run.interferenceColour;
-    const marks = (places, marker, textposition, most = Infinity) => {
-      const seen = this.inView(places, ranges), near = seen.length > most ? [] : this.inView(places, ranges, 0.1);
-      return {
-        x: near.map((n) => places.x[n]), y: near.map((n) => places.y[n]), text: near.map((n) => plain(places.names[n])),
-        mode: textposition && seen.length <= MOST_LABELS ? "markers+text" : "markers",
-        marker, textposition, textfont: { size: 10, color: marker.color }, hoverinfo: "text",
-      };
-    };
-    const routes = new Set(state.flights.map((flight) => flight.route));
-    const lost = (values) => values.filter(
-      (_, n) => routes.has(outages.route[n]) && outages.direction[n] === run.directions[state.way]);
-    const isCrowded = this.inView(run.map.stations, ranges).length > 100;
-    return [
-      marks(run.map.dme, { color: "#b99bca", size: 4 }, null, MOST_DME),
-      marks(run.map.stations, { color: INK, size: isCrowded ? 4 : 7, symbol: "triangle-up" }, "top right", MOST_STATIONS),
-      marks(run.map.costliest, { color: colour, size: 8, symbol: "diamond" }, "bottom left"),
-      marks(run.map.emitters, { color: colour, size: 10, symbol: "cross" }, "bottom left"),
-      marks({ x: lost(outages.x), y: lost(outages.y), names: lost(outages.flight) }, { color: ALARM, size: 9, symbol: "x" }),
-    ];
+  // DME stations, and then names, appear once few enough are in view.
+  thin() {
+    const { x, y } = this.chart;
+    for (const [kind, each] of Object.entries(this.places)) {
+      const seen = each.x.filter((at, n) => at > x.start && at < x.end && each.y[n] > y.start && each.y[n] < y.end).length;
+      each.labels.visible = seen <= MOST_LABELS;
+      if (kind === "dme") each.marks.visible = seen <= MOST_DME;
+      if (kind === "stations") each.marks.glyph.size = seen > 100 ? 4 : 8;
+    }
   }
 
-  // Stations, and then their names, appear once few enough are in view.
-  relabel() {
-    const wanted = this.places(this.ranges()), first = this.plot.data.length - wanted.length;
-    const changes = Object.fromEntries(["x", "y", "text", "mode", "marker"].map((key) => [key, wanted.map((each) => each[key])]));
-    Plotly.restyle(this.plot, changes, wanted.map((_, n) => first + n));
+  fit(flights) {
+    const { box } = this.chart, sizesPx = [box.clientWidth, box.clientHeight];
+    const spans = [this.run.points.x, this.run.points.y].map(
+      (values) => extent(flights.map((flight) => values.slice(flight.start, flight.stop)), 0.12));
+    const kmPerPx = Math.max(...spans.map(([low, high], n) => (high - low + LEAST_VIEW_KM) / sizesPx[n]));
+    const [across, up] = spans.map(([low, high], n) => [-1, 1].map((side) => (low + high + side * kmPerPx * sizesPx[n]) / 2));
+    setRange(this.chart.y, up);
+    setRange(this.chart.x, across);
+    this.thin();
   }
 
-  // Which places lie in the view, or within `margin` times its size of it.
-  inView({ x, y }, [across, up], margin = 0) {
-    const isWithin = (range, value) => Math.abs(toPart(range, value) - 0.5) < 0.5 + margin;
-    return x.flatMap((_, n) => (isWithin(across, x[n]) && isWithin(up, y[n]) ? [n] : []));
+  keepShape() {
+    const { x, y, box } = this.chart;
+    zoom(y, ((x.end - x.start) * box.clientHeight) / box.clientWidth / (y.end - y.start));
   }
 
-  ranges() {
-    return [this.plot.layout.xaxis.range, this.plot.layout.yaxis.range];
-  }
-
-  rangesOf(flights) {
-    const sizesPx = [this.plot.clientWidth, this.plot.clientHeight];
-    const spans = [this.run.points.x, this.run.points.y].map((values) => {
-      const own = flights.flatMap((flight) => values.slice(flight.start, flight.stop));
-      return [own.reduce((a, b) => Math.min(a, b)), own.reduce((a, b) => Math.max(a, b))];
-    });
-    const kmPerPx = Math.max(...spans.map(([low, high], n) => (1.25 * (high - low) + LEAST_VIEW_KM) / sizesPx[n]));
-    return spans.map(([low, high], n) => [-1, 1].map((side) => (low + high + side * kmPerPx * sizesPx[n]) / 2));
-  }
-
-  // The flight and point under the pointer. Among many flights, only a click takes another.
-  nearest(event, isClick) {
-    const { run, state } = this, { x, y } = run.points, box = this.plot.getBoundingClientRect();
-    const [across, up] = this.ranges(), kmPerPx = (across[1] - across[0]) / box.width;
-    const atX = fromPart(across, (event.clientX - box.left) / box.width);
-    const atY = fromPart(up, (box.bottom - event.clientY) / box.height);
+  // Among many flights, only a click takes another.
+  point(event, isClick) {
+    const { run, state, chart } = this, { x, y } = run.points, [atX, atY] = chart.under(event);
+    const kmPerPx = (chart.x.end - chart.x.start) / chart.box.clientWidth;
     const apartPx = (n) => Math.hypot(x[n] - atX, y[n] - atY) / kmPerPx;
-    const flights = isClick || state.flights.length <= 15 ? state.flights : [state.flight];
+    const flights = isClick || this.drawn.length <= MOST_HOVERED ? this.drawn : [state.flight];
     const found = least(
       flights.map((flight) => [flight, least(stopsOf(flight), apartPx)]),
       ([flight, n]) => apartPx(n) - (flight === state.flight ? 4 : 0));
-    return found && apartPx(found[1]) < NEAR_PX ? found : null;
+    if (found && apartPx(found[1]) < NEAR_PX) this.onPoint(...found);
   }
 
-  // `moved` has the ranges of a drag that is still going on.
-  mark(moved = {}) {
-    const { x, y } = this.state.place ?? { x: this.run.points.x[this.state.point], y: this.run.points.y[this.state.point] };
-    const [across, up] = this.ranges().map(
-      (range, n) => range.map((each, end) => moved[`${"xy"[n]}axis.range[${end}]`] ?? each));
-    const parts = [toPart(across, x), 1 - toPart(up, y)], marker = byId("marker");
-    marker.hidden = !parts.every((part) => part >= 0 && part <= 1);
-    Object.assign(marker.style, { left: `${100 * parts[0]}%`, top: `${100 * parts[1]}%` });
+  mark() {
+    const { points } = this.run, { place, point } = this.state, { box } = this.chart, marker = byId("marker");
+    const [left, top] = this.chart.toPixels(place?.x ?? points.x[point], place?.y ?? points.y[point]);
+    marker.hidden = !(left >= 0 && left <= box.clientWidth && top >= 0 && top <= box.clientHeight);
+    Object.assign(marker.style, { left: `${left}px`, top: `${top}px` });
   }
 
   drawScale() {
-    const { run, state } = this, width = this.classKbps[state.way];
-    const classes = run.shades.throughput.map((colour, n) => {
+    const { run, state, drawn } = this, width = this.classKbps[state.way];
+    const classes = run.shades.map((colour, n) => {
       const each = element("i", `${figure(n * width)}+`);
       each.style.borderColor = colour;
       return each;
     });
     byId("scale").replaceChildren(`${run.systems[run.featured].name}, ${run.directions[state.way]}, kbit/s `, ...classes);
+    byId("sample").textContent = drawn.length < state.flights.length ? `A sample of ${drawn.length} is drawn; filter to see the others.` : "";
   }
 }

@@ -1,126 +1,144 @@
 // The plots along one flight, on one axis of time, and the distributions of a fleet.
 
-const MARGIN = { l: 46, r: 8, t: 24, b: 38 };
-const UNDER_NOISE_DB = 30, SHADED_DB = [-30, 20], PANEL_GAP = 0.055;
+const UNDER_NOISE_DB = 30, SHADED_DB = [-30, 20];
 
 class FlightPlots {
   // `onTime(seconds)` is told where the pointer is.
   constructor(run, state, onTime) {
-    Object.assign(this, { run, state, plot: byId("plots") });
-    const point = (event) => {
-      const box = this.plot.getBoundingClientRect();
-      const part = toPart([box.left + MARGIN.l, box.right - MARGIN.r], event.clientX);
-      if (part >= 0 && part <= 1) onTime(60 * fromPart(this.plot.layout.xaxis.range, part));
+    Object.assign(this, { run, state, onTime });
+    const panel = (id, axes = "y") => new Chart(id, { axes });
+    this.charts = { rates: panel("rates"), levels: panel("levels"), psd: panel("psd"), feet: panel("feet", "xy") };
+    const { rates, levels, psd, feet } = this.charts, charts = Object.values(this.charts);
+    this.minutes = rates.x;
+    for (const { x } of charts) x.change.connect(() => charts.forEach((other) => setRange(other.x, [x.start, x.end])));
+    this.picture = psd.layer("image_url", ["url", "x", "y", "w", "h"], { anchor: "top_left" });
+    this.outages = charts.map((each) => each.layer("vstrip", ["x0", "x1"], { color: ALARM, alpha: 0.16 }));
+    this.handovers = charts.map((each) => each.layer("vspan", ["x"], { line_color: MUTED, line_dash: "dotted" }));
+    this.rates = run.systems.map((_, n) => rates.line(systemStyle(run, n)));
+    this.levels = {
+      noise: levels.line({ line_color: MUTED, line_dash: "dashed" }),
+      interference: levels.line({ line_color: run.interferenceColour, line_width: 1.3 }),
+      signal: levels.line({ line_color: INK, line_width: 1.3 }),
     };
-    this.plot.addEventListener("pointermove", point);
-    this.plot.addEventListener("pointerdown", point);
+    this.edges = [0, 1].map(() => psd.line({ line_color: run.systems[run.featured].colour, line_width: 1.3 }));
+    this.altitude = feet.layer("varea", ["x", "y2"], { y1: 0, fill_color: "#c9d1db", fill_alpha: 0.7 });
+    this.drags = charts.map(({ plot }) => {
+      const tools = { zoom: new Bokeh.BoxZoomTool({ dimensions: "width" }), pan: new Bokeh.PanTool({ dimensions: "width" }) };
+      plot.add_tools(tools.zoom, tools.pan);
+      plot.toolbar.active_drag = IS_TOUCH ? null : tools.zoom;  // there a drag must scroll the page
+      return tools;
+    });
   }
 
-  draw() {
-    const panels = this.panels(), minutes = this.own(this.run.points.t).map((each) => each / 60);
-    const room = (1 - PANEL_GAP * (panels.length - 1)) / panels.reduce((sum, panel) => sum + panel.height, 0);
-    const isTouch = matchMedia("(pointer: coarse)").matches;  // where a drag must scroll the page
-    const layout = {
-      xaxis: {
-        ...AXIS, anchor: `y${panels.length}`, range: [minutes[0], Math.max(minutes.at(-1), minutes[0] + 0.1)],
-        title: { text: "Time from the start of the run, min", standoff: 6, font: { size: 11 } },
-      },
-      margin: MARGIN, font: FONT, showlegend: false, hovermode: false, dragmode: isTouch ? false : "zoom",
-      shapes: this.events(minutes), annotations: [],
+  async show() {
+    const { rates } = this.charts, frame = byId("plots");
+    await Promise.all(Object.values(this.charts).map((each) => each.show()));
+    rates.onRedraw(() => this.mark());
+    const point = (event) => {
+      const [at] = rates.under(event);
+      if (at >= this.minutes.start && at <= this.minutes.end) this.onTime(60 * at);
     };
-    let top = 1;
-    const traces = panels.flatMap((panel, n) => {
-      const suffix = n ? n + 1 : "", bottom = Math.max(top - room * panel.height, 0);
-      layout[`yaxis${suffix}`] = { ...AXIS, domain: [bottom, top], fixedrange: true, ...panel.axis };
-      layout.annotations.push({
-        text: panel.title, xref: "paper", yref: "paper", x: 0, y: top, xanchor: "left", yanchor: "bottom", showarrow: false,
-      });
-      top = bottom - PANEL_GAP;
-      return panel.traces.map((trace) => ({ ...trace, x: trace.x ?? minutes, yaxis: `y${suffix}` }));
+    for (const kind of ["pointermove", "pointerdown"]) frame.addEventListener(kind, point, true);
+    frame.addEventListener("dblclick", () => this.fit(), true);
+    const drag = (button) => {
+      for (const each of button.parentElement.querySelectorAll("[aria-pressed]")) each.ariaPressed = each === button;
+      for (const tools of this.drags) tools[button.dataset.act].active = true;
+    };
+    if (IS_TOUCH) byId("plot-tools").querySelector("[aria-pressed]").ariaPressed = false;
+    onButtons("plot-tools", {
+      zoom: drag, pan: drag, in: () => zoom(this.minutes, 0.5), out: () => zoom(this.minutes, 2), all: () => this.fit(),
     });
-    Plotly.newPlot(this.plot, traces, layout, plotConfig(["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"], { doubleClick: "reset" }));
-    this.plot.on("plotly_relayout", () => this.mark());
-    const { flight } = this.state, shown = flight.stop - flight.start;
-    byId("sampled").textContent = shown < flight.logged ? `The plots show ${figure(shown)} of the flight's ${figure(flight.logged)} logged instants.` : "";
-    this.mark();
   }
 
   own(values) {
-    return values.slice(this.state.flight.start, this.state.flight.stop);
+    return numbers(values.slice(this.state.flight.start, this.state.flight.stop));
   }
 
-  panels() {
-    const { run, state } = this, link = run.links[state.way];
-    const noise = this.own(link.noise), floor = Math.min(...noise.filter((each) => each !== null), -100) - UNDER_NOISE_DB;
-    const interference = this.own(link.interference).map((each) => each && Math.max(each, floor));
-    const key = (colour, text) => `<span style="color:${colour}">${text}</span>`;
-    const rates = link.systems.map((system, n) => line(null, this.own(system.kbps), systemStyle(run, n)));
-    return [
-      { title: "Throughput, kbit/s", height: 3, traces: rates, axis: { rangemode: "tozero" } },
-      {
-        title: `dBm in 500 kHz: <b>signal</b>, ${key(run.interferenceColour, "<b>interference</b>")}, ${key(MUTED, "noise")}`,
-        height: 2.2,
-        traces: [
-          line(null, noise, { color: MUTED, width: 1, dash: "dash" }),
-          line(null, interference, { color: run.interferenceColour, width: 1.3 }),
-          line(null, this.own(link.signal), { color: INK, width: 1.3 }),
-        ],
-      },
-      ...(state.flight.spectra ? [this.waterfall()] : []),
-      {
-        title: "Altitude, ft", height: 1, axis: { rangemode: "tozero", nticks: 3 },
-        traces: [line(null, this.own(run.points.feet), { color: MUTED, width: 1 }, { fill: "tozeroy", fillcolor: "#e6eaef" })],
-      },
-    ];
+  fit() {
+    const [first, last] = extent([this.own(this.run.points.t)]);
+    setRange(this.minutes, [first / 60, Math.max(last, first + 6) / 60]);
   }
 
-  // The interference PSD, with the edges of what the featured system sends.
-  waterfall() {
-    const { run, state } = this, { stops } = state.flight.spectra, { interference, signals } = spectraOf(run, state.flight, state.way);
-    const x = stops.map((n) => run.points.t[n] / 60), shades = run.shades.interference;
-    const heat = {
-      type: "heatmap", x, y: run.offsetsKhz, z: interference, transpose: true, hoverinfo: "skip", showscale: false,
-      zmin: SHADED_DB[0], zmax: SHADED_DB[1], colorscale: shades.map((colour, n) => [n / (shades.length - 1), colour]),
-    };
-    const edge = (find) => signals[run.featured].map((psd) => run.offsetsKhz[psd[find]((each) => each !== null)] ?? null);
-    const style = { color: run.systems[run.featured].colour, width: 1.2 };
-    return {
-      title: "Interference PSD and occupied band, kHz", height: 2,
-      traces: [heat, line(x, edge("findIndex"), style), line(x, edge("findLastIndex"), style)],
-    };
+  draw() {
+    const { run, state, charts } = this, link = run.links[state.way], x = this.own(run.points.t).map((each) => each / 60);
+    const rates = link.systems.map((system) => this.own(system.kbps));
+    rates.forEach((y, n) => this.rates[n].set({ x, y }));
+    setRange(charts.rates.y, extent([...rates, [0, 100]], 0.04));
+
+    const floor = extent([this.own(link.noise), [-100]])[0] - UNDER_NOISE_DB;
+    const levels = Object.keys(this.levels).map((key) => this.own(link[key]).map((each) => Math.max(each, floor)));
+    Object.values(this.levels).forEach((layer, n) => layer.set({ x, y: levels[n] }));
+    setRange(charts.levels.y, extent([...levels, [floor, -80]], 0.04));
+
+    const feet = this.own(run.points.feet);
+    this.altitude.set({ x, y2: feet });
+    setRange(charts.feet.y, extent([feet, [0, 500]], 0.04));
+    charts.psd.box.parentElement.hidden = !state.flight.spectra;
+    if (state.flight.spectra) this.drawPsd();
+    this.drawEvents(x);
+    this.fit();
+    const { logged } = state.flight;
+    byId("sampled").textContent = x.length < logged ? `The plots show ${figure(x.length)} of the flight's ${figure(logged)} logged instants.` : "";
+  }
+
+  // The interference PSD as a picture, with the edges of what the featured system sends.
+  drawPsd() {
+    const { run, state } = this, { offsetsKhz } = run, { interference, signals } = spectraOf(run, state.flight, state.way);
+    const x = state.flight.spectra.stops.map((n) => run.points.t[n] / 60), [bottom, top] = extent([offsetsKhz]);
+    const step = (x.at(-1) - x[0]) / (x.length - 1) || 0.1;
+    const url = shadedPicture(interference, run.interferenceColour);
+    this.picture.set({ url: [url], x: [x[0] - step / 2], y: [top], w: [step * x.length], h: [top - bottom] });
+    ["findIndex", "findLastIndex"].forEach((find, n) => this.edges[n].set({
+      x, y: signals[run.featured].map((psd) => offsetsKhz[psd[find](Number.isFinite)] ?? NaN),
+    }));
+    setRange(this.charts.psd.y, [bottom, top]);
   }
 
   // Handovers and outages.
-  events(minutes) {
-    const { run, state } = this, { outages } = run, station = this.own(run.points.station);
-    const across = (x0, x1, look) => ({ xref: "x", yref: "paper", x0, x1, y0: 0, y1: 1, ...look });
-    const handovers = minutes.filter((_, n) => n && station[n] && station[n - 1] && station[n] !== station[n - 1]);
-    const lost = outages.flight.flatMap(
-      (id, n) => (id === state.flight.id && outages.direction[n] === run.directions[state.way] ? [n] : []));
-    return [
-      ...handovers.slice(0, 100).map((at) => across(at, at, { type: "line", line: { color: MUTED, width: 0.7, dash: "dot" } })),
-      ...lost.slice(0, 300).map((n) => across(outages.from_s[n] / 60, outages.until_s[n] / 60, {
-        type: "rect", layer: "below", fillcolor: "#f9dde1", line: { color: "#f0b4bd", width: 1 },
-      })),
-    ];
+  drawEvents(minutes) {
+    const { run, state } = this, { outages } = run, station = run.points.station.slice(state.flight.start, state.flight.stop);
+    const x = minutes.filter((_, n) => n && station[n] && station[n - 1] && station[n] !== station[n - 1]);
+    const lost = outages.flight.flatMap((id, n) => (id === state.flight.id && outages.direction[n] === run.directions[state.way] ? [n] : []));
+    const [x0, x1] = [outages.from_s, outages.until_s].map((times) => lost.map((n) => times[n] / 60));
+    for (const each of this.handovers) each.set({ x });
+    for (const each of this.outages) each.set({ x0, x1 });
   }
 
   mark() {
-    const part = toPart(this.plot.layout.xaxis.range, this.run.points.t[this.state.point] / 60), cursor = byId("cursor");
-    cursor.hidden = !(part >= 0 && part <= 1);
-    cursor.style.left = `calc(${MARGIN.l}px + ${part} * (100% - ${MARGIN.l + MARGIN.r}px))`;
+    const at = this.run.points.t[this.state.point] / 60, cursor = byId("cursor");
+    cursor.hidden = !(at >= this.minutes.start && at <= this.minutes.end);
+    cursor.style.left = `${this.charts.rates.toPixels(at)[0]}px`;
   }
 }
 
-function drawDistributions(run, way) {
-  const traces = run.quantiles[way].flatMap((pair, n) => pair.map((kbps, shared) => line(
-    kbps, kbps.map((_, k) => 100 * (1 - k / (kbps.length - 1))), systemStyle(run, n), { xaxis: shared ? "x2" : "x" })));
-  const axis = (domain, text) => ({ ...AXIS, domain, rangemode: "tozero", title: { text, standoff: 6, font: { size: 11 } } });
-  const layout = {
-    xaxis: axis([0, 0.47], `Alone, ${run.directions[way]}, kbit/s`),
-    xaxis2: { ...axis([0.53, 1], "Shared cell, kbit/s"), matches: "x" },
-    yaxis: axis([0, 1], "Time with at least this, %"),
-    margin: MARGIN, font: FONT, showlegend: false,
-  };
-  Plotly.react("distributions", traces, layout, plotConfig());
+// PSDs as [instant][offset], the stronger the more opaque.
+function shadedPicture(psds, colour) {
+  const canvas = Object.assign(document.createElement("canvas"), { width: psds.length, height: psds[0].length });
+  const image = new ImageData(canvas.width, canvas.height), rgb = [1, 3, 5].map((n) => parseInt(colour.slice(n, n + 2), 16));
+  psds.forEach((psd, column) => psd.forEach((db, n) => {
+    const at = 4 * ((canvas.height - 1 - n) * canvas.width + column);
+    image.data.set(rgb, at);
+    image.data[at + 3] = (255 * (db - SHADED_DB[0])) / (SHADED_DB[1] - SHADED_DB[0]);
+  }));
+  canvas.getContext("2d", { willReadFrequently: true }).putImageData(image, 0, 0);
+  return canvas.toDataURL();
+}
+
+class Distributions {
+  constructor(run) {
+    this.run = run;
+    this.charts = [new Chart("alone"), new Chart("shared")];
+    this.lines = this.charts.map((chart) => run.systems.map((_, n) => chart.line(systemStyle(run, n))));
+    for (const chart of this.charts) chart.show();
+  }
+
+  draw(way) {
+    const quantiles = this.run.quantiles[way];
+    byId("distributed").textContent = this.run.directions[way];
+    this.charts.forEach((chart, kind) => {
+      quantiles.forEach((both, n) => this.lines[kind][n].set({ x: both[kind], y: both[kind].map((_, k, all) => 100 * (1 - k / (all.length - 1))) }));
+      setRange(chart.x, extent([...quantiles.flat(), [0, 100]], 0.02));
+      setRange(chart.y, [0, 103]);
+    });
+  }
 }

@@ -12,41 +12,40 @@ function errorRate(logarithm) {
   return logarithm <= -12 ? "<1e-12" : (10 ** logarithm).toExponential(0);
 }
 
-function showInstant(run, { flight, point, way }) {
-  const link = run.links[way], { t, feet, station } = run.points;
-  byId("moment").textContent = `${flight.id} at ${clock(t[point])}, ${run.directions[way]}.`;
-  const served = `${station[point]} on ${link.carrier[point]} MHz, SNR ${figure(link.signal[point] - link.noise[point], 1)} dB`;
-  byId("facts").textContent = `${figure(feet[point])} ft; ${station[point] ? served : "no station in range"}.`;
-  link.systems.forEach((system, n) => {
-    const texts = [figure(system.kbps[point], 1), system.scheme[point], system.subcarriers[point], errorRate(system.logBer[point])];
-    texts.forEach((text, k) => { byId("values").rows[n].cells[k + 1].textContent = text; });
-  });
-  byId("instant").hidden = !flight.spectra;
-  byId("no-spectra").hidden = Boolean(flight.spectra);
-  if (flight.spectra) {
-    const met = spectraOf(run, flight, way), stop = flight.spectra.stops.indexOf(point);
-    drawSpectrum(run, met, stop);
-    listSources(met.sources[stop]);
+class Readout {
+  constructor(run, state) {
+    const chart = new Chart("spectrum", { left: 30 }), colour = run.interferenceColour;
+    Object.assign(this, { run, state, chart });
+    this.interference = chart.layer("varea", ["x", "y2"], { y1: SPECTRUM_DB[0] - 9, fill_color: colour, fill_alpha: 0.35 });
+    chart.line({ line_color: MUTED }).set({ x: [-1e4, 1e4], y: [0, 0] });
+    this.signals = run.systems.map((_, n) => chart.layer("step", ["x", "y"], { ...systemStyle(run, n), mode: "center" }));
+    setRange(chart.x, extent([run.offsetsKhz]));
   }
-}
 
-function drawSpectrum(run, met, stop) {
-  const x = run.offsetsKhz, under = SPECTRUM_DB[0] - 5, shown = (psd) => psd.map((each) => each ?? under);
-  const signals = met.signals.map((psds, n) => line(x, shown(psds[stop]), { ...systemStyle(run, n), shape: "hvh" }));
-  const traces = [
-    line(x, x.map(() => under), { width: 0 }),
-    line(x, shown(met.interference[stop]), { color: run.interferenceColour, width: 1 }, { fill: "tonexty", fillcolor: "#7b329433" }),
-    ...signals,
-  ];
-  const top = Math.max(SPECTRUM_DB[1], ...traces.flatMap((trace) => trace.y).map((each) => each + 3));
-  const title = `PSD over noise, dB: each system, and <span style="color:${run.interferenceColour}"><b>interference</b></span>`;
-  const layout = {
-    xaxis: { ...AXIS, range: [x[0], x.at(-1)], ticksuffix: " kHz", nticks: 6 },
-    yaxis: { ...AXIS, range: [SPECTRUM_DB[0], top], zeroline: true, zerolinecolor: MUTED },
-    annotations: [{ text: title, xref: "paper", yref: "paper", x: 0, y: 1, xanchor: "left", yanchor: "bottom", showarrow: false }],
-    margin: { l: 30, r: 6, t: 22, b: 22 }, font: FONT, showlegend: false,
-  };
-  Plotly.react("spectrum", traces, layout, plotConfig());
+  draw() {
+    const { run } = this, { flight, point, way } = this.state, link = run.links[way], { t, feet, station } = run.points;
+    byId("moment").textContent = `${flight.id} at ${clock(t[point])}, ${run.directions[way]}.`;
+    const served = `${station[point]} on ${link.carrier[point]} MHz, SNR ${figure(link.signal[point] - link.noise[point], 1)} dB`;
+    byId("facts").textContent = `${figure(feet[point])} ft; ${station[point] ? `station ${served}` : "no station in range"}.`;
+    link.systems.forEach((system, n) => {
+      const texts = [figure(system.kbps[point], 1), system.scheme[point], system.subcarriers[point], errorRate(system.logBer[point])];
+      texts.forEach((text, k) => { byId("values").rows[n].cells[k + 1].textContent = text; });
+    });
+    byId("instant").hidden = !flight.spectra;
+    byId("no-spectra").hidden = Boolean(flight.spectra);
+    if (flight.spectra) {
+      const met = spectraOf(run, flight, way), stop = flight.spectra.stops.indexOf(point);
+      this.drawSpectrum(met.interference[stop], met.signals.map((psds) => psds[stop]));
+      listSources(met.sources[stop]);
+    }
+  }
+
+  drawSpectrum(interference, signals) {
+    const x = this.run.offsetsKhz, shown = (psd) => psd.map((each) => (Number.isNaN(each) ? SPECTRUM_DB[0] - 9 : each));
+    this.interference.set({ x, y2: shown(interference) });
+    signals.forEach((psd, n) => this.signals[n].set({ x, y: shown(psd) }));
+    setRange(this.chart.y, [SPECTRUM_DB[0], extent([interference, ...signals, SPECTRUM_DB])[1] + 2]);
+  }
 }
 
 function listSources(sources) {

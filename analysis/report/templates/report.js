@@ -11,18 +11,34 @@ class Report {
     this.run = run;
     // `flights` pass the filter, `point` is the instant, and a `place` overrules it on the map.
     this.state = { flights: run.flights, flight: run.flights[0], point: 0, way: 0, place: null };
-    this.tables = Object.entries(run.tables).map(([id, table]) => new LiveTable(id, table));
     this.map = new RouteMap(run, this.state, (flight, point) => {
       if (flight === this.state.flight) this.point(point);
       else this.follow(flight, point);
     });
     this.plots = new FlightPlots(run, this.state, (seconds) => this.point(this.nearest(this.state.flight, seconds)));
-    this.follow(run.flights[0], undefined, run.flights);
+    this.readout = new Readout(run, this.state);
+  }
+
+  // What can be pointed at comes first.
+  async open() {
+    this.follow(this.run.flights[0], undefined, this.run.flights);
+    await Promise.all([this.map.show(), this.plots.show(), this.readout.chart.show()]);
+    this.isShown = true;
+    this.mark();
+    document.body.dataset.ready = "pointer";
+
+    const { tables, downloads } = await unpacked(byId("tables").textContent);
+    this.tables = Object.entries(tables).map(([id, table]) => new LiveTable(id, table));
+    offerDownloads(downloads);
+    this.distributions = this.run.quantiles && new Distributions(this.run);
+    this.distributions?.draw(0);
     this.listen();
-    setTimeout(() => {  // what is further down can wait for the first picture
-      if (run.quantiles) drawDistributions(run, 0);
-      offerDownloads(run.downloads);
-    });
+    document.body.dataset.ready = "all";
+  }
+
+  mark() {
+    if (this.isShown) [this.map, this.plots].forEach((each) => each.mark());
+    this.readout.draw();
   }
 
   nearest(flight, seconds) {
@@ -32,9 +48,7 @@ class Report {
   point(point, place = null) {
     if (point === this.state.point && place === this.state.place) return;
     Object.assign(this.state, { point, place });
-    this.map.mark();
-    this.plots.mark();
-    showInstant(this.run, this.state);
+    this.mark();
   }
 
   // With `frame`, the map moves to those flights.
@@ -43,7 +57,7 @@ class Report {
     Object.assign(this.state, { flight, point: point ?? stops[stops.length >> 1], place: null });
     this.map.draw(frame);
     this.plots.draw();
-    showInstant(this.run, this.state);
+    this.mark();
     this.listFlights();
   }
 
@@ -85,27 +99,21 @@ class Report {
     byId("direction")?.addEventListener("change", (event) => {
       state.way = event.target.selectedIndex;
       this.follow(state.flight, state.point);
-      if (run.quantiles) drawDistributions(run, state.way);
+      this.distributions?.draw(state.way);
     });
     document.addEventListener("click", (event) => {
       const row = event.target.closest("tr[data-route]");
       if (row) this.goTo(row.dataset);
     });
-    byId("plots-frame").addEventListener("keydown", (event) => {
+    byId("plots").addEventListener("keydown", (event) => {
       const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key] * (event.shiftKey ? 20 : 1), stops = stopsOf(state.flight);
       if (step) this.point(stops[Math.min(Math.max(stops.indexOf(state.point) + step, 0), stops.length - 1)]);
     });
-    const fit = () => {
-      for (const plot of document.querySelectorAll(".js-plotly-plot")) {
-        if (plot.clientWidth) Plotly.relayout(plot, { width: plot.clientWidth, height: plot.clientHeight });
-      }
-    };
-    addEventListener("resize", fit);
-    matchMedia("print").addEventListener("change", fit);
   }
 }
 
+Bokeh.logger.set_level("warn");
 unpacked(byId("data").textContent).then((run) => {
-  new Report(run);
-  document.body.dataset.ready = "";
+  window.report = new Report(run);
+  return window.report.open();
 });

@@ -73,7 +73,7 @@ def visit(browser):
 
     def open_report(folder):
         page.goto((folder / "report.html").as_uri())
-        page.wait_for_selector("body[data-ready]")
+        page.wait_for_selector("body[data-ready=all]")
         return page
 
     yield open_report
@@ -82,7 +82,7 @@ def visit(browser):
 
 
 def is_own(url):
-    return url.endswith("/report.html") or url.startswith("blob:")
+    return url.endswith("/report.html") or url.startswith(("blob:", "data:"))
 
 
 def cells(page, table):
@@ -113,7 +113,12 @@ def shown_s(page):
 
 
 def x_range(page, plot):
-    return page.evaluate(f"document.getElementById('{plot}').layout.xaxis.range")
+    axis = {"map": "report.map.chart.x", "plots": "report.plots.charts.feet.x"}[plot]
+    return page.evaluate(f"[{axis}.start, {axis}.end]")
+
+
+def drawn(page, layer, *columns):
+    return [page.evaluate(f"[...report.{layer}.source.data.{each}]") for each in columns]
 
 
 def test_the_first_screen_has_the_answer_the_map_and_every_route(visit, three):
@@ -137,7 +142,7 @@ def test_the_first_screen_has_the_answer_the_map_and_every_route(visit, three):
 def test_nothing_overflows_a_phone(visit, request, run):
     page = visit(request.getfixturevalue(run))
     page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_function("document.querySelector('#plots svg').width.baseVal.value < 390")
+    page.wait_for_function("report.plots.charts.rates.view.bbox.width < 390")
     wide = """[document.documentElement, ...document.querySelectorAll('.scroll, #readout')]
         .filter((each) => each.scrollWidth > each.clientWidth + 1).map((each) => each.outerHTML)"""
     assert [each[:80] for each in page.evaluate(wide)] == []
@@ -150,7 +155,6 @@ def test_names_stay_text(visit, fleet):
     assert page.locator("h1").inner_text() == HOSTILE
     for part in ("#moment", "#routes", "#sources", "#interferers", "#flight"):
         assert HOSTILE in page.inner_text(part), part
-    assert HOSTILE in page.text_content("#map")
 
 
 def test_the_headline_follows_from_the_log(visit, fleet):
@@ -194,11 +198,14 @@ def test_pointing_at_the_plots_shows_that_instant_on_the_map_with_its_spectrum(v
         assert name == link.interferers["source"][0]
         assert number(level) == pytest.approx(link.interferers["mean_dbm"][0], abs=0.1)
 
-        _, interference, signal, _ = page.evaluate("document.getElementById('spectrum').data")
-        snr_db = np.interp(link.spectrum["offset_khz"], signal["x"], signal["y"])
+        snr_db = np.interp(
+            link.spectrum["offset_khz"], *drawn(page, "readout.signals[0]", "x", "y")
+        )
         whole_db = 10 * np.log10((10 ** (snr_db / 10)).sum() * 7812.5 / 500e3)
         assert whole_db == pytest.approx((rows["signal_dbm"] - rows["noise_dbm"]).iloc[0], abs=0.5)
-        drawn_db = np.interp(link.spectrum["offset_khz"], interference["x"], interference["y"])
+        drawn_db = np.interp(
+            link.spectrum["offset_khz"], *drawn(page, "readout.interference", "x", "y2")
+        )
         assert np.median(drawn_db) == pytest.approx(link.spectrum["over_noise_db"].median(), abs=1)
     assert heights[1] > heights[0] + 50  # Munich to Milan runs down the map
 
@@ -223,9 +230,10 @@ def test_the_plots_zoom_and_the_pointer_follows(visit, three):
     drag(page, within(page, "#plots", 0.5, 0.2), within(page, "#plots", 0.7, 0.2))
     part_min = x_range(page, "plots")
     assert np.ptp(part_min) == pytest.approx(0.21 * np.ptp(whole_min), rel=0.1)
+    page.wait_for_timeout(300)
     page.mouse.move(*within(page, "#plots", 0.52, 0.25))
     assert shown_s(page) == pytest.approx(60 * np.mean(part_min), abs=20)
-    page.click("#plots [data-title=Pan]")
+    page.click("#plot-tools >> text=Pan")
     drag(page, within(page, "#plots", 0.7, 0.2), within(page, "#plots", 0.4, 0.2))
     assert x_range(page, "plots")[0] > part_min[0] + 0.2 * np.ptp(part_min)
 
@@ -235,13 +243,12 @@ def test_the_map_zooms_and_pans_and_its_marker_stays_on_the_aircraft(visit, thre
     before, marker = x_range(page, "map"), within(page, "#marker", 0.5, 0.5)
     page.mouse.move(*marker)
     page.mouse.wheel(0, -300)
-    page.wait_for_function(
-        f"document.getElementById('map').layout.xaxis.range[0] > {before[0] + 1}"
-    )
+    page.wait_for_function(f"report.map.chart.x.start > {before[0] + 1}")
+    page.wait_for_timeout(300)
     assert within(page, "#marker", 0.5, 0.5) == pytest.approx(marker, abs=2)
     corner = np.array(within(page, "#map", 0.1, 0.2))
     drag(page, corner, corner + 30)
-    page.wait_for_timeout(100)
+    page.wait_for_timeout(300)
     assert within(page, "#marker", 0.5, 0.5) == pytest.approx(np.add(marker, 30), abs=2)
 
 
@@ -318,7 +325,7 @@ def test_terrain_is_drawn_and_named_as_a_cause(visit, tmp_path):
     given["ground"] = {"stations": [{"id": "G", "lat_deg": 0.5, "lon_deg": 0.1}]}
     analysis.write_report(sim.run(load(given)), tmp_path)
     page = visit(tmp_path)
-    assert page.locator("#map image").count() == 1
+    assert page.evaluate("report.run.map.relief.url[0]").startswith("data:image/png")
     assert cells(page, "outages")[0][-1] == "blocked by terrain"
 
 
@@ -332,3 +339,12 @@ def test_the_runs_of_both_releases_get_this_report(visit, tmp_path, name):
     assert (
         (tmp_path / "interferers.csv").read_text().startswith("system,direction,kind,source,cost")
     )
+
+
+def test_on_paper_each_plot_is_a_picture_of_the_pages_width(visit, three):
+    page = visit(three)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    widths = [each.bounding_box()["width"] for each in page.locator("#plots .printed canvas").all()]
+    assert widths == pytest.approx([182 / 25.4 * 96] * 4, abs=1)
+    assert page.locator("#rates").is_hidden()
