@@ -14,7 +14,7 @@ from .comparison import percent
 
 SHAPING_NOTE = (
     "Shaping counts as active where interference makes the spectrum narrower or more uneven than "
-    "it would be without it."
+    "it would be without it. For bonded LDACS, that is a second carrier turned down or off."
 )
 
 
@@ -52,13 +52,14 @@ def _on_throughput(result: Result) -> list[str]:
     notes = range_notes(result.totals, settings.systems)
     if len(result.scenario.flights) > 1:
         notes.append(
-            "Throughput is for an aircraft alone in its cell; shared is its part of the cell."
+            "Throughput is for an aircraft alone in its cell. Where a table says shared, the "
+            "cell's time is divided among its aircraft."
         )
     fading = {system.shapes for system in settings.systems if system.fades}
     if "reverse" in settings.directions and len(fading) == 2:
         notes.append(
-            "On the reverse link SS also gains by scattering its pilots, by as much as the fading "
-            "decides. That is layout, not shaping. Try `fading: matolak-sun` on the systems too."
+            "Part of SS's reverse lead comes from its scattered pilots, not from shaping, and "
+            "depends on the assumed Doppler spectrum. `fading: matolak-sun` tries a narrow one."
         )
     if any(not system.coded for system in settings.systems):
         notes.append(

@@ -70,6 +70,15 @@ def milliseconds(latency_s: float) -> str:
     return "too few" if math.isnan(latency_s) else f"{latency_s * 1e3:,.0f}"
 
 
+def described(system: System) -> str:
+    """What a system is, in a few words."""
+    width = f"{'up to ' * system.is_wide}{system.max_bandwidth_khz:g} kHz"
+    coding = "" if system.coded else ", uncoded"
+    if system.shapes:
+        return f"spectral shaping (SS) on {system.waveform.upper()} in {width}{coding}"
+    return f"LDACS on {'one or two carriers' if system.is_wide else 'one carrier'}{coding}"
+
+
 def baseline(systems: Sequence[System]) -> System:
     """What the others are measured against: plain LDACS, or bonded, or else the first of all."""
     return min(systems, key=lambda each: (each.shapes, each.is_wide and not each.shapes))
@@ -181,7 +190,7 @@ def traffic_table(traffic: pd.DataFrame) -> pd.DataFrame:
         "Offered bit/s": traffic["offered_bps"].map("{:,.1f}".format),
         "Delivered bit/s": traffic["delivered_bps"].map("{:,.1f}".format),
         "Loss": traffic["loss"].map(percent),
-        "95 % ms": traffic["p95_latency_s"].map(milliseconds),
-        "99.9 % ms": traffic["p999_latency_s"].map(milliseconds),
+        "Latency p95, ms": traffic["p95_latency_s"].map(milliseconds),
+        "Latency p99.9, ms": traffic["p999_latency_s"].map(milliseconds),
     }
     return pd.DataFrame(labels(traffic) | columns)

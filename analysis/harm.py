@@ -9,18 +9,18 @@ from ..sim.output import harm_verdict
 from .comparison import clock, percent
 
 _RECEIVERS = {
-    "dme-station": "ground stations",
-    "in-service-volume": "aircraft within their DME's service volume",
-    "outside-service-volume": "aircraft outside their DME's service volume",
-    "adjacent-channel": "aircraft, if tuned to a channel beside our carrier",
-    "tuned": "aircraft, on the channels that they use",
+    "dme-station": "DME transponders on the ground",
+    "in-service-volume": "airborne DME, within its service volume",
+    "outside-service-volume": "airborne DME, outside its service volume",
+    "adjacent-channel": "airborne DME, if tuned to a channel beside our carrier",
+    "tuned": "airborne DME, on the channels in use",
 }
 _OF_OLD_KINDS = {"aircraft-tuned": "tuned", "aircraft-adjacent": "adjacent-channel"}
 _GRAVITY = ["over allowance", "over the limit", "within allowance", "under the limit"]
 _VERDICTS = {
-    "over allowance": "over the limit and the allowance",
+    "over allowance": "over the limit, and worse than plain LDACS",
     "over the limit": "over the limit",
-    "within allowance": "over the limit, within the allowance",
+    "within allowance": "over the limit, but no transmitter is worse than it or plain LDACS",
     "under the limit": "under the limit",
 }
 
@@ -63,42 +63,65 @@ def harm_sentences(result: Result, harm: pd.DataFrame) -> list[str]:
     for receivers, rows in exposed.groupby("receivers"):
         row = rows.loc[rows["max_dbm"].idxmax()]
         sentences.append(
-            f"Not protected: {_RECEIVERS[receivers]}. They "
-            f"get up to {row['max_dbm']:.0f} dBm with {row['system']}{_culprit(row.to_dict())}."
+            f"No mask is set for {_RECEIVERS[receivers]}. It "
+            f"gets up to {row['max_dbm']:.0f} dBm with {row['system']}{_culprit(row.to_dict())}."
         )
     return sentences
 
 
+def harm_alert(harm: pd.DataFrame | None) -> str:
+    """A sentence for the top of a report, where a protected receiver is over the limit."""
+    over = [] if harm is None else harm.loc[harm["verdict"].isin(_GRAVITY[:-1]), "system"]
+    systems = ", ".join(dict.fromkeys(over))
+    return systems and f"A protected DME receiver gets more than its limit with {systems}."
+
+
 def _finding(rows: pd.DataFrame, limit: str, is_enforced: bool) -> str:
     row = rows.iloc[0].to_dict()
-    victim = f"{'DME' if row['receivers'] == 'dme-station' else 'The DME set of'} {row['victim']}"
-    if row["verdict"] == "over allowance":
-        amounts = (f"{x.over_allowance_db:.1f} dB with {x.system}" for x in rows.itertuples())
-        cure = "Change that carrier." if is_enforced else "Set protection.enforce."
-        return (
-            f"DME is not protected. {victim} gets more than its allowance{_culprit(row)}: by "
-            f"{', '.join(amounts)}. {cure}"
-        )
-    levels = (f"{x.max_dbm:.0f} dBm with {x.system}" for x in rows.itertuples())
-    within = " That is within the allowance, so no mask mends it: it needs another carrier."
-    return (
-        f"A protected receiver is over the limit of {limit}. {victim} gets up to "
-        f"{', '.join(levels)}{_culprit(row)}.{within * (row['verdict'] == 'within allowance')}"
+    levels = ", ".join(f"{x.max_dbm:.0f} dBm with {x.system}" for x in rows.itertuples())
+    finding = (
+        f"Over the limit of {limit}: {_victim(row)}{_culprit(row)}. The highest level is {levels}."
     )
+    carrier = (
+        f"Give station {row['ground_station']} another carrier"
+        if "ground_station" in row
+        else "Change the carrier"
+    )
+    if row["verdict"] == "over allowance":
+        excess = ", ".join(
+            f"{x.over_allowance_db:.1f} dB with {x.system}" for x in rows.itertuples()
+        )
+        cure = carrier if is_enforced else "Set protection.enforce"
+        return f"{finding} That passes both the limit and plain LDACS, by {excess}. {cure}."
+    if row["verdict"] == "within allowance":
+        isolation = ", or isolate the aircraft's two antennas better" * _is_co_site(row)
+        return (
+            f"{finding} The masks allow this, as plain LDACS does no better. {carrier}{isolation}."
+        )
+    return finding
+
+
+def _victim(row: dict[str, Any]) -> str:
+    if row["receivers"] == "dme-station":
+        return f"the DME transponder {row['victim']}"
+    return f"the DME receiver aboard {row['victim']}"
 
 
 def _culprit(row: dict[str, Any]) -> str:
     if "transmitter" not in row:
         return ""
-    link = f"the {row['direction']} link of {_transmitter(row)}"
-    return f", at {row['dme_mhz']:g} MHz from {link}"
+    cell = f"station {row['ground_station']}"
+    sender = "the same aircraft (co-site)" if _is_co_site(row) else f"flight {row['transmitter']}"
+    sender = cell if row["direction"] == "forward" else f"{sender}, sending to {cell}"
+    return (
+        f", tuned to {row['dme_mhz']:g} MHz, from the {row['direction']} link of {sender} on "
+        f"{row['carrier_mhz']:g} MHz"
+    )
 
 
-def _transmitter(row: dict[str, Any]) -> str:
-    if row["direction"] == "forward":
-        return f"station {row['transmitter']}"
-    is_own = row["receivers"] != "dme-station" and row["transmitter"] == row["victim"]
-    return "its own aircraft" if is_own else f"flight {row['transmitter']}"
+def _is_co_site(row: dict[str, Any]) -> bool:
+    is_aboard = row["receivers"] != "dme-station" and row.get("direction") == "reverse"
+    return bool(is_aboard and row["transmitter"] == row["victim"])
 
 
 def _gravest_first(harm: pd.DataFrame) -> pd.DataFrame:
@@ -116,13 +139,19 @@ def harm_table(harm: pd.DataFrame, protected: bool) -> pd.DataFrame:
     rows = []
     some = harm[(harm["verdict"] != "not protected") == protected]
     for row in _gravest_first(some).to_dict("records"):
-        cells = {"System": row["system"], "DME receivers": _RECEIVERS[row["receivers"]]}
+        cells = {"System": row["system"]} | (
+            {"Link": row["direction"]} if "direction" in row else {}
+        )
+        cells["DME receivers"] = _RECEIVERS[row["receivers"]]
         if protected:
             cells["Verdict"] = _VERDICTS[row["verdict"]]
         if "transmitter" in row:
-            cells["Worst case"] = f"{row['victim']}{_culprit(row)}, at {clock(row['time_s'])}"
+            cells["Worst case"] = (
+                f"{row['transmitter']} on {row['carrier_mhz']:g} MHz into {row['victim']} on "
+                f"{row['dme_mhz']:g} MHz, at {clock(row['time_s'])}"
+            )
         cells["Highest, dBm"] = f"{row['max_dbm']:.1f}"
-        cells["Receivers over the limit"] = f"{row['over_limit']:,} of {row['reached']:,}"
-        cells["Time over it, worst receiver"] = percent(row["over_limit_share"])
+        cells["Over the limit, of those reached"] = f"{row['over_limit']:,} of {row['reached']:,}"
+        cells["Most time over it"] = percent(row["over_limit_share"])
         rows.append(cells)
     return pd.DataFrame(rows)

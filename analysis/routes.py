@@ -9,7 +9,7 @@ from ..scenarios.errors import InputError, did_you_mean
 from ..scenarios.files.text import fold
 from ..scenarios.settings.flights import RoutePlan, TrackPlan
 from ..sim import Result
-from .comparison import TIE, baseline, lead, seconds
+from .comparison import TIE, lead, seconds
 
 _MOST_NAMES = 3  # a route with more named flights goes by its ends
 
@@ -73,14 +73,12 @@ def routes_sentence(routes: pd.DataFrame, outages: pd.DataFrame) -> str:
 
 
 def _leader(mean_bps: dict[str, float], systems: Sequence[System]) -> tuple[str, str, float]:
-    """The baseline against the best of the others, whichever delivers more first."""
-    base = baseline(systems).name
-    others = [each.name for each in systems if each.name != base]
-    if not others or not any(mean_bps.values()):
+    """The system that delivers most, against its best rival: SS against LDACS, if both fly."""
+    best, *others = sorted(systems, key=lambda each: -mean_bps[each.name])
+    if not others or not mean_bps[best.name]:
         return "", "", float("nan")
-    best = max(others, key=mean_bps.__getitem__)
-    leader, rival = (best, base) if mean_bps[best] > mean_bps[base] else (base, best)
-    return leader, rival, lead(mean_bps[leader], mean_bps[rival])
+    rival = next((each for each in others if each.shapes != best.shapes), others[0])
+    return best.name, rival.name, lead(mean_bps[best.name], mean_bps[rival.name])
 
 
 def worst_flights(result: Result) -> dict[str, str]:

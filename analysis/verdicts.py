@@ -16,7 +16,9 @@ def verdict_table(verdicts: pd.DataFrame, route_names: dict[str, str]) -> pd.Dat
     columns = ["Requirement", "Required", "Measured", "Margin"]
     figures = pd.DataFrame(map(_figures, verdicts.itertuples()), verdicts.index, columns)
     leading = pd.DataFrame({"Route": verdicts["route"].map(route_names), **labels(verdicts)})
-    return leading.assign(Verdict=verdicts["verdict"]).join(figures)
+    return leading.assign(
+        Verdict=verdicts["verdict"].replace("too short", "too short to tell")
+    ).join(figures)
 
 
 def _figures(row: pd.Series) -> tuple[str, str, str, str]:
@@ -33,6 +35,13 @@ def _figures(row: pd.Series) -> tuple[str, str, str, str]:
             f"{row.margin:+,.2f} s",
         )
     return name, nines(values[0]), nines(values[1]), f"{100 * row.margin:+.2g} points"
+
+
+def verdict_alert(verdicts: pd.DataFrame | None) -> str:
+    """A sentence for the top of a report, where a requirement fails."""
+    if verdicts is None or not (routes := verdicts.query("verdict == 'fails'")["route"].nunique()):
+        return ""
+    return f"Requirements fail on {routes:,} of {verdicts['route'].nunique():,} route(s)."
 
 
 def verdict_notes(verdicts: pd.DataFrame) -> list[str]:

@@ -20,7 +20,7 @@ def blank_page(height=900):
 def open_and_point(page, path, part):
     """Open a report, point at this `part` of its plots' width, and wait for the answer."""
     page.goto(path.resolve().as_uri(), wait_until="commit")
-    page.wait_for_selector("body[data-ready]")
+    page.wait_for_selector("body[data-ready]", state="attached")
     before = page.inner_text("#moment")
     plots = page.locator("#plots")
     plots.hover(position={"x": part * plots.bounding_box()["width"], "y": 60})

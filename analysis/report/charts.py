@@ -96,5 +96,5 @@ def cell_load(subject: Subject, choice: Choice) -> Figure:
     )
     axes.set_title("Aircraft in the busiest cells")
     axes.grid(False, axis="x")
-    axes.legend(loc="upper right")
+    figure.legend(loc="outside upper right", ncols=2)
     return figure

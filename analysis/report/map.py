@@ -20,7 +20,7 @@ _MOST_POINTS = 12_000
 
 def route_map(subject: Subject, choice: Choice) -> Figure:
     size_in = choice.size_in(*_SIZE_IN)
-    columns = ["flight", "lat_deg", "lon_deg", "throughput_bps"]
+    columns = ["flight", "lat_deg", "lon_deg", "throughput_bps", "ground_station"]
     log = subject.result.read_log(
         columns, system=choice.featured.name, direction=subject.direction, flight=subject.mapped
     )
@@ -35,7 +35,7 @@ def route_map(subject: Subject, choice: Choice) -> Figure:
     view.draw(axes, aspect=_FRAME[2] * size_in[0] / (_FRAME[3] * size_in[1]))
     if tiles:
         view.relief(axes, mosaic_of(tiles))
-    _draw_stations(subject, axes, view)
+    _draw_stations(subject, axes, view, log["ground_station"])
 
     points_km, rate_kbps = (
         view.project(log["lat_deg"], log["lon_deg"]),
@@ -63,7 +63,9 @@ def route_map(subject: Subject, choice: Choice) -> Figure:
     return figure
 
 
-def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
+def _draw_stations(subject: Subject, axes: Axes, view: MapView, serving: pd.Series) -> None:
+    """Those that are `serving` get their cell and, if they are few, their name."""
+
     def in_frame(places: pd.DataFrame, margin: float = 0.0) -> pd.DataFrame:
         from_middle = np.abs(view.within_frame(places["lat_deg"], places["lon_deg"]) - 0.5)
         return places[(from_middle < 0.5 + margin).all(axis=1)]
@@ -114,6 +116,8 @@ def _draw_stations(subject: Subject, axes: Axes, view: MapView) -> None:
 
     azimuth_deg, same = np.linspace(0, 360, 73), np.ones(73)
     radius_m, rings = subject.settings.ground.cell_radius_nm * NAUTICAL_MILE_M * same, []
+    serves = ground["id"].isin(serving).to_numpy()
+    ground, ground_km = ground[serves], ground_km[serves]
     for lat_deg, lon_deg in zip(ground["lat_deg"], ground["lon_deg"], strict=True):
         lon, lat, _ = WGS84.fwd(lon_deg * same, lat_deg * same, azimuth_deg, radius_m)
         rings.append(view.project(lat, lon))

@@ -76,6 +76,7 @@ def _page(subject: Subject, downloads: dict[str, str]) -> str:
         settings=subject.settings,
         answers=comparison.answers(result).values(),
         on_routes=routes_sentence(subject.routes, outages),
+        alerts=[verdicts.verdict_alert(result.verdicts), harm.harm_alert(harms)],
         credits=[tables.credit(subject, each) for each in subject.settings.directions],
         causes=tables.cause_bars(subject),
         caveats=caveats(result),

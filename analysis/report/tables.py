@@ -19,6 +19,15 @@ _KINDS = {
     "interrogators": "DME sets aboard all aircraft",
     "transponder": "receiver suppression",
 }
+_SETTINGS = {
+    "max_bandwidth_khz": "bandwidth limit in kHz",
+    "subcarriers": "subcarriers in 1 MHz",
+    "scheme": "MCS",
+    "receive_filter": "receive filter",
+    "blanking": "pulse blanking",
+    "weighting": "LLR scaling under pulses",
+    "skirts": "out-of-band emissions of DME",
+}
 _LEAST_COST_BPS = 50  # under this a cost rounds to nothing
 _FOR_A_ROUTE = 3
 
@@ -226,6 +235,11 @@ def by_phase(subject: Subject) -> pd.DataFrame:
     return pd.DataFrame(sorted(rows, key=lambda row: PHASES.index(row[0])), columns=columns)
 
 
+def _in_words(value: object) -> str:
+    words = {"True": "on", "False": "off", "allocation": "follows the allocation"}
+    return words.get(str(value), str(value).removesuffix(".0"))
+
+
 def assumptions(subject: Subject) -> pd.DataFrame:
     """The settings that decide the comparison."""
     settings = subject.settings
@@ -243,7 +257,7 @@ def assumptions(subject: Subject) -> pd.DataFrame:
         f"{radio.safety_margin_db:g} dB of safety margin",
         "DME": f"{stations:,} stations; unless listed, {dme.peak_w:g} W ({dme.low_peak_w:g} W for "
         f"class LOW) and {dme.rate_per_s:g} pairs/s (TACAN {dme.tacan_rate_per_s:g})",
-        "Amplifiers": "linear"
+        "Power amplifiers": "linear"
         if radio.backoff_db is None
         else f"{radio.backoff_db:g} dB of back-off",
         "Masks": f"enforced, with a limit of {settings.protection.limit_dbm:g} dBm"
@@ -251,7 +265,7 @@ def assumptions(subject: Subject) -> pd.DataFrame:
         else "none",
         "Other emitters": ", ".join(f"{x.id} ({x.kind})" for x in settings.emitters) or "none",
         "Terrain": f"{len(tiles.tiles):,} tile(s)" if tiles else "none",
-        "Signal level": f"held for {settings.time_percent:g} % of the time",
+        "Signal level": f"exceeded for {settings.time_percent:g} % of the time (ITU-R P.528)",
         "Cells": f"{cells.scheduler}, {cells.allocation} allocation, {cells.handover}",
         "Step and seed": f"{settings.step_s:g} s; seed {settings.seed}",
     }
@@ -270,7 +284,6 @@ def assumptions(subject: Subject) -> pd.DataFrame:
         )
         used = [key for key in keys if key not in system.idle_settings()]
         rows[f"System {system.name}"] = "; ".join(
-            f"{key.replace('_', ' ')} {str(getattr(system, key)).lower().removesuffix('.0')}"
-            for key in used
+            f"{_SETTINGS.get(key, key)}: {_in_words(getattr(system, key))}" for key in used
         )
     return pd.DataFrame(rows.items(), columns=["Setting", "Value"])

@@ -49,6 +49,7 @@ class Performance:
     cruise_m: float  # its usual level on a long flight
     cruise_cas_m_per_s: float
     cruise_mach: float
+    range_m: float  # of the longest flights that it makes
     descent: SpeedSchedule
     final_m: float  # the length of its final approach
     touchdown_m_per_s: float
@@ -69,6 +70,7 @@ def openap_performance(table: str) -> Performance:
     lines = (_folder() / f"{table.lower()}.txt").read_text(encoding="utf-8").splitlines()
     header, *rows = (re.split(r"\s{2,}", line.strip()) for line in lines if line.strip())
     typical = {row[0]: abs(float(row[header.index("opt")])) for row in rows}
+    longest_km = next(float(row[header.index("max")]) for row in rows if row[0] == "cr_d_range")
 
     def schedule(phase: str, low_speed: str, low_rate: str) -> SpeedSchedule:
         return SpeedSchedule(
@@ -91,6 +93,7 @@ def openap_performance(table: str) -> Performance:
         cruise_m=typical["cr_h_mean"] * 1e3,
         cruise_cas_m_per_s=typical["cl_v_cas_const"],
         cruise_mach=typical["cr_v_mach_mean"],
+        range_m=longest_km * 1e3,
         descent=schedule("de", "fa_va_avg", "de_vs_avg_after_cas"),
         final_m=10 * NAUTICAL_MILE_M,  # assumed
         touchdown_m_per_s=typical["ld_v_app"],
@@ -107,6 +110,7 @@ def propeller_performance(
     climb_ft_per_min: float,
     descent_ft_per_min: float,
     final_nm: float,
+    range_km: float,
 ) -> Performance:
     """A stand-in from a few round figures. Speeds are calibrated, with no limit of Mach."""
     runway_m_per_s = runway_kt * KNOT_M_PER_S
@@ -124,6 +128,7 @@ def propeller_performance(
         cruise_m=cruise_ft * FOOT_M,
         cruise_cas_m_per_s=cruise_kt * KNOT_M_PER_S,
         cruise_mach=1.0,
+        range_m=range_km * 1e3,
         descent=schedule(cruise_kt, descent_ft_per_min),
         final_m=final_nm * NAUTICAL_MILE_M,
         touchdown_m_per_s=runway_m_per_s,

@@ -18,6 +18,7 @@ _STAND_INS = {
         climb_ft_per_min=1300,
         descent_ft_per_min=1500,
         final_nm=7,
+        range_km=1500,
     ),
     "light turboprop": propeller_performance(
         runway_kt=90,
@@ -27,6 +28,7 @@ _STAND_INS = {
         climb_ft_per_min=1400,
         descent_ft_per_min=1500,
         final_nm=5,
+        range_km=2500,
     ),
     "unpressurised turboprop": propeller_performance(
         runway_kt=70,
@@ -36,6 +38,7 @@ _STAND_INS = {
         climb_ft_per_min=900,
         descent_ft_per_min=700,
         final_nm=3,
+        range_km=1500,
     ),
     "light piston aircraft": propeller_performance(
         runway_kt=58,
@@ -45,6 +48,7 @@ _STAND_INS = {
         climb_ft_per_min=650,
         descent_ft_per_min=500,
         final_nm=2,
+        range_km=1000,
     ),
 }
 

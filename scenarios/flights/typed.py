@@ -21,6 +21,7 @@ from .ground_track import Straight, ground_track, runways_for
 from .levels import require_above_airports, speeds_and_levels
 from .remarks import Remarks
 from .turns import course, turn_radius_m
+from .type_checks import remark_on_cruise, remark_on_type
 from .waypoints import Itinerary
 
 GLIDE_DEG = 3.0
@@ -29,7 +30,6 @@ _THRESHOLD_HEIGHT_M = 50 * FOOT_M  # at which the glide path crosses the thresho
 _MOST_SLOPING = 0.8  # of a flight's length; the rest is level
 _LEAST_CRUISE_FT, _LEAST_HOP_FT = 3000, 1000  # over the higher airport
 _FINAL_SHARE, _SHORTEST_FINAL_M = 0.2, 2 * NAUTICAL_MILE_M  # on a hop
-_TOO_SHORT = 0.7  # a runway's length over the type's usual roll
 
 _ROLL_POINTS = 12
 
@@ -68,7 +68,7 @@ def fly_typed(
     ground_m = _ground_at_ends_m(itinerary)
     start = _take_off(plan, performance, runways[0], ground_m[0], most_m_per_s)
     end = _landing(plan, performance, runways[1], ground_m[1], most_m_per_s, route_m)
-    _remark(aircraft, itinerary, runways, remarks)
+    remark_on_type(aircraft, itinerary, runways, remarks)
 
     usual_m = _suitable_level_m(performance, itinerary, start, end, lower_ft)
     speed_m_per_s, level_m = _cruise(plan, performance, itinerary, usual_m)
@@ -83,6 +83,8 @@ def fly_typed(
     profile_m, profile_alt_m = _profile(start, end, corner_m, level_m)
     along_m = _distinct(corner_m, profile_m, start.roll_points_m, corner_m[-1] - end.roll_points_m)
     alt_m = np.interp(along_m, profile_m, profile_alt_m)
+    asked_m = speeds_and_levels(plan, itinerary, 0.0)[1].max()
+    remark_on_cruise(aircraft, itinerary, asked_m, alt_m.max(), most_m_per_s, remarks)
     leg = np.searchsorted(corner_m[1:-1], along_m, "right")
     # A level that is cut short, or passed on the way to another, is flown at its own speed.
     is_own = np.isnan(speeds_and_levels(plan, track, usual_m)[0])
@@ -256,25 +258,6 @@ def _ground_m(ends_m: tuple[float, float], along_m: FloatArray, alt_m: FloatArra
     top_of_descent_m = along_m[:-1][descends].min(initial=along_m[-1])
     between_m = sorted([top_of_climb_m, top_of_descent_m])
     return np.minimum(np.interp(along_m, between_m, ends_m), alt_m)
-
-
-def _remark(
-    aircraft: AircraftType,
-    itinerary: Itinerary,
-    runways: tuple[Runway | None, Runway | None],
-    remarks: Remarks,
-) -> None:
-    if aircraft.stand_in:
-        remarks.add(f"{{}}: no figures of its own; flown as {aircraft.stand_in}.", aircraft.code)
-    figures = aircraft.performance
-    usual_m = _roll_m(figures.liftoff_m_per_s, figures.takeoff_m_per_s2)
-    for airport, runway in zip((itinerary.places[0], itinerary.places[-1]), runways, strict=True):
-        if runway and runway.assumed:
-            text = "The runways of {} have no coordinates, and are laid through the airport's own."
-            remarks.add(text, airport.name)
-        if runway and runway.length_m < _TOO_SHORT * usual_m:
-            text = "The runway is too short for {}. The roll is shortened to fit; check the type."
-            remarks.add(text, f"{aircraft.code} at {airport.name}")
 
 
 def _in_words(aircraft: AircraftType, runways: tuple[Runway | None, Runway | None]) -> str:

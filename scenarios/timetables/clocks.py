@@ -12,6 +12,7 @@ from ...phy.arrays import FloatArray
 from ..errors import SettingError
 from ..files.columns import Column
 from ..files.dates import DAY_S, SERIAL_OF_1970, offset_s
+from ..files.headings import Heading
 from ..files.numbers import numbers
 from ..files.text import fold
 from ..files.times import read_times
@@ -92,6 +93,11 @@ def _any_day_s() -> float:
 
 def _as_clocks(texts: list[str], column: Column, notes: list[str]) -> tuple[list[str], FloatArray]:
     """The cells with a colon in each clock, and the days that a +1 adds to each."""
+    for row, text in enumerate(texts):
+        if re.fullmatch(r"\d\d?:\d\d ?[-–] ?\d\d?:\d\d.*", text):
+            cure = "Keep the departure alone, and give any zone a column `timezone`."
+            raise column.error(row, f"which may end in an arrival or in a zone. {cure}")
+    texts = list(map(_within_a_day, texts))
     later = [_NEXT_DAYS.fullmatch(each) for each in texts]
     days = np.array([float(found[2]) if found else 0.0 for found in later])
     texts = [found[1] if found else text for found, text in zip(later, texts, strict=True)]
@@ -119,6 +125,23 @@ def _as_clocks(texts: list[str], column: Column, notes: list[str]) -> tuple[list
     return clocks, days
 
 
+def _within_a_day(text: str) -> str:
+    """A clock past midnight with +1, also as a spreadsheet hands it over.
+
+    >>> {_within_a_day(each) for each in ("25:00:00", "1 day, 1:00:00", "1900-01-01 01:00:00")}
+    {'1:00:00+1'}
+    """
+    if not (found := re.fullmatch(r"(?:(\d) days?, |1900-01-0(\d) )?(\d\d?)(:[\d:]+)", text)):
+        return text
+    days, hours = divmod(24 * int(found[1] or found[2] or 0) + int(found[3]), 24)
+    return f"{hours}{found[4]}+{days}" if days else text
+
+
+def zone_in(heading: Heading) -> str | None:
+    """`utc` or `local`, where a heading says so."""
+    return "local" if _LOCAL.search(heading.key) else "utc" if _UTC.search(heading.key) else None
+
+
 def _from_fraction(text: str) -> str:
     if not re.fullmatch(r"0([.,]\d+)?", text):
         return text
@@ -143,7 +166,7 @@ def _zones(
 ) -> list[str]:
     """Each row's zone, as an offset or a name such as Europe/Berlin."""
     heading, count = time.heading, len(origin_zones)
-    said = "local" if _LOCAL.search(heading.key) else "utc" if _UTC.search(heading.key) else None
+    said = zone_in(heading)
     if plan.times and (heading.zone or zone or (said and said != plan.times)):
         shown = (zone or time).heading.text
         raise SettingError(("times",), f"is {plan.times}, but the file has {shown}. Remove it.")
@@ -162,6 +185,8 @@ def _zones(
 
 def _offset_s(zone: str, wall_s: float) -> float:
     """How far `zone` is ahead of UTC when its clocks show `wall_s`; NaN if it is not known."""
+    if re.fullmatch(r"[+-]?\d{3}", zone):  # hours and minutes, or minutes
+        return np.nan
     if "/" not in zone or np.isnan(wall_s):
         return offset_s(fold(zone))
     try:

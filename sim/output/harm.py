@@ -12,7 +12,15 @@ RECEIVERS = ("dme-station", "in-service-volume", "outside-service-volume", "adja
 STATION, IN_VOLUME, OUTSIDE_VOLUME, ADJACENT = range(len(RECEIVERS))
 COLUMNS = (
     *("receivers", "verdict", "reached", "over_limit", "max_dbm", "over_limit_share"),
-    *("over_allowance_db", "transmitter", "victim", "dme_mhz", "time_s"),
+    *(
+        "over_allowance_db",
+        "transmitter",
+        "ground_station",
+        "carrier_mhz",
+        "victim",
+        "dme_mhz",
+        "time_s",
+    ),
 )
 TOLERANCE_DB = 0.05  # an allowance counts as kept up to this much over it
 
@@ -24,6 +32,7 @@ class Couplings:
     kind: IntArray  # into RECEIVERS
     victim: IntArray  # a DME station or a flight
     transmitter: IntArray  # a cell or a flight
+    cell: IntArray
     dme_hz: FloatArray
     time_s: FloatArray
     power_w: FloatArray
@@ -38,6 +47,7 @@ class _Worst:
     power_w: float = 0.0
     victim: int = 0
     transmitter: int = 0
+    cell: int = 0
     dme_hz: float = np.nan
     time_s: float = np.nan
 
@@ -73,15 +83,26 @@ class Harm:
         of_allowance = power_w / couplings.allowance_w[pairs] * self.is_protected
         breach = of_allowance * (to_db(of_allowance + 1e-30) > TOLERANCE_DB)
         n = int(breach.argmax() if breach.any() else power_w.argmax())
-        where = (couplings.victim, couplings.transmitter, couplings.dme_hz, couplings.time_s)
+        where = (
+            couplings.victim,
+            couplings.transmitter,
+            couplings.cell,
+            couplings.dme_hz,
+            couplings.time_s,
+        )
         found = _Worst(breach[n], power_w[n], *(each[pairs[n]].item() for each in where))
         self.worst = max(self.worst, found)
         self.most_of_allowance = max(self.most_of_allowance, of_allowance.max())
 
     def row(
-        self, victims: list[str], transmitters: list[str], instants: FloatArray
+        self,
+        victims: list[str],
+        transmitters: list[str],
+        carriers_mhz: dict[str, float],
+        instants: FloatArray,
     ) -> dict[str, object]:
-        """Its part of harm.csv. `instants` is how many each victim had."""
+        """Its part of harm.csv. `carriers_mhz` is by cell, and `instants` by victim."""
+        ground_station = list(carriers_mhz)[self.worst.cell]
         over_allowance_db = float(to_db(self.most_of_allowance or np.nan))
         over_limit_share = float((self.instants_over / instants).max())
         return {
@@ -93,6 +114,8 @@ class Harm:
             "over_limit_share": over_limit_share,
             "over_allowance_db": round(over_allowance_db, 6) + 0,
             "transmitter": transmitters[self.worst.transmitter],
+            "ground_station": ground_station,
+            "carrier_mhz": carriers_mhz[ground_station],
             "victim": victims[self.worst.victim],
             "dme_mhz": self.worst.dme_hz / 1e6,
             "time_s": self.worst.time_s,

@@ -55,7 +55,7 @@ class _Pairs:
     sender: IntArray
     level_w: FloatArray  # the sender's whole power, as it arrives
     offset_hz: FloatArray  # of the DME channel from the sender's carrier
-    allowance_w: FloatArray
+    allowance_w: FloatArray  # infinite beyond the masks' reach
 
 
 class DmeProtection(Sink):
@@ -136,8 +136,7 @@ class DmeProtection(Sink):
         flights, kind = scene.requests.flight, listeners.kind[air.receiver]
         flight = flights[listeners.request[air.receiver]]
         couplings = self._couplings(kind, flight, senders, air, spectra)
-        is_judged = (kind == IN_VOLUME) & (np.abs(air.offset_hz) <= WITHIN_HZ)
-        of_allowance = couplings.power_w / couplings.allowance_w * is_judged
+        of_allowance = couplings.power_w / couplings.allowance_w * (kind == IN_VOLUME)
         np.maximum.at(self._excess[_TUNED][:, self._system_of(link)], flight, of_allowance)
 
         summed = _over_cells(couplings.power_w, [air.receiver], senders.cell[air.sender])
@@ -176,6 +175,7 @@ class DmeProtection(Sink):
             kind,
             victim,
             senders.number[sender],
+            senders.cell[sender],
             senders.carrier_hz[sender] + pairs.offset_hz,
             senders.time_s[sender],
             pairs.level_w * spectra.share(sender, pairs.offset_hz),
@@ -188,7 +188,9 @@ class DmeProtection(Sink):
         offsets_hz, which = np.unique(offset_hz.round(), return_inverse=True)
         bands = dme_bands(self.world.settings, tuple(offsets_hz.tolist()))
         plain_w = level_w * ldacs_leakage(self.world.settings, bands)[which]
-        return _Pairs(receiver, sender, level_w, offset_hz, np.maximum(plain_w, self._limit_w))
+        is_masked = np.abs(offset_hz) <= WITHIN_HZ
+        allowance_w = np.where(is_masked, np.maximum(plain_w, self._limit_w), np.inf)
+        return _Pairs(receiver, sender, level_w, offset_hz, allowance_w)
 
     def _senders(self, scene: Scene, on_ground: bool) -> Senders:
         world, requests = self.world, scene.requests
@@ -276,11 +278,14 @@ class DmeProtection(Sink):
         for system, harms in zip(world.systems, self._harms, strict=True):
             is_airborne = world.budget.sender[system.direction].airborne
             transmitters = world.flight_names if is_airborne else world.cell_names
+            carriers_mhz = dict(
+                zip(world.cell_names, world.carrier_hz[system.direction] / 1e6, strict=True)
+            )
             for harm in (each for each in harms if each.most_w.any()):
+                victims, instants = world.flight_names, flown
                 if harm.kind == STATION:
-                    row = harm.row(world.dme.names, transmitters, np.array(float(self._instants)))
-                else:
-                    row = harm.row(world.flight_names, transmitters, flown)
+                    victims, instants = world.dme.names, np.array(float(self._instants))
+                row = harm.row(victims, transmitters, carriers_mhz, instants)
                 rows.append({"system": system.name, "direction": system.direction} | row)
         return pd.DataFrame(rows, columns=["system", "direction", *COLUMNS])
 

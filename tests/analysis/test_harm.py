@@ -25,16 +25,17 @@ def test_a_wide_system_without_masks_fails_and_its_station_is_named():
         995,
     ]
     assert harm.loc["ldacs", "forward", "in-service-volume"]["verdict"] != "over allowance"
-    assert "DME is not protected" in said
-    assert "995 MHz from the forward link of station G0" in said
+    assert "passes both the limit and plain LDACS" in said
+    assert "995 MHz, from the forward link of station G0 on 995.5 MHz" in said
     assert "Set protection.enforce" in said
 
 
 def test_under_masks_a_level_over_the_limit_is_still_told():
     _, harm, said = flown(**BESIDE, protection={"enforce": True, "limit_dbm": -130})
     assert set(harm["verdict"]) == {"within allowance", "not protected"}
-    assert "A protected receiver is over the limit of -130 dBm" in said
-    assert "Not protected: aircraft, if tuned to a channel beside our carrier" in said
+    assert "Over the limit of -130 dBm: the DME receiver aboard A" in said
+    assert "Give station G0 another carrier" in said
+    assert "No mask is set for airborne DME, if tuned to a channel beside our carrier" in said
 
 
 def test_in_reverse_the_aircraft_is_at_fault():

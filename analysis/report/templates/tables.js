@@ -1,7 +1,7 @@
 // Tables that sort, follow the filter, and show more. Their rows are HTML that was escaped when
 // the report was written.
 
-const MORE_ROWS = 500;
+const MORE_ROWS = 500, PRINTED_ROWS = 100;
 
 class LiveTable {
   constructor(id, { rows, shown }) {
@@ -16,6 +16,10 @@ class LiveTable {
     });
     [...this.table.tHead.rows[0].cells].forEach((heading, column) => {
       heading.addEventListener("click", () => this.sort(heading, column));
+    });
+    addEventListener("beforeprint", () => {
+      this.limit = Math.max(this.limit, PRINTED_ROWS);
+      this.draw();
     });
     this.draw();
   }

@@ -135,7 +135,7 @@ def test_the_first_screen_has_the_answer_the_map_and_every_route(visit, three):
     shown = re.findall(r"\d[\d,.]*(?! %.avail)(?= mean| worst)", cells(page, "routes")[0][1])
     expected = routes[["mean_throughput_bps", "p05_throughput_bps"]].to_numpy().ravel() / 1e3
     assert list(map(number, shown)) == pytest.approx(expected, abs=0.5)
-    assert re.search(r"ldacs-bonded, by \d+.\d % over ldacs", cells(page, "routes")[0][-1])
+    assert re.search(r"ldacs-bonded, by \d+.\d % over ss-fbmc", cells(page, "routes")[0][-1])
 
 
 @pytest.mark.parametrize("run", ["three", "fleet"])
@@ -219,7 +219,7 @@ def test_pointing_at_the_map_marks_the_same_instant_on_the_plots(visit, three):
     assert shown_s(page) > there_s + 600
     page.mouse.move(*marker)
     assert (shown_s(page), page.locator("#cursor").bounding_box()["x"]) == (there_s, cursor)
-    page.focus("#plots-frame")
+    page.focus("#plots")
     page.keyboard.press("ArrowRight")
     assert shown_s(page) == there_s + 30
 

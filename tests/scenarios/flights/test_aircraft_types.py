@@ -133,6 +133,25 @@ def test_what_cannot_be_flown_is_refused(entry, message):
         load({"flights": [entry]})
 
 
+@pytest.mark.parametrize(
+    ("entry", "words"),
+    [
+        ({"route": "EGLL EGKK", "cruise_ft": 35_000}, "too short to reach the cruise level"),
+        ({"route": "EGLL LEMD", "cruise_ft": 60_000}, "beyond the type's"),
+        ({"route": "EGLL LEMD", "speed_kt": 50}, "beyond the type's"),
+        ({"route": "EGLL YSSY"}, "longer than the type flies"),
+        ({"route": "EGLL EGLK", "aircraft": "A388"}, "runway is too short for A388 at EGLK"),
+    ],
+)
+def test_what_the_type_cannot_do_gets_a_note(entry, words):
+    assert any(words in note for note in load({"flights": [{"aircraft": "A320"} | entry]}).notes)
+
+
+def test_an_ordinary_flight_gets_no_note():
+    entry = {"route": "KJFK KLAX", "aircraft": "A321", "cruise_ft": 36_000, "speed_kt": 460}
+    assert load({"flights": [entry]}).notes == ()
+
+
 LARGE = airports().query("size == 'large'").index.tolist()
 
 

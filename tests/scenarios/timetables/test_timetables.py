@@ -55,6 +55,16 @@ def noted(scenario, *words):
         table(("45000.21875", "45000.979166667", "45000.25")),
         table(("100", "65800", "2800"), "departure_s"),
         table(("11:15", "05:30+1", "12:00")),
+        table(("11:15:00", "1900-01-01 05:30:00", "12:00:00")),
+        table(("11:15", "29:30", "12:00")),
+        table(("06:15,05:15", "23:30,23:30", "07:00,06:00"), "STD,STD UTC"),
+        table(("250314,1115", "250315,0530", "250314,1200"), "DOF,EOBT"),
+        table(("2025,3,14,1115", "2025,3,15,530", "2025,3,14,1200"), "year,month,day,dep_time"),
+        table(
+            ("2025-03-14,00:15,23:15", "2025-03-14,17:30,17:30", "2025-03-14,01:00,00:00"),
+            "date,STD local,STD UTC",
+        ),
+        table([f"{each},J" for each in CLOCKS], "STD,aircraft type"),
         table(("2025-03-14T07:15+02:00", "2025-03-14T23:30Z", "2025-03-14T06:00Z")),
         table(("14/03/2025 11:15", "15/03/2025 05:30", "14/03/2025 12:00")),
         table(("14MAR25,1115", "15MAR25,0530", "14MAR25,1200"), "Date,STD"),
@@ -105,6 +115,16 @@ def test_rows_that_cannot_be_flown_are_counted_and_named(read):
     assert noted(scenario, "Z999", "fly as A320")
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [("cancelled", ("0.00", "1.00", "X")), ("status", ("Landed", "CNL", "Flight cancelled"))],
+)
+def test_cancelled_rows_stay_on_the_ground(read, heading, cells):
+    scenario = read(table([f"05:15,{each}" for each in cells], f"STD,{heading}"))
+    assert [each.id for each in scenario.flights] == ["LH1"]
+    assert noted(scenario, "Left out 2 row(s): cancelled")
+
+
 def test_what_is_assumed_or_not_used_is_named(read):
     scenario = read(table([f"{each},1234567" for each in CLOCKS], "departure,days"))
     assert noted(scenario, "Not used", "days")
@@ -123,13 +143,13 @@ ROUTES += "ZZ,\\N,LHR,507,QQQ,\\N,,0,CNJ\nAZ,596,FCO,1555,LIN,1526,,0,XYZ E75\n"
 
 
 def test_openflights_routes(read):
-    scenario = read(ROUTES, "routes.dat")
+    scenario = read("\n" + ROUTES, "routes.dat")
     assert [(x.id, x.flown_as[:4]) for x in scenario.flights] == [
         ("AZ LIRF-LIML", "E75L"),
         ("LH EDDF-EGLL", "A321"),
     ]
-    assert noted(scenario, "codeshare", "line 2")
-    assert noted(scenario, "no known airport", "line 3")
+    assert noted(scenario, "codeshare", "line 3")
+    assert noted(scenario, "no known airport", "line 4")
     assert not noted(scenario, "Not used")
     assert [each.route for each in read(ROUTES, airports="lhr").flights] == ["EDDF-EGLL"]
 
@@ -155,6 +175,10 @@ def test_the_entrys_keys_hold_for_every_row(read):
             {},
             "date_order",
         ),
+        (table(["06:00-07:30"] * 3), {}, "may end in an arrival or in a zone"),
+        (table(["31DEC,23:00"] * 3, "date,STD"), {}, "'31DEC', not a whole date"),
+        (table(["03:00,-300"] * 3, "STD,timezone"), {}, "No row.*no time"),
+        ("flight,route\nQF2,LHR-SIN-SYD\n", {}, "several legs"),
         (table(heading="STD (UTC)"), {"times": "local"}, "times is local, but the file has STD"),
         (table(), {"within_s": 5}, "within_s would have no effect"),
         (table(), {"airports": ["KJFK"]}, "names none"),
