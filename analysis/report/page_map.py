@@ -101,7 +101,10 @@ class PageMap:
             )
             if not part.is_empty
         ]
-        parts = shapely.simplify(shapely.get_parts(clipped), step_deg, preserve_topology=False)
+        simpler = shapely.simplify(shapely.get_parts(clipped), step_deg, preserve_topology=False)
+        parts = shapely.get_parts(simpler)  # simplifying may pinch a shape in two
+        is_area = shapely.get_dimensions(parts) == 2
+        parts[is_area] = shapely.get_exterior_ring(parts[is_area])
         degrees, part = shapely.get_coordinates(
             shapely.segmentize(parts[shapely.length(parts) > 0], 1.0), return_index=True
         )

@@ -198,7 +198,7 @@ def require_unit_used(dme: Dme, listings: Iterable[Listing]) -> None:
 
 
 def _merged_lists(dme: Dme, inputs: Inputs, navdata: Callable[[], Navdata | None]) -> pd.DataFrame:
-    listings = {}
+    listings, has_own_list = {}, False
     for n, source in enumerate(dme.sources):
         key = ("dme", "source", n) if len(dme.sources) > 1 else ("dme", "source")
         if source == "builtin":
@@ -209,10 +209,12 @@ def _merged_lists(dme: Dme, inputs: Inputs, navdata: Callable[[], Navdata | None
             listings[source] = read_stations(found.files["nav"])
             if found.is_own:
                 inputs.note(found.files["nav"], listings[source].notes)
+                has_own_list = True
         elif source != "none":
             file = inputs.read(source, key)
             listings[source] = read_stations(file, dme.elevation_unit)
             inputs.note(file, listings[source].notes)
+            has_own_list = True
     with inputs.blaming("dme"):
         require_unit_used(dme, listings.values())
     lists = [(name, listing.stations) for name, listing in listings.items()]
@@ -222,6 +224,6 @@ def _merged_lists(dme: Dme, inputs: Inputs, navdata: Callable[[], Navdata | None
     table = lists[0][1]
     for name, later in lists[1:]:
         both, table = len(table) + len(later), merged(table, later)
-        if len(table) < both and (name not in _KEYWORDS or inputs.files):
+        if len(table) < both and (name not in _KEYWORDS or has_own_list):
             inputs.notes.append(f"{name} replaces {both - len(table):,} station(s) listed before.")
     return table
