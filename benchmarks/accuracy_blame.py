@@ -58,6 +58,22 @@ SCENARIOS = {
             }
         ],
     },
+    "two routes on two channels": {
+        "flights": [{"route": each, "aircraft": "A320"} for each in ("LEMD EDDM", "EGLL EPWA")],
+        "step_s": 5,
+        "systems": [{"base": "ldacs", "weighting": False, "skirts": "measured"}, "ss-fbmc"],
+        "ground": FEW | {"first_mhz": 1003.5, "last_mhz": 1004.5},
+        "emitters": [
+            NOISE
+            | {
+                "lat_deg": 52,
+                "lon_deg": 11,
+                "eirp_dbm": 48,
+                "centre_mhz": 1004,
+                "bandwidth_khz": 2000,
+            }
+        ],
+    },
 }
 LEAST_BPS = 1000  # a smaller cost drowns in the shifts of a handover by one step
 

@@ -53,7 +53,7 @@ def test_the_example_allocator_flies_beside_ldacs_and_its_run_opens_without_it(
     assert log.loc[log["system"] == "mine", "active_subcarriers"].between(31, 61).any()
     status, _, err = skygap("report", "run")
     assert (status, "'avoid-pulses', which is not loaded" in err) == (0, True)
-    assert "they are left out" in (tmp_path / "run/report.html").read_text(encoding="utf-8")
+    assert "so it is left out" in (tmp_path / "run/report.html").read_text(encoding="utf-8")
     for command in (("explain", "run", "--at", 600), ("run", "run/scenario.yaml")):
         status, _, err = skygap(*command)
         assert (status, "avoid-pulses" in err, "--plugin" in err) == (2, True, True)

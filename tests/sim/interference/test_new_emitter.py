@@ -1,5 +1,9 @@
 """A new kind of emitter is one class and one entry in KINDS."""
 
+import base64
+import gzip
+import re
+
 import numpy as np
 import pytest
 
@@ -70,7 +74,9 @@ def test_its_pulses_reach_planning_the_log_the_channels_explain_and_the_report(f
     assert (heard.source, heard.offset_khz) == ("RADAR", 0)
     assert heard.peak_dbm == pytest.approx(RECEIVED_DBM, abs=0.02)
     analysis.write_report(result, tmp_path)
-    assert "RADAR" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    packed = re.search('id="data">(.*?)</script>', page)[1]
+    assert b'"RADAR"' in gzip.decompress(base64.b64decode(packed))
 
 
 def test_its_steady_power_counts_as_far_as_it_lies_in_the_channel(fly_with):
