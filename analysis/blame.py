@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..sim import Result
 from ..sim.replay import Replay
+from .routes import flight_routes
 
 # The requests that are evaluated again: so many for each route, within these bounds. A longer run
 # is sampled evenly in time.
@@ -29,7 +30,7 @@ def find_blame(result: Result, replay: Replay) -> Blame:
     if not replay.possible:
         by_route = pd.DataFrame(columns=["route", *_KEYS, "cost_bps", "instants"])
         return Blame(by_route[[*_KEYS, "cost_bps"]], by_route, 0.0)
-    routes = result.summary.drop_duplicates("flight").set_index("flight")["route"]
+    routes = flight_routes(result)
     requests = min(max(_FOR_A_ROUTE * routes.nunique(), _LEAST), _MOST)
     if any(each.is_wide for each in replay.systems):
         requests = int(_WIDE_SHARE * requests)

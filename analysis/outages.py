@@ -6,6 +6,7 @@ import pandas as pd
 from ..scenarios.geodesy import WGS84, ecef_m
 from ..scenarios.places.airports import airports, nearest_airports
 from ..sim import Result
+from .routes import flight_routes
 
 _CAUSES = {
     "no-coverage": "out of coverage",
@@ -25,7 +26,7 @@ _NOTICED_DB = 3.0  # under the floor; weaker interference is not named
 def outage_table(result: Result) -> pd.DataFrame:
     """`outages` in order of time, with each one's `route`, `place` and `why` in words."""
     outages = _from_log(result) if result.outages is None else result.outages
-    routes = result.summary.drop_duplicates("flight").set_index("flight")["route"]
+    routes = flight_routes(result)
     table = outages.sort_values(["from_s", "flight"], kind="stable", ignore_index=True)
     table.insert(0, "route", table["flight"].map(routes))
     if table.empty:

@@ -14,6 +14,11 @@ from .comparison import TIE, lead, seconds
 _MOST_NAMES = 3  # a route with more named flights goes by its ends
 
 
+def flight_routes(result: Result) -> pd.Series:
+    """The code of each flight's route, by the flight's id."""
+    return result.summary.drop_duplicates("flight").set_index("flight")["route"]
+
+
 def route_names(result: Result) -> dict[str, str]:
     """For each route's code, such as LEMD-EDDF, the ids that the user gave to its flights."""
     entries = result.scenario.settings.flights

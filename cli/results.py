@@ -83,9 +83,7 @@ def _show_routes(by_route: "pd.DataFrame") -> None:
 
 def report(
     folder: RunArgument,
-    flight: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The flight or route to follow.")
-    ] = None,
+    flight: FlightOption = None,
     csv: Annotated[bool, typer.Option("--csv", help="Also export the log as log.csv.")] = False,
     xlsx: Annotated[bool, typer.Option("--xlsx", help="Also write routes.xlsx.")] = False,
     geojson: Annotated[bool, typer.Option("--geojson", help="Also write flights.geojson.")] = False,

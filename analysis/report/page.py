@@ -121,7 +121,7 @@ def _data(subject: Subject, followed: Followed) -> dict[str, Any]:
 def _outages(subject: Subject, view: PageMap) -> dict[str, Any]:
     outages = subject.outages.drop_duplicates(["flight", "direction", "from_s", "until_s"])
     x, y = view.project(outages["lat_deg"], outages["lon_deg"])
-    place = {route: n for n, route in enumerate(subject.route_names)}
+    place = subject.route_numbers
     columns = {key: outages[key].tolist() for key in ("flight", "direction", "from_s", "until_s")}
     return columns | {
         "route": outages["route"].map(place).tolist(),

@@ -10,6 +10,7 @@ import pandas as pd
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.units import FOOT_M
 from ...sim.replay import Instants, Outcome
+from ..routes import flight_routes
 from .page_map import PageMap, listed
 from .spectra import offsets_hz, spectra_along
 from .subject import Subject
@@ -65,8 +66,8 @@ class Followed:
             "station": first["ground_station"].fillna("").tolist(),
         }
         flown = {each.id: each for each in subject.result.scenario.flights}
-        routes = subject.result.summary.drop_duplicates("flight").set_index("flight")["route"]
-        place = {route: n for n, route in enumerate(subject.route_names)}
+        routes = flight_routes(subject.result)
+        place = subject.route_numbers
         spectra = self._spectra() if subject.replay.possible else {}
         flights = [
             {

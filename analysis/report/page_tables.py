@@ -45,7 +45,7 @@ class PageTable:
 
 def page_tables(subject: Subject, outages: pd.DataFrame, macros: Any) -> dict[str, PageTable]:
     """By their ids. `outages` are merged, and `macros` are those of rows.html."""
-    result, place = subject.result, {route: n for n, route in enumerate(subject.route_names)}
+    result, place = subject.result, subject.route_numbers
 
     def plain(table: pd.DataFrame, routes: pd.Series | None = None, **more: Any) -> PageTable:
         """With `routes`, one for each row, the table is live. `at` gives each row a moment."""

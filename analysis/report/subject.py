@@ -28,6 +28,7 @@ class Subject:
         self.direction = self.settings.directions[0]
         self.routes = route_table(result)
         self.route_names = dict(zip(self.routes["route"], self.routes["name"], strict=True))
+        self.route_numbers = {route: n for n, route in enumerate(self.route_names)}
         self.worst_flights = worst_flights(result)
         first = self.worst_flights[next(iter(self.route_names))]
         self.flight = find_flight(result, flight) if flight else first

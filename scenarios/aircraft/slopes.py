@@ -53,9 +53,9 @@ def climb_slope(
     schedule = aircraft.climb
     alt_m = _layers_m(schedule, airport_m, aircraft.initial_climb_m)
     speed_m_per_s = _speeds_m_per_s(schedule, aircraft.liftoff_m_per_s, alt_m).clip(0, most_m_per_s)
-    is_initial = _middles(alt_m) < airport_m + aircraft.initial_climb_m
+    is_initial = middles(alt_m) < airport_m + aircraft.initial_climb_m
     own_m_per_s = np.where(is_initial, aircraft.initial_rate_m_per_s, _rates(schedule, alt_m))
-    gradient = (rate_m_per_s or own_m_per_s) / _middles(speed_m_per_s)
+    gradient = (rate_m_per_s or own_m_per_s) / middles(speed_m_per_s)
     return _slope(alt_m, gradient, speed_m_per_s)
 
 
@@ -72,8 +72,8 @@ def descent_slope(
     alt_m = _layers_m(schedule, airport_m, final_m * glide)
     speed_m_per_s = _speeds_m_per_s(schedule, aircraft.touchdown_m_per_s, alt_m)
     speed_m_per_s = speed_m_per_s.clip(0, most_m_per_s)
-    is_final = _middles(alt_m) < airport_m + final_m * glide
-    gradient = (rate_m_per_s or _rates(schedule, alt_m)) / _middles(speed_m_per_s)
+    is_final = middles(alt_m) < airport_m + final_m * glide
+    gradient = (rate_m_per_s or _rates(schedule, alt_m)) / middles(speed_m_per_s)
     return _slope(alt_m, np.where(is_final, glide, gradient), speed_m_per_s)
 
 
@@ -83,6 +83,11 @@ def cruise_m_per_s(aircraft: Performance, alt_m: ArrayLike) -> FloatArray:
     limit_m_per_s = np.where(is_limited, _LIMIT_M_PER_S, np.inf)
     cas_m_per_s = np.minimum(aircraft.cruise_cas_m_per_s, limit_m_per_s)
     return _true_m_per_s(cas_m_per_s, aircraft.cruise_mach, alt_m)
+
+
+def roll_length_m(speed_m_per_s: float, m_per_s2: float) -> float:
+    """From a standstill to this speed, or back, at a steady acceleration."""
+    return float(speed_m_per_s**2 / (2 * m_per_s2))
 
 
 def _layers_m(schedule: SpeedSchedule, airport_m: float, first_m: float) -> FloatArray:
@@ -118,7 +123,7 @@ def _true_m_per_s(cas_m_per_s: ArrayLike, most_mach: float, alt_m: ArrayLike) ->
 
 def _rates(schedule: SpeedSchedule, alt_m: FloatArray) -> FloatArray:
     """The vertical rate in each layer."""
-    middle_m = _middles(alt_m)
+    middle_m = middles(alt_m)
     return np.select(
         [middle_m > schedule.mach_from_m, middle_m > alt_m[0] + schedule.cas_from_m],
         [schedule.mach_rate_m_per_s, schedule.cas_rate_m_per_s],
@@ -130,5 +135,5 @@ def _slope(alt_m: FloatArray, gradient: FloatArray, speed_m_per_s: FloatArray) -
     return Slope(alt_m, np.append(0, np.cumsum(np.diff(alt_m) / gradient)), speed_m_per_s)
 
 
-def _middles(edges: FloatArray) -> FloatArray:
+def middles(edges: FloatArray) -> FloatArray:
     return (edges[1:] + edges[:-1]) / 2

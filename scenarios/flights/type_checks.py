@@ -3,7 +3,7 @@
 import math
 
 from ...phy.units import FOOT_M
-from ..aircraft.slopes import cruise_m_per_s
+from ..aircraft.slopes import cruise_m_per_s, roll_length_m
 from ..aircraft.types import AircraftType
 from ..places.runways import Runway
 from .remarks import Remarks
@@ -24,7 +24,7 @@ def remark_on_type(
     if aircraft.stand_in:
         remarks.add(f"{{}}: no performance data; flown as {aircraft.stand_in}.", aircraft.code)
     figures = aircraft.performance
-    usual_m = figures.liftoff_m_per_s**2 / (2 * figures.takeoff_m_per_s2)
+    usual_m = roll_length_m(figures.liftoff_m_per_s, figures.takeoff_m_per_s2)
     for airport, runway in zip((itinerary.places[0], itinerary.places[-1]), runways, strict=True):
         if runway and runway.assumed:
             text = (

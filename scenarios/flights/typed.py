@@ -10,7 +10,14 @@ import numpy as np
 from ...phy.arrays import FloatArray
 from ...phy.units import FOOT_M, NAUTICAL_MILE_M
 from ..aircraft.performance import FT_PER_MIN, Performance
-from ..aircraft.slopes import Slope, climb_slope, cruise_m_per_s, descent_slope
+from ..aircraft.slopes import (
+    Slope,
+    climb_slope,
+    cruise_m_per_s,
+    descent_slope,
+    middles,
+    roll_length_m,
+)
 from ..aircraft.types import AircraftType
 from ..errors import SettingError
 from ..flight import Flight
@@ -50,7 +57,7 @@ class _End:
     def roll_m_per_s(self, edges_m: FloatArray) -> FloatArray:
         """The mean speed between these distances from the standstill: v = v₁·√(x / x₁)."""
         speed_m_per_s = self.slope.speed_m_per_s[0] * np.sqrt(edges_m.clip(0) / (self.roll_m or 1))
-        return _middles(speed_m_per_s)
+        return middles(speed_m_per_s)
 
 
 def fly_typed(
@@ -122,7 +129,9 @@ def _take_off(
     slope = climb_slope(performance, airport_m, most_m_per_s, rate_m_per_s)
     if runway is None:
         return _End(slope)
-    roll_m = min(_roll_m(slope.speed_m_per_s[0], performance.takeoff_m_per_s2), runway.length_m)
+    roll_m = min(
+        roll_length_m(slope.speed_m_per_s[0], performance.takeoff_m_per_s2), runway.length_m
+    )
     turn_at_m = roll_m + float(slope.distance_at_m(airport_m + performance.initial_climb_m))
     radius_m = turn_radius_m(slope.turning_m_per_s, plan.turn_rate)
     return _End(slope, Straight(runway, 0.0, turn_at_m, radius_m), roll_m)
@@ -145,15 +154,11 @@ def _landing(
         return _End(slope)
     aiming_m = min(_THRESHOLD_HEIGHT_M / np.tan(np.radians(glide_deg)), runway.length_m / 4)
     touchdown_m = runway.displaced_m + aiming_m
-    braking_m = _roll_m(slope.speed_m_per_s[0], performance.braking_m_per_s2)
+    braking_m = roll_length_m(slope.speed_m_per_s[0], performance.braking_m_per_s2)
     roll_m = min(braking_m, runway.length_m - touchdown_m)
     radius_m = turn_radius_m(slope.turning_m_per_s, plan.turn_rate)
     straight = Straight(runway, touchdown_m + roll_m, touchdown_m - final_m, radius_m)
     return _End(slope, straight, roll_m)
-
-
-def _roll_m(speed_m_per_s: float, m_per_s2: float) -> float:
-    return float(speed_m_per_s**2 / (2 * m_per_s2))
 
 
 def _suitable_level_m(
@@ -240,7 +245,7 @@ def _times_s(
     start: _End, end: _End, along_m: FloatArray, alt_m: FloatArray, level_m_per_s: FloatArray
 ) -> FloatArray:
     """When each point is passed. `level_m_per_s` is for each step from one to the next."""
-    middle_m, middle_alt_m, rise_m = _middles(along_m), _middles(alt_m), np.diff(alt_m)
+    middle_m, middle_alt_m, rise_m = middles(along_m), middles(alt_m), np.diff(alt_m)
     takes_off, has_landed = middle_m < start.roll_m, middle_m > along_m[-1] - end.roll_m
     climbs, descends = rise_m > 1e-6, rise_m < -1e-6
     speed_m_per_s = level_m_per_s.copy()
@@ -272,7 +277,3 @@ def _distinct(*distances_m: FloatArray) -> FloatArray:
     """All of them in order, less any that is within a centimetre of the next."""
     along_m = np.unique(np.concatenate(distances_m))
     return along_m[np.diff(along_m, append=np.inf) > 0.01]
-
-
-def _middles(edges: FloatArray) -> FloatArray:
-    return (edges[1:] + edges[:-1]) / 2
