@@ -21,7 +21,9 @@ from ..scenarios.polygons import Shape
 from ..scenarios.terrain import Mosaic
 from .style import INK, MUTED
 
-_BORDER, _COAST, _WATER = "#c9ced6", "#7f8b99", "#d5e6f2"
+_BORDER = "#c9ced6"
+_COAST = "#7f8b99"
+_WATER = "#d5e6f2"
 _RELIEF_PIXELS = 450
 _LAKE = 2  # GSHHG's level; under it lies land, and over it islands in lakes
 _TINTS = ("#f1f5ec", "#efe9d8", "#e2d5c0", "#dcd6d0", "#ffffff")  # from sea level to 4,000 m

@@ -10,7 +10,9 @@ from .routes import flight_routes
 
 # The requests that are evaluated again: so many for each route, within these bounds. A longer run
 # is sampled evenly in time.
-_FOR_A_ROUTE, _LEAST, _MOST = 500, 1500, 30_000
+_FOR_A_ROUTE = 500
+_LEAST = 1500
+_MOST = 30_000
 _WIDE_SHARE = 0.5  # of those, where a wide system makes each dearer
 _LEAST_BPS = 0.5  # a smaller cost is left out
 _KEYS = ["system", "direction", "kind", "source"]

@@ -89,7 +89,7 @@ def featured(systems: Sequence[System]) -> System:
     shaping = [each for each in systems if each.shapes]
     if not shaping:
         return baseline(systems)
-    return max(shaping, key=lambda each: (each.max_bandwidth_khz, each.allocation is not FLAT))
+    return max(shaping, key=lambda each: (each.max_bandwidth_khz, each.allocation != FLAT))
 
 
 def rival(system: System, systems: Sequence[System]) -> System:

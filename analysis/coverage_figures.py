@@ -35,7 +35,9 @@ class _Sheet:
         self.panels = self.figure.subplots(rows, columns, squeeze=False)
 
     def draw(self, axes: Axes, values: pd.Series, title: str, **look: Any) -> QuadMesh:
-        survey, view, grid = self._survey, self._view, np.full(self._x_km[1:, 1:].shape, np.nan)
+        survey = self._survey
+        view = self._view
+        grid = np.full(self._x_km[1:, 1:].shape, np.nan)
         grid.ravel()[survey.territory.tiles.cell] = values
         mesh = axes.pcolormesh(self._x_km, self._y_km, grid, rasterized=True, zorder=0, **look)
         cells = survey.areas.loc[survey.areas["kind"] == "cell", "geometry"].tolist()

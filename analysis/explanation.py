@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ..phy import Links, Prediction, Spectrum, System
-from ..phy.abstraction.prediction import as_sent
-from ..phy.channel.fading import PHASES
 from ..phy.units import to_db
 from ..scenarios import InputError
 from ..scenarios.display import Shown
@@ -25,9 +23,8 @@ class LinkExplanation(Shown):
     state: str
     throughput_bps: float
     budget: pd.DataFrame  # term, value and unit
-    interferers: (
-        pd.DataFrame
-    )  # source, channel, distance_km, offset_khz, peak_dbm, rate_per_s, mean_dbm
+    # source, channel, distance_km, offset_khz, peak_dbm, rate_per_s and mean_dbm
+    interferers: pd.DataFrame
     spectrum: pd.DataFrame  # offset_khz, over_noise_db and power_share of each usable subcarrier
     links: Links  # this one link, as the PHY takes it
     prediction: Prediction
@@ -96,8 +93,9 @@ def explain(result: Result, time_s: float, flight: str | None = None) -> Explana
 def _link(instants: Instants, outcome: Outcome, row: int) -> LinkExplanation:
     system, rows = outcome.system, np.array([row])
     links, prediction = outcome.reception.links.take(rows), outcome.prediction.take(rows)
-    sized = system.in_phase(PHASES[links.phase[0]])
-    grid, levels = sized.grid, Spectrum.of(as_sent(system, links), sized)
+    radio = system.resolved.setups[links.phase[0]].radios[-1]
+    grid = radio.grid
+    levels = Spectrum.of(system.resolved.as_sent(links), radio)
     spectrum = {
         "offset_khz": grid.frequencies_hz / 1e3,
         "over_noise_db": to_db(levels.interference_w / levels.noise_w)[0],

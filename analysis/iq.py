@@ -14,6 +14,7 @@ import numpy as np
 from ..phy import Choice, Link, Pulse
 from ..phy.air_interface.framing import SUPER_FRAME_S
 from ..phy.arrays import ComplexArray
+from ..phy.measurement import transmission
 from ..phy.modem.transceiver import Capture, Transceiver, default_sample_rate_hz
 from ..phy.receiver.front_end import overload_s
 from ..phy.units import w_to_dbm
@@ -48,14 +49,13 @@ def write_iq(
         raise InputError("No system sends anything on this link, so there is nothing to record.")
     with staged_folder(Path(folder), "iq.json", {"seed": seed}) as staging:
         for each, stem in zip(sendings, _stems(sendings), strict=True):
-            rate_hz = default_sample_rate_hz(each.choice.system, each.link)
+            sent = transmission(each.choice, each.link)
+            rate_hz = default_sample_rate_hz(sent.radio, each.link)
             if not 1 <= duration_ms <= (most_ms := 1e3 * _MOST_SAMPLES / rate_hz):
                 raise InputError(
                     f"--iq-ms is {duration_ms:g}, but must be from 1 to {most_ms:,.0f}."
                 )
-            transceiver = Transceiver(
-                each.choice, each.link, rate_hz, round(duration_ms / 1e3 * rate_hz)
-            )
+            transceiver = Transceiver(sent, each.link, rate_hz, round(duration_ms / 1e3 * rate_hz))
             capture = transceiver.capture(np.random.default_rng(seed))
             for name, samples in capture.signals.items():
                 if name != "interference" or each.link.interferers or each.link.steady:
@@ -71,7 +71,7 @@ def _stems(sendings: Sequence[Sending]) -> list[str]:
     stems: list[str] = []
     for system in (each.choice.system for each in sendings):
         stem = ascii_stem(system.name, 60) or "system"
-        stem += "-reverse" * system.layout.bursts
+        stem += "-reverse" * system.radio.layout.bursts
         while stem.lower() in map(str.lower, stems):
             stem += "_"
         stems.append(stem)

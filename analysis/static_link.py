@@ -8,12 +8,15 @@ import numpy as np
 from ..phy import Links, Prediction, System
 from ..phy.abstraction.trust import REASONS, Doubt
 from ..phy.channel.recording import Recording
-from ..phy.modem.monte_carlo import Measurement, Stop, measure
+from ..phy.measurement import measure
+from ..phy.modem.monte_carlo import Measurement, Stop
 from ..phy.receiver.front_end import LARGEST_INPUT_DBM
 from ..phy.units import w_to_dbm
 
 DEFAULT_BITS = 5_000_000
-_LEAST_PER, _BER_TOLERANCE, _ENOUGH_ERRORS = 1e-3, 0.25, 100
+_LEAST_PER = 1e-3
+_BER_TOLERANCE = 0.25
+_ENOUGH_ERRORS = 100
 
 _PREDICTED = (
     "active_subcarriers",

@@ -25,7 +25,9 @@ THROUGHPUT_SHADES = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#d8
 MARKERS = "osD^v<>"
 # With these, systems can be told apart in black and white.
 LINE_STYLES: tuple[Any, ...] = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
-INK, MUTED, RULE = "#1c2430", "#5d6877", "#d9dee5"
+INK = "#1c2430"
+MUTED = "#5d6877"
+RULE = "#d9dee5"
 
 _RC: dict[Any, Any] = {
     "font.size": 9,

@@ -119,7 +119,7 @@ def _links(replay: Replay, sample: pd.DataFrame) -> Iterator[tuple[dict[str, Any
         if predicted.active_subcarriers[n] == row["active_subcarriers"]:
             chosen = predicted.choice(system, heard.links, n)
             (scheme,) = (each for each in system.schemes if each.name == row["scheme"])
-            worst = float(heard.worst_share[n]) or 1.0
+            worst = float(heard.co_channel.worst_share[n]) or 1.0
             turns = [(worst, heard.links[n]), (1 - worst, heard.calm[n])]
             row["trusted"] = bool(predicted.trusted[n])
             yield row, Choice(chosen.system, scheme, chosen.share), turns
@@ -130,7 +130,9 @@ def _measured(
 ) -> dict[str, Any]:
     system = choice.system
     symbols = (
-        _SYMBOLS / (1 + system.layout.bursts) * np.clip(0.01 / system.target_per, 1, _MOST_LONGER)
+        _SYMBOLS
+        / (1 + system.radio.layout.bursts)
+        * np.clip(0.01 / system.target_per, 1, _MOST_LONGER)
     )
     bits = symbols * choice.scheme.bits
     parts = (measure(choice, link, rng, Stop(share * bits)) for share, link in turns if share)

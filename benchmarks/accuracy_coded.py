@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from thresholds import PERS, at_level, measured_thresholds, predicted_db
 
 from skygap.analysis.style import MUTED, look
-from skygap.phy.abstraction.prediction import predict_choice
+from skygap.phy.measurement import predict_choice
 
 COUNTS = {"fading": 60, "reverse-fading": 80, "static": 40, "reverse": 40}
 

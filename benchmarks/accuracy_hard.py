@@ -70,7 +70,7 @@ def as_chosen(system: System, link: Link, seed: int) -> dict[str, object]:
     links = Links.of([link])
     predicted = predict(system, links)
     choice = predicted.choice(system, links)
-    packets = PACKETS * (1 + 3 * system.layout.bursts)
+    packets = PACKETS * (1 + 3 * system.radio.layout.bursts)
     stop = Stop(packets * choice.scheme.packet_symbols * choice.scheme.bits, 150, of="packets")
     counted = measure(choice, link, np.random.default_rng(seed), stop).packets
     return {

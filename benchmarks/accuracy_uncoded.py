@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from skygap.analysis.style import MUTED, WAVEFORM_COLOURS, log_axis, look
 from skygap.phy import Choice, Interferer, Link, Links, Pulse, Spectrum, System, predict, preset
-from skygap.phy.abstraction.prediction import as_sent
 from skygap.phy.abstraction.uncoded.characteristic_function import gaussian_ber
-from skygap.phy.modem.monte_carlo import Stop, measure
+from skygap.phy.measurement import measure
+from skygap.phy.modem.monte_carlo import Stop
 
 LINKS = 330
 NOISE_W_PER_HZ = 1 / 500e3  # so that powers are relative to the noise in the channel
@@ -46,7 +46,8 @@ def random_link(seed: int) -> tuple[System, Link]:
 
 def mean_sinr_ber(choice: Choice, link: Link) -> float:
     """The uncoded BER if pulses were Gaussian noise: the shortcut that `predict` avoids."""
-    spectrum = Spectrum.of(as_sent(choice.system, Links.of([link])), choice.system)
+    system = choice.system.resolved
+    spectrum = Spectrum.of(system.as_sent(Links.of([link])), system.radio)
     sinr = choice.share * link.signal_w / (spectrum.interference_w + spectrum.noise_w)[0]
     return float(gaussian_ber(sinr[sinr > 0], choice.scheme.bits).mean())
 

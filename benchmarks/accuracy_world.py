@@ -7,11 +7,11 @@ import pandas as pd
 
 from skygap import sim
 from skygap.scenarios import load
-from skygap.scenarios.loading.document import parse_yaml
+from skygap.scenarios.channel_plans import BANDS
+from skygap.scenarios.documents.document import parse_yaml
 from skygap.scenarios.loading.trip import trip_scenario
 from skygap.scenarios.places.airports import airports, find_airport
 from skygap.scenarios.places.runways import runway_in_use, runways_of
-from skygap.scenarios.stations.channels import BANDS
 
 PAIRS = [
     "LFPG-LSZH",

@@ -14,9 +14,9 @@ import numpy as np
 import scipy.fft
 
 from skygap import scenarios, sim
+from skygap.sim.building import build_world
 from skygap.sim.geometry.paths import Paths
 from skygap.sim.geometry.trajectories import Points
-from skygap.sim.world import World
 
 SOUTH, WEST, SIDE, PATHS = 41, 5, 1200, 20_000
 ACROSS = [[SOUTH + 0.5 + n, WEST + 0.1 + 9.8 * ((n + k) % 2)] for n in range(10) for k in (0, 1)]
@@ -41,7 +41,7 @@ def write_tiles(folder: Path, rng: np.random.Generator) -> None:
 def path_us(terrain: str, height_m: float, reach_deg: float, rng: np.random.Generator) -> float:
     """From masts of 15 m in the range to aircraft this high over the ground."""
     scenario = scenarios.load({"flights": [FLIGHTS["an airliner"]], "terrain": terrain})
-    over = World(scenario).budget.terrain
+    over = build_world(scenario).budget.terrain
     site = rng.uniform([45.5, 8], [47.5, 12], (PATHS, 2))
     ends = []
     for place, up_m in ((site + rng.uniform(-1, 1, site.shape) * reach_deg, height_m), (site, 15)):

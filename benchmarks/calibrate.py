@@ -22,13 +22,13 @@ from scipy.special import log_ndtr, xlogy
 from skygap.phy import Links
 from skygap.phy.abstraction.calibration import BER_REACH
 from skygap.phy.abstraction.coded import correction
-from skygap.phy.abstraction.coded.block_loss import block_loss, modulations
+from skygap.phy.abstraction.coded.block_deficit import block_deficit, modulations
 from skygap.phy.abstraction.coded.channel_ber import mixed_ber
 from skygap.phy.abstraction.coded.features import wide_features
 from skygap.phy.abstraction.coded.packet_error_rate import uncorrected_rates
-from skygap.phy.abstraction.prediction import as_sent
-from skygap.phy.abstraction.subcarrier_powers import split_interference
+from skygap.phy.abstraction.interference import split_interference
 from skygap.phy.abstraction.uncoded.error_rates import error_rates
+from skygap.phy.measurement import transmission
 
 # For each stage and direction: how many links of each of KINDS.
 STAGES = {
@@ -51,25 +51,27 @@ MISFIT = 0.1  # the error in z, or in the logarithm of the BER, that no network 
 def rows_of(task: tuple[int, str, str, int]) -> list[dict[str, object]]:
     """The model's figures beside the counts, for each point on one link."""
     points = points_of(task)
-    choice, phase = points[0].choice, points[0].link.phase
-    system, fading = choice.system, choice.system.fading_in(phase)
-    links, link = as_sent(system, Links.of([each.link for each in points])), np.arange(len(points))
-    share, scheme = np.tile(choice.share, (len(link), 1)), system.schemes.index(choice.scheme)
-    loss = block_loss(system, fading, split_interference(system, links), share)
-    z = correction.probit(uncorrected_rates(system, fading, loss)[0][:, scheme])
-    weight = correction.weight(z, fading, loss.pulsed[:, modulations(system)[1][scheme]])
-    pairs = system, fading, loss, link, np.full(len(link), scheme), z
+    choice = points[0].choice
+    radio = transmission(choice, points[0].link).radio
+    fading = radio.fading
+    links = Links.of([each.link for each in points]).with_skirts(radio.skirts)
+    link = np.arange(len(points))
+    share, scheme = np.tile(choice.share, (len(link), 1)), radio.schemes.index(choice.scheme)
+    deficit = block_deficit(radio, split_interference([radio], links), share)
+    z = correction.probit(uncorrected_rates(radio, deficit)[0][:, scheme])
+    weight = correction.weight(z, fading, deficit.pulsed[:, modulations(radio)[1][scheme]])
+    pairs = radio, deficit, link, np.full(len(link), scheme), z
     inputs = correction.inputs(*pairs)
-    columns = [(system.direction, "packets", z, weight, inputs, correction.levers(*pairs))]
+    columns = [(radio.direction, "packets", z, weight, inputs, correction.levers(*pairs))]
     if fading:
-        ber, _ = error_rates(loss.powers, choice.scheme.bits, fading, 0, system.grid.slots)
-        ber, inputs = mixed_ber(system, fading, loss, link, choice.scheme.bits, ber, inputs[:, 1:])
+        ber, _ = error_rates(deficit.powers, choice.scheme.bits, fading, 0, radio.grid.slots)
+        ber, inputs = mixed_ber(radio, deficit, link, choice.scheme.bits, ber, inputs[:, 1:])
         ones = np.ones(len(link))
         columns.append(
             ("uncoded", "channel_bits", np.log(ber), ones, inputs, BER_REACH * ones[:, None])
         )
-    if system.is_wide:  # its networks are fitted to what the others leave
-        wide = wide_features(system, loss)
+    if radio.is_wide:  # its networks are fitted to what the others leave
+        wide = wide_features(radio, deficit)
         columns = [
             (
                 f"wide-{name}",

@@ -11,8 +11,8 @@ from varied_links import BASES, pick
 
 from skygap.phy import Choice, Interferer, Link, Links, Pulse, Spectrum, Steady, preset
 from skygap.phy import SteadyInterferer as Jammer
-from skygap.phy.abstraction.prediction import predict_choice
 from skygap.phy.channel import link16
+from skygap.phy.measurement import predict_choice
 
 KINDS = ("steady", "link16", "bursts")
 SETS = ("calibration", "judging")  # with seeds of their own

@@ -13,7 +13,7 @@ from browsing import blank_page, open_and_point
 from skygap import analysis, sim
 from skygap.analysis.causes import find_causes
 from skygap.phy import preset
-from skygap.phy.air_interface.rates import data_power_share, net_rate_bps
+from skygap.phy.rates import data_power_share, net_rate_bps
 from skygap.scenarios import load
 from skygap.sim.replay import Replay
 
@@ -80,8 +80,8 @@ if __name__ == "__main__":
     print("A cell of 512 in kbit/s:")
     print(pd.concat(map(full_cell, ("per-aircraft", "common")), axis=1).round().to_string())
     for system in (preset(base).towards(way) for base in BASES for way in ("forward", "reverse")):
-        top_bps = net_rate_bps(system, system.schemes[-1], np.array(system.grid.size))
-        pilots_db = -10 * np.log10(data_power_share(system)) + 0
+        top_bps = net_rate_bps(system.radio, system.schemes[-1], np.array(system.grid.size))
+        pilots_db = -10 * np.log10(data_power_share(system.radio)) + 0
         print(
             system.name, system.direction, f"{top_bps / 1e3:.1f} kbit/s, pilots {pilots_db:.2f} dB"
         )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from skygap import analysis, sim
 from skygap.scenarios import load
-from skygap.scenarios.stations.channels import BANDS
+from skygap.scenarios.channel_plans import BANDS
 
 DEMO = "dublin-brussels"
 # Between large airports of different countries, 700 to 1,300 km apart.

@@ -1,4 +1,4 @@
-"""Plan the bundled ground networks, and write scenarios/stations/networks.csv.
+"""Plan the bundled ground networks, and write scenarios/places/networks.csv.
 
 Scenarios name the stations and lay emitters on their carriers. So a station that is in the file
 stays, and keeps its carriers unless its airport has moved. Only what a network lacks is added.
@@ -15,18 +15,18 @@ import pandas as pd
 from skygap import sim
 from skygap.phy.units import FOOT_M
 from skygap.scenarios import load
+from skygap.scenarios.channel_plans import BANDS
 from skygap.scenarios.geodesy import EARTH_RADIUS_M, WGS84, ecef_m
 from skygap.scenarios.places.airports import airports, ground_between_airports_m, nearest_airports
+from skygap.scenarios.places.networks import FILE, bundled_networks
 from skygap.scenarios.places.ourairports import listed_airports
 from skygap.scenarios.places.place import data_file
 from skygap.scenarios.settings.ground import Ground, GroundStation
-from skygap.scenarios.stations.channels import BANDS
-from skygap.scenarios.stations.networks import FILE, bundled_networks
 from skygap.scenarios.territory import Territory, box
 from skygap.sim.geometry.trajectories import Points
-from skygap.sim.network.placement import station_at, stations_for_routes
-from skygap.sim.network.planning import tile_points
-from skygap.sim.radio.link_budget import LinkBudget
+from skygap.sim.link_budget import LinkBudget
+from skygap.sim.planning.placement import station_at, stations_for_routes
+from skygap.sim.planning.sites import tile_points
 
 # South, north, west and east. The regions together hold `ten-routes`.
 BOXES = {

@@ -12,7 +12,8 @@ import numpy as np
 from skygap.phy import Link, preset
 from skygap.phy.air_interface.schemes import FORWARD, REVERSE, Scheme
 from skygap.phy.choice import Choice
-from skygap.phy.modem.monte_carlo import Stop, measure
+from skygap.phy.measurement import measure
+from skygap.phy.modem.monte_carlo import Stop
 
 STEP_DB, ERRORS, MOST_PACKETS = 0.25, 1500, 300_000
 SYSTEM = preset("ldacs", receive_filter="none", blanking="off", weighting=False)

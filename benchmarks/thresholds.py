@@ -11,9 +11,9 @@ from scipy.optimize import minimize
 
 from skygap.phy import Link
 from skygap.phy.abstraction.coded.awgn_curves import curve
-from skygap.phy.abstraction.prediction import predict_choice
 from skygap.phy.choice import Choice
-from skygap.phy.modem.monte_carlo import Stop, measure
+from skygap.phy.measurement import measure, predict_choice
+from skygap.phy.modem.monte_carlo import Stop
 
 PERS = (0.1, 0.01)
 SPAN_DB = 30  # a link that needs this much more than it would in plain noise has an error floor

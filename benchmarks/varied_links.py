@@ -40,7 +40,7 @@ def varied_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
     if phase != "static":
         settings[phase.replace("-", "_")] = _profile(rng)
     system = preset(BASES[rng.integers(3)], **settings).towards(direction)
-    if system.hears_far_pulses:  # it would need a higher sample rate
+    if system.radio.hears_far_pulses:  # it would need a higher sample rate
         system = system.changed(receive_filter="fixed")
     link = Link(1.0, NOISE_W_PER_HZ, _sources(rng, direction, phase == "static"), phase)
     return replace(Choice.flat(system), share=_share(rng, system, link)), link
@@ -59,7 +59,7 @@ def varied_wide_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
         "fading": pick(rng, {True: 4, "matolak-sun": 1}),
     }
     system = preset(WIDE_BASES[rng.integers(3)], **settings).towards(direction)
-    spans, grid = system.air_interface.spans()[1:], system.grid
+    spans, grid = system.radio.waveform.spans()[1:], system.grid
     weight = 1.0 * spans[rng.choice(len(spans), p=(x := spans.sum(axis=1) ** 4.0) / x.sum())]
     for side in (-1, 1):
         if rng.random() < 0.3:
@@ -120,7 +120,7 @@ def _sources(rng: np.random.Generator, direction: str, needed: bool) -> tuple[In
 def _share(rng: np.random.Generator, system: object, link: Link) -> np.ndarray:
     size = system.grid.size
     if not system.shapes:
-        side = pick(rng, {0: 5, -1: system.layout.bursts, 1: system.layout.bursts})
+        side = pick(rng, {0: 5, -1: system.radio.layout.bursts, 1: system.radio.layout.bursts})
         weight = 1.0 * (np.sign(system.grid.indices) != side)
         return weight / weight.sum()
     spectrum = Spectrum.of(Links.of([link]), system)

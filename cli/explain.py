@@ -182,6 +182,6 @@ def _show_spectra(links: list["LinkExplanation"]) -> None:
     say("Each system's subcarriers. Interference is drawn within ±20 dB of the noise.")
     for link in links:
         power = link.spectrum["power_share"]
-        say(f"{link.system.name}, ±{link.system.span_hz / 2e3:.0f} kHz")
+        say(f"{link.system.name}, ±{link.system.radio.span_hz / 2e3:.0f} kHz")
         say("  heard  " + bars(((link.spectrum["over_noise_db"] + 20) / 40).tolist()))
         say("  power  " + bars((power / (power.max() or 1)).tolist()))

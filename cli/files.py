@@ -38,9 +38,9 @@ def track(
     ] = None,
 ) -> None:
     """Show the flights in a file, and what cleaning drops. Options are a scenario's keys."""
+    from ..scenarios.documents.document import Document, plain_key
+    from ..scenarios.documents.inputs import Inputs
     from ..scenarios.files.source import read_file
-    from ..scenarios.loading.document import Document, plain_key
-    from ..scenarios.loading.inputs import Inputs
     from ..scenarios.settings.flights import TrackPlan
     from ..scenarios.settings.validation import validate
     from ..scenarios.tracks import read_tracks
@@ -78,11 +78,12 @@ def stations(
     ] = None,
 ) -> None:
     """Show the DME stations in a file, with the default powers and rates filled in."""
+    from ..scenarios.documents.document import Document
+    from ..scenarios.documents.inputs import Inputs
     from ..scenarios.files.source import read_file
-    from ..scenarios.loading.document import Document
-    from ..scenarios.loading.inputs import Inputs
-    from ..scenarios.settings.dme import Dme, completed, require_unit_used
+    from ..scenarios.settings.dme import Dme
     from ..scenarios.settings.validation import validate
+    from ..scenarios.stations.dme_table import completed, require_unit_used
     from ..scenarios.stations.formats import BUILTIN_LIMITS, builtin_stations, read_stations
 
     name = file or "builtin"

@@ -21,7 +21,7 @@ from .scenario import (
 from .terminal import progress_bar, say, show_table
 
 if TYPE_CHECKING:
-    from ..analysis import Coverage
+    from ..analysis.coverage_map import Coverage
     from ..scenarios import LoadedScenario
 
 

@@ -33,7 +33,7 @@ SchedulerOption = Annotated[
 
 
 def overrides_of(assignments: list[str] | None) -> dict[str, object]:
-    from ..scenarios.loading.overrides import parse_assignment
+    from ..scenarios.documents.overrides import parse_assignment
 
     return dict(map(parse_assignment, assignments or ()))
 
@@ -169,9 +169,9 @@ def list_bundled(plugins: PluginOption = None) -> None:
     from ..phy.plugins.registry import REGISTRIES
     from ..phy.presets import PRESETS
     from ..scenarios import bundled
-    from ..scenarios.loading.document import read_yaml
-    from ..scenarios.settings.link_file import bundled_links
-    from ..scenarios.stations.networks import bundled_networks
+    from ..scenarios.documents.document import read_yaml
+    from ..scenarios.loading.link_file import bundled_links
+    from ..scenarios.places.networks import bundled_networks
 
     rows = [(name, read_yaml(path).data["description"]) for name, path in bundled().items()]
     show_table(["Scenario", "What it flies"], rows, text_columns=2)

@@ -1,14 +1,14 @@
 """One link: pulses, allocators, modems and the PHY abstraction. No geography, time or files."""
 
-from .abstraction.prediction import predict
-from .abstraction.result import Prediction
 from .allocators import Spectrum, register_allocator
 from .allocators.k_test import allocate, integrate_psd
 from .channel.pulses import Pulse
 from .channel.steady import Steady
 from .choice import Choice
 from .links import Interferer, Link, Links, SteadyInterferer
-from .modem.monte_carlo import Measurement, Stop, measure
+from .measurement import measure
+from .modem.monte_carlo import Measurement, Stop
+from .prediction import Prediction, predict
 from .presets import preset
 from .receiver.mitigation import register_mitigation
 from .system import System

@@ -1,6 +1,7 @@
 """Keeping tables on disk from one process to the next. A lost or damaged file is made again."""
 
 import hashlib
+import os
 import pickle
 import shutil
 import tempfile
@@ -12,8 +13,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
+import platformdirs
 import scipy
-from numba.core.caching import FunctionCache
 from pydantic import BaseModel
 from threadpoolctl import ThreadpoolController
 
@@ -33,9 +34,10 @@ def stored(function: _Function) -> _Function:
     @wraps(function)
     def recall(*arguments: object) -> Any:
         path = None
-        with suppress(RuntimeError, TypeError):  # no folder can be written; a user's own class
-            path = _folder() / f"{function.__qualname__}-{digest(_as_bytes(arguments))}"
-        if path and (data := read_checked(path)):
+        if folder := _folder():
+            with suppress(TypeError):  # an argument is of a user's own class
+                path = folder / f"{function.__qualname__}-{digest(_as_bytes(arguments))}"
+        if path and (data := _read_checked(path)):
             return pickle.loads(data)
         with _threads().limit(limits=1):  # one thread sums in one order, whoever comes first
             result = function(*arguments)
@@ -52,19 +54,39 @@ def _threads() -> Any:
 
 
 @cache
-def _folder() -> Path:
+def _folder() -> Path | None:
     version = digest(f"{source_digest()} {np.__version__} {scipy.__version__}".encode())
-    return Path(FunctionCache(digest).cache_path) / f"tables-{version}"
+    return versioned_folder("tables", version)
+
+
+def versioned_folder(name: str, version: str) -> Path | None:
+    """A folder in the cache, which replaces those of other versions. None if none can be written.
+
+    The cache is in NUMBA_CACHE_DIR, or beside the package, or else in the user's cache folder.
+    """
+    installation = digest(bytes(_ROOT))
+    roots = [_ROOT / "phy" / "__pycache__", platformdirs.user_cache_path("skygap") / installation]
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        roots.insert(0, Path(chosen, f"skygap-{installation}"))
+    for root in roots:
+        folder = root / f"{name}-{version}"
+        with suppress(OSError):
+            if not folder.exists():
+                folder.mkdir(parents=True, exist_ok=True)
+                for outdated in set(root.glob(f"{name}-*")) - {folder}:
+                    shutil.rmtree(outdated, ignore_errors=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    return None
 
 
 def _save(path: Path, data: bytes) -> None:
-    with suppress(OSError):
-        if not path.parent.exists():
-            for outdated in path.parents[1].glob("tables-*"):
-                shutil.rmtree(outdated, ignore_errors=True)
-            path.parent.mkdir(exist_ok=True)
+    """Write `data` with a checksum, so that it appears whole or not at all."""
+    with suppress(OSError):  # a full disk only means working it out again next time
         if sum(1 for _ in path.parent.iterdir()) < _MOST_FILES:
-            write_checked(path, data)
+            with tempfile.TemporaryDirectory(dir=path.parent) as work:
+                Path(work, "entry").write_bytes(digest(data).encode() + b"\n" + data)
+                Path(work, "entry").replace(path)
 
 
 def _as_bytes(value: object) -> bytes:
@@ -91,20 +113,13 @@ def source_digest() -> str:
     return digest(b"".join(each.read_bytes() for each in sources).replace(b"\r\n", b"\n"))
 
 
-def read_checked(path: Path) -> bytes | None:
-    """What `write_checked` wrote, if it is there and whole."""
+def _read_checked(path: Path) -> bytes | None:
+    """What `_save` wrote, if it is there and whole."""
     with suppress(OSError):
         checksum, _, data = path.read_bytes().partition(b"\n")
         if checksum == digest(data).encode():
             return data
     return None
-
-
-def write_checked(path: Path, data: bytes) -> None:
-    """Write `data` with a checksum, so that it appears whole or not at all."""
-    with tempfile.TemporaryDirectory(dir=path.parent) as work:
-        Path(work, "entry").write_bytes(digest(data).encode() + b"\n" + data)
-        Path(work, "entry").replace(path)
 
 
 def digest(data: bytes) -> str:

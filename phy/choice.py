@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .air_interface.schemes import Scheme
-from .arrays import FloatArray
+from .allocators.allocator import as_shares
+from .arrays import FloatArray, IntArray
+from .resolved import ResolvedSystem
 from .system import System
 
 
@@ -29,9 +31,27 @@ def checked_share(share: ArrayLike, shape: tuple[int, ...]) -> FloatArray:
     return np.asarray(share / np.where(total > 1 + 1e-9, total, 1))
 
 
+def on_own_grids(system: ResolvedSystem, phase: IntArray, share: FloatArray) -> FloatArray:
+    """`share` [link, subcarrier] on the grid that `subcarriers: auto` picks in each `phase`.
+
+    A link's that ends within that grid is on it already, as a prediction's is. Any other is on
+    the finest grid, and its spectrum is carried over with the same total power.
+    """
+    share = share.copy()
+    fine = system.radio.grid
+    for rows, setup in system.by_phase(phase):
+        own = setup.radio.grid
+        rows = rows[share[rows, own.size :].any(axis=1)]
+        apart_hz = np.abs(fine.frequencies_hz[:, None] - own.frequencies_hz)
+        overlap_hz = np.clip((fine.spacing_hz + own.spacing_hz) / 2 - apart_hz, 0, fine.spacing_hz)
+        carried = as_shares(share[rows] @ overlap_hz) * share[rows].sum(axis=1, keepdims=True)
+        share[rows] = np.pad(carried, ((0, 0), (0, fine.size - own.size)))
+    return share
+
+
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A system with nothing left on `auto`, its scheme and its allocation."""
+    """A system, its scheme and its allocation. What is on `auto` is settled on the link."""
 
     system: System
     scheme: Scheme
@@ -43,5 +63,5 @@ class Choice:
     @classmethod
     def flat(cls, system: System) -> "Choice":
         """Equal power on as many subcarriers as it may use, with the system's slowest scheme."""
-        widest = system.air_interface.widest
+        widest = system.radio.waveform.widest
         return cls(system, system.schemes[0], widest / widest.sum())

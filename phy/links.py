@@ -3,14 +3,17 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .air_interface.masks import Masks
 from .arrays import BoolArray, FloatArray, IntArray
 from .channel.fading import PHASES, Phase
 from .channel.pulses import Pulse, Skirts, band_energy_s
 from .channel.steady import Steady
+from .columns import Columns
 from .units import from_db
 
 _HARMLESS_HZ = 50e3  # a change in a peak by the noise in this width is never noticed
@@ -66,7 +69,16 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Links:
+class Occasions(Columns):
+    """Whose links these are and when, for an allocator plug-in. Arrays are [link]."""
+
+    time_s: FloatArray
+    flight: NDArray[np.object_]  # its id
+    previous_share: FloatArray | None = None  # [link, subcarrier], for a plug-in that remembers
+
+
+@dataclass(frozen=True)
+class Links(Columns):
     """A batch of links. A link with fewer sources than the batch is padded with idle ones."""
 
     signal_w: FloatArray  # [link]
@@ -79,17 +91,26 @@ class Links:
     steady: tuple[Steady, ...] = ()
     steady_w: FloatArray = field(default_factory=lambda: np.zeros(0))  # [link, one of `steady`]
     masks: Masks | None = None  # that their transmitters are held to
+    occasions: Occasions | None = None
 
     def __post_init__(self) -> None:
         if not self.steady:
             object.__setattr__(self, "steady_w", np.zeros((len(self), 0)))
 
     @classmethod
+    def noise_only(cls, signal_w: FloatArray, noise_w_per_hz: FloatArray, phase: IntArray) -> Self:
+        """Links with no interference."""
+        none = np.zeros((len(signal_w), 0))
+        return cls(signal_w, noise_w_per_hz, (), none.astype(np.int64), none, none, phase)
+
+    @classmethod
     def of(cls, links: Sequence[Link]) -> "Links":
         """Gather single links into a batch."""
         pulses = sorted({source.pulse for link in links for source in link.interferers})
         shape = len(links), max((len(link.interferers) for link in links), default=0)
-        index, peak_w, rate_per_s = np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape)
+        index = np.zeros(shape, np.int64)
+        peak_w = np.zeros(shape)
+        rate_per_s = np.zeros(shape)
         for row, link in enumerate(links):
             for column, source in enumerate(link.interferers):
                 index[row, column] = pulses.index(source.pulse)
@@ -103,8 +124,17 @@ class Links:
         for row, link in enumerate(links):
             for each in link.steady:
                 steady_w[row, steady.index(each.spectrum)] += each.power_w
-        pulsed = tuple(pulses), index, peak_w, rate_per_s
-        return cls(signal_w, noise_w_per_hz, *pulsed, phase, steady, steady_w)
+        return cls(
+            signal_w,
+            noise_w_per_hz,
+            tuple(pulses),
+            index,
+            peak_w,
+            rate_per_s,
+            phase,
+            steady,
+            steady_w,
+        )
 
     def __getitem__(self, row: int) -> Link:
         columns = zip(self.pulse_index[row], self.peak_w[row], self.rate_per_s[row], strict=True)
@@ -121,28 +151,15 @@ class Links:
     def __len__(self) -> int:
         return len(self.signal_w)
 
-    def take(self, rows: IntArray | BoolArray) -> "Links":
-        """The links in `rows`."""
-        return Links(
-            self.signal_w[rows],
-            self.noise_w_per_hz[rows],
-            self.pulses,
-            self.pulse_index[rows],
-            self.peak_w[rows],
-            self.rate_per_s[rows],
-            self.phase[rows],
-            self.steady,
-            self.steady_w[rows],
-            self.masks and self.masks.take(rows),
-        )
-
     def or_where(self, rows: BoolArray, other: "Links") -> "Links":
         """These links, with the levels of `other` in `rows`. Both have the same `steady`."""
         if not rows.any():
             return self
         pulses = tuple(dict.fromkeys(self.pulses + other.pulses))
         shape = len(self), max(self.peak_w.shape[1], other.peak_w.shape[1])
-        index, peak_w, rate_per_s = np.zeros(shape, np.int64), np.zeros(shape), np.zeros(shape)
+        index = np.zeros(shape, np.int64)
+        peak_w = np.zeros(shape)
+        rate_per_s = np.zeros(shape)
         for links, some in ((self, ~rows), (other, rows)):
             places = np.array([pulses.index(each) for each in links.pulses], np.int64)
             at = some, slice(links.peak_w.shape[1])
@@ -161,15 +178,8 @@ class Links:
 
     def without_pulses(self) -> "Links":
         """The same links with every interferer switched off, steady ones too."""
-        none = np.zeros((len(self), 0))
-        return replace(
-            self,
-            pulses=(),
-            pulse_index=none.astype(np.int64),
-            peak_w=none,
-            rate_per_s=none,
-            steady=(),
-        )
+        quiet = Links.noise_only(self.signal_w, self.noise_w_per_hz, self.phase)
+        return replace(quiet, masks=self.masks, occasions=self.occasions)
 
     def misjudged(self, error_db: FloatArray) -> "Links":
         """The same links with `error_db` [link, 1 + source] on the signal and on each source.

@@ -17,7 +17,9 @@ def ecef_m(lat_deg: ArrayLike, lon_deg: ArrayLike, height_m: ArrayLike = 0.0) ->
     >>> ecef_m(0, 90, 1000).round()
     array([      0., 6379137.,       0.])
     """
-    lat, lon, height = np.radians(lat_deg), np.radians(lon_deg), np.asarray(height_m)
+    lat = np.radians(lat_deg)
+    lon = np.radians(lon_deg)
+    height = np.asarray(height_m)
     normal_m = WGS84.a / np.sqrt(1 - WGS84.es * np.sin(lat) ** 2)
     across_m = (normal_m + height) * np.cos(lat)
     up_m = (normal_m * (1 - WGS84.es) + height) * np.sin(lat)

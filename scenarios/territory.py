@@ -8,8 +8,8 @@ import shapely
 from shapely.affinity import translate
 
 from ..phy.arrays import FloatArray, IntArray
+from .documents.inputs import Inputs
 from .files.geojson import read_area
-from .loading.inputs import Inputs
 from .polygons import Shape, polygonal
 from .settings.region import Region
 
@@ -50,11 +50,9 @@ class Territory:
         lat_deg, lon_deg = np.meshgrid(*self.edges_deg, indexing="ij")
         south, west = lat_deg[:-1, :-1].ravel(), lon_deg[:-1, :-1].ravel()
         north, east = lat_deg[1:, 1:].ravel(), lon_deg[1:, 1:].ravel()
-        shapes, lat_deg, lon_deg = (
-            shapely.box(west, south, east, north),
-            (south + north) / 2,
-            (west + east) / 2,
-        )
+        shapes = shapely.box(west, south, east, north)
+        lat_deg = (south + north) / 2
+        lon_deg = (west + east) / 2
         shapely.prepare(self.outline)
         touches = shapely.intersects(self.outline, shapes)
         for n in np.flatnonzero(touches & ~shapely.covers(self.outline, shapes)):

@@ -1,6 +1,5 @@
 """Evaluating what the processes have asked for. This keeps no state, so any worker can do it."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,17 +7,20 @@ import numpy as np
 
 from ..phy import System
 from ..phy.arrays import BoolArray, FloatArray, IntArray
+from ..phy.columns import Columns
+from .adaptation.history import History
 from .network.scheduling import time_left
+from .outcomes import Holds, Outcome, evaluate
 from .output.rows import Rows
-from .output.timeline import Spans, spans_of
-from .radio.evaluation import Outcome, evaluate
-from .radio.hold import Hold
-from .radio.scene import Requests, Scene
+from .output.sink import Measure
+from .output.timeline import Spans, Validity, covered_spans, uncovered_spans
+from .positions import Requests
+from .reception import Air, Medium
 from .world import World
 
 
 @dataclass(frozen=True)
-class Asked:
+class Asked(Columns):
     """The requests of some whole steps, sorted by time and flight. All arrays are [request]."""
 
     time_s: FloatArray
@@ -35,7 +37,8 @@ class Stretch:
     batches: list[Asked]
     # The requests of the last `hold_s` before them. They are evaluated again, for their choices.
     lead_in: Requests | None
-    measures: list[Callable[[Scene, Sequence[Outcome]], Any]]  # those of the sinks
+    history: History
+    measures: list[Measure]  # those of the sinks
 
 
 @dataclass(frozen=True)
@@ -50,30 +53,55 @@ class Evaluated:
 
 
 def evaluate_stretch(world: World, stretch: Stretch) -> list[Evaluated]:
-    holds: dict[System, Hold] = {}
-    if earlier := stretch.lead_in:
-        evaluate(Scene(world, earlier, earlier.time_s), world.systems, holds)
-    return [_evaluate(world, asked, holds, stretch) for asked in stretch.batches]
+    evaluator = _Evaluator(world.medium, world.systems, stretch, holds={})
+    if stretch.lead_in:
+        evaluate(world.medium.at(stretch.lead_in), world.systems, evaluator.holds, stretch.history)
+    return [evaluator.batch(asked) for asked in stretch.batches]
 
 
-def _evaluate(world: World, asked: Asked, holds: dict[System, Hold], stretch: Stretch) -> Evaluated:
-    time_s, flight, cell, ready_s, logged = vars(asked).values()
-    step_s, systems = world.settings.step_s, world.systems
-    next_s = _next_request_s(time_s, flight, step_s)
-    silent = _silent_shares(flight, logged, np.minimum(ready_s, next_s) - time_s, step_s)
-    until_s = np.minimum(next_s, world.trajectories.arrival_s[flight].round(6))
-    parts: list[list[Spans]] = [[] for _ in systems]
-    for rows in (~logged, logged)[int(logged.all()) :]:
-        requests = Requests(time_s[rows], flight[rows], cell[rows], silent[rows])
-        scene = Scene(world, requests, requests.time_s)
-        outcomes = evaluate(scene, systems, holds if rows is logged else None)
-        left = [time_left(world.settings.cells, requests, each) for each in outcomes]
-        for link, spans in enumerate(parts):
-            result = (outcomes[link], left[link]) if outcomes else None
-            spans += spans_of(scene, until_s[rows], ready_s[rows].round(6), result)
-    measured = [measure(scene, outcomes) for measure in stretch.measures]
-    timeline = list(map(Spans.joined, parts))
-    return Evaluated(requests, Rows.of(scene, outcomes), timeline, left, measured)
+@dataclass(frozen=True)
+class _Evaluator:
+    medium: Medium
+    systems: list[System]
+    stretch: Stretch
+    holds: Holds
+
+    def batch(self, asked: Asked) -> Evaluated:
+        fleet = self.medium.fleet
+        next_s = _next_request_s(asked.time_s, asked.flight, fleet.step_s)
+        silent_s = np.minimum(asked.ready_s, next_s) - asked.time_s
+        silent = _silent_shares(asked.flight, asked.logged, silent_s, fleet.step_s)
+        requests = Requests(asked.time_s, asked.flight, asked.cell, silent)
+        until_s = np.minimum(next_s, fleet.trajectories.arrival_s[asked.flight].round(6))
+        validity = Validity(asked.ready_s.round(6), until_s)
+        timeline: list[list[Spans]] = [[] for _ in self.systems]
+
+        def evaluated(
+            rows: BoolArray, holds: Holds | None
+        ) -> tuple[Air, list[Outcome], list[FloatArray]]:
+            air = self.medium.at(requests.take(rows))
+            outcomes = evaluate(air, self.systems, holds, self.stretch.history)
+            left = [time_left(self.medium.cells.rules, air.requests, each) for each in outcomes]
+            for link, spans in enumerate(timeline):
+                spans.append(uncovered_spans(air.requests))
+                if outcomes:
+                    valid = validity.take(rows)
+                    spans += covered_spans(
+                        air.requests, valid, outcomes[link], left[link], fleet.keys
+                    )
+            return air, outcomes, left
+
+        between_steps = ~asked.logged
+        if between_steps.any():
+            evaluated(between_steps, holds=None)
+        air, outcomes, left = evaluated(asked.logged, self.holds)
+        return Evaluated(
+            requests=air.requests,
+            rows=Rows.of(air, self.systems, outcomes),
+            timeline=[Spans.joined(each).in_order() for each in timeline],
+            left=left,
+            measured=[measure(air, outcomes) for measure in self.stretch.measures],
+        )
 
 
 def _next_request_s(time_s: FloatArray, flight: IntArray, step_s: float) -> FloatArray:

@@ -11,20 +11,22 @@ from ..phy import System
 from ..scenarios import LoadedScenario
 from ..scenarios.settings.flights import AltitudeFt
 from ..scenarios.settings.region import Region
+from ..scenarios.settings.scenario import Scenario
 from ..scenarios.territory import Territory, box, widest_gap_deg
+from .building import build_world
 from .geometry.areas import areas
 from .geometry.service_volumes import polygons
 from .geometry.trajectories import Trajectories
 from .interference.transmitters import Transmitters
-from .network.planning import tile_points
-from .network.scanning import OFF, scans
+from .masks import NOBODY
+from .network.scanning import OFF, CellSearch
+from .outcomes import evaluate
 from .output.log import Tabulator
-from .output.log_format import LOG
+from .output.log_columns import LOG
 from .output.mask_tables import mask_table, width_table
 from .output.rows import Rows
-from .radio.evaluation import evaluate
-from .radio.masks import NOBODY
-from .radio.scene import NO_CELL, Requests, Scene
+from .planning.sites import tile_points
+from .positions import NO_CELL, Requests
 from .world import World
 
 _BATCH = 1024
@@ -66,30 +68,35 @@ def survey(scenario: LoadedScenario, altitude_ft: float | None = None) -> Survey
     territory = scenario.territory or _around(Trajectories(scenario.flights))
     if altitude_ft:
         territory = replace(territory, altitude_ft=_ALTITUDE_FT.validate_python(altitude_ft))
-    stations = World(scenario).ground_stations
-    world = World(replace(scenario, territory=territory), stations)
+    settings = scenario.settings
+    stations = build_world(scenario).cells.table
+    world = build_world(replace(scenario, territory=territory), stations)
     tiles = _tiles(world, territory)
-    found = areas(territory, tiles, scenario.settings.outputs.available_bps)
-    result = Survey(territory, tiles, stations, found, scenario.settings.systems, _notes(world))
-    if not world.masks:
+    found = areas(territory, tiles, settings.outputs.available_bps)
+    notes = _notes(settings, world.environment.of(Transmitters))
+    result = Survey(territory, tiles, stations, found, settings.systems, notes)
+    cells = world.cells
+    if not cells.masks:
         return result
-    victims = np.unique([world.masks[each].victim for each in scenario.settings.directions])
-    volumes = polygons(world.dme.stations.iloc[victims[victims != NOBODY]])
+    victims = np.unique([cells.masks[each].victim for each in settings.directions])
     return replace(
-        result, masks=mask_table(world), widths=width_table(world), service_volumes=volumes
+        result,
+        masks=mask_table(cells, settings.directions, world.dme.names),
+        widths=width_table(cells, world.systems),
+        service_volumes=polygons(world.dme.stations.iloc[victims[victims != NOBODY]]),
     )
 
 
-def _notes(world: World) -> tuple[str, ...]:
+def _notes(settings: Scenario, transmitters: Transmitters) -> tuple[str, ...]:
     """What changes during a run, and how the map has it."""
     found: dict[str, list[str]] = {}
-    for n, emitter in enumerate(world.settings.emitters):
-        from_s, until_s = world.interference.of(Transmitters).span_s(n)
+    for n, emitter in enumerate(settings.emitters):
+        from_s, until_s = transmitters.span_s(n)
         if from_s > 0:
             found.setdefault("without the emitters that come on later", []).append(emitter.id)
         elif until_s < np.inf:
             found.setdefault("with the emitters that later move or go off", []).append(emitter.id)
-    for failure in world.settings.failures:
+    for failure in settings.failures:
         how = (
             "with the stations that fail later" if failure.from_s else "without the failed stations"
         )
@@ -122,21 +129,21 @@ def _tiles(world: World, territory: Territory) -> pd.DataFrame:
     The aircraft stands still in the best cell, so its estimate of the link is exact.
     """
     systems = [each.knowing_its_link() for each in world.systems]
-    points, tabulator, parts = (
-        world.trajectories.on_terrain(tile_points(territory)),
-        Tabulator(world),
-        [],
-    )
+    points = world.fleet.trajectories.on_terrain(tile_points(territory))
+    search = CellSearch.of(world)
+    tabulator = Tabulator(world)
+    parts = []
     for tiles in np.array_split(np.arange(len(points)), -(-len(points) // _BATCH)):
         here = points.take(tiles)
-        time_s, flight = np.zeros(len(tiles)), np.zeros(len(tiles), np.int64)
+        time_s = np.zeros(len(tiles))
+        flight = np.zeros(len(tiles), np.int64)
         cell = [
             max((n for n in scan if scan[n].systems != OFF), key=scan.__getitem__, default=NO_CELL)
-            for scan in scans(world, here, flight, time_s).each()
+            for scan in search.scans(here, flight, time_s).each()
         ]
         requests = Requests.alone(time_s, flight, np.array(cell))
-        scene = Scene(world, requests, requests.time_s, here)
-        rows = Rows.of(scene, evaluate(scene, systems))
+        air = world.medium.at(requests, here)
+        rows = Rows.of(air, systems, evaluate(air, systems))
         parts.append(tabulator.table(LOG, rows.columns).select(_COLUMNS))
     table = pa.concat_tables(parts).to_pandas()
     table.insert(0, "tile", np.repeat(np.arange(len(points)), len(systems)))

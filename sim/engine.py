@@ -6,21 +6,23 @@ from dataclasses import fields
 
 import numpy as np
 
+from .adaptation.history import History
+from .adaptation.hold import longest_hold_s
 from .batches import Asked, Evaluated, Stretch, evaluate_stretch
-from .network.scheduling import Scheduler
+from .network.scheduling import scheduler_for
+from .output.allocations import Allocations
+from .output.dme_protection import DmeProtection
 from .output.events import Events
 from .output.log import Channels, Log
 from .output.mask_tables import MaskTables
+from .output.messages import Messages
 from .output.outages import Outages
 from .output.sink import Batch, Event, Sink, Tables
 from .output.storage import Store
 from .output.summary import Summary
 from .output.tiles import MissingTiles
 from .output.verdicts import Verdicts
-from .processes.messages import Messages
-from .radio.dme_protection import DmeProtection
-from .radio.hold import holds_choices
-from .radio.scene import Requests
+from .positions import Requests
 from .workers import Workers
 
 SINKS: list[type[Sink]] = [
@@ -29,6 +31,7 @@ SINKS: list[type[Sink]] = [
     Summary,
     Events,
     Channels,
+    Allocations,
     DmeProtection,
     MaskTables,
     Messages,
@@ -54,15 +57,21 @@ class Engine:
     def __init__(
         self, workers: Workers, store: Store, progress: Callable[[int, int], None] | None
     ) -> None:
-        world = self._world = workers.world
-        self._workers, self._store, self._progress = workers, store, progress
-        self._schedulers = [Scheduler(world) for _ in world.systems]
+        world = workers.world
+        fleet = self._fleet = world.fleet
+        self._cell_names = world.cells.names
+        self._workers = workers
+        self._store = store
+        self._progress = progress
+        self._schedulers = [scheduler_for(world.settings.cells, fleet) for _ in world.systems]
         self.sinks = [kind(world) for kind in SINKS if kind.wanted(world)]
-        wide = any(sink.hears_every_channel for sink in self.sinks)
-        wide = wide or any(system.hears_far_pulses for system in world.systems)
-        self._batch = _WIDE_BATCH if wide else _BATCH
-        holding = [each for each in world.systems if holds_choices(each, world.settings.step_s)]
-        self._hold_s = max((each.hold_s for each in holding), default=0.0)
+        # An allocator that remembers needs each step's outcome before the next can begin.
+        self._step_by_step = any(system.remembers for system in world.systems)
+        self._history = History(fleet.step_s)
+        is_wide = any(sink.hears_every_channel for sink in self.sinks)
+        is_wide |= any(system.resolved.hears_far_pulses for system in world.systems)
+        self._batch = 1 if self._step_by_step else _WIDE_BATCH if is_wide else _BATCH
+        self._hold_s = longest_hold_s(world.systems, fleet.step_s)
         self._pending: list[float] = []  # the fields of `Asked`, request after request
         self._last_logged_s = np.inf
         self._notes: list[Event] = []
@@ -70,7 +79,7 @@ class Engine:
         self._lead_in: Requests | None = None
         self._notes_of_batches: deque[list[Event]] = deque()
         self._out: deque[Callable[[], list[Evaluated]]] = deque()
-        self._done, self._total = 0, sum(map(len, world.ticks))
+        self._done, self._total = 0, fleet.requests
 
     def request(self, time_s: float, flight: int, cell: int, ready_s: float, logged: bool) -> None:
         """Ask for the links of `flight` through `cell`, which is silent until `ready_s`.
@@ -85,8 +94,12 @@ class Engine:
 
     def note(self, time_s: float, flight: int | None, event: str, detail: str = "") -> None:
         """Record an event that holds for every system."""
-        name = None if flight is None else self._world.flight_names[flight]
+        name = None if flight is None else self._fleet.names[flight]
         self._notes.append((time_s, name, None, None, event, detail))
+
+    def note_handover(self, time_s: float, flight: int, left: int, entered: int) -> None:
+        names = self._cell_names
+        self.note(time_s, flight, "handover", f"{names[left]} to {names[entered]}")
 
     def finish(self) -> None:
         """Evaluate what is left, and write the tables that sum the run up."""
@@ -105,13 +118,16 @@ class Engine:
         )
         notes = [each for each in self._notes if each[0] < before_s]
         self._notes_of_batches.append(notes)
-        self._pending, self._notes = [], self._notes[len(notes) :]
+        self._pending = []
+        self._notes = self._notes[len(notes) :]
         is_long = before_s - self._batches[0].time_s[0] >= _HOLDS * self._hold_s
-        if is_long or len(self._batches) == _MOST_BATCHES:
-            stretch = Stretch(self._batches, self._lead_in, [each.measure for each in self.sinks])
+        if is_long or len(self._batches) == _MOST_BATCHES or self._step_by_step:
+            measures = [each.measure for each in self.sinks]
+            stretch = Stretch(self._batches, self._lead_in, self._history, measures)
             self._out.append(self._workers.submit(evaluate_stretch, stretch))
-            self._batches, self._lead_in = [], _since(stretch, before_s - self._hold_s)
-            self._receive(self._workers.ahead)
+            self._batches = []
+            self._lead_in = _since(stretch, before_s - self._hold_s)
+            self._receive(0 if self._step_by_step else self._workers.ahead)
 
     def _receive(self, keep_out: int) -> None:
         while len(self._out) > keep_out:
@@ -119,16 +135,21 @@ class Engine:
                 self._feed_sinks(evaluated)
 
     def _feed_sinks(self, evaluated: Evaluated) -> None:
-        requests, rows, schedules = evaluated.requests, evaluated.rows, []
+        requests = evaluated.requests
+        rows = evaluated.rows
+        schedules = []
         for link, left in enumerate(evaluated.left):
             throughput_bps = rows["throughput_bps"][requests.covered, link]
             schedules.append(self._schedulers[link].share(requests, throughput_bps, left))
-            rows.put_shares(requests, link, schedules[-1])
+            rows.add_schedule(requests, link, schedules[-1])
         notes = self._notes_of_batches.popleft()
         batch = Batch(requests, rows, schedules, evaluated.timeline, notes)
         for sink, measured in zip(self.sinks, evaluated.measured, strict=True):
             batch.tables.update(sink.add(batch, measured))
         self._keep(batch.tables)
+        if self._step_by_step:
+            history = self._history.since(requests.time_s[0] - self._hold_s)
+            self._history = history.extended(batch.tables["allocations"].to_pandas())
         self._done += len(requests.time_s)
         if self._progress:
             self._progress(self._done, self._total)
@@ -140,14 +161,10 @@ class Engine:
 
 def _since(stretch: Stretch, from_s: float) -> Requests | None:
     """The logged requests after `from_s`, up to the end of `stretch`."""
-    parts = [
-        (each.time_s[each.logged], each.flight[each.logged], each.cell[each.logged])
-        for each in stretch.batches
-    ]
-    if earlier := stretch.lead_in:
-        parts.insert(0, (earlier.time_s, earlier.flight, earlier.cell))
-    time_s, flight, cell = map(np.concatenate, zip(*parts, strict=True))
-    late = time_s > from_s
-    return (
-        Requests(time_s[late], flight[late], cell[late], 0 * time_s[late]) if late.any() else None
-    )
+    asked = Asked.joined(stretch.batches)
+    requests = Requests(asked.time_s, asked.flight, asked.cell, np.zeros(len(asked.cell)))
+    requests = requests.take(asked.logged)
+    if stretch.lead_in:
+        requests = Requests.joined([stretch.lead_in, requests])
+    is_late = requests.time_s > from_s
+    return requests.take(is_late) if is_late.any() else None

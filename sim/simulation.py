@@ -12,6 +12,10 @@ from threadpoolctl import threadpool_limits
 
 from ..scenarios import LoadedScenario
 from ..scenarios.loading.scenario import Source, loaded
+from .adaptation.estimates import known_at_s
+from .aircraft import Aircraft
+from .building import build_world
+from .clock import at, now_s
 from .cluster import require_one_cluster
 from .engine import Engine
 from .network.handover import Handover
@@ -19,11 +23,7 @@ from .network.scanner import Scanner
 from .output.result import Result
 from .output.run_folder import provenance, run_folder
 from .output.storage import FolderStore, MemoryStore, Store
-from .processes.aircraft import Aircraft
-from .processes.clock import at, now_s
-from .radio.estimates import known_at_s
 from .workers import Workers
-from .world import World
 
 Progress = Callable[[int, int], None]
 
@@ -50,7 +50,7 @@ def run(
 
     def fly(store: Store) -> None:
         if scheduler is None and (workers or 1) == 1:
-            simulate(Workers(World(scenario)), store, progress)
+            simulate(Workers(build_world(scenario)), store, progress)
             return
         from .cluster.run_workers import cluster_workers  # dask is slow to import
 
@@ -76,8 +76,10 @@ def run(
 @threadpool_limits.wrap(limits=1)  # type: ignore[untyped-decorator]
 def simulate(workers: Workers, store: Store, progress: Progress | None = None) -> Engine:
     """Start a process for each failure and each aircraft, and let the clock run."""
-    world, env = workers.world, simpy.Environment()
-    engine, scanner = Engine(workers, store, progress), Scanner(workers)
+    world = workers.world
+    env = simpy.Environment()
+    engine = Engine(workers, store, progress)
+    scanner = Scanner(workers)
     fleet: list[Aircraft] = []
 
     def interrupt(cell: int | None) -> None:
@@ -89,23 +91,21 @@ def simulate(workers: Workers, store: Store, progress: Progress | None = None) -
                 each.process.interrupt(scan)
 
     # These start first, and so come first in their instants.
+    cells = world.cells
     changes: list[tuple[float, str, str, int | None]] = [
-        (time_s, world.cell_names[n], "station-return" if on else "station-failure", n)
-        for time_s, n, on in world.cell_downtime.changes()
+        (time_s, cells.names[n], "station-return" if on else "station-failure", n)
+        for time_s, n, on in cells.downtime.changes()
     ]
-    changes += [
-        (*change, None) for each in world.interference.emitters for change in each.changes()
-    ]
+    changes += [(*change, None) for each in world.environment.emitters for change in each.changes()]
     for time_s, name, event, cell in changes:
         env.process(at(env, time_s, partial(engine.note, time_s, None, event, name)))
         # The links change once more when the transmitters' estimates have caught up.
         for each_s in sorted({time_s, *(known_at_s(each, time_s) for each in world.systems)}):
             env.process(at(env, each_s, partial(interrupt, cell)))
-    members = [0] * len(world.cell_names)
-    for flight in range(len(world.flights)):
-        fleet.append(
-            Aircraft(env, world, scanner, Handover(world.settings, members), engine, flight)
-        )
+    members = [0] * len(cells.names)
+    for n, flight in enumerate(world.fleet.flights):
+        handover = Handover(world.settings.cells, world.settings.ground, members)
+        fleet.append(Aircraft(env, n, flight.time_s, scanner, handover, engine))
     env.run()
     engine.finish()
     return engine

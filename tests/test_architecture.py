@@ -1,5 +1,6 @@
 import ast
 import configparser
+import graphlib
 import re
 from pathlib import Path
 
@@ -35,6 +36,45 @@ def test_a_layer_imports_only_those_below_it(layer):
     found = {(path.name, name) for path in (ROOT / layer).rglob("*.py") for name in imports(path)}
     assert found
     assert not [each for each in found if each[1] in forbidden]
+
+
+def own_imports(layer):
+    """Each module of a package with each that it imports from there, for type checking too."""
+    for path in (ROOT / layer).rglob("*.py"):
+        module = path.relative_to(ROOT).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = (*module[: -node.level], *filter(None, (node.module or "").split(".")))
+                for target in ((*base, alias.name) for alias in node.names):
+                    is_module = ROOT.joinpath(*target).with_suffix(".py").exists()
+                    if base[:1] == (layer,):
+                        yield module, target if is_module or len(base) == 1 else base
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+@pytest.mark.parametrize("depth", [2, 9], ids=["folders", "modules"])
+def test_nothing_in_a_package_imports_in_a_circle(layer, depth):
+    sorter = graphlib.TopologicalSorter()
+    for module, target in own_imports(layer):
+        module = tuple(each for each in module if each != "__init__")
+        if module[:depth] != target[:depth]:
+            sorter.add(module[:depth], target[:depth])
+    assert list(sorter.static_order())
+
+
+@pytest.mark.parametrize("layer", LAYERS[:3])
+def test_imports_go_down_the_floors_that_the_docs_list(layer):
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (`.*?) \|", text.split(f"### {layer}\n")[1].split("\n#")[0], re.M)
+    floors = [*re.findall(r"`(\w+)`", " ".join(rows)), "__init__"]
+    present = {Path(x.relative_to(ROOT).parts[1]).stem for x in (ROOT / layer).rglob("*.py")}
+    assert sorted(floors) == sorted(present)
+    upwards = [
+        (module, target)
+        for module, target in own_imports(layer)
+        if floors.index(target[1]) > floors.index(module[1])
+    ]
+    assert not upwards
 
 
 def test_every_package_is_shipped():

@@ -12,7 +12,7 @@ import make_reference
 import pytest
 
 from skygap.scenarios import bundled, load
-from skygap.scenarios.loading.document import Document, parse_yaml
+from skygap.scenarios.documents.document import Document, parse_yaml
 from skygap.scenarios.loading.scenario import starter_text
 from skygap.scenarios.settings.scenario import Scenario
 from skygap.scenarios.settings.validation import validate

@@ -357,3 +357,21 @@ def test_flights_by_type_and_the_report_by_route(skygap, tmp_path):
     analysis.export(result=flown, path=tmp_path / "flights.kml")
     told = skygap("report", "--help")[1]
     assert all(each in told for each in ("--xlsx", "--geojson", "--kml", "--size", "--system"))
+
+
+def test_plug_ins_with_parameters_and_memory():
+    @phy.register_allocator(name="mine", remembers=True)
+    def mine(spectrum, floor):
+        assert len(spectrum.time_s) == len(spectrum.flight)
+        return spectrum.previous_share + floor
+
+    @sim.register_scheduler(name="mine", remembers=True)
+    def fair(load: sim.CellLoad, floor):
+        assert len(load.cell) == len(load.time_s) == len(load.flight)
+        return load.rate_bps / (load.recent_bps + floor)
+
+    system = {"base": "ss-fbmc", "allocator": "mine", "allocator_parameters": {"floor": 1}}
+    cells = {"scheduler": "mine", "scheduler_parameters": {"floor": 1}}
+    changes = {"systems": [system], "cells": cells, "outputs": {"allocations": True}}
+    columns = ["time_s", "flight", "system", "direction", "offset_khz", "share"]
+    assert list(sim.run(SCENARIO | changes).allocations) == columns

@@ -27,7 +27,15 @@ def curve_figure(table: pd.DataFrame, along: str, systems: Sequence[System]) -> 
             axes.plot(rows[along], values, "--" if plain else "-", color=colour)
             axes.plot(rows[along], values.mask(rows["trusted"]), "x", color=colour, ms=3)
             if f"measured_{column}" in rows:
-                _measured(axes, rows, along, f"measured_{column}", colour, markers[name], plain)
+                _measured(
+                    axes,
+                    rows,
+                    along,
+                    f"measured_{column}",
+                    colour=colour,
+                    marker=markers[name],
+                    hollow=plain,
+                )
     for axes, (label, lowest) in zip(panels, _RATES.values(), strict=False):
         log_axis(axes)
         axes.set(ylabel=label, ylim=(lowest, 1.3))
@@ -52,7 +60,14 @@ def curve_figure(table: pd.DataFrame, along: str, systems: Sequence[System]) -> 
 
 
 def _measured(
-    axes: Axes, rows: pd.DataFrame, along: str, column: str, colour: str, marker: str, hollow: bool
+    axes: Axes,
+    rows: pd.DataFrame,
+    along: str,
+    column: str,
+    *,
+    colour: str,
+    marker: str,
+    hollow: bool,
 ) -> None:
     """Points at which no error was seen are left out."""
     rows = rows[rows[column] > 0]

@@ -163,7 +163,9 @@ def _predicted(
     settings: LinkFile, levels_db: FloatArray, along: str, bits: float
 ) -> tuple[pd.DataFrame, dict[int, _Task]]:
     """The table, and what the modems would send for each of its rows that has a subcarrier."""
-    whole, parts, tasks = settings.link(), list[pd.DataFrame](), dict[int, _Task]()
+    whole = settings.link()
+    parts = list[pd.DataFrame]()
+    tasks = dict[int, _Task]()
     clean, stop = (
         replace(whole, interferers=(), steady=()),
         Stop(bits, _ENOUGH_LOST_PACKETS, of="packets"),
@@ -208,7 +210,7 @@ def _require_fixed_rates(settings: LinkFile) -> None:
             "scheme=16qam-1/2": len(system.schemes) > 1,
             "allocator=water-filling": system.shapes and system.allocation.searches,
             "max_bandwidth_khz=500": system.allocation is BONDING,
-            "max_boost_db=0": system.has_halves and not system.shapes,
+            "max_boost_db=0": system.radio.has_halves and not system.shapes,
         }
         names += [system.name] * any(changes.values())
         cures += [f"--set systems.{n}.{change}" for change, needed in changes.items() if needed]

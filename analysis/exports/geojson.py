@@ -51,7 +51,9 @@ def _point(point: FloatArray) -> dict[str, Any]:
 
 def _line(points: FloatArray) -> dict[str, Any]:
     """Cut at the antimeridian, as the RFC asks."""
-    parts, head, start = [], np.empty((0, 3)), 0
+    parts = []
+    head = np.empty((0, 3))
+    start = 0
     for n in np.flatnonzero(np.abs(np.diff(points[:, 0])) > 180).tolist():
         before, edge_deg = points[n], np.copysign(180, points[n, 0])
         step = points[n + 1] + [2 * edge_deg, 0, 0] - before

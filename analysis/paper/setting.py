@@ -11,7 +11,8 @@ from ...phy import Interferer, Link, Links, Pulse, preset
 from ...phy.allocators.k_test import capacity_bps
 from ...phy.arrays import FloatArray
 from ...phy.choice import Choice
-from ...phy.modem.monte_carlo import Stop, measure
+from ...phy.measurement import measure
+from ...phy.modem.monte_carlo import Stop
 from ...phy.modem.tally import Tally
 from ...phy.units import REFERENCE_TEMPERATURE_K, from_db
 from ...sim.propagation import free_space_gain
@@ -36,7 +37,9 @@ def paper_link(
 def choose(base: str, link: Link, **settings: Any) -> Choice:
     """One of the paper's systems, with the allocation that equation (3) gives it on `link`."""
     flat = Choice.flat(preset(f"paper-{base}", **settings))
-    return replace(flat, share=flat.system.allocation.shares(flat.system, Links.of([link]))[0])
+    return replace(
+        flat, share=flat.system.allocation.shares(flat.system.radio, Links.of([link]))[0]
+    )
 
 
 def _interference_w(choice: Choice, link: Link) -> FloatArray:

@@ -8,6 +8,7 @@ from scipy.signal import welch
 
 from ...phy import Link
 from ...phy.arrays import ComplexArray, FloatArray
+from ...phy.measurement import transmission
 from ...phy.modem.interference import add_train, arrivals
 from ...phy.modem.transceiver import Transceiver
 from ...phy.units import to_db, w_to_dbm
@@ -87,7 +88,9 @@ def received_spectra(number: int, shape: str, rng: np.random.Generator) -> Figur
     link = paper_link(shape, 200, signal_km=10)
     for base in ("ss-ofdm", "ss-fbmc"):
         choice = choose(base, link)
-        sender = Transceiver(choice, replace(link, interferers=()), _SAMPLE_RATE_HZ)
+        sender = Transceiver(
+            transmission(choice, link), replace(link, interferers=()), _SAMPLE_RATE_HZ
+        )
         frequency_khz = measured_psd(sender.transmit(rng))[0]
         psd = np.mean([measured_psd(sender.transmit(rng)[4096:-4096])[1] for _ in range(8)], axis=0)
         psd_dbm = w_to_dbm(psd * link.noise_w_per_hz * choice.system.grid.spacing_hz)

@@ -17,7 +17,9 @@ from .subject import Subject
 
 _ALL_FLIGHTS = 60  # a larger run shows one flight of each route
 _POINTS, _POINTS_OF_ONE = 60_000, 3000  # from the log
-_WITH_SPECTRA, _SPECTRA, _SPECTRA_OF_ONE = 12, 1500, 400  # flights, and instants
+_WITH_SPECTRA = 12  # flights
+_SPECTRA = 1500  # instants
+_SPECTRA_OF_ONE = 400
 _STRONGEST = 3
 _FAINTEST_DBM = -150  # of an interferer that is listed
 _LOWEST_DB, _STEP_DB = -36.0, 0.5  # of a PSD over the noise, in a byte

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...phy import System
-from ...phy.abstraction.prediction import as_sent
 from ...phy.arrays import FloatArray
-from ...phy.channel.fading import PHASES
 from ...phy.units import to_db
 from ...sim.replay import Instants, Outcome
 
@@ -42,12 +40,12 @@ def spectra_along(
     if outcome is None or len(rows) == 0:
         return Spectra(interference_db, signal_db)
     system, when = outcome.system, np.searchsorted(times_s, instants.link_time_s[rows])
-    links = as_sent(system, outcome.reception.links.take(rows))
+    links = system.resolved.as_sent(outcome.reception.links.take(rows))
     noise_w_per_hz = links.noise_w_per_hz[:, None]
     interference_w_per_hz = links.interference_w(offset_hz, STEP_HZ) / STEP_HZ
     interference_db[when] = to_db(interference_w_per_hz / noise_w_per_hz + 1e-9)
-    for phase in np.unique(links.phase):
-        grid, some = system.in_phase(PHASES[phase]).grid, links.phase == phase
+    for some, setup in system.resolved.by_phase(links.phase):
+        grid = setup.radio.grid
         apart_hz = np.abs(offset_hz[:, None] - grid.frequencies_hz)
         # An empty subcarrier in the middle of a carrier is left out of the picture.
         is_inner = (offset_hz > grid.frequencies_hz.min()) & (offset_hz < grid.frequencies_hz.max())

@@ -243,7 +243,9 @@ def _in_words(value: object) -> str:
 def assumptions(subject: Subject) -> pd.DataFrame:
     """The settings that decide the comparison."""
     settings = subject.settings
-    radio, dme, ground = settings.radio, settings.dme, settings.ground
+    radio = settings.radio
+    dme = settings.dme
+    ground = settings.ground
     tiles = subject.result.scenario.tiles
     cells, stations = settings.cells, len(subject.result.scenario.dme_stations)
     rows = {

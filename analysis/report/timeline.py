@@ -131,7 +131,7 @@ def waterfalls(subject: Subject, choice: Choice) -> Figure:
 
     channels_mhz = subject.settings.ground.channels_mhz
     extent = (*subject.span_min, channels_mhz[0] - 0.5, channels_mhz[-1] + 0.5)
-    across_db = to_db(instants.channels_over_noise(subject.flight, times_s).T + 1e-9)
+    across_db = to_db(instants.channels_over_noise(subject.flight, times_s, channels_mhz).T + 1e-9)
     band.imshow(across_db, extent=extent, **_OVER_NOISE_DB)  # type: ignore[arg-type]
     rows = subject.rows(system.name)
     stations = subject.result.ground_stations.set_index("id")["forward_mhz"]

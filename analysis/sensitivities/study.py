@@ -76,7 +76,9 @@ def run_sensitivity(
     progress: Progress | None,
 ) -> Sensitivity:
     """`sensitivity`, for a scenario that is already read."""
-    base, ranges, settings = loaded.base, loaded.ranges, loaded.grid.points()
+    base = loaded.base
+    ranges = loaded.ranges
+    settings = loaded.grid.points()
     if not ranges:
         raise InputError(
             "Nothing is uncertain. Add ranges, as in uncertain: {radio.ground_eirp_dbm: [44, 52]}.",
@@ -95,7 +97,10 @@ def _conclude(quantiles: FloatArray, flown: Flown) -> Sensitivity:
     plan, empty = flown.plan, pd.DataFrame()
     if not flown.names:
         return Sensitivity(flown.place.path, flown.points, empty, empty, empty, ())
-    totals, ranges, spreads, rankings = flown.gathered("totals.csv"), plan.loaded.ranges, [], []
+    totals = flown.gathered("totals.csv")
+    ranges = plan.loaded.ranges
+    spreads = []
+    rankings = []
     keys = [axis[0].key for axis in plan.loaded.grid.axes]
     choices = [len(each.given) * (each.kind == "choice") for each in ranges]
     for label, nominal, values in _results(flown, totals, keys, len(quantiles)):

@@ -9,14 +9,15 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-import locket
-
 from ...scenarios import InputError
-from ...sim.output import claiming
+from ...sim.output import OwnFolder, write_json
 
 FORMAT_VERSION = 1
 
-_MANIFEST, _RECEIPT, _LOCK, _WORK = "sweep.json", "point.json", ".sweep-lock", ".sweep-work"
+_MANIFEST = "sweep.json"
+_RECEIPT = "point.json"
+_LOCK = ".sweep-lock"
+_WORK = ".sweep-work"
 _TABLES = ("results.csv", "totals.csv", "differences.csv", "spread.csv", "effects.csv")
 _FIGURES = tuple(
     f"{name}.{kind}"
@@ -28,13 +29,16 @@ _FIGURES = tuple(
 class SweepFolder:
     """A folder that one sweep has to itself. `claim` gives one."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.points, self.work = path, path / "points", path / _WORK
-        self._superseded = path / "superseded"
+    def __init__(self, own: OwnFolder) -> None:
+        self._own = own
+        self.path = own.path
+        self.points = self.path / "points"
+        self.work = self.path / _WORK
+        self._superseded = self.path / "superseded"
         shutil.rmtree(self.work, ignore_errors=True)
         self.work.mkdir(exist_ok=True)
-        if not (path / _MANIFEST).exists():
-            self._record({}, {})
+        if not own.record():
+            self._publish({}, [])
 
     def close(self) -> None:
         shutil.rmtree(self.work, ignore_errors=True)
@@ -45,14 +49,14 @@ class SweepFolder:
 
     def begin(self, names: Sequence[str], facts: Mapping[str, Any]) -> None:
         """Withdraw the earlier results, and leave in points/ only whole runs of `names`."""
-        ours = _manifest(self.path).get("files", {})
+        ours = self._own.record().get("files", {})
         for name in (*_TABLES, *_FIGURES):
             file = self.path / name
             if file.is_file() and _sha256(file) == ours.get(name):
                 file.unlink()
             elif os.path.lexists(file):
-                _set_aside(file, self.path / f"kept-{name}")
-        self._record(facts, {})
+                self._own.keep_aside(name)
+        self._publish(facts, [])
         self.points.mkdir(exist_ok=True)
         wanted = set(names)
         for run in sorted(self.points.iterdir()):
@@ -72,64 +76,36 @@ class SweepFolder:
             (staging / relative).write_bytes(data)
         # run.json lists the folder's files, so a report that is added later may change it.
         hashes = {each: _sha256(staging / each) for each in files if each != "run.json"}
-        _write_json(staging / _RECEIPT, {"values": values, "sha256": hashes})
+        write_json(staging / _RECEIPT, {"values": values, "sha256": hashes})
         staging.rename(self.points / name)
 
     def finish(self, facts: Mapping[str, Any]) -> None:
         """Publish the tables and figures that were written into `work`."""
         names = [name for name in (*_TABLES, *_FIGURES) if (self.work / name).exists()]
-        self._record(facts, {name: _sha256(self.work / name) for name in names})
-        for name in names:
-            (self.work / name).replace(self.path / name)
+        self._publish(facts, names)
 
-    def _record(self, facts: Mapping[str, Any], files: Mapping[str, str]) -> None:
-        record = {"made_by": "skygap", "format_version": FORMAT_VERSION, **facts, "files": files}
-        _write_json(self.work / _MANIFEST, record)
-        (self.work / _MANIFEST).replace(self.path / _MANIFEST)
+    def _publish(self, facts: Mapping[str, Any], names: Sequence[str]) -> None:
+        hashes = {name: _sha256(self.work / name) for name in names}
+        self._own.move_in(
+            self.work, names, {"format_version": FORMAT_VERSION, **facts, "files": hashes}
+        )
 
 
 @contextmanager
 def claim(folder: str | os.PathLike[str]) -> Iterator[SweepFolder]:
     """A new, empty or earlier sweep's folder, locked until the block or the process ends."""
-    path = Path(folder).resolve()
-    with claiming(str(folder), "Another sweep is working in this folder"):
-        _require_ours(path)
-        path.mkdir(parents=True, exist_ok=True)
-        lock = locket.lock_file(str(path / _LOCK), timeout=0)
-        lock.acquire()
-    try:
-        with closing(SweepFolder(path)) as claimed:
-            yield claimed
-    finally:
-        lock.release()
-
-
-def _require_ours(path: Path) -> None:
-    # Listed first: another sweep that starts now writes its manifest before any other file.
-    present = {each.name for each in path.iterdir()} if path.exists() else set()
-    manifest = _manifest(path)
-    if not manifest and present - {_LOCK, _WORK}:
+    own = OwnFolder(Path(folder).resolve(), _MANIFEST)
+    own.require_ours(ignoring=(_LOCK, _WORK))
+    if (version := own.record().get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(
-            "This folder holds files that no sweep made, so it is left alone. "
-            "Name a new or empty folder with -o.",
-            str(path),
+            f"This sweep has format {version}, newer than this Skygap's. Upgrade Skygap.",
+            str(own.path),
         )
-    if manifest and manifest["format_version"] > FORMAT_VERSION:
-        raise InputError(
-            f"This sweep has format {manifest['format_version']}, newer than this Skygap's. "
-            "Upgrade Skygap.",
-            str(path),
-        )
-
-
-def _manifest(path: Path) -> dict[str, Any]:
-    """What our sweep.json in `path` holds, or nothing."""
-    try:
-        record = json.loads((path / _MANIFEST).read_bytes())
-        is_ours = record["made_by"] == "skygap" and isinstance(record["format_version"], int)
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
-    return dict(record) if is_ours else {}
+    with (
+        own.locked(own.path / _LOCK, "Another sweep is working in this folder"),
+        closing(SweepFolder(own)) as claimed,
+    ):
+        yield claimed
 
 
 def _is_whole(run: Path) -> bool:
@@ -153,10 +129,3 @@ def _set_aside(path: Path, target: Path) -> None:
 def _sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _write_json(path: Path, record: Mapping[str, Any]) -> None:
-    with path.open("w", encoding="utf-8") as file:
-        file.write(json.dumps(record, indent=2) + "\n")
-        file.flush()
-        os.fsync(file.fileno())

@@ -208,10 +208,14 @@ def _fly(
     if not missing:
         place.begin(names, plan.facts)
         return errors
-    from .cluster import cluster_for, fly_all  # a finished sweep does not wait for dask's imports
+    # A finished sweep does not wait for dask's imports.
+    from dask.system import CPU_COUNT
 
-    where = len(missing), workers, scheduler, place.work
-    with cluster_for(plan.loaded.base, plan.versions, *where) as cluster:
+    from ...sim.cluster.clients import open_cluster
+    from .cluster import fly_all
+
+    local = min(workers or CPU_COUNT, len(missing))
+    with open_cluster(plan.loaded.base, plan.versions, local, scheduler, place.work) as cluster:
         place.begin(names, plan.facts)  # only now: a wrong address leaves the folder as it was
         for name, outcome in fly_all(
             cluster, missing, lambda name: plan.loaded.at(plan.points[name]), plan.versions
@@ -227,7 +231,9 @@ def _fly(
 
 def _compare(flown: Flown) -> SweepResult:
     """Gather the finished points, and write the tables and figures into the work folder."""
-    place, keys, systems = flown.place, flown.plan.setting_keys, flown.systems
+    place = flown.place
+    keys = flown.plan.setting_keys
+    systems = flown.systems
     if not flown.names:
         empty = pd.DataFrame()
         return SweepResult(place.path, flown.points, empty, empty, empty, empty, ())

@@ -27,7 +27,9 @@ from .pulse_response import PulseResponse, as_blanked, summarise
 
 RATIOS_DB = np.arange(-10.0, 110.0, 1.5)  # a pulse's peak over the mean of signal and noise
 _ACROSS_A_CUT_S = (np.arange(7) - 3) / 7 * USUAL_CUT_S
-_DRAWS, _SAMPLES, _FREQUENCIES = 96, 512, 2048
+_DRAWS = 96
+_SAMPLES = 512
+_FREQUENCIES = 2048
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ def _simulate(pulse: Pulse, threshold_db: float, clip: bool, span_hz: float) -> 
     spectrum = sent * front_end(CONVERTER_HZ).gain(frequency_hz)
     shape = scipy.fft.ifft(spectrum * np.exp(-2j * np.pi * frequency_hz * at_s)) * CONVERTER_HZ
     near = np.abs(np.arange(_SAMPLES) - _SAMPLES / 2) < pulse.duration_s * CONVERTER_HZ / 2 + 16
-    clean, shape = clean[:, near], shape[:, near].astype(np.complex64)
+    clean = clean[:, near]
+    shape = shape[:, near].astype(np.complex64)
 
     pulses = np.sqrt(from_db(RATIOS_DB)).astype(np.float32)[:, None, None] * shape
     gain = blanker_gain(clean + pulses, 1.0, threshold_db, clip)
@@ -107,7 +110,8 @@ def _window_powers(grid: Numerology) -> FloatArray:
 @lru_cache(maxsize=64)
 def blanked_response(grid: Numerology, spacing_s: float) -> PulseResponse:
     """The response of a pair of brief bursts of noise, per unit of their energy density."""
-    periods, steps = int(np.ceil((grid.window_s + spacing_s + 10e-6) / grid.symbol_s)), 128
+    periods = int(np.ceil((grid.window_s + spacing_s + 10e-6) / grid.symbol_s))
+    steps = 128
     time_s = (np.arange(periods * steps) / steps - periods / 2) * grid.symbol_s
     within_s = (np.array([[-0.5], [0.5]]) * spacing_s + _ACROSS_A_CUT_S).ravel()
     power = np.mean(grid.window(time_s[:, None] + within_s) ** 2, axis=1)

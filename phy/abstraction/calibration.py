@@ -54,30 +54,35 @@ GRAZE_WIDTH_DB = 4.0  # how far from the threshold GRAZE_DB has fallen to 1/e
 USUAL_CUT_S = 7e-6  # how long a blanker is shut for one pulse
 MOST_SHUT = 4.0  # the mean number of cuts over one sample, up to which CUT_RISE holds
 NEEDS_WEIGHTING = 0.3  # of the steady noise; a weaker pulse harms alike with and without it
-TILE_LOSS_STEP, TILE_LOSS_STEPS = 0.0125, 56  # a span whose jumps add up to more is lost
+TILE_DEFICIT_STEP, TILE_DEFICIT_STEPS = 0.0125, 56  # a span whose jumps add up to more is lost
 TILE_STARTS = 3  # places in a symbol at which a packet of SS is taken to begin; a tile has one
-MOST_LOGIT_SIGMA = 3.0  # of a span's loss under fading
+MOST_LOGIT_SIGMA = 3.0  # of a span's deficit under fading
 DEAD_UNDER_DB = 4.0  # under a curve's first point, every packet is lost and every other bit
-HOPELESS_PER = 3.0  # times the target: a subset that is worse at its mean loss is not tried
-CLEARLY_BETTER = 3e-5  # in loss, for a subcarrier to pass one nearer the middle
-WEAK_SUBCARRIER = 0.25  # of the strongest; under this, its pilots and its loss are looked at apart
+HOPELESS_PER = 3.0  # times the target: a subset that is worse at its mean deficit is not tried
+CLEARLY_BETTER = 3e-5  # in deficit, for a subcarrier to pass one nearer the middle
+WEAK_SUBCARRIER = (
+    0.25  # of the strongest; under this, its pilots and its deficit are looked at apart
+)
 SOFT_BIT_SCALES = (1.0, 0.7, 0.5, 0.35, 0.24, 0.16)  # the s tried for a mismatched decoder
 
 # Set by hand for the networks of correction.json.
 LEVER_REACH = {  # the most by which each is changed, as a part of itself; for z, in its own units
-    "steady loss": 0.2,
-    "pulses' loss": 0.8,
-    "loss to wrong weights": 1.0,
-    "loss to self-noise": 0.7,
+    "steady deficit": 0.2,
+    "pulses' deficit": 0.8,
+    "deficit to wrong weights": 1.0,
+    "deficit to self-noise": 0.7,
     "z itself": 1.5,
     "pulses' spread": 0.5,
     "other spread": 0.5,
 }
 BER_REACH = 3.0  # in the natural logarithm of the uncoded BER
-LEAST_SPREAD = {"forward": 0.03, "reverse": 0.12}  # Gaussian noise's σ over the loss that is borne
+LEAST_SPREAD = {
+    "forward": 0.03,
+    "reverse": 0.12,
+}  # Gaussian noise's σ over the deficit that is borne
 LOWEST_Z, HIGHEST_Z = -9.0, 5.0  # outside these, the model stands uncorrected
 FULLY_WIDE = 0.1  # with this part of its subcarriers outside the channel, a link is wholly wide
-SLIGHT_LOSS = 2e-3  # pulses that lose this much get half the correction
+SLIGHT_DEFICIT = 2e-3  # pulses that lose this much get half the correction
 
 # Set by hand for the uncoded model, which is checked against exact quadrature and the modems.
 SUBCARRIERS_PER_PULSE = 8  # on which a packet must survive a pulse, for it to mask a weaker one
@@ -100,16 +105,20 @@ PEAK_STEP_DB = 0.1  # an estimate within this of each peak, and the above of the
 LEAST_RATE = 1e-12  # no model here resolves a lower error rate, so none is given
 
 # Margins, and the range that is trusted. Set by hand on hard links of their own.
-# Link adaptation takes these two losses to be so much larger, up to MOST_MARGIN in z.
-WEIGHTING_MARGIN, BLANKING_MARGIN, MOST_MARGIN = 0.5, 0.15, 1.0
-JAMMED_MARGIN, MOST_JAMMED_MARGIN = 0.1, 2.5  # the same for the loss on jammed subcarriers
+# Link adaptation takes these two deficits to be so much larger, up to MOST_MARGIN in z.
+WEIGHTING_MARGIN = 0.5
+BLANKING_MARGIN = 0.15
+MOST_MARGIN = 1.0
+JAMMED_MARGIN, MOST_JAMMED_MARGIN = 0.1, 2.5  # the same for the deficit on jammed subcarriers
 WIDE_MARGIN = 0.6  # in z, for any link that leaves the 500 kHz channel
 HARMLESS_HIT = 0.03  # of the signal; sources that never hit so hard do not count for these limits
-NOTABLE_LOSS = 0.04  # to pulses, over the loss that the scheme bears; from here all of them count
+NOTABLE_DEFICIT = (
+    0.04  # to pulses, over the deficit that the scheme bears; from here all of them count
+)
 MOST_DUTY, MOST_SOURCE_DUTY = 0.13, 0.07  # of all the pulses, and of one source's
 MOST_BLANKED_DUTY = 0.11  # of those that trip the blanker, with any gaps
 LONGEST_PULSE_S = 10e-6
-MOST_MISSED_LOSS = 0.5  # what unweighted pulses add, over the loss that the scheme bears
+MOST_MISSED_DEFICIT = 0.5  # what unweighted pulses add, over the deficit that the scheme bears
 RANGE_SLACK = 0.1  # of a feature's range over the calibration links, to each side
 MOST_TILE_JAMMING = 4.0  # the greatest steady noise on a reverse link's subcarriers over the least
 LEAST_SUBCARRIERS = 4

@@ -1,86 +1,104 @@
-"""The error rates and the throughput of choices that have been made, on the true links."""
+"""The error rates and the throughput of choices that have been made.
 
+    throughput = the net rate of the scheme on its active subcarriers × (1 - PER)
+
+A coded link's PER is that of `coded.packet_error_rate`, and an uncoded one's of `uncoded`.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..air_interface.rates import net_rate_bps
 from ..arrays import FloatArray, IntArray
-from ..channel.fading import Fading
-from ..link_adaptation import settled
 from ..links import Links
-from ..system import System
+from ..radio import Radio
+from ..rates import net_rates_bps
 from .calibration import LEAST_RATE
 from .coded.awgn_curves import curve
 from .coded.channel_ber import channel_ber, mixed_ber
 from .coded.features import features, wide_features
 from .coded.packet_error_rate import Assessment, assess
-from .result import Prediction
-from .subcarrier_powers import Interference, split_interference, subcarrier_powers
+from .interference import Interference, split_interference
+from .result import Choices, Performance
+from .subcarrier_powers import subcarrier_powers
 from .trust import doubts
 from .uncoded.error_rates import uncoded_rates
 
 
-def judge_chosen(
-    result: Prediction, rows: IntArray, system: System, fading: Fading | None, links: Links
-) -> None:
-    """`judge` for `rows` of `result`, which are those of `links`."""
-    if len(rows) == 0:
-        return
-    interference = split_interference(system, links)
-    for blanks in (False, True):
-        receiver = settled(system, blanks)
-        for some in interference.chunks(np.flatnonzero(result.blanks[rows] == blanks)):
-            at, met = rows[some], interference.take(some)
-            assessment = assess(receiver, fading, met, result.share[at]) if system.coded else None
-            judge(result, at, receiver, fading, met, assessment, np.arange(len(at)))
+def performance_of(radios: Sequence[Radio], links: Links, choices: Choices) -> Performance:
+    """How `choices` fare on `links`. One that `blanks` uses the second of `radios`."""
+    performance = Performance.blank(len(links))
+    if len(links) == 0:
+        return performance
+    interference = split_interference(radios, links)
+    for n, radio in enumerate(radios):
+        for rows in interference.chunks(np.flatnonzero(choices.blanks == n)):
+            performance.put(rows, _of_chunk(radio, interference.of(rows), choices.take(rows)))
+    return performance
 
 
-def judge(
-    result: Prediction,
-    rows: IntArray,
-    system: System,
-    fading: Fading | None,
-    interference: Interference,
-    assessment: Assessment | None,
-    link: IntArray,
-) -> None:
-    """Fill in the error rates of the choices in `rows` of `result`.
+def _of_chunk(radio: Radio, interference: Interference, choices: Choices) -> Performance:
+    if radio.coded:
+        assessment = assess(radio, interference, choices.share)
+        everyone = np.arange(len(choices.share))
+        return coded_performance(radio, interference.strong, assessment, everyone, choices)
+    (scheme,) = radio.schemes
+    powers = subcarrier_powers(radio, interference, choices.share)
+    ber, per = uncoded_rates(radio, interference.strong, powers, scheme.bits)
+    doubt = doubts(radio, interference.strong, powers, features=None)
+    return _completed(radio, choices, _ErrorRates(ber, ber, per), doubt)
 
-    Each is a `link` of `interference`, and of a coded system's `assessment` of that choice.
+
+def coded_performance(
+    radio: Radio, strong: Links, assessment: Assessment, link: IntArray, choices: Choices
+) -> Performance:
+    """The same from an `assessment` that is at hand. Each of `choices` is for one `link` of it.
+
+    `strong` has the strong sources of all the links that were assessed.
     """
-    share, scheme = result.share[rows], result.scheme_index[rows]
-    active, strong = np.count_nonzero(share, axis=1), interference.strong.take(link)
-    rates_by_kind: FloatArray = np.empty((3, len(rows)))
-    ber_uncoded, ber, per = rates_by_kind
-    if assessment:
-        loss = assessment.loss
-        powers = replace(loss.powers.take(link), rate_per_s=strong.rate_per_s)  # slow sources too
-        ber, per = assessment.ber[link, scheme], assessment.per[link, scheme]
-        described = features(system, fading, loss, link, scheme)
-    else:
-        powers, described = subcarrier_powers(system, interference, share), None
-    bits = np.array([each.bits for each in system.schemes])[scheme]
+    deficit = assessment.deficit
+    scheme = choices.scheme_index
+    strong = strong.take(link)
+    # The assessment has the slow sources switched off.
+    powers = replace(deficit.powers.take(link), rate_per_s=strong.rate_per_s)
+    described = features(radio, deficit, link, scheme)
+
+    ber_uncoded = np.empty(len(link))
+    bits = np.array([each.bits for each in radio.schemes])[scheme]
     for count in np.unique(bits).tolist():
-        some = np.flatnonzero(bits == count)
-        symbols = 0 if system.coded else system.schemes[0].packet_symbols
-        rates = uncoded_rates(
-            strong.take(some), powers.take(some), count, fading, symbols, system.grid.slots
-        )
-        ber_uncoded[some] = rates[0]
-        if not described:
-            ber[some], per[some] = rates
-        elif fading:
-            x = np.column_stack([column[some] for column in described.values()])
-            mixed = mixed_ber(system, fading, loss, link[some], count, rates[0], x)
-            ber_uncoded[some] = channel_ber(*mixed, wide_features(system, loss)[link[some]])
-    for n in np.unique(scheme):
-        some, each = np.flatnonzero(scheme == n), system.schemes[n]
-        rate_bps, at = net_rate_bps(system, each, active[some]), rows[some]
-        result.scheme[at] = each.name
-        result.throughput_bps[at] = np.nan_to_num(rate_bps * (1 - per[some]))
-        if each.code:
-            result.extrapolated[at] = (per[some] < curve(each).per[-1]) & (active[some] > 0)
-    for column, rate in ((result.ber_uncoded, ber_uncoded), (result.ber, ber), (result.per, per)):
-        column[rows] = np.where(active, np.maximum(rate, LEAST_RATE), np.nan)
-    result.doubt[rows] = doubts(system, fading, strong, powers, described) * (active > 0)
+        rows = np.flatnonzero(bits == count)
+        ber, _ = uncoded_rates(radio, strong.take(rows), powers.take(rows), count)
+        if radio.fading:
+            inputs = np.column_stack([column[rows] for column in described.values()])
+            mixed, inputs = mixed_ber(radio, deficit, link[rows], count, ber, inputs)
+            ber = channel_ber(mixed, inputs, wide_features(radio, deficit)[link[rows]])
+        ber_uncoded[rows] = ber
+    rates = _ErrorRates(ber_uncoded, assessment.ber[link, scheme], assessment.per[link, scheme])
+    return _completed(radio, choices, rates, doubts(radio, strong, powers, described))
+
+
+class _ErrorRates(NamedTuple):
+    ber_uncoded: FloatArray
+    ber: FloatArray
+    per: FloatArray
+
+
+def _completed(radio: Radio, choices: Choices, rates: _ErrorRates, doubt: IntArray) -> Performance:
+    active = choices.active_subcarriers
+    sends = active > 0
+    rate_bps = net_rates_bps(radio)[choices.scheme_index, active]
+    least_measured = np.array([curve(each).per[-1] if each.code else 0 for each in radio.schemes])
+
+    def resolvable(rate: FloatArray) -> FloatArray:
+        return np.where(sends, np.maximum(rate, LEAST_RATE), np.nan)
+
+    return Performance(
+        ber_uncoded=resolvable(rates.ber_uncoded),
+        ber=resolvable(rates.ber),
+        per=resolvable(rates.per),
+        extrapolated=sends & (rates.per < least_measured[choices.scheme_index]),
+        throughput_bps=np.nan_to_num(rate_bps * (1 - rates.per)),
+        doubt=doubt * sends,
+    )

@@ -70,7 +70,8 @@ def _gap_power(grid: Numerology, duration_s: float) -> FloatArray:
     Where it cuts the part c out of the receive window's power, and the receiver makes the gain
     good, c/(1 - c) of the signal and noise spreads over the symbol.
     """
-    periods, steps = int(np.ceil((grid.window_s + duration_s) / grid.symbol_s)) + 1, 128
+    periods = int(np.ceil((grid.window_s + duration_s) / grid.symbol_s)) + 1
+    steps = 128
     time_s = (np.arange(periods * steps) / steps - periods / 2) * grid.symbol_s
     before = np.cumsum(grid.window(time_s) ** 2)
     late, early = (np.interp(time_s + side * duration_s, time_s, before) for side in (0.5, -0.5))
@@ -88,7 +89,8 @@ def summarise(grid: Numerology, power: FloatArray) -> PulseResponse:
 
     # A hit between two bins is shared between them.
     upper = depth.astype(np.int64)
-    cell, beyond = (upper + (BINS + 2) * np.arange(size)).ravel(), (depth - upper).ravel()
+    cell = (upper + (BINS + 2) * np.arange(size)).ravel()
+    beyond = (depth - upper).ravel()
     cells = size * (BINS + 2)
     count = np.bincount(cell, 1 - beyond, cells) + np.bincount(cell + 1, beyond, cells)
     dwell_s = count.reshape(size, -1)[:, :BINS] * step_s
@@ -121,10 +123,8 @@ def stacked_means_s(responses: Sequence[PulseResponse], size: int) -> FloatArray
 def stacked_patterns(responses: Sequence[PulseResponse], size: int) -> tuple[FloatArray, IntArray]:
     """`arrival_s` and `pattern` of several responses, padded to one shape."""
     shape = np.max([(1, 1, size), *(each.pattern.shape for each in responses)], axis=0)
-    arrival_s, pattern = (
-        np.zeros((len(responses), shape[0])),
-        np.full((len(responses), *shape), BINS, np.uint8),
-    )
+    arrival_s = np.zeros((len(responses), shape[0]))
+    pattern = np.full((len(responses), *shape), BINS, np.uint8)
     for n, each in enumerate(responses):
         arrivals, slots, _ = each.pattern.shape
         arrival_s[n, :arrivals], pattern[n, :arrivals, :slots] = each.arrival_s, each.pattern

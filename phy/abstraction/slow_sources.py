@@ -34,12 +34,14 @@ class SlowSource:
 
 def slow_sources(links: Links) -> Iterator[SlowSource]:
     """Each terminal once, and each kind of burst as often as any link has it."""
-    present, kinds = links.rate_per_s > 0, dict[object, list[int]]()
+    present = links.rate_per_s > 0
+    kinds = dict[object, list[int]]()
     for n, pulse in enumerate(links.pulses):
         if pulse.is_slow:
             kinds.setdefault(pulse.terminal or pulse, []).append(n)
     for numbers in kinds.values():
-        pulse, found = links.pulses[numbers[0]], np.isin(links.pulse_index, numbers) & present
+        pulse = links.pulses[numbers[0]]
+        found = np.isin(links.pulse_index, numbers) & present
         place = found * 1 if pulse.terminal else np.cumsum(found, axis=1) * found
         for n in range(1, place.max(initial=0) + 1):
             rows = np.flatnonzero((place == n).any(axis=1))

@@ -9,7 +9,7 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..channel.fading import Fading
 from ..channel.recording import Recording
 from ..links import Links
-from ..system import System
+from ..radio import Radio
 from . import calibration
 from .coded.correction import network
 from .subcarrier_powers import SubcarrierPowers
@@ -56,8 +56,7 @@ REASONS = {
 
 
 def doubts(
-    system: System,
-    fading: Fading | None,
+    radio: Radio,
     links: Links,
     powers: SubcarrierPowers,
     features: dict[str, FloatArray] | None,
@@ -71,10 +70,10 @@ def doubts(
     )
     tests: dict[Doubt, ArrayLike] = {
         Doubt.BLANKED: (duty * powers.blanked).sum(axis=1) > calibration.MOST_BLANKED_DUTY,
-        Doubt.SATURATED: (links.peak_w >= system.saturation_w).any(axis=1),
-        Doubt.UNMODELLED: bool(system.mitigation) or not system.air_interface.checked,
+        Doubt.SATURATED: (links.peak_w >= radio.receiver.saturation_w).any(axis=1),
+        Doubt.UNMODELLED: bool(radio.receiver.mitigation) or not radio.waveform.checked,
         Doubt.RECORDING: links.steady_power_w(lambda x: isinstance(x, Recording))[:, 0] > 0,
-        Doubt.OVERDRIVEN: (np.inf if system.backoff_db is None else system.backoff_db)
+        Doubt.OVERDRIVEN: (np.inf if radio.backoff_db is None else radio.backoff_db)
         < calibration.LEAST_BACKOFF_DB,
     }
     if features:
@@ -83,34 +82,32 @@ def doubts(
         hard = (powers.strongest_w > calibration.HARMLESS_HIT * signal_w) & (signal_w > 0)
         present = links.rate_per_s > 0
         bites = hard.any(axis=2) & present
-        loss = features["pulses' loss"] ** 2
-        notable = loss > calibration.NOTABLE_LOSS
+        deficit = features["pulses' deficit"] ** 2
+        notable = deficit > calibration.NOTABLE_DEFICIT
         counts = bites | notable[:, None] & present
         long = links.of_each_source(lambda each: each.width_s * (each.envelope == "rect"))
         pulses_on_channel = features["share on our channel"] - features["share of gaps"]
-        on_channel = loss * pulses_on_channel > calibration.NOTABLE_LOSS
-        missed = features["loss to missed pulses"] ** 2 > calibration.MOST_MISSED_LOSS
+        on_channel = deficit * pulses_on_channel > calibration.NOTABLE_DEFICIT
+        missed = features["deficit to missed pulses"] ** 2 > calibration.MOST_MISSED_DEFICIT
         narrow = (powers.signal_w > 0).sum(axis=1) < calibration.LEAST_SUBCARRIERS
         strong_bursts = links.of_each_source(
             lambda each: each.is_long
         ) * links.peak_w > signal_w.sum(axis=2)
-        estimates = fading is not None and system.channel_estimation != "ideal"
-        short = estimates and system.layout.bursts and system.grant_rows < calibration.LEAST_ROWS
+        estimates = radio.fading is not None and radio.receiver.estimates_channel
+        short = estimates and radio.layout.bursts and radio.layout.rows < calibration.LEAST_ROWS
         tests |= {
-            Doubt.UNLIKE_CALIBRATION: _is_unlike(system, features) & bites.any(axis=1),
-            Doubt.FEW_PILOTS: narrow
-            | short
-            | on_islands(system, fading, powers.signal_w > 0).any(axis=1),
-            Doubt.UNWEIGHTED: missed | notable & (not system.weighting),
+            Doubt.UNLIKE_CALIBRATION: _is_unlike(radio, features) & bites.any(axis=1),
+            Doubt.FEW_PILOTS: narrow | short | on_islands(radio, powers.signal_w > 0).any(axis=1),
+            Doubt.UNWEIGHTED: missed | notable & (not radio.receiver.weighting),
             Doubt.BLANKED_ON_CHANNEL: on_channel & (features["blanked share"] > 0.5),
             Doubt.LONG_PULSES: (counts & (long > calibration.LONGEST_PULSE_S)).any(axis=1),
             Doubt.HIGH_DUTY: ((duty * bites).sum(axis=1) > calibration.MOST_DUTY)
             | (duty * counts > calibration.MOST_SOURCE_DUTY).any(axis=1),
-            Doubt.FADING: fading is not None and not _is_checked(fading),
+            Doubt.FADING: radio.fading is not None and not _is_checked(radio.fading),
             Doubt.CUT_BURSTS: (strong_bursts & present).any(axis=1)
             & (powers.blanked & present).any(axis=1),
         }
-        if system.layout.bursts:
+        if radio.layout.bursts:
             tests[Doubt.JAMMED_TILE] = _is_jammed(powers)
             tests[Doubt.BURST_ON_TILE] = (bites & links.slow).any(axis=1)
     doubt = np.zeros(len(links), np.int64)
@@ -119,12 +116,12 @@ def doubts(
     return doubt
 
 
-def on_islands(system: System, fading: Fading | None, on: BoolArray) -> BoolArray:
+def on_islands(radio: Radio, on: BoolArray) -> BoolArray:
     """Which of the subcarriers that are `on` [link, subcarrier] lie in a short run of their own.
 
     Such a run has too few pilots of its own, which the model of the channel estimate does not see.
     """
-    if not (system.is_wide and system.shapes and fading):
+    if not (radio.is_wide and radio.shapes and radio.fading):
         return np.zeros(on.shape, bool)
     near = on.copy()  # a gap of one or two subcarriers is bridged
     near[:, 1:] |= on[:, :-1]
@@ -136,15 +133,15 @@ def on_islands(system: System, fading: Fading | None, on: BoolArray) -> BoolArra
     return np.asarray(on & (sizes < np.minimum(largest, calibration.LEAST_ISLAND)))
 
 
-def _is_unlike(system: System, features: dict[str, FloatArray]) -> BoolArray:
+def _is_unlike(radio: Radio, features: dict[str, FloatArray]) -> BoolArray:
     """Whether a feature lies outside its range over the calibration links."""
     x = np.column_stack(list(features.values()))
-    names = [system.direction, f"wide-{system.direction}"][: 1 + system.is_wide]
+    names = [radio.direction, f"wide-{radio.direction}"][: 1 + radio.is_wide]
     lowest = np.min([network(name).lowest[1 : 1 + len(features)] for name in names], axis=0)
     highest = np.max([network(name).highest[1 : 1 + len(features)] for name in names], axis=0)
     slack = calibration.RANGE_SLACK * (highest - lowest)
     outside = (x < lowest - slack) | (x > highest + slack)
-    # A mean loss out of range only says that the link is far from its waterfall.
+    # A mean deficit out of range only says that the link is far from its waterfall.
     return np.asarray(outside[:, 1:].any(axis=1))
 
 

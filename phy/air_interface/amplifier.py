@@ -39,7 +39,8 @@ def _gain(power: FloatArray, backoff_db: float) -> FloatArray:
 def _series(backoff_db: float) -> tuple[float, FloatArray]:
     """a_0, and the power of each order of distortion over that of the wanted signal."""
     power, step = np.linspace(0, 150, 30_001, retstep=True)
-    weighted, n = power * _gain(power, backoff_db) * np.exp(-power) * step, np.arange(_ORDERS + 1)
+    weighted = power * _gain(power, backoff_db) * np.exp(-power) * step
+    n = np.arange(_ORDERS + 1)
     a = eval_genlaguerre(n[:, None], 1, power) @ (weighted - power * np.exp(-power) * step)
     return float(1 + a[0]), (a**2 / (n + 1))[1:] / (1 + a[0]) ** 2
 
@@ -79,10 +80,12 @@ def distortion(grid: Numerology, backoff_db: float, power: FloatArray) -> FloatA
 @compiled
 def _distort(correlation: FloatArray, powers: FloatArray) -> None:
     """Turn ρ, as pairs of reals, into Σ powers[n - 1]·ρ·|ρ|^2n, by Horner's rule."""
-    squared, factor = np.empty(correlation.shape[1] // 2), np.empty(correlation.shape[1] // 2)
+    squared = np.empty(correlation.shape[1] // 2)
+    factor = np.empty(correlation.shape[1] // 2)
     for rho in correlation:
         for lag in range(len(squared)):
-            squared[lag], factor[lag] = rho[2 * lag] ** 2 + rho[2 * lag + 1] ** 2, 0.0
+            squared[lag] = rho[2 * lag] ** 2 + rho[2 * lag + 1] ** 2
+            factor[lag] = 0.0
         for power in powers[::-1]:
             for lag in range(len(squared)):
                 factor[lag] = (factor[lag] + power) * squared[lag]

@@ -32,6 +32,11 @@ class Layout:
     # Otherwise one transmitter sends all the time, and codes several packets together.
     bursts: bool
 
+    @property
+    def rows(self) -> int:
+        """Of tiles, in a burst."""
+        return self.symbols // TILE_LENGTH
+
     def with_rows(self, rows: int) -> "Layout":
         """The layout whose bursts are so many rows long."""
         return replace(self, symbols=self.symbols * rows) if self.bursts else self

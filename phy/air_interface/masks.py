@@ -1,11 +1,12 @@
 """Spectral masks: the most that a transmitter may put into each DME channel around its carrier."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..arrays import FloatArray, IntArray
+from ..columns import Columns
 from .emissions import Bands
 
 
@@ -25,11 +26,8 @@ class MaskTable:
 
 
 @dataclass(frozen=True)
-class Masks:
+class Masks(Columns):
     """The mask of each link of a batch."""
 
     table: MaskTable
     index: IntArray  # [link]
-
-    def take(self, rows: IntArray | BoolArray) -> "Masks":
-        return replace(self, index=self.index[rows])

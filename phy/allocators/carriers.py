@@ -1,19 +1,16 @@
 """What LDACS can choose: one half of its carrier on the reverse link, and a second carrier."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..air_interface.masks import MaskTable
 from ..air_interface.numerology import Numerology
 from ..arrays import FloatArray
+from ..link_adaptation import Decisions, LinkAdaptation
+from ..under_mask import power_reductions
 from ..units import from_db
-from .allocator import WORTHWHILE_GAIN, Allocator, as_shares
-from .under_mask import power_reductions
-
-if TYPE_CHECKING:
-    from ..link_adaptation import Decisions, LinkAdaptation
+from .allocator import FLAT, WORTHWHILE_GAIN, Allocator, as_shares
 
 _WEAKER_DB = np.arange(0, 31, 2)  # the second carrier under the first
 # The choice among those takes a carrier's rate as min(log2(1 + SNR/gap), bits), with a gap to
@@ -26,12 +23,15 @@ class Halves(Allocator):
 
     searches = True
 
-    def decide(self, adaptation: "LinkAdaptation", share: FloatArray) -> "Decisions":
-        best, grid = adaptation.best_scheme(share), adaptation.system.grid
-        if len(rows := np.flatnonzero(best.worth < adaptation.rates_bps[-1, grid.core.sum() // 2])):
+    def decide(self, adaptation: LinkAdaptation, share: FloatArray) -> "Decisions":
+        best = adaptation.best_scheme(share)
+        grid = adaptation.radio.grid
+        if len(
+            rows := np.flatnonzero(best.objective < adaptation.rates_bps[-1, grid.core.sum() // 2])
+        ):
             for side in (-1, 1):
                 half = np.tile(grid.core & (np.sign(grid.indices) == side), (len(rows), 1))
-                best.offer(rows, adaptation.take(rows).best_scheme(as_shares(1.0 * half)))
+                best.offer(rows, adaptation.of(rows).best_scheme(as_shares(1.0 * half)))
         return best
 
 
@@ -40,33 +40,33 @@ class Bonding(Allocator):
 
     searches = True
 
-    def decide(self, adaptation: "LinkAdaptation", share: FloatArray) -> "Decisions":
-        system, (own, *pairs) = adaptation.system, adaptation.system.air_interface.spans()
+    def decide(self, adaptation: LinkAdaptation, share: FloatArray) -> "Decisions":
+        radio = adaptation.radio
+        own, *pairs = adaptation.radio.waveform.spans()
         best = adaptation.undecided()
         for span in (*pairs, own):
             ceiling_bps = adaptation.rates_bps[-1, span.sum()] * (1 - WORTHWHILE_GAIN)
-            if len(rows := np.flatnonzero(best.worth < ceiling_bps)):
-                some = adaptation.take(rows)
+            if len(rows := np.flatnonzero(best.objective < ceiling_bps)):
+                some = adaptation.of(rows)
                 if span is own:
                     alone = as_shares(np.tile(1.0 * own, (len(rows), 1)))
-                    best.offer(
-                        rows, (HALVES if system.has_halves else Allocator()).decide(some, alone)
-                    )
+                    single = HALVES if radio.has_halves else FLAT
+                    best.offer(rows, single.decide(some, alone))
                 else:
                     best.offer(rows, some.best_scheme(_pair(some, 1.0 * own, 1.0 * (span & ~own))))
         return best
 
 
-def _pair(adaptation: "LinkAdaptation", first: FloatArray, second: FloatArray) -> FloatArray:
+def _pair(adaptation: LinkAdaptation, first: FloatArray, second: FloatArray) -> FloatArray:
     """Two carriers with the powers that promise the most under each link's mask."""
-    system, links = adaptation.system, adaptation.links
+    radio, links = adaptation.radio, adaptation.links
     ratio = from_db(-_WEAKER_DB)
     shares = as_shares(first + ratio[:, None] * second)
-    if links.masks is None or system.layout.bursts:  # each tile must get through by itself
+    if links.masks is None or radio.layout.bursts:  # each tile must get through by itself
         return np.tile(shares[0], (len(links), 1))
     masks = links.masks
-    lower = _reductions(system.grid, system.backoff_db, masks.table, shares.tobytes())[masks.index]
-    snr = links.signal_w / (links.noise_w_per_hz * system.grid.spacing_hz * _SNR_GAP)
+    lower = _reductions(radio.grid, radio.backoff_db, masks.table, shares.tobytes())[masks.index]
+    snr = links.signal_w / (links.noise_w_per_hz * radio.grid.spacing_hz * _SNR_GAP)
     snr = snr[:, None] * shares.max(axis=1) / lower
     bits = sum(np.minimum(np.log2(1 + each), _MOST_BITS) for each in (snr, snr * ratio))
     return np.asarray(shares[np.argmax(bits, axis=1)])

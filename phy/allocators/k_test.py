@@ -6,7 +6,7 @@ K test is its constraint that P_n = 0 unless I_n < K·N. Water-filling solves it
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +14,8 @@ from numpy.typing import ArrayLike
 from ..air_interface.numerology import OfdmNumerology, shaped_grid
 from ..arrays import FloatArray
 from ..links import Links
+from ..radio import Radio
 from .allocator import NOTABLE, Allocator, Spectrum, as_shares
-
-if TYPE_CHECKING:
-    from ..system import System
 
 Policy = Literal["water-filling", "equal-sinr", "equal-power"]
 POLICIES: tuple[Policy, ...] = get_args(Policy)
@@ -26,17 +24,19 @@ POLICIES: tuple[Policy, ...] = get_args(Policy)
 @dataclass(frozen=True)
 class KTest(Allocator):
     policy: Policy
+    k: float = 1.0
 
     settings = ("k",)
 
-    def shares(self, system: "System", links: Links) -> FloatArray:
-        spectrum = Spectrum.of(links, system)
+    def shares(self, radio: Radio, links: Links) -> FloatArray:
+        spectrum = Spectrum.of(links, radio)
         interference_w = np.where(spectrum.usable, spectrum.interference_w, np.inf)
-        levels_w = interference_w, spectrum.noise_w[:, 0], spectrum.signal_w
-        return as_shares(allocate(*levels_w, system.k, self.policy))
+        noise_w = spectrum.noise_w[:, 0]
+        return as_shares(allocate(interference_w, noise_w, spectrum.signal_w, self.k, self.policy))
 
-    def notable_interference(self, system: "System") -> float:
-        return min(NOTABLE, system.k)
+    @property
+    def notable_interference(self) -> float:
+        return min(NOTABLE, self.k)
 
 
 def allocate(
@@ -58,7 +58,8 @@ def allocate(
     array([1. , 1.5, 0. ])
     """
     interference = np.asarray(interference_w, float)
-    noise, total = np.asarray(noise_w, float)[..., None], np.asarray(total_w, float)[..., None]
+    noise = np.asarray(noise_w, float)[..., None]
+    total = np.asarray(total_w, float)[..., None]
     if not (np.all(interference >= 0) and np.all(noise > 0) and np.all(total >= 0) and k > 0):
         raise ValueError("Powers must be linear and not negative; the noise and k must exceed 0.")
     usable = interference < k * noise
@@ -94,7 +95,8 @@ def integrate_psd(frequency_hz: ArrayLike, psd_w_per_hz: ArrayLike, subcarriers:
     >>> integrate_psd([-500e3, 500e3], [1e-6, 1e-6], subcarriers=16).round(6)
     array([0.0625, 0.0625, 0.0625, 0.0625, 0.0625, 0.0625])
     """
-    frequency, psd = np.asarray(frequency_hz, float), np.asarray(psd_w_per_hz, float)
+    frequency = np.asarray(frequency_hz, float)
+    psd = np.asarray(psd_w_per_hz, float)
     grid = OfdmNumerology(*shaped_grid(subcarriers))
     edges_hz = (np.arange(-grid.edge, grid.edge + 2) - 0.5) * grid.spacing_hz
     if (

@@ -2,44 +2,43 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import FloatArray
 from ..links import Links
-from ..plugins.registry import Plugin
+from ..plugins.parameters import NO_PARAMETERS, Parameters
+from ..radio import Radio
 from .allocator import ALLOCATORS, Allocator, Spectrum, as_shares
 
-if TYPE_CHECKING:
-    from ..system import System
-
-_Weights = TypeVar("_Weights", bound=Callable[[Spectrum], ArrayLike])
+_Weights = TypeVar("_Weights", bound=Callable[..., ArrayLike])
 
 
-def register_allocator(name: str) -> Callable[[_Weights], _Weights]:
+def register_allocator(name: str, *, remembers: bool = False) -> Callable[[_Weights], _Weights]:
     """A decorator that lets a system say `allocator: NAME`.
 
-    The function takes a `Spectrum` and returns weights [link, subcarrier], none negative. Each
-    link's are scaled to its transmitter's power; where all are zero, the link is down.
+    The function takes a `Spectrum`, and the system's `allocator_parameters` as keywords. It returns
+    weights [link, subcarrier], none negative. Each link's are scaled to its transmitter's power;
+    where all are zero, the link is down. One that `remembers` may read `Spectrum.previous_share`.
     """
-    return ALLOCATORS.decorator(name)
+    return ALLOCATORS.decorator(name, remembers)
 
 
 @dataclass(frozen=True)
 class PluggedIn(Allocator):
-    plugin: Plugin
+    name: str  # looked up at each call, since registering it again replaces the function
+    allocator_parameters: Parameters = NO_PARAMETERS
 
-    def shares(self, system: "System", links: Links) -> FloatArray:
-        shape = len(links), system.grid.size
-        weights = self.plugin.call(
-            Spectrum.of(links, system), shape=shape, axes="[link, subcarrier]"
+    settings = ("allocator_parameters",)
+
+    def shares(self, radio: Radio, links: Links) -> FloatArray:
+        plugin = ALLOCATORS.plugin(self.name)
+        assert plugin
+        weights = plugin.weights(
+            Spectrum.of(links, radio),
+            self.allocator_parameters,
+            shape=(len(links), radio.grid.size),
+            axes="[link, subcarrier]",
         )
-        if (weights < 0).any():
-            raise self.plugin.fault(
-                f"returned a negative weight, {weights.min():.3g}. Clip it with np.maximum(w, 0)."
-            )
-        if np.isinf(weights).any():
-            raise self.plugin.fault("returned an infinite weight. Look for a division by zero.")
         return as_shares(weights)

@@ -49,7 +49,8 @@ class Fading(BaseModel):
             power = np.array([1 - _FAR_ECHO_SHARE, _FAR_ECHO_SHARE])
         else:
             along = np.linspace(0, 1, min(6, 1 + max(1, round(self.delay_us / 1.6))))
-            delay_s, power = along * self.delay_us / 1e6, 0.01**along
+            delay_s = along * self.delay_us / 1e6
+            power = 0.01**along
         return delay_s, self.scattered * power / power.sum()
 
     def shifts_hz(self, quantiles: FloatArray) -> FloatArray:
@@ -115,8 +116,10 @@ def amplitudes(fading: Fading | None) -> tuple[FloatArray, FloatArray]:
     """A quadrature of the Rice distribution: amplitudes with a mean square of 1, and weights."""
     if fading is None:
         return np.ones(1), np.ones(1)
-    direct, variance = np.sqrt(1 - fading.scattered), fading.scattered / 2
-    low, high = max(direct - 7 * np.sqrt(variance), 0), direct + 6 * np.sqrt(variance)
+    direct = np.sqrt(1 - fading.scattered)
+    variance = fading.scattered / 2
+    low = max(direct - 7 * np.sqrt(variance), 0)
+    high = direct + 6 * np.sqrt(variance)
     # Squaring crowds the nodes into the deep fades, where the errors are.
     along = (np.arange(96) + 0.5) / 96
     amplitude = low + (high - low) * along**2

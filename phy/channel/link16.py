@@ -12,7 +12,9 @@ from .pulses import Pulse
 HOPS_HZ = 1e6 * np.concatenate(
     [np.arange(a, b + 1, 3.0) for a, b in ((969, 1008), (1053, 1065), (1113, 1206))]
 )
-SLOT_S, PULSES_IN_SLOT, HOP_S = 12 / 1536, 258, 13e-6
+SLOT_S = 12 / 1536
+PULSES_IN_SLOT = 258
+HOP_S = 13e-6
 MESSAGE_S = PULSES_IN_SLOT * HOP_S
 # Farther off, MSK's spectrum is 45 dB down, and the transmitter's filter is taken to end it.
 WITHIN_HZ = 14e6

@@ -165,7 +165,8 @@ class Pulse:
         """The spectra [draw, frequency] of bursts with random chips, at an FFT's frequencies."""
         from scipy.signal import czt  # slow to import, and seldom needed
 
-        chips, order = round(self.width_s * self.chips_per_s), np.argsort(frequency_hz)
+        chips = round(self.width_s * self.chips_per_s)
+        order = np.argsort(frequency_hz)
         signs = rng.choice([-1.0, 1.0], (count, chips)) * 1j ** (np.arange(chips) % 4)
         turns = 2j * np.pi * (frequency_hz[order] - self.offset_hz) * self._chip_s
         sums = np.empty((count, len(order)), complex)

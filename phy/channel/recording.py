@@ -77,12 +77,14 @@ class Recording(Steady):
 
         The whole recording has a mean power of 1.
         """
-        size, source = scipy.fft.next_fast_len(count + 2 * _MARGIN), self.samples
+        size = scipy.fft.next_fast_len(count + 2 * _MARGIN)
+        source = self.samples
         taken = max(round(size * source.rate_hz / rate_hz), 1)
         lines = scipy.fft.fft(source.looped(int(rng.integers(source.count)), taken), norm="forward")
         place = (np.arange(taken) + taken // 2) % taken - taken // 2
         place += round(self.offset_hz * size / rate_hz)
-        within, spectrum = np.abs(place) < size // 2, np.zeros(size, np.complex64)
+        within = np.abs(place) < size // 2
+        spectrum = np.zeros(size, np.complex64)
         spectrum[place[within]] = lines[within] / np.sqrt(source.mean_power)
         return spectrum, slice(_MARGIN, _MARGIN + count)
 

@@ -45,7 +45,8 @@ class Steady:
         >>> Steady.sampled([0, 10, 20], [1, 3, 1]).parts
         (0.125, 0.75, 0.125)
         """
-        frequency, density = np.asarray(frequency_hz, float), np.asarray(psd, float)
+        frequency = np.asarray(frequency_hz, float)
+        density = np.asarray(psd, float)
         if (
             len(frequency) < 2
             or frequency.shape != density.shape

@@ -52,7 +52,8 @@ class Codec:
         # Padding and punctured bits are both read from a zero that is appended for them.
         self._sources = np.full(self.channel_bits, -1)
         self._places = np.full(2 * (self._inner_bits + convolutional.TAIL_BITS), -1)
-        self._sources[helix[: len(kept)]], self._places[kept] = kept, helix[: len(kept)]
+        self._sources[helix[: len(kept)]] = kept
+        self._places[kept] = helix[: len(kept)]
 
     def encode(self, payload: ByteArray) -> ByteArray:
         """The channel bits [block, bit]."""
@@ -65,7 +66,8 @@ class Codec:
 
     def decode(self, soft: NDArray[np.int8]) -> ByteArray:
         """The payload from soft bits [block, bit], in which a positive value favours 0."""
-        blocks, (pdus, length) = len(soft), self.payload_shape
+        blocks = len(soft)
+        pdus, length = self.payload_shape
         by_columns = np.packbits(viterbi.decode(_gather(soft, self._places)), axis=1)
         words = by_columns.reshape(blocks, -1, pdus).transpose(0, 2, 1)
         white, _ = reed_solomon.decode(words.reshape(-1, self._code.word_bytes), self._parity)

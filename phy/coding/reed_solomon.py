@@ -80,9 +80,12 @@ def _inverse(x: int, times: IntArray) -> int:
 def _locator(syndromes: IntArray, times: IntArray) -> IntArray:
     """The error locator polynomial, by Berlekamp and Massey."""
     size = len(syndromes) + 1
-    locator, earlier = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    locator = np.zeros(size, np.int64)
+    earlier = np.zeros(size, np.int64)
     locator[0] = earlier[0] = 1
-    degree, shift, earlier_inverse = 0, 1, 1
+    degree = 0
+    shift = 1
+    earlier_inverse = 1
     for n in range(size - 1):
         mismatch = 0
         for j in range(degree + 1):
@@ -91,7 +94,9 @@ def _locator(syndromes: IntArray, times: IntArray) -> IntArray:
         for j in range(shift, size):
             locator[j] ^= times[times[mismatch, earlier_inverse], earlier[j - shift]]
         if mismatch and 2 * degree <= n:
-            degree, shift, earlier = n + 1 - degree, 0, before
+            degree = n + 1 - degree
+            shift = 0
+            earlier = before
             earlier_inverse = _inverse(mismatch, times)
         shift += 1
     return locator[: degree + 1]
@@ -103,7 +108,8 @@ def _correct(
 ) -> BoolArray:
     length, parity = words.shape[1], remainders.shape[1]
     failed = np.zeros(len(words), np.bool_)
-    syndromes, evaluator = np.empty(parity, np.int64), np.empty(parity, np.int64)
+    syndromes = np.empty(parity, np.int64)
+    evaluator = np.empty(parity, np.int64)
     for row in range(len(words)):
         if not remainders[row].any():
             continue

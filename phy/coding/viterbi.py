@@ -40,7 +40,8 @@ def _advance_ir(context: Any, builder: Any, signature: Any, arguments: Any) -> A
         context.make_array(kind)(context, builder, value).data
         for kind, value in zip(signature.args[:3], arguments[:3], strict=True)
     )
-    word, index = ir.IntType(16), ir.IntType(32)
+    word = ir.IntType(16)
+    index = ir.IntType(32)
     vector = ir.VectorType(word, _HALF)
 
     def shuffle(first: Any, second: Any, lanes: list[int]) -> Any:
@@ -91,10 +92,12 @@ def _advance_typing(_: Any, metrics: Any, soft: Any, choices: Any, start: Any, s
 
 def _advance_in_numpy(metrics: Any, soft: Any, choices: Any, start: int, stop: int) -> None:
     """The same without the compiler, for NUMBA_DISABLE_JIT=1."""
-    signs, bit = np.array([_signs(each) for each in GENERATORS]), 1 << np.arange(_HALF)
+    signs = np.array([_signs(each) for each in GENERATORS])
+    bit = 1 << np.arange(_HALF)
     for step in range(start, stop):
         gain = soft[2 * step : 2 * step + 2].astype(int) @ signs
-        low, high = metrics[:_HALF].copy(), metrics[_HALF:].copy()
+        low = metrics[:_HALF].copy()
+        high = metrics[_HALF:].copy()
         for new, signed in enumerate((gain, -gain)):
             choices[2 * step + new] = bit @ (high - signed > low + signed)
             metrics[new::2] = np.maximum(low + signed, high - signed)

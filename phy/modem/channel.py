@@ -24,7 +24,8 @@ def white_noise(rng: np.random.Generator, count: int, power: float) -> ComplexAr
     radius = np.sqrt(np.float32(-power) * np.log((radius + np.float32(0.5)) * np.float32(2.0**-32)))
     angle *= np.float32(2 * np.pi * 2.0**-32)
     noise = np.empty(count, np.complex64)
-    noise.real, noise.imag = radius * np.cos(angle), radius * np.sin(angle)
+    noise.real = radius * np.cos(angle)
+    noise.imag = radius * np.sin(angle)
     return noise
 
 
@@ -59,7 +60,8 @@ def _add(
     for n in range(len(ticks)):
         first = ticks[n] // _FRACTIONS - length // 2
         skipped = max(-first, 0)
-        shape, target = templates[ticks[n] % _FRACTIONS, skipped:], samples[first + skipped :]
+        shape = templates[ticks[n] % _FRACTIONS, skipped:]
+        target = samples[first + skipped :]
         for j in range(min(len(shape), len(target))):
             target[j] += amplitude[n] * shape[j]
 

@@ -22,7 +22,8 @@ def add_steady(
     power: float,
 ) -> None:
     """Add a recording, a carrier of random phase, or Gaussian noise with the spectrum given."""
-    passband, count = front_end(sample_rate_hz), len(samples)
+    passband = front_end(sample_rate_hz)
+    count = len(samples)
     if isinstance(steady, Recording):
         spectrum, kept = steady.spectrum(rng, count, sample_rate_hz)
         spectrum *= np.sqrt(power) * passband.gain(
@@ -36,7 +37,8 @@ def add_steady(
         samples += (np.sqrt(power) * gain * np.exp(2j * np.pi * turns)).astype(np.complex64)
         return
     size = scipy.fft.next_fast_len(count)
-    frequency_hz, half_hz = scipy.fft.fftfreq(size, 1 / sample_rate_hz), sample_rate_hz / size / 2
+    frequency_hz = scipy.fft.fftfreq(size, 1 / sample_rate_hz)
+    half_hz = sample_rate_hz / size / 2
     parts = steady.part_between(frequency_hz - half_hz, frequency_hz + half_hz)
     shape = (np.sqrt(power * parts) * passband.gain(frequency_hz)).astype(np.float32)
     samples += scipy.fft.ifft(white_noise(rng, size, 1.0) * shape, norm="forward")[:count]
@@ -52,7 +54,8 @@ def arrivals(
 ) -> list[Train]:
     """A train over `count` samples for each pulse with its rate."""
     hopped: dict[int, tuple[FloatArray, np.ndarray]] = {}
-    found, taken = list[Train](), dict[int, int]()
+    found = list[Train]()
+    taken = dict[int, int]()
     for pulse, rate_per_s in sources:
         if not pulse.terminal:
             margin = pulse.duration_s * sample_rate_hz

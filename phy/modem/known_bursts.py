@@ -47,7 +47,8 @@ class Bursts:
         passed: FloatArray | None,
     ) -> FloatArray:
         """Their mean power in each cell [slot, subcarrier], of what a blanker has `passed`."""
-        table, level = _hits(grid, replace(self.pulse, terminal=0), passband), np.ones(len(self.at))
+        table = _hits(grid, replace(self.pulse, terminal=0), passband)
+        level = np.ones(len(self.at))
         if passed is not None and not self.pulse.is_long:
             first, last = self._edges(sample_rate_hz, len(passed))
             so_far = np.append(0, np.cumsum(passed**2, dtype=float))

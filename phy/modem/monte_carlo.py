@@ -7,10 +7,8 @@ from typing import Literal
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from ..choice import Choice
-from ..links import Link
 from .tally import Tally
-from .transceiver import BLOCK_PACKETS, Transceiver, default_sample_rate_hz
+from .transceiver import BLOCK_PACKETS, Transceiver
 
 _LIBRARIES = ThreadpoolController()
 
@@ -48,21 +46,16 @@ class Stop:
         return tally.errors >= self.errors or (high - low) / 2 <= self.relative_width * tally.rate
 
 
-def measure(
-    choice: Choice,
-    link: Link,
+def count_errors(
+    transceiver: Transceiver,
     rng: np.random.Generator,
-    stop: Stop = Stop(),
-    sample_rate_hz: float | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    stop: Stop,
+    progress: Callable[[int, int], None] | None,
 ) -> Measurement:
-    """Send random bits over `link` with the allocation and scheme of `choice`, and count errors."""
-    system, scheme = choice.system, choice.scheme
-    if not choice.share.any():
-        raise ValueError("No subcarrier is active, so there is nothing to send.")
-    sample_rate_hz = sample_rate_hz or default_sample_rate_hz(system, link)
-    transceiver = Transceiver(choice, link, sample_rate_hz)
-    packets, symbol_bits = BLOCK_PACKETS, scheme.bits * np.count_nonzero(choice.share)
+    """Send bursts of random bits until `stop` is reached."""
+    scheme = transceiver.sent.scheme
+    packets = BLOCK_PACKETS
+    symbol_bits = scheme.bits * np.count_nonzero(transceiver.sent.share)
     # At worst a pulse makes guesses of one symbol's bits, or of a whole coding block's.
     lost_packets, lost_bits = (
         (scheme.code.pdus, scheme.code.pdus * scheme.packet_bits)

@@ -11,14 +11,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..arrays import ComplexArray, FloatArray
 from ..channel.pulses import Pulse
 from ..channel.steady import Steady
+from ..radio import Radio
 from ..receiver.blanker import blanker_gain, front_end, tracked_power
 from ..receiver.filters import Passband
 from ..receiver.pulse_detector import DETECTION_RATIO, background, is_watched, single
 from ..receiver.steady_response import at_converter, in_detector
-from ..system import System
+from ..waveforms.multicarrier import Modem
 from .channel import add_pulses
 from .known_bursts import Bursts
-from .multicarrier import Modem
 
 _LEAST_KEPT = 0.05  # of a symbol; with less, its gain is not made good any further
 
@@ -42,44 +42,53 @@ class Receiver:
 
     def __init__(
         self,
-        system: System,
+        radio: Radio,
         modem: Modem,
         power: FloatArray,
         pulses: list[Pulse],
-        fades: bool,
         steady: Sequence[tuple[Steady, float]] = (),
     ) -> None:
         """`power` is the wanted signal's on each subcarrier; `pulses` come strongest first."""
-        self._system, self._modem, self._power = system, modem, power
-        self._sample_rate_hz = modem.size * system.grid.spacing_hz
-        self._fades, self._steady = fades, steady
-        self._passband = system.passband(power > 0)
-        self._weights = system.weighting and system.coded
+        self._radio = radio
+        self._modem = modem
+        self._power = power
+        self._sample_rate_hz = modem.size * radio.grid.spacing_hz
+        self._steady = steady
+        self._passband = radio.passband(power > 0)
+        self._weights = radio.receiver.weighting
         self._watched = list(dict.fromkeys(single(each) for each in pulses if is_watched(each)))
 
     def receive(
         self, samples: ComplexArray, awake: FloatArray | None = None, trains: Sequence[Bursts] = ()
     ) -> Demodulated:
         """`awake` is 0 for the samples in which the receiver knows that it was deaf, and else 1."""
-        system, modem, gain, passed = self._system, self._modem, awake, None
-        bursts, rate_hz = [each for each in trains if each.pulse.is_burst], self._sample_rate_hz
+        radio = self._radio
+        modem = self._modem
+        gain = awake
+        passed = None
+        bursts = [each for each in trains if each.pulse.is_burst]
+        rate_hz = self._sample_rate_hz
         # A gain control follows what is steady, and long bursts too.
         long = sum(each.envelope(rate_hz, len(samples)) for each in bursts if each.pulse.is_long)
         replica = self._replica(samples, bursts) if self._weights and self._watched else None
-        if system.blanking != "off":
-            clean, clip = self._power.sum() + modem.size, system.blanking == "clip"
+        if radio.receiver.blanks:
+            clean = self._power.sum() + modem.size
+            clip = radio.receiver.blanker == "clip"
             clean += sum(power * at_converter(spectrum) for spectrum, power in self._steady)
-            if self._fades:  # or the blanker would cut the signal's own peaks wherever it is strong
+            if (
+                radio.fading
+            ):  # or the blanker would cut the signal's own peaks wherever it is strong
                 clean = np.maximum(tracked_power(samples, rate_hz), np.float32(clean))
-            passed = blanker_gain(samples, clean + long, system.blanking_threshold_db, clip)
-            samples, gain = samples * passed, passed if awake is None else passed * awake
+            passed = blanker_gain(samples, clean + long, radio.receiver.threshold_db, clip)
+            samples = samples * passed
+            gain = passed if awake is None else passed * awake
             replica = None if replica is None else replica * passed
         pulse_noise = None if replica is None else np.abs(self._demodulate(replica)) ** 2
         if self._weights and bursts:
             centres = modem.centres(len(modem.average(np.ones(len(samples), np.float32))))
             ahead = self._passband or front_end(rate_hz)
             for each in bursts:
-                noise = each.noise(system.grid, ahead, centres, rate_hz, passed)
+                noise = each.noise(radio.grid, ahead, centres, rate_hz, passed)
                 pulse_noise = noise if pulse_noise is None else pulse_noise + noise
         if gain is None:
             return Demodulated(self._demodulate(samples), pulse_noise)
@@ -101,7 +110,8 @@ class Receiver:
 
     def _replica(self, samples: ComplexArray, bursts: Sequence[Bursts]) -> ComplexArray:
         """The pulses that can be found in `samples`, each kind in what the earlier ones leave."""
-        grid, replica = self._system.grid, np.zeros_like(samples)
+        grid = self._radio.grid
+        replica = np.zeros_like(samples)
         for each in bursts:  # which would set off the matched filters
             samples = samples * (
                 each.envelope(self._sample_rate_hz, len(samples)) < self._power.sum()

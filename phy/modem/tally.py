@@ -57,6 +57,7 @@ class Tally:
             independent = self.block_trials * self.rate * (1 - self.rate)
             inflation = max(variance / independent, 1.0) if independent else self.worst_burst
             inflation *= (stdtrit(self.blocks - 1, tail) / ndtri(tail)) ** 2
-        wrong, right = self.errors / inflation, (self.trials - self.errors) / inflation
+        wrong = self.errors / inflation
+        right = (self.trials - self.errors) / inflation
         low = betaincinv(wrong, right + 1, tail) if wrong else 0.0
         return float(low), float(betaincinv(wrong + 1, right, 1 - tail) if right else 1.0)

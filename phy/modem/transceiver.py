@@ -5,22 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..air_interface.amplifier import amplified, distortion
-from ..air_interface.rates import data_power_share
-from ..air_interface.schemes import FORWARD_BLOCK_PDUS
+from ..air_interface.schemes import FORWARD_BLOCK_PDUS, Scheme
 from ..arrays import ByteArray, ComplexArray, FloatArray, IntArray
 from ..channel.fading import dispersion_noise
 from ..channel.pulses import Pulse
 from ..channel.recording import Recording
-from ..choice import Choice
 from ..coding.chain import Codec
 from ..links import Link
+from ..radio import Radio
+from ..rates import data_power_share
 from ..receiver.blanker import CONVERTER_HZ
 from ..receiver.channel_estimation import estimator
 from ..receiver.filters import filter_response
 from ..receiver.front_end import overload_s
 from ..receiver.mitigation import mitigate
 from ..receiver.steady_response import steady_response
-from ..system import System
 from . import qam
 from .channel import Multipath, shut, white_noise
 from .interference import add_steady, add_train, arrivals
@@ -29,6 +28,15 @@ from .receiver import Demodulated, Receiver
 
 _BURST_SAMPLES = 80_000  # small enough to stay in the processor's cache
 BLOCK_PACKETS = FORWARD_BLOCK_PDUS  # also for short packets, far longer than a pulse's response
+
+
+@dataclass(frozen=True, eq=False)
+class Transmission:
+    """What is sent on one link, and by what."""
+
+    radio: Radio
+    scheme: Scheme
+    share: FloatArray  # [usable subcarrier]: its part of the power
 
 
 @dataclass(frozen=True)
@@ -63,11 +71,11 @@ class Capture:
     bursts: list[Bursts]
 
 
-def default_sample_rate_hz(system: System, link: Link) -> float:
+def default_sample_rate_hz(radio: Radio, link: Link) -> float:
     """The converter's rate, or a multiple of it where nothing keeps far pulses out."""
     offsets_hz = [each.pulse.offset_hz for each in link.interferers]
     offsets_hz += [edge_hz for each in link.steady for edge_hz in each.spectrum.span_hz]
-    if not system.hears_far_pulses or not offsets_hz:
+    if not radio.hears_far_pulses or not offsets_hz:
         return CONVERTER_HZ
     # A window with hard edges leaks from afar, and a sampled one leaks more than a real one.
     farthest_hz = max(map(abs, offsets_hz))
@@ -78,24 +86,29 @@ class Transceiver:
     """Sends random bits. Powers are in units of the thermal noise on one subcarrier."""
 
     def __init__(
-        self, choice: Choice, link: Link, sample_rate_hz: float, samples: int = _BURST_SAMPLES
+        self, sent: Transmission, link: Link, sample_rate_hz: float, samples: int = _BURST_SAMPLES
     ) -> None:
         """A burst has about so many `samples`."""
-        system, scheme, share = choice.system, choice.scheme, choice.share
-        grid = self._grid = system.grid
-        self._system, self._scheme, self._sample_rate_hz = system, scheme, sample_rate_hz
-        self.modem = system.air_interface.modem(sample_rate_hz)
+        self.sent = sent
+        radio = sent.radio
+        scheme = sent.scheme
+        share = sent.share
+        grid = self._grid = radio.grid
+        self._radio = radio
+        self._scheme = scheme
+        self._sample_rate_hz = sample_rate_hz
+        self.modem = radio.waveform.modem(sample_rate_hz)
         unit_w = self._unit_w = link.noise_w_per_hz * grid.spacing_hz
         self._sources: list[tuple[Pulse, float, float]] = [
             (
-                each.pulse.with_skirts(system.skirts),
+                each.pulse.with_skirts(radio.skirts),
                 each.peak_w / unit_w,
                 each.rate_per_s,
             )
             for each in sorted(link.interferers, key=lambda each: -each.peak_w)
         ]
         power = share * link.signal_w / unit_w
-        self._fading = system.fading_in(link.phase)
+        self._fading = radio.fading
         pulses = [each[0] for each in self._sources]
         self._steady_sources = [(each.spectrum, each.power_w / unit_w) for each in link.steady]
         known = [
@@ -103,29 +116,28 @@ class Transceiver:
             for each, level in self._steady_sources
         ]
         for each in (x for x, _ in self._steady_sources if isinstance(x, Recording)):
-            pulses += [pulse.with_skirts(system.skirts) for pulse in each.expected]
-        self._receiver = Receiver(
-            system, self.modem, power, pulses, self._fading is not None, known
-        )
+            pulses += [pulse.with_skirts(radio.skirts) for pulse in each.expected]
+        self._receiver = Receiver(radio, self.modem, power, pulses, known)
         self._active: IntArray = np.flatnonzero(share)
-        self._frame, self._mean_power = system.frame(share), float(power.sum())
+        self._frame = radio.frame(share)
+        self._mean_power = float(power.sum())
         distorted = np.zeros(grid.size)
-        if system.backoff_db is not None:
-            distorted = distortion(grid, system.backoff_db, power[None])[0, grid.indices]
+        if radio.backoff_db is not None:
+            distorted = distortion(grid, radio.backoff_db, power[None])[0, grid.indices]
 
         # The receiver knows its own filter and the steady noise, as it would by long averaging.
-        power = power * data_power_share(system)
-        own = filter_response(grid, system.passband(share > 0))
+        power = power * data_power_share(radio)
+        own = filter_response(grid, radio.passband(share > 0))
         self._amplitude = np.sqrt(power).astype(np.float32)
         self._heard = np.where(share > 0, power * own.signal_gain, 1).astype(np.float32)
         steady = own.noise_gain + power @ own.leakage + power * dispersion_noise(grid, self._fading)
         steady += distorted
-        ahead = system.ahead_of_demodulator(system.passband(share > 0))
+        ahead = radio.receiver.ahead_of_demodulator(radio.passband(share > 0))
         for spectrum, level in known:
             steady += level * steady_response(grid, spectrum, ahead)
         self._steady = steady.astype(np.float32)
 
-        passband = system.passband()
+        passband = radio.passband()
         self._guard = (
             int((grid.window_s / 2 + (passband.ringing_s if passband else 0)) / grid.symbol_s) + 1
         )
@@ -134,13 +146,15 @@ class Transceiver:
 
     def _lay_out(self, samples: int) -> None:
         """Find how many blocks make a burst, and the cells that they fill."""
-        grid, count = self._grid, len(self._active)
+        grid = self._grid
+        count = len(self._active)
         cells = BLOCK_PACKETS * self._scheme.packet_symbols
         symbols = samples / (grid.symbol_s * self._sample_rate_hz)
         self._blocks = max(1, round(symbols * count / cells))
         period, order = 1, self._active
         if self._codec:
-            period, order = len(self._frame.known), self._frame.data_order
+            period = len(self._frame.known)
+            order = self._frame.data_order
         repeats = -(-self._blocks * cells // len(order))
         self._symbols = repeats * period
         self._data = (order + period * grid.size * np.arange(repeats)[:, None]).ravel()[
@@ -149,10 +163,11 @@ class Transceiver:
 
     def send(self, rng: np.random.Generator) -> Errors:
         """Send one burst and count its errors."""
-        bits, (payload, labels) = self._scheme.bits, self._draw(rng)
+        bits = self._scheme.bits
+        payload, labels = self._draw(rng)
         arrived = self.propagate(rng, self.transmit(rng, labels))
         samples = arrived.samples
-        if mitigation := self._system.mitigation:
+        if mitigation := self._radio.receiver.mitigation:
             samples = mitigate(mitigation, samples, self._unit_w, self._sample_rate_hz)
         demodulated = self._receiver.receive(samples, arrived.awake, arrived.bursts)
         axes, sinr = self._equalise(demodulated, arrived.multipath)
@@ -167,7 +182,8 @@ class Transceiver:
 
     def capture(self, rng: np.random.Generator) -> Capture:
         """Send one burst, and keep what went in and what arrived."""
-        (payload, labels), scale = self._draw(rng), np.sqrt(self._unit_w)
+        payload, labels = self._draw(rng)
+        scale = np.sqrt(self._unit_w)
         sent = self.transmit(rng, labels)
         arrived = self.propagate(rng, sent, apart=True)
         assert arrived.interference is not None
@@ -203,7 +219,8 @@ class Transceiver:
 
     def transmit(self, rng: np.random.Generator, labels: ByteArray | None = None) -> ComplexArray:
         """A burst's samples. Random cells come before and after, so that it has no quiet ends."""
-        samples, backoff_db = self._modulate(rng, labels), self._system.backoff_db
+        samples = self._modulate(rng, labels)
+        backoff_db = self._radio.backoff_db
         return samples if backoff_db is None else amplified(samples, self._mean_power, backoff_db)
 
     def _modulate(self, rng: np.random.Generator, labels: ByteArray | None) -> ComplexArray:
@@ -222,7 +239,7 @@ class Transceiver:
         cells *= self._amplitude
         is_pilot = np.zeros(cells.shape, bool)
         is_pilot[guard:-guard] = np.tile(layout.is_pilot, (self._symbols // len(layout.known), 1))
-        return self.modem.modulate(self._system.air_interface.protect_pilots(cells, is_pilot))
+        return self.modem.modulate(self._radio.waveform.protect_pilots(cells, is_pilot))
 
     def propagate(
         self, rng: np.random.Generator, sent: ComplexArray, apart: bool = False
@@ -238,11 +255,9 @@ class Transceiver:
         for spectrum, power in self._steady_sources:
             add_steady(samples, rng, spectrum, rate_hz, power)
 
-        level, awake, limited = (
-            self._system.saturation_w / self._unit_w,
-            None,
-            np.zeros_like(samples),
-        )
+        level = self._radio.receiver.saturation_w / self._unit_w
+        awake = None
+        limited = np.zeros_like(samples)
         times = arrivals(rng, [(each[0], each[2]) for each in self._sources], len(sent), rate_hz)
         trains = []
         for (pulse, peak, _), train in zip(self._sources, times, strict=True):
@@ -252,7 +267,7 @@ class Transceiver:
             if deafens:
                 awake = np.ones(len(samples), np.float32) if awake is None else awake
                 length = overload_s(pulse) * rate_hz
-                recovery = 0 if pulse.is_gap else self._system.recovery_us / 1e6 * rate_hz
+                recovery = 0 if pulse.is_gap else self._radio.receiver.recovery_s * rate_hz
                 shut(awake, train.at - length / 2, length + recovery)
         samples = samples if awake is None else samples * awake + limited
         alone = None if clean is None else samples - (clean if awake is None else clean * awake)
@@ -270,7 +285,7 @@ class Transceiver:
         pulse_noise = 0 if demodulated.pulse_noise is None else demodulated.pulse_noise[inner]
         noise = np.broadcast_to((self._steady + pulse_noise) / self._heard, slots.shape)
         if multipath and self._fading:
-            if self._system.channel_estimation == "ideal":
+            if not self._radio.receiver.estimates_channel:
                 gain = multipath.response(
                     modem.centres(len(demodulated.slots))[inner], grid.frequencies_hz
                 )
@@ -285,7 +300,8 @@ class Transceiver:
                 gain = wiener.gains(seen, seen_noise.real)
                 errors = wiener.errors(1 / float(np.mean(1 / seen_noise)))
                 noise = noise + np.tile(errors, (len(seen), 1))
-            slots, noise = slots / gain, noise / np.abs(gain) ** 2
+            slots = slots / gain
+            noise = noise / np.abs(gain) ** 2
         return self._data_axes(slots), self._data_axes(np.complex64(1 + 1j) / noise)
 
     def _data_axes(self, slots: ComplexArray) -> FloatArray:

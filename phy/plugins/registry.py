@@ -4,19 +4,23 @@ A scenario only names parts. Code comes from the calling script, from `load_file
 entry points of installed packages, which are loaded whatever any scenario says.
 """
 
+import copy
+import inspect
 import logging
 import re
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import FloatArray
 from ..errors import InputError, did_you_mean
 from .identity import source_file, source_sha256
 from .loading import describe_failure, load_installed
+from .parameters import NO_PARAMETERS
 
 _Part = TypeVar("_Part")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -33,15 +37,34 @@ class Plugin:
     name: str
     function: Callable[..., Any] | None = None
     source_sha256: str = ""
+    remembers: bool = False  # whether it is told of the steps before, and so is called at each
+
+    def weights(
+        self, given: object, parameters: Mapping[str, Any], *, shape: tuple[int, ...], axes: str
+    ) -> FloatArray:
+        """`call`, for a function that shares something out by finite weights, none negative."""
+        weights = self.call(given, shape=shape, axes=axes, parameters=parameters)
+        if (weights < 0).any():
+            raise self.fault(
+                f"returned a negative weight, {weights.min():.3g}. Clip it with np.maximum(w, 0)."
+            )
+        if np.isinf(weights).any():
+            raise self.fault("returned an infinite weight. Look for a division by zero.")
+        return weights
 
     def call(
-        self, *arguments: object, shape: tuple[int, ...], axes: str, dtype: type = float
+        self,
+        *arguments: object,
+        shape: tuple[int, ...],
+        axes: str,
+        dtype: type = float,
+        parameters: Mapping[str, Any] = NO_PARAMETERS,
     ) -> NDArray[Any]:
         """What the function returns, as an array of `shape` with no NaN. `axes` explains that."""
         if self.function is None:
             raise self.fault(f"is a plug-in that is not loaded. {HOW_TO_LOAD}")
         try:
-            returned = self.function(*arguments)
+            returned = self.function(*arguments, **copy.deepcopy(dict(parameters)))
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)[1:]
             own = [each for each in frames if each.filename == frames[0].filename]
@@ -61,6 +84,25 @@ class Plugin:
         if np.isnan(values).any():
             raise self.fault("returned NaN. Look for 0/0, or the log or root of a negative value.")
         return values
+
+    def misfit(self, parameters: Mapping[str, Any]) -> str | None:
+        """Why its function cannot take `parameters`, to follow their key in a message."""
+        try:
+            _, *taken = inspect.signature(self.function).parameters.values()  # type: ignore[arg-type]
+        except (TypeError, ValueError):  # it is not loaded, or Python cannot tell
+            return None
+        named = [x for x in taken if x.kind in (x.POSITIONAL_OR_KEYWORD, x.KEYWORD_ONLY)]
+        names = [each.name for each in named]
+        takes_any = any(each.kind is each.VAR_KEYWORD for each in taken)
+        who = f"the {self.kind} {self.name!r}"
+        for name in parameters:
+            if name not in names and not takes_any:
+                cure = did_you_mean(name, names, f"It takes {', '.join(names) or 'none'}.")
+                return f"has {name}, which {who} does not take. {cure}"
+        for each in named:
+            if each.default is each.empty and each.name not in parameters:
+                return f"lacks {each.name}, which {who} needs. Add it."
+        return None
 
     def fault(self, what: str) -> InputError:
         return InputError(f"The {self.kind} {self.name!r} {what}")
@@ -84,7 +126,7 @@ class Registry(Generic[_Part]):
         """Add one of Skygap's own parts."""
         self._built_in[name] = part
 
-    def decorator(self, name: str) -> Callable[[_Function], _Function]:
+    def decorator(self, name: str, remembers: bool = False) -> Callable[[_Function], _Function]:
         """Registers a user's function as `name`. A later one takes an earlier one's place."""
         if not isinstance(name, str) or not re.fullmatch(r"[\w][\w.+-]{0,99}", name):
             raise InputError(
@@ -101,7 +143,9 @@ class Registry(Generic[_Part]):
             if getattr(earlier, "__module__", "") != getattr(function, "__module__", ""):
                 places = source_file(function), source_file(earlier)
                 _LOGGER.warning("The %s %r of %s replaces that of %s.", self.kind, name, *places)
-            self.plugins[name] = Plugin(self.kind, name, function, source_sha256(function))
+            self.plugins[name] = Plugin(
+                self.kind, name, function, source_sha256(function), remembers
+            )
             return function
 
         return register
@@ -113,9 +157,9 @@ class Registry(Generic[_Part]):
         load_installed()
         return self.plugins.get(name) or Plugin(self.kind, name)
 
-    def part(self, name: str, adapter: Callable[[Plugin], _Part]) -> _Part:
-        """The part called `name`. `adapter` makes one of a plug-in."""
-        return self._built_in.get(name) or adapter(self.plugin(name) or Plugin(self.kind, name))
+    def part(self, name: str) -> _Part | None:
+        """The built-in part called `name`, if there is one."""
+        return self._built_in.get(name)
 
     def complaint(self, name: str) -> str | None:
         """Why `name` cannot be used, to follow the key in a message; None if it can."""

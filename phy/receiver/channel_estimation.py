@@ -26,13 +26,15 @@ class Covariance:
 
     def __init__(self, frame: Frame, fading: Fading, expected: bool) -> None:
         grid = self._grid = frame.grid
-        slots, span = len(frame.known) * grid.slots, 2 * grid.edge
+        slots = len(frame.known) * grid.slots
+        span = 2 * grid.edge
         by_lag = (1 - fading.scattered) + fading.covariance(
             np.arange(1 - slots, slots) * grid.symbol_s / grid.slots,
             np.arange(-span, span + 1) * grid.spacing_hz,
             expected,
         )
-        self._by_lag, self._stride = by_lag.ravel(), 2 * span + 1
+        self._by_lag = by_lag.ravel()
+        self._stride = 2 * span + 1
 
     def between(self, one: IntArray, other: IntArray) -> ComplexArray:
         """E[h(one)·conj(h(other))]: [one, other]."""
@@ -52,7 +54,8 @@ def places(frame: Frame, cells: IntArray) -> IntArray:
 
 class Estimator:
     def __init__(self, frame: Frame, fading: Fading) -> None:
-        self._frame, self.expected = frame, Covariance(frame, fading, expected=True)
+        self._frame = frame
+        self.expected = Covariance(frame, fading, expected=True)
         self.pilots = places(frame, np.flatnonzero(frame.is_pilot))
         self._among = self.expected.between(self.pilots, self.pilots)
         strengths, self.modes = np.linalg.eigh(self._among)

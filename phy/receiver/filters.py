@@ -61,7 +61,8 @@ def filter_response(grid: Numerology, passband: Passband | None) -> FilterRespon
         )
     frequency_hz, sent, heard, step_hz = _spectra(grid, _reach(grid, passband), _usable(grid))
     gain = passband.gain(frequency_hz) if passband else np.ones_like(frequency_hz)
-    wanted, noise = (sent * heard) @ gain * step_hz, heard**2 @ gain**2 * step_hz / grid.spacing_hz
+    wanted = (sent * heard) @ gain * step_hz
+    noise = heard**2 @ gain**2 * step_hz / grid.spacing_hz
     return FilterResponse(wanted**2, noise, _leakage(grid, passband))
 
 
@@ -70,9 +71,11 @@ def _leakage(grid: Numerology, passband: Passband | None) -> FloatArray:
     edges = np.array([passband.low_hz, passband.high_hz] if passband else [0, 0]) / grid.spacing_hz
     if passband is None or np.abs(edges % 1 - 0.5).max() > 1e-6:
         return _crosstalk(grid, _usable(grid), passband)
-    first, width = round(edges[0] + 0.5), round(edges[1] - edges[0])
+    first = round(edges[0] + 0.5)
+    width = round(edges[1] - edges[0])
     inside = np.flatnonzero((grid.indices >= first) & (grid.indices < first + width))
-    place, leakage = grid.indices[inside] - first, np.zeros((grid.size, grid.size))
+    place = grid.indices[inside] - first
+    leakage = np.zeros((grid.size, grid.size))
     leakage[np.ix_(inside, inside)] = _across(grid, width, passband.transition_hz)[
         np.ix_(place, place)
     ]
@@ -87,7 +90,8 @@ def _across(grid: Numerology, width: int, transition_hz: float) -> FloatArray:
         low_hz, high_hz = ((indices[[0, -1]] + [-0.5, 0.5]) * grid.spacing_hz).tolist()
         return _crosstalk(grid, tuple(indices.tolist()), Passband(low_hz, high_hz, transition_hz))
     # In a filter bank each meets only its neighbours, and far from both edges all fare alike.
-    few, sent_on = _across(grid, 4 * _NEIGHBOURS, transition_hz), np.arange(width)[:, None]
+    few = _across(grid, 4 * _NEIGHBOURS, transition_hz)
+    sent_on = np.arange(width)[:, None]
     alike = np.minimum(sent_on, 2 * _NEIGHBOURS) + (sent_on - width + 2 * _NEIGHBOURS).clip(0)
     apart = np.arange(width) - sent_on
     return np.where(
@@ -102,7 +106,8 @@ def _crosstalk(grid: Numerology, indices: tuple[int, ...], passband: Passband | 
     power = -np.diag(((sent * heard).sum(axis=1) * step_hz) ** 2)
     for slot in range(reach * grid.slots + 1):
         turn = 2 * np.pi * frequency_hz * slot * grid.symbol_s / grid.slots
-        real, imaginary = (sent * np.cos(turn)) @ heard.T, (sent * np.sin(turn)) @ heard.T
+        real = (sent * np.cos(turn)) @ heard.T
+        imaginary = (sent * np.sin(turn)) @ heard.T
         kept = grid.crosstalk(real, imaginary, slot, np.array(indices))
         power += kept * step_hz**2 * (2 if slot else 1)
     return np.asarray(np.maximum(power, 0))
@@ -126,5 +131,6 @@ def _spectra(
     count = int((outermost * grid.spacing_hz + 155e3) / step_hz)
     frequency_hz = np.arange(-count, count + 1) * step_hz
     detuning_hz = frequency_hz - np.array(indices)[:, None] * grid.spacing_hz
-    sent, heard = grid.symbol_spectrum(detuning_hz), grid.window_spectrum(detuning_hz)
+    sent = grid.symbol_spectrum(detuning_hz)
+    heard = grid.window_spectrum(detuning_hz)
     return frequency_hz, sent, heard, step_hz

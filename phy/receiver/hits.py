@@ -34,7 +34,8 @@ def hit_power(grid: Numerology, pulse: Pulse, passband: Passband | None) -> Floa
             np.ceil((grid.window_s + max(duration_s, 60e-6) + 2 * ringing_s) / grid.symbol_s)
         )
 
-    periods, steps = periods_for(pulse.duration_s), 256 if grid.hard_edged else 64
+    periods = periods_for(pulse.duration_s)
+    steps = 256 if grid.hard_edged else 64
     if not pulse.chips_per_s:
         return _coherent(grid, pulse, passband, periods, steps).reshape(periods, steps, grid.size)
     # `Pulse.spectrum` is one chip's, with the energy of them all.
@@ -49,7 +50,8 @@ def _moving_mean(power: FloatArray, gate: FloatArray) -> FloatArray:
     if len(gate) < 64:
         return np.asarray(convolve1d(power, gate, axis=0, mode="constant"))
     # A long gate is flat. Summing from the faint end keeps the tails exact, and they are symmetric.
-    summed, reach = np.cumsum(power, axis=0), round(0.5 / gate.max())
+    summed = np.cumsum(power, axis=0)
+    reach = round(0.5 / gate.max())
     rows = np.arange(len(power) // 2 + 1)
     last = len(power) - 1
     rising = summed[np.minimum(rows + reach, last)] - summed[(rows - reach).clip(0)]

@@ -27,7 +27,9 @@ def mitigate(
     name: str, samples: ComplexArray, unit_w: float, sample_rate_hz: float
 ) -> ComplexArray:
     """`samples`, whose powers are in units of `unit_w`, after the mitigation `name`."""
-    plugin, scale = MITIGATIONS.part(name, lambda each: each), np.sqrt(unit_w)
+    plugin = MITIGATIONS.plugin(name)
+    assert plugin
+    scale = np.sqrt(unit_w)
     cleaned = plugin.call(
         samples.astype(complex) * scale,
         sample_rate_hz,

@@ -4,9 +4,9 @@ from ..air_interface.numerology import Numerology
 from .ldacs import Ldacs
 from .ss_fbmc import SsFbmc
 from .ss_ofdm import SsOfdm
-from .waveform import Waveform
+from .waveform import Dimensions, Waveform
 
-__all__ = ["WAVEFORMS", "Waveform"]
+__all__ = ["WAVEFORMS", "Dimensions", "Waveform"]
 
 WAVEFORMS: dict[str, type[Waveform[Numerology]]] = {
     "fbmc": SsFbmc,

@@ -1,18 +1,14 @@
 """LDACS: a fixed OFDM grid, with the frames and tiles that open implementations have."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..air_interface.framing import TILE_LENGTH, Frame, Layout
-from ..air_interface.numerology import OfdmNumerology
+from ..air_interface.numerology import CHANNEL_WIDTH_HZ, OfdmNumerology
 from ..arrays import BoolArray, IntArray
-from ..modem.multicarrier import Modem, OfdmModem
-from .waveform import Waveform
-
-if TYPE_CHECKING:
-    from ..system import System
+from .multicarrier import Modem, OfdmModem
+from .waveform import Dimensions, Waveform
 
 LDACS = OfdmNumerology(64, spacing_hz=625e3 / 64, edge=25, prefix_s=17.6e-6, ramp_s=12.8e-6)
 
@@ -57,8 +53,9 @@ class Ldacs(Waveform[OfdmNumerology]):
     shapes = False
 
     @classmethod
-    def of(cls, system: "System", subcarriers: int) -> "Ldacs":
-        return BondedLdacs(BONDED) if system.is_wide else Ldacs(LDACS)
+    def of(cls, dimensions: Dimensions) -> "Ldacs":
+        is_bonded = dimensions.max_bandwidth_hz > CHANNEL_WIDTH_HZ
+        return BondedLdacs(BONDED) if is_bonded else Ldacs(LDACS)
 
     def modem(self, sample_rate_hz: float) -> Modem:
         return OfdmModem(self.grid, sample_rate_hz)

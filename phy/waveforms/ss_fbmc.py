@@ -1,17 +1,14 @@
 """SS-FBMC: spectral shaping on a filter bank, with no prefix but with tails and costlier pilots."""
 
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from ..air_interface.framing import Layout
 from ..air_interface.numerology import FbmcNumerology, shaped_grid
 from ..arrays import BoolArray, ComplexArray
-from ..modem.multicarrier import FbmcModem, Modem
-from .waveform import Waveform
-
-if TYPE_CHECKING:
-    from ..system import System
+from .multicarrier import FbmcModem, Modem
+from .waveform import Dimensions, Waveform
 
 
 class SsFbmc(Waveform[FbmcNumerology]):
@@ -19,10 +16,9 @@ class SsFbmc(Waveform[FbmcNumerology]):
     settings = ("subcarriers", "overlap", "burst_ms")
 
     @classmethod
-    def of(cls, system: "System", subcarriers: int) -> Self:
-        return cls(
-            FbmcNumerology(*shaped_grid(subcarriers, system.max_bandwidth_hz), system.overlap)
-        )
+    def of(cls, dimensions: Dimensions) -> Self:
+        grid = shaped_grid(dimensions.subcarriers, dimensions.max_bandwidth_hz)
+        return cls(FbmcNumerology(*grid, dimensions.overlap))
 
     def modem(self, sample_rate_hz: float) -> Modem:
         return FbmcModem(self.grid, sample_rate_hz)
@@ -38,7 +34,8 @@ class SsFbmc(Waveform[FbmcNumerology]):
 
     def protect_pilots(self, cells: ComplexArray, is_pilot: BoolArray) -> ComplexArray:
         """Set each pilot cell's second axis so that the first arrives with no imaginary part."""
-        grid, (symbol, subcarrier) = self.grid, np.nonzero(is_pilot)
+        grid = self.grid
+        symbol, subcarrier = np.nonzero(is_pilot)
         modem = self.modem(grid.fft_size * grid.spacing_hz)
         stray = modem.demodulate(modem.modulate(cells))[2 * symbol, subcarrier].imag
         sign = 1 - 2 * (grid.indices[subcarrier] % 2)

@@ -1,13 +1,10 @@
 """SS-OFDM: spectral shaping on OFDM with a cyclic prefix."""
 
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from ..air_interface.numerology import OfdmNumerology, shaped_grid
-from ..modem.multicarrier import Modem, OfdmModem
-from .waveform import Waveform
-
-if TYPE_CHECKING:
-    from ..system import System
+from .multicarrier import Modem, OfdmModem
+from .waveform import Dimensions, Waveform
 
 
 class SsOfdm(Waveform[OfdmNumerology]):
@@ -15,13 +12,10 @@ class SsOfdm(Waveform[OfdmNumerology]):
     settings = ("subcarriers", "prefix_us", "window_us")
 
     @classmethod
-    def of(cls, system: "System", subcarriers: int) -> Self:
-        ramp_s = min(system.window_us, system.prefix_us) / 1e6
-        return cls(
-            OfdmNumerology(
-                *shaped_grid(subcarriers, system.max_bandwidth_hz), system.prefix_us / 1e6, ramp_s
-            )
-        )
+    def of(cls, dimensions: Dimensions) -> Self:
+        grid = shaped_grid(dimensions.subcarriers, dimensions.max_bandwidth_hz)
+        ramp_s = min(dimensions.window_s, dimensions.prefix_s)
+        return cls(OfdmNumerology(*grid, dimensions.prefix_s, ramp_s))
 
     def modem(self, sample_rate_hz: float) -> Modem:
         return OfdmModem(self.grid, sample_rate_hz)

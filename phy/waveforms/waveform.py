@@ -3,21 +3,29 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from ..air_interface.framing import TILE_CELLS, Frame, Layout
 from ..air_interface.numerology import Numerology
 from ..arrays import GOLDEN_FRACTION, BoolArray, ComplexArray, FloatArray, IntArray
-from ..modem.multicarrier import Modem
-
-if TYPE_CHECKING:
-    from ..system import System
+from .multicarrier import Modem
 
 Grid = TypeVar("Grid", bound=Numerology, covariant=True)
 
 _TYPICAL_WIDTHS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 44, 62, 88)
+
+
+@dataclass(frozen=True)
+class Dimensions:
+    """What a system's keys say of its waveform. Each waveform takes those that it has."""
+
+    subcarriers: int  # across 1 MHz
+    max_bandwidth_hz: float
+    overlap: int
+    prefix_s: float
+    window_s: float
 
 
 @dataclass(frozen=True)
@@ -32,8 +40,8 @@ class Waveform(ABC, Generic[Grid]):
 
     @classmethod
     @abstractmethod
-    def of(cls, system: "System", subcarriers: int) -> "Waveform[Grid]":
-        """The waveform with the settings of `system`, on `subcarriers` across 1 MHz."""
+    def of(cls, dimensions: Dimensions) -> "Waveform[Grid]":
+        """The waveform with these `dimensions`."""
 
     @abstractmethod
     def modem(self, sample_rate_hz: float) -> Modem:
@@ -61,7 +69,8 @@ class Waveform(ABC, Generic[Grid]):
 
     def spans(self) -> BoolArray:
         """Each run of subcarriers [span, subcarrier] that reaches out from the 500 kHz channel."""
-        (first, *_, last), place = np.flatnonzero(self.grid.core), np.arange(self.grid.size)
+        first, *_, last = np.flatnonzero(self.grid.core)
+        place = np.arange(self.grid.size)
         return np.array(
             [
                 (low <= place) & (place <= high)
@@ -85,7 +94,9 @@ class Waveform(ABC, Generic[Grid]):
 
     def build_frame(self, layout: Layout, active: IntArray) -> Frame:
         """Pilots on a golden-ratio lattice, which covers any allocation evenly."""
-        size, count, first = self.grid.size, len(active), layout.sync_symbols
+        size = self.grid.size
+        count = len(active)
+        first = layout.sync_symbols
         # On few subcarriers a frame lasts longer, to hold a tile's worth of cells and pilots.
         symbols = max(layout.symbols, -(-TILE_CELLS // count))
         known = np.zeros((symbols, size), np.complex64)

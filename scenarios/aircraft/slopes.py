@@ -19,7 +19,9 @@ from .performance import Performance, SpeedSchedule
 _LIMIT_M_PER_S, _LIMIT_UNDER_M = 250 * KNOT_M_PER_S, 10_000 * FOOT_M
 # Heights over the airport, all assumed: up to the first the aircraft keeps its low speed, and at
 # the second it has reached the limit. Above the limit it needs the third to gather speed.
-_SLOW_TO_M, _FAST_FROM_M, _ACCELERATING_M = 300.0, 1500.0, 600.0
+_SLOW_TO_M = 300.0
+_FAST_FROM_M = 1500.0
+_ACCELERATING_M = 600.0
 _LAYER_M, _TOP_M = 500.0, 21_000.0
 
 

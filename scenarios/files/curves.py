@@ -29,6 +29,7 @@ def read_curve(
     y_name: str,
     y_keys: Sequence[str],
     notes: list[str],
+    *,
     more_keys: Sequence[str] = (),
 ) -> tuple[list[Column], list[FloatArray]]:
     """The columns for x and y, and any with `more_keys`, and their numbers.

@@ -34,7 +34,9 @@ def midnight_s(text: str, order: DateOrder) -> float:
         return float("nan")
     first, second, third = map(int, parts)
     if len(parts[0]) == 4 or (order == "year-first" and len(parts[2]) < 4):
-        year, month, day = first, second, third
+        year = first
+        month = second
+        day = third
     else:
         year, month, day = (
             (third, first, second) if order == "month-first" else (third, second, first)

@@ -113,7 +113,10 @@ class _Body:
     """The rows under the header. pyarrow parses those of the usual width, and we mend the rest."""
 
     def __init__(self, file: InputFile, skipped: int, separator: str, width: int) -> None:
-        self.file, self.skipped, self.separator, self.width = file, skipped, separator, width
+        self.file = file
+        self.skipped = skipped
+        self.separator = separator
+        self.width = width
         self.ragged: dict[int, str] = {}
 
     def read(
@@ -141,7 +144,9 @@ class _Body:
         return cells, rows[order] + self.skipped + 1
 
     def _parse(self, wanted: list[int]) -> Any:
-        data, start, separator = self.file.data, 0, self.separator
+        data = self.file.data
+        start = 0
+        separator = self.separator
         for _ in range(self.skipped):
             start = data.find(b"\n", start) + 1 or len(data)
         if separator == " ":

@@ -102,7 +102,9 @@ def _angle_deg(text: str, hemispheres: str) -> float:
     sign = found and found["before"] + found["after"]
     if not found or sign not in ("", "+", "-", *hemispheres):
         return np.nan
-    degrees, minutes, seconds = found["deg"], found["min"] or "0", found["sec"] or "0"
+    degrees = found["deg"]
+    minutes = found["min"] or "0"
+    seconds = found["sec"] or "0"
     width = 2 if hemispheres == "NS" else 3
     packed = re.fullmatch(rf"(\d{{{width}}})(\d\d(?:\.\d+)?)(\d\d(?:\.\d+)?)?", degrees)
     if packed and sign in tuple(hemispheres) and not found["min"]:  # 500130N, as charts print it

@@ -35,7 +35,9 @@ class Pattern:
         closed_deg = np.append(self.azimuth_deg, self.azimuth_deg[0] + 360)
         from_first_deg = (azimuth_deg - closed_deg[0]) % 360 + closed_deg[0]
         around = np.interp(from_first_deg, closed_deg, np.arange(count + 1))
-        low, high, left = up.astype(int), np.ceil(up).astype(int), around.astype(int) % count
+        low = up.astype(int)
+        high = np.ceil(up).astype(int)
+        left = around.astype(int) % count
         sides = [
             table_db[row, low] + up % 1 * (table_db[row, high] - table_db[row, low])
             for row in (left, (left + 1) % count)
@@ -48,7 +50,9 @@ def read_pattern(file: InputFile, notes: list[str]) -> Pattern:
 
 
 def _read(file: InputFile, notes: list[str]) -> Pattern:
-    columns, values = read_curve(file, "elevation", _ELEVATION, "gain", _GAIN, notes, _AZIMUTH)
+    columns, values = read_curve(
+        file, "elevation", _ELEVATION, "gain", _GAIN, notes, more_keys=_AZIMUTH
+    )
     elevation, gain_db = _degrees(columns[0], values[0]), values[1]
     azimuth = _degrees(columns[2], values[2]) % 360 if len(columns) > 2 else 0 * gain_db
     heading = columns[1].heading

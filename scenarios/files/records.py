@@ -74,7 +74,9 @@ def _uniform_list(data: bytes, keys: Collection[str]) -> tuple[list[str], dict[s
     first, _ = json.JSONDecoder().raw_decode(data[opening.end() : _BLOCK_BYTES].decode())
     schema = pa.schema({key: _TYPES[type(x)] for key, x in first.items() if type(x) in _TYPES})
     options = pyarrow.json.ParseOptions(schema, newlines_in_values=True)
-    start, names, blocks = opening.end(), dict[str, None](), []
+    start = opening.end()
+    names = dict[str, None]()
+    blocks = []
     while start < end:
         joint = _JOINT.search(data, start + _BLOCK_BYTES)
         lines = _JOINT.sub(b"}\n{", data[start : joint.start() + 1 if joint else end])

@@ -16,7 +16,9 @@ from ..errors import InputError
 from .source import InputFile, read_file
 from .text import as_utf8
 
-META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+META = ".sigmf-meta"
+DATA = ".sigmf-data"
+ARCHIVE = ".sigmf"
 UNIT_KEY = "skygap:unit_dbm"  # the power of a sample of magnitude 1
 
 _RATES_HZ = (10e3, 250e6)
@@ -130,11 +132,9 @@ def _archive(path: Path) -> tuple[InputFile, Path, int, int]:
 def _sections(meta: InputFile) -> tuple[dict[str, Any], list[dict[str, Any]], list[dict[str, Any]]]:
     try:
         whole = json.loads(meta.data)
-        facts, captures, annotations = (
-            whole["global"],
-            whole.get("captures"),
-            whole.get("annotations"),
-        )
+        facts = whole["global"]
+        captures = whole.get("captures")
+        annotations = whole.get("annotations")
         return dict(facts), [dict(x) for x in captures or ()], [dict(x) for x in annotations or ()]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise meta.error("This is not SigMF's JSON, with `global` in it. Copy it again.") from None
@@ -149,7 +149,9 @@ def _number(meta: InputFile, section: dict[str, Any], key: str) -> float | None:
 
 def _levels(dataset: _Dataset, count: int, sha512: object) -> tuple[float, float]:
     """The mean power and the greatest, from one pass that also checks the samples."""
-    total, peak, digest = 0.0, 0.0, hashlib.sha512()
+    total = 0.0
+    peak = 0.0
+    digest = hashlib.sha512()
     for start in range(0, count, _PIECE):
         axes = dataset.axes(start, min(_PIECE, count - start))
         size = np.abs(dataset.complex(axes))

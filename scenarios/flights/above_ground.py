@@ -12,8 +12,8 @@ from ..errors import SettingError
 from ..flight import Flight
 from ..geodesy import WGS84, ecef_m
 from ..places.airports import ground_between_airports_m
+from ..remarks import Remarks
 from ..terrain import TileSet, mosaic_of
-from .remarks import Remarks
 from .waypoints import Itinerary
 
 _TILES_SPACING_M, _ESTIMATE_SPACING_M = 90.0, 1000.0  # between a flight's points

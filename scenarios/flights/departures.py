@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from ..documents.inputs import Inputs
 from ..errors import KeyPath, SettingError
 from ..files.dates import DAY_S
 from ..files.times import utc_text
 from ..flight import Flight, with_unique_ids
-from ..loading.inputs import Inputs
+from ..navdata import Navdata
 from ..settings.flights import Entry, FleetPlan, RoutePlan, SchedulePlan, TrackPlan
 from ..settings.scenario import Scenario
 from ..territory import Territory
 from .fleets import draw_fleet, large_airports
-from .navdata import Navdata
 from .planned import Planner
 from .waypoints import resolve
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from ..aircraft.types import AircraftType, find_type, why_unknown
 from ..errors import KeyPath, SettingError
 from ..flight import Flight
+from ..remarks import Remarks
 from ..settings.flights import Profile
 from ..terrain import TileSet
 from .above_ground import flattened, on_the_ground
-from .remarks import Remarks
 from .routes import fly_route
 from .typed import fly_typed
 from .waypoints import Itinerary

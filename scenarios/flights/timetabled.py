@@ -11,11 +11,11 @@ from ...phy.units import KNOT_M_PER_S
 from ..aircraft.types import find_type, is_helicopter, is_surface_transport
 from ..errors import SettingError
 from ..flight import Flight
+from ..remarks import some_of
 from ..settings.flights import UNTYPED, SchedulePlan
 from ..timetables.rows import Row, Timetable
 from .fleets import known_airports
 from .planned import Planner, known_type
-from .remarks import some_of
 from .waypoints import Itinerary
 
 DEFAULT_TYPE = "A320"
@@ -47,7 +47,9 @@ def fly_timetable(
     speed_m_per_s = (plan.speed_kt or UNTYPED["speed_kt"]) * KNOT_M_PER_S
     count(sum(each.length_m for each in itineraries) / speed_m_per_s)
 
-    flown, copies, unknown = [], Counter[str](), Counter[str]()
+    flown = []
+    copies = Counter[str]()
+    unknown = Counter[str]()
     for row, itinerary in zip(rows, itineraries, strict=True):
         if any(is_helicopter(each) or is_surface_transport(each) for each in row.types[:1]):
             timetable.leave_out(row.place, "no aeroplane", row.types[0])

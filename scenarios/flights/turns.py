@@ -38,7 +38,9 @@ def with_turns(
 
     Each starts ahead of its waypoint, and goes on until the aircraft heads for the next.
     """
-    places, flown, numbers = itinerary.places, [itinerary.places[0]], [0]
+    places = itinerary.places
+    flown = [itinerary.places[0]]
+    numbers = [0]
     for corner, target, speed in zip(places[1:-1], places[2:], speed_m_per_s[1:], strict=True):
         radius_m = turn_radius_m(speed, rate_deg_per_s)
         leaving_deg, back_deg, leg_m = course(flown[-1], corner)

@@ -6,7 +6,7 @@ from ...phy.units import FOOT_M
 from ..aircraft.slopes import cruise_m_per_s, roll_length_m
 from ..aircraft.types import AircraftType
 from ..places.runways import Runway
-from .remarks import Remarks
+from ..remarks import Remarks
 from .waypoints import Itinerary
 
 _TOO_SHORT = 0.7  # a runway's length over the type's usual roll

@@ -23,10 +23,10 @@ from ..errors import SettingError
 from ..flight import Flight
 from ..geodesy import WGS84
 from ..places.runways import Runway
+from ..remarks import Remarks
 from ..settings.flights import Profile
 from .ground_track import Straight, ground_track, runways_for
 from .levels import require_above_airports, speeds_and_levels
-from .remarks import Remarks
 from .turns import course, turn_radius_m
 from .type_checks import remark_on_cruise, remark_on_type
 from .waypoints import Itinerary
@@ -245,7 +245,9 @@ def _times_s(
     start: _End, end: _End, along_m: FloatArray, alt_m: FloatArray, level_m_per_s: FloatArray
 ) -> FloatArray:
     """When each point is passed. `level_m_per_s` is for each step from one to the next."""
-    middle_m, middle_alt_m, rise_m = middles(along_m), middles(alt_m), np.diff(alt_m)
+    middle_m = middles(along_m)
+    middle_alt_m = middles(alt_m)
+    rise_m = np.diff(alt_m)
     takes_off, has_landed = middle_m < start.roll_m, middle_m > along_m[-1] - end.roll_m
     climbs, descends = rise_m > 1e-6, rise_m < -1e-6
     speed_m_per_s = level_m_per_s.copy()

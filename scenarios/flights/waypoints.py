@@ -8,13 +8,13 @@ from itertools import count, pairwise
 from ...phy.units import NAUTICAL_MILE_M
 from ..errors import SettingError, did_you_mean
 from ..geodesy import WGS84
+from ..navdata import CURE, Airway, Navdata
 from ..places.airports import airports, find_airport
 from ..places.navaids import find_navaids
 from ..places.place import Place
 from ..places.runways import runway_name
 from . import field15
 from .field15 import Change
-from .navdata import CURE, Airway, Navdata
 
 _LONG_DETOUR_M = 500e3  # if it also adds half to the route, it gets a note
 _ABSURD_DETOUR_M = 2000e3  # if it also doubles the route, a name was mistaken
@@ -289,7 +289,9 @@ def _leg(start: Place, end: Place, airway: Airway | None) -> tuple[float, list[P
         namesakes = (each for each in airway if each.name == place.name)
         return [each for each in namesakes if _distance_m(each, place) < _SAME_PLACE_M]
 
-    order, ends, seen = count(), on_airway(end), set()
+    order = count()
+    ends = on_airway(end)
+    seen = set()
     queue = [(0.0, next(order), [each]) for each in on_airway(start)]
     while queue:
         so_far_m, _, way = heapq.heappop(queue)

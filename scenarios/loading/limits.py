@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..documents.document import Document
 from ..settings.scenario import Scenario
-from .document import Document
 
 MAX_LOG_ROWS = 2_000_000_000
 MAX_MESSAGES = 100_000_000

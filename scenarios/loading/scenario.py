@@ -15,29 +15,30 @@ import pandas as pd
 from ruamel.yaml import YAML
 
 from ..display import Shown
+from ..documents.document import Document, read_yaml
+from ..documents.inputs import Inputs
+from ..documents.overrides import STUDIES, copied, override, unshared
 from ..errors import InputError, KeyPath, did_you_mean
 from ..files.patterns import Pattern
 from ..files.source import InputFile
 from ..flight import Flight
 from ..flights.departures import Context, all_flights
-from ..flights.navdata import PACKAGE, open_navdata
 from ..flights.planned import Planner
 from ..flights.plausibility import doubts
-from ..settings.dme import Dme, station_table
+from ..navdata import PACKAGE, open_navdata
+from ..settings.dme import Dme
 from ..settings.emitters import Emission, emissions
-from ..settings.ground import expand_station_table
 from ..settings.idle import idle_notes
-from ..settings.link_file import bundled_links
 from ..settings.radio import read_patterns
 from ..settings.scenario import Scenario
 from ..settings.systems import DEFAULT_SYSTEMS
 from ..settings.validation import validate
+from ..stations.dme_table import station_table
+from ..stations.ground_table import expand_station_table
 from ..terrain import TileSet, find_tiles
 from ..territory import Territory, territory_of
-from .document import Document, read_yaml
-from .inputs import Inputs
 from .limits import Workload
-from .overrides import STUDIES, copied, override, unshared
+from .link_file import bundled_links
 from .sweep import Entry, Fixed, Grid, Point
 from .uncertain import Range, ranges
 

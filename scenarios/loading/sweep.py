@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from ..documents.document import Document, plain_key
+from ..documents.overrides import STUDIES, copied, override, words_of
 from ..errors import InputError, KeyPath
-from .document import Document, plain_key
-from .overrides import STUDIES, copied, override, words_of
 
 MAX_POINTS = 5000
 

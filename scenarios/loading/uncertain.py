@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from ..documents.document import Document
+from ..documents.overrides import STUDIES
 from ..errors import InputError
-from .document import Document
-from .overrides import STUDIES
 from .sweep import Entry, Grid
 
 MAX_RANGES = 20

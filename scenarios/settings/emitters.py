@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 from ...phy import Pulse, Steady
 from ...phy.channel import link16
 from ...phy.units import dbm_to_w
+from ..documents.inputs import Inputs
 from ..errors import KeyPath, SettingError
 from ..files.spectra import read_spectrum
 from ..geodesy import ELEVATION_RANGE_M
-from ..loading.inputs import Inputs
 from .quantities import FilePath, LatitudeDeg, LevelDbm, LongitudeDeg, LossDb, Name, RatePerS
 from .validation import Settings
 

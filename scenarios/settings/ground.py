@@ -1,20 +1,16 @@
 """The `ground` block: the stations of our own link."""
 
 import math
-import re
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from ...phy.air_interface.schemes import Direction
 from ...phy.arrays import FloatArray
+from ..channel_plans import BANDS
 from ..errors import SettingError
-from ..files.text import fold
-from ..loading.inputs import Inputs
-from ..stations.channels import BANDS
-from ..stations.ground_table import read_ground_stations
-from ..stations.networks import as_file, bundled_networks, network_stations
-from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name, listed
+from ..places.networks import bundled_networks
+from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name
 from .validation import Settings, require_unique
 
 CarrierMhz = Annotated[float, Field(ge=960, le=1215)]
@@ -117,33 +113,3 @@ class Ground(Settings):
                     f"{high_mhz:g} MHz). Change it, or set ground.band.",
                 )
         return self
-
-
-def expand_station_table(inputs: Inputs) -> str | None:
-    """Put in the rows of what `ground.stations` names, and give its key in `inputs.files`.
-
-    Bundled networks count as a file too, so that a run keeps its copy of them.
-    """
-    document, key = inputs.document, ("ground", "stations")
-    ground = document.data.get("ground")
-    written = ground.get("stations") if isinstance(ground, dict) else None
-    given = written.split(",") if isinstance(written, str) else listed(written) or ()
-    names = [fold(each) for each in given if isinstance(each, str)]
-    if names and len(names) == len(given) and set(names) <= set(bundled_networks()):
-        band = fold(str(ground.get("band", Ground.model_fields["band"].default)))
-        ground["stations"] = network_stations(names, band)
-        inputs.files[", ".join(names)] = as_file("-".join(names), ground["stations"])
-        return ", ".join(names)
-    if names and isinstance(written, list):
-        networks = ", ".join(bundled_networks())
-        raise document.error(key, f"must list stations, or else networks out of {networks}.")
-    # A word with no extension or folder is `auto` or a slip of it, which validation explains.
-    if not isinstance(written, str) or not re.search(r"\.\w|[/\\]", written):
-        return None
-    file = inputs.read(written, key)
-    notes: list[str] = []
-    rows = read_ground_stations(file, notes)
-    inputs.note(file, notes)
-    ground["stations"] = [values for _, values in rows]
-    document.places |= {(*key, n): place for n, (place, _) in enumerate(rows)}
-    return written

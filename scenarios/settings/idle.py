@@ -8,6 +8,8 @@ from .scenario import Scenario
 def idle_notes(settings: Scenario) -> Iterator[str]:
     """A note for each such key of a scenario, unless a study varies what makes it idle."""
     stations, protection = settings.ground.stations, settings.protection
+    cells = settings.cells
+    plugin = cells.plugin
     # Whether keys are idle, those keys, the keys that this depends on, and the cause and the cure.
     rules = (
         (
@@ -17,10 +19,10 @@ def idle_notes(settings: Scenario) -> Iterator[str]:
             "every station has its carrier. List stations without forward_mhz",
         ),
         (
-            settings.cells.scheduler == "equal-time",
+            not (plugin.remembers if plugin else cells.scheduler == "proportional-fair"),
             "cells.fairness_window_s",
             "cells.scheduler",
-            "the scheduler is equal-time. Set cells.scheduler: proportional-fair",
+            f"the scheduler is {cells.scheduler}. Set cells.scheduler: proportional-fair",
         ),
         (
             not (protection.enabled or protection.enforce),

@@ -1,9 +1,7 @@
 """A link file: one static link, given by its levels at the receiver."""
 
-import os
-from collections.abc import Iterator, Mapping
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from collections.abc import Iterator
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -16,11 +14,10 @@ from ...phy.channel.recording import Recording
 from ...phy.presets import PRESETS
 from ...phy.receiver.blanker import CONVERTER_HZ
 from ...phy.units import dbm_to_w
+from ..documents.document import Document
+from ..documents.inputs import Inputs
 from ..errors import SettingError
 from ..files.sigmf import SigmfRecording, read_sigmf
-from ..loading.document import Document, read_yaml
-from ..loading.inputs import Inputs
-from ..loading.overrides import override
 from .emitters import (
     BandwidthKhz,
     BurstUs,
@@ -31,8 +28,8 @@ from .emitters import (
     require_keys,
 )
 from .quantities import FilePath, LevelDbm, RatePerS
-from .systems import DEFAULT_SYSTEMS, Systems, WithSystems
-from .validation import Settings, validate
+from .systems import Systems, WithSystems
+from .validation import Settings
 
 # For each kind of pulse or of source, the keys that it needs and those that it may have.
 _KEYS = {
@@ -51,7 +48,6 @@ _KEYS = {
     ),
     "pulses": ({"offset_khz", "peak_dbm", "width_us", "rate_per_s"}, {"bandwidth_khz"}),
 }
-_BUNDLED = Path(__file__).parents[1] / "bundled/links"
 _WIDTHS_US = {"dme": (2, 5), "rect": (0.5, 100), "gap": (0.5, 1000)}
 
 
@@ -107,11 +103,9 @@ class PulseSource(Settings):
 
     def interferer(self) -> Interferer:
         """The source, if it is a train of one kind of pulse."""
-        offset_hz, error_hz, width_s = (
-            self.offset_khz * 1e3,
-            self.error_khz * 1e3,
-            self.width_us / 1e6,
-        )
+        offset_hz = self.offset_khz * 1e3
+        error_hz = self.error_khz * 1e3
+        width_s = self.width_us / 1e6
         if self.pulse == "gap":
             return Interferer(Pulse.gap(width_s), 0.0, self.rate_per_s)
         pulse = Pulse.rectangular(offset_hz, width_s)
@@ -258,24 +252,3 @@ class LinkFile(WithSystems):
         links = links or Links.of([self.link()])
         draws = np.random.default_rng(self.seed).normal(size=(1, 2 + links.peak_w.shape[1]))
         return links.misjudged(draws * system.estimate_error_db)
-
-
-def bundled_links() -> dict[str, Path]:
-    """The link files that come with Skygap, by name."""
-    return {each.stem: each for each in sorted(_BUNDLED.glob("*.yaml"))}
-
-
-def load_link(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> LinkFile:
-    """Read and check a link file, in YAML or JSON, or a bundled one by its name.
-
-    `overrides` maps dotted keys to values. Bad input raises `InputError`.
-    """
-    bundled = None if os.path.isfile(path) else bundled_links().get(str(path).lower())  # noqa: PTH113
-    document = read_yaml(bundled or Path(path))
-    if overrides and isinstance(document.data, dict):
-        document.data.setdefault("systems", list(DEFAULT_SYSTEMS))
-        for key, value in overrides.items():
-            override(document, key, value)
-    settings = validate(LinkFile, document)
-    settings.read_files(Inputs(document))
-    return settings

@@ -2,21 +2,28 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ...phy import System
+from ...phy.plugins.parameters import NO_PARAMETERS, ParametersKey
+from ...phy.plugins.registry import Plugin, Registry
 from ..errors import SettingError
 from .quantities import LevelDbm, LossDb, Name, PeakW, RatePerS
-from .validation import Settings
+from .validation import Settings, needs_plugins
+
+# The schedulers themselves are in `sim.network.scheduling`.
+SCHEDULERS: Registry[Any] = Registry("scheduler", ["equal-time", "proportional-fair"])
 
 
 class Cells(Settings):
     """How the aircraft in a cell share it."""
 
-    scheduler: Literal["equal-time", "proportional-fair"] = "equal-time"
+    scheduler: Annotated[str, Field(examples=SCHEDULERS.built_in)] = "equal-time"
     """`proportional-fair` favours an aircraft while its link is better than it has lately been."""
+    scheduler_parameters: ParametersKey = NO_PARAMETERS
+    """Keyword arguments for a [scheduler plug-in](plugins.md#a-scheduler)."""
     fairness_window_s: Annotated[float, Field(gt=0, le=1e6)] = 60.0
-    """How far back `proportional-fair` looks. Assumed."""
+    """How far back `proportional-fair` looks, or a plug-in that remembers. Assumed."""
     allocation: Literal["per-aircraft", "common"] = "per-aircraft"
     """Whether SS shapes the forward link for each aircraft's time slots, or once for the cell."""
     max_aircraft: Annotated[int, Field(ge=1, le=512)] = 512
@@ -30,7 +37,33 @@ class Cells(Settings):
 
     def allocate_in_common(self, system: System) -> bool:
         """Whether a cell's aircraft share one allocation. Their own bursts never do."""
-        return self.allocation == "common" and not system.layout.bursts
+        return self.allocation == "common" and system.shapes and not system.radio.layout.bursts
+
+    @property
+    def plugin(self) -> Plugin | None:
+        return SCHEDULERS.plugin(self.scheduler)
+
+    @field_validator("scheduler")
+    @classmethod
+    def _known_scheduler(cls, name: str, info: ValidationInfo) -> str:
+        if needs_plugins(info) and (complaint := SCHEDULERS.complaint(name)):
+            raise ValueError(complaint)
+        return name
+
+    @model_validator(mode="after")
+    def _parameters_fit(self, info: ValidationInfo) -> "Cells":
+        key = ("scheduler_parameters",)
+        if self.plugin is None and self.scheduler_parameters:
+            raise SettingError(
+                key, f"would have no effect: {self.scheduler} is no plug-in. Remove it."
+            )
+        if (
+            self.plugin
+            and needs_plugins(info)
+            and (misfit := self.plugin.misfit(self.scheduler_parameters))
+        ):
+            raise SettingError(key, misfit)
+        return self
 
 
 class Failure(Settings):

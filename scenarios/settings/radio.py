@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
+from ..documents.inputs import Inputs
 from ..errors import SettingError
 from ..files.patterns import Pattern, read_pattern
-from ..loading.inputs import Inputs
 from .quantities import FilePath, GainDb, LevelDbm, LossDb
 from .validation import Settings
 

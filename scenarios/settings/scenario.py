@@ -27,6 +27,8 @@ class Outputs(Settings):
 
     channels: bool = False
     """Also log the interference on every channel of the band."""
+    allocations: bool = False
+    """Also log each subcarrier's power. A run does so anyway if its allocator remembers."""
     available_bps: Annotated[float, Field(gt=0)] = 100e3
     """The throughput from which a link counts as available."""
 
@@ -93,7 +95,7 @@ class Scenario(WithSystems):
 
     def plugins(self) -> list[Plugin]:
         """The plug-ins that the scenario names, loaded or not."""
-        named = [PROPAGATION.plugin(self.propagation)]
+        named = [PROPAGATION.plugin(self.propagation), self.cells.plugin]
         named += [plugin for system in self.systems for plugin in system.plugins()]
         return list({(each.kind, each.name): each for each in named if each}.values())
 

@@ -13,7 +13,8 @@ from pydantic import (
 from pydantic import ValidatorFunctionWrapHandler as Handler
 
 from ...phy.presets import PRESETS
-from ...phy.system import System, with_profiles
+from ...phy.system import System
+from ...phy.system_keys import with_profiles
 from ..errors import SettingError, did_you_mean
 from .validation import Settings, needs_plugins, require_unique
 

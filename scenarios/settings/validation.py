@@ -8,9 +8,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo
 from pydantic_core import ErrorDetails
 
 from ...phy.plugins.loading import load_installed
+from ..documents.document import Document, holds_name
 from ..errors import KeyPath, SettingError, did_you_mean
 from ..files.text import fold
-from ..loading.document import Document, holds_name
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -105,7 +105,10 @@ def _child(data: Any, key: str | int) -> Any:
 
 
 def _explain(model: type[BaseModel], data: Any, fault: ErrorDetails) -> tuple[KeyPath, str]:
-    path, kind, given, context = fault["loc"], fault["type"], fault["input"], fault.get("ctx", {})
+    path = fault["loc"]
+    kind = fault["type"]
+    given = fault["input"]
+    context = fault.get("ctx", {})
     if kind == "extra_forbidden":
         keys = _keys_at(model, data, path[:-1])
         cure = did_you_mean(str(path[-1]), keys, f"The keys here are {', '.join(keys)}.")

@@ -1,13 +1,19 @@
 """Our own ground stations, from a table."""
 
+import re
 from typing import Any
 
 import numpy as np
 
+from ..documents.inputs import Inputs
 from ..files.archives import read_each
 from ..files.lengths import LENGTHS_M
 from ..files.source import InputFile
 from ..files.tables import read_table
+from ..files.text import fold
+from ..places.networks import as_file, bundled_networks, network_stations
+from ..settings.ground import Ground
+from ..settings.quantities import listed
 from .sites import SiteTable, site_keys
 
 _MAST = ("mast", "mastheight", "antenna", "antennaheight", "towerheight")
@@ -45,3 +51,33 @@ def _read(file: InputFile, notes: list[str]) -> list[Row]:
         )
         for row in np.flatnonzero(sites.usable(notes)).tolist()
     ]
+
+
+def expand_station_table(inputs: Inputs) -> str | None:
+    """Put in the rows of what `ground.stations` names, and give its key in `inputs.files`.
+
+    Bundled networks count as a file too, so that a run keeps its copy of them.
+    """
+    document, key = inputs.document, ("ground", "stations")
+    ground = document.data.get("ground")
+    written = ground.get("stations") if isinstance(ground, dict) else None
+    given = written.split(",") if isinstance(written, str) else listed(written) or ()
+    names = [fold(each) for each in given if isinstance(each, str)]
+    if names and len(names) == len(given) and set(names) <= set(bundled_networks()):
+        band = fold(str(ground.get("band", Ground.model_fields["band"].default)))
+        ground["stations"] = network_stations(names, band)
+        inputs.files[", ".join(names)] = as_file("-".join(names), ground["stations"])
+        return ", ".join(names)
+    if names and isinstance(written, list):
+        networks = ", ".join(bundled_networks())
+        raise document.error(key, f"must list stations, or else networks out of {networks}.")
+    # A word with no extension or folder is `auto` or a slip of it, which validation explains.
+    if not isinstance(written, str) or not re.search(r"\.\w|[/\\]", written):
+        return None
+    file = inputs.read(written, key)
+    notes: list[str] = []
+    rows = read_ground_stations(file, notes)
+    inputs.note(file, notes)
+    ground["stations"] = [values for _, values in rows]
+    document.places |= {(*key, n): place for n, (place, _) in enumerate(rows)}
+    return written

@@ -9,12 +9,12 @@ import pandas as pd
 
 from ...phy.arrays import BoolArray
 from ...phy.units import dbm_to_w, from_db
+from ..channel_plans import DmeChannel
 from ..files.columns import Column
 from ..files.numbers import numbers
 from ..files.source import InputFile, UnknownFormatError
 from ..files.tables import read_table
 from ..settings.quantities import MAX_PEAK_W, MAX_RATE_PER_S
-from .channels import DmeChannel
 from .listing import Listing
 from .sites import SITE_KEYS, SiteTable, Units, site_keys
 

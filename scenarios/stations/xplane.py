@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ...phy.units import FOOT_M
+from ..channel_plans import DmeChannel
 from ..files.source import InputFile
 from ..files.text import head_lines, tidy
 from ..geodesy import ELEVATION_RANGE_M
-from .channels import DmeChannel
 from .listing import COLUMNS, Listing, too_many_odd
 
 _VERSION = re.compile(r"\s*(740|810|1[12]\d\d)\s+version", re.IGNORECASE)
@@ -31,7 +31,9 @@ def is_earth_nav(file: InputFile) -> bool:
 
 
 def read_earth_nav(file: InputFile, notes: list[str]) -> Listing:
-    rows, unpaired, odd = [], [], []
+    rows = []
+    unpaired = []
+    odd = []
     lines = file.data.decode().split("\n")
     for number, line in enumerate(lines, 1):
         fields = line.split()

@@ -87,8 +87,16 @@ def _dted_heights(data: bytes, grid: Grid) -> Heights:
     return np.where(words == 0xFFFF, np.nan, heights).astype(np.float32)
 
 
-_SCALE, _TIE_POINT, _MATRIX, _KEYS, _METADATA, _NO_DATA = 33550, 33922, 34264, 34735, 42112, 42113
-_MODEL, _RASTER, _VERTICAL_UNIT = 1024, 1025, 4099  # GeoKeys
+_SCALE = 33550
+_TIE_POINT = 33922
+_MATRIX = 34264
+_KEYS = 34735
+_METADATA = 42112
+_NO_DATA = 42113
+# GeoKeys.
+_MODEL = 1024
+_RASTER = 1025
+_VERTICAL_UNIT = 4099
 _REPROJECT = "Convert it, as with `gdalwarp -t_srs EPSG:4326 -ot Float32`."
 
 
@@ -116,7 +124,10 @@ def _tiff_grid(_: str, file: IO[bytes], __: int) -> Grid:
         (lon_step, lat_step), (column, row, _, west, north, _) = tags[_SCALE][:2], tags[_TIE_POINT]
         west, north = west - column * lon_step, north + row * lat_step
     elif len(matrix := tags.get(_MATRIX, ())) == 16 and not (matrix[1] or matrix[4]):
-        lon_step, west, lat_step, north = matrix[0], matrix[3], -matrix[5], matrix[7]
+        lon_step = matrix[0]
+        west = matrix[3]
+        lat_step = -matrix[5]
+        north = matrix[7]
     else:
         raise ValueError("This TIFF does not say where it lies. Export it as a GeoTIFF.")
     inset = 0.0 if keys.get(_RASTER) == 2 else 0.5  # a sample is a point, or the middle of an area

@@ -46,7 +46,9 @@ class Grids(NamedTuple):
 
 class Mosaic:
     def __init__(self, tiles: TileSet) -> None:
-        self.tiles, self._file, self._used = tiles, tempfile.TemporaryFile(), 0  # noqa: SIM115
+        self.tiles = tiles
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        self._used = 0
         start = np.full((180, 360), NO_TILE)
         for lat, lon in tiles.by_cell:
             start[lat + 90, lon + 180] = NOT_READ
@@ -135,7 +137,9 @@ def _checked(tile: Tile) -> Heights:
 
 def _resampled(tile: Tile, cell: Cell, steps: int) -> Heights:
     """Linear between the tile's samples, and level for half a step beyond its outermost ones."""
-    heights, grid, within = _checked(tile), tile.grid, np.arange(steps + 1) / steps
+    heights = _checked(tile)
+    grid = tile.grid
+    within = np.arange(steps + 1) / steps
     middle_deg = grid.west_deg + grid.lon_step_deg * grid.columns / 2
     west_deg = cell[1] + 360 * round((middle_deg - cell[1] - 0.5) / 360)
     places = (

@@ -13,9 +13,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, cast
 
+from ..documents.inputs import Inputs
 from ..errors import InputError
 from ..files.source import MAX_FILE_BYTES
-from ..loading.inputs import Inputs
 from .formats import FORMATS, Grid, Heights
 
 MAX_TILES = 30_000

@@ -15,8 +15,8 @@ from ..files.other_formats import refuse_known_text
 from ..files.source import InputFile, UnknownFormatError
 from ..files.tables import read_table
 from ..files.text import head_lines
-from ..flights.remarks import some_of
 from ..places.airports import airports
+from ..remarks import some_of
 from ..settings.flights import SchedulePlan
 from .clocks import read_clocks, zone_in
 from .roles import KEYS, ROLES, airport_in, columns_by_role, dates_of, texts

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from ..flights.remarks import some_of
 from ..places.place import Place
+from ..remarks import some_of
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,10 @@ from .legs import Track, split_legs
 from .reports import Hints, Reports
 
 _CACHED_POINTS = 5_000_000
-_CRUISE_GAP_S, _JET_M_PER_S, _LOW_M = 1200.0, 120.0, 7000.0  # assumed
+# These three are assumed.
+_CRUISE_GAP_S = 1200.0
+_JET_M_PER_S = 120.0
+_LOW_M = 7000.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,9 +17,13 @@ from ..files.times import read_times
 from .reports import Hints, Reports, report_rows
 
 # Fields from 0. A pair is for the start and the end of the segment.
-_TIME, _LEVEL, _DATE = (4, 5), (6, 7), (10, 11)  # HHMMSS, hundreds of feet, YYMMDD
+_TIME = (4, 5)  # HHMMSS
+_LEVEL = (6, 7)  # hundreds of feet
+_DATE = (10, 11)  # YYMMDD
 _LAT, _LON = (12, 14), (13, 15)  # minutes of arc
-_CALLSIGN, _FLIGHT, _FIELDS = 9, 16, 20
+_CALLSIGN = 9
+_FLIGHT = 16
+_FIELDS = 20
 _LINE = re.compile(r"\s*(\S+\s+){4}(\d{1,6}\s+){2}(\S+\s+){4}(\d{5,6}\s+){2}(\S+\s+){7}\S+\s*")
 
 

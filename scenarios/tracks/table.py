@@ -128,14 +128,16 @@ def table_reports(file: InputFile, table: Table, hints: Hints, notes: list[str])
     if flag := find("on_ground"):
         on_ground = on_ground | flag.holds(_TRUE)
     altitudes_m = partial(_altitudes_m, table, on_ground, mark, hints, source)
-    alt_m = altitudes_m(altitude, notes)
+    alt_m = altitudes_m(altitude, notes=notes)
     spare_m = np.full(len(alt_m), np.nan)
     if "altitude" not in given and (np.isnan(alt_m) & ~on_ground).any():
         for spare in [each for each in table.each(_SENSED.split()) if each is not altitude][:1]:
             with suppress(InputError):  # a second sensor that cannot be read is only not used
-                spare_m = altitudes_m(spare, [])
+                spare_m = altitudes_m(spare, notes=[])
 
-    flight, callsign, speed = find("id"), find("callsign"), find("speed")
+    flight = find("id")
+    callsign = find("callsign")
+    speed = find("speed")
     aircraft = flight or _unless_row_numbers(find("aircraft")) or callsign
     rows = report_rows(
         times.seconds,
@@ -218,6 +220,7 @@ def _altitudes_m(
     hints: Hints,
     source: _Source,
     column: Column,
+    *,
     notes: list[str],
 ) -> FloatArray:
     heading = column.heading

@@ -1,25 +1,27 @@
 """Starting a local cluster or joining the user's, and knowing which of its workers are fit."""
 
 import logging
+import tempfile
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import dask.config
-from distributed import Client, LocalCluster
+from distributed import Client, KilledWorker, LocalCluster
 from distributed.comm import get_address_host_port
 from distributed.versions import VersionMismatchWarning
 
-from ...scenarios import InputError
+from ...scenarios import InputError, LoadedScenario
 from . import parcels, start_method
 
 CONNECT_S = 10  # for a scheduler to answer
 FIRST_WORKER_S = 60  # for it to have a worker
-TRIES = 3  # for a task that may have failed on a worker with other versions
-KILLED = "Its worker died on every try. It may need more memory: use fewer workers."
+_TRIES = 3  # for a task that may have failed on a worker with other versions
 
 _LOOPBACK = "127.0.0.1"
 _LOCAL_SETTINGS = {
@@ -37,6 +39,50 @@ _IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 _COLLECT_SELDOM = "import gc\ngc.set_threshold(100_000)\n"  # as the commands do
 
 
+class WorkerLostError(OSError):
+    def __init__(self) -> None:
+        super().__init__(
+            "Its worker died on every try. It may need more memory: use fewer workers."
+        )
+
+
+class SchedulerLostError(OSError):
+    def __init__(self) -> None:
+        super().__init__("The scheduler was lost. Start it again, and this command too.")
+
+
+class Job:
+    """A call on a cluster. One that fails while an unfit worker is there is made again."""
+
+    def __init__(self, cluster: "Cluster", function: Callable[..., Any], *arguments: Any) -> None:
+        self._cluster = cluster
+        self._submit = partial(cluster.submit, function, *arguments)
+        self.future = self._submit()
+
+    def answer(self) -> Any:
+        """Wait for what the call returns, or raise what it does."""
+        for _ in range(_TRIES - 1):
+            try:
+                return self._outcome()
+            except SchedulerLostError:
+                raise
+            except Exception:
+                if not (self._cluster.faults() and self._cluster.threads()):
+                    raise
+            self.future = self._submit()
+        return self._outcome()
+
+    def _outcome(self) -> Any:
+        try:
+            return self.future.result()
+        except KilledWorker:
+            raise WorkerLostError from None
+        except CancelledError:
+            raise SchedulerLostError from None
+        finally:
+            self.future.release()
+
+
 class Cluster:
     """A client that keeps work from any worker that could not open `parcel` as we do.
 
@@ -44,16 +90,16 @@ class Cluster:
     """
 
     def __init__(self, client: Any, parcel: bytes, versions: Mapping[str, str]) -> None:
-        self.client, self._parcel, self._versions = client, parcel, versions
+        self.client = client
+        self._parcel = parcel
+        self._versions = versions
         self._faults: dict[str, str] = {}  # of each worker that was checked; empty if it is fit
 
     def faults(self) -> dict[str, str]:
         """Why each unfit worker is so. Those that have joined are checked first."""
-        new = (
-            [each for each in self.client.nthreads() if each not in self._faults]
-            if self._parcel
-            else []
-        )
+        if not self._parcel:
+            return {}
+        new = [each for each in self.client.nthreads() if each not in self._faults]
         if new:
             check = parcels.check, self._parcel, self._versions
             for address, error in self.client.run(*check, workers=new, on_error="return").items():
@@ -88,7 +134,27 @@ class Cluster:
 
 
 @contextmanager
-def local_cluster(workers: int, scratch: Path) -> Iterator[Cluster]:
+def open_cluster(
+    sample: LoadedScenario,
+    versions: Mapping[str, str],
+    workers: int,
+    scheduler: str | None,
+    scratch: Path | None = None,
+) -> Iterator[Cluster]:
+    """That of `scheduler`, whose workers must be fit for `sample`; or else so many local ones."""
+    if scheduler is not None:
+        with _remote_cluster(scheduler, parcels.pack(sample), versions) as cluster:
+            yield cluster
+        return
+    with (
+        tempfile.TemporaryDirectory(prefix="skygap-", dir=scratch) as folder,
+        _local_cluster(workers, Path(folder)) as cluster,
+    ):
+        yield cluster
+
+
+@contextmanager
+def _local_cluster(workers: int, scratch: Path) -> Iterator[Cluster]:
     """Processes on loopback, which end when this one does, however it ends."""
     settings = _LOCAL_SETTINGS | {"temporary-directory": str(scratch)}
     settings["distributed.worker.multiprocessing-method"] = start_method()
@@ -114,7 +180,7 @@ def local_cluster(workers: int, scratch: Path) -> Iterator[Cluster]:
 
 
 @contextmanager
-def remote_cluster(address: str, parcel: bytes, versions: Mapping[str, str]) -> Iterator[Cluster]:
+def _remote_cluster(address: str, parcel: bytes, versions: Mapping[str, str]) -> Iterator[Cluster]:
     """The user's, whose workers can all open `parcel` with our `versions`."""
     with _quiet():
         try:
@@ -143,9 +209,8 @@ def _check(cluster: Cluster, address: str) -> None:
     for place, fault in cluster.faults().items():
         raise InputError(f"{fault}. {cure}", place)
     try:
-        cluster.client.run_on_scheduler(
-            repr, parcels.check
-        )  # it unpickles every task, so it imports ours
+        # It unpickles every task, so it imports ours.
+        cluster.client.run_on_scheduler(repr, parcels.check)
     except Exception as error:
         raise InputError(f"The scheduler fails with {error!r}. {cure}", address) from None
 

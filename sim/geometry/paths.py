@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.arrays import FloatArray, IntArray
+from ...phy.columns import Columns
 from ...phy.compiling import compiled
 from ...scenarios.geodesy import EARTH_RADIUS_M, ELEVATION_RANGE_M, arc_m
 from .trajectories import Points
@@ -27,7 +28,7 @@ def radio_horizon_m(height_m: FloatArray) -> FloatArray:
 
 
 @dataclass(frozen=True)
-class Paths:
+class Paths(Columns):
     """Pairs of one of `points` and one of `sites`. All arrays are [path].
 
     Heights count from a smooth surface through the lower of the grounds at the two ends.
@@ -42,6 +43,8 @@ class Paths:
     point_height_m: FloatArray
     site_height_m: FloatArray
 
+    common = ("points", "sites")
+
     @classmethod
     def between(cls, points: Points, point: IntArray, sites: Points, site: IntArray) -> "Paths":
         ends = [
@@ -50,11 +53,6 @@ class Paths:
         ]
         chord_m, *others_m = _measures_m(ends[0], np.asarray(point), ends[1], np.asarray(site))
         return cls(points, sites, point, site, arc_m(chord_m), *others_m)
-
-    def take(self, keep: BoolArray) -> "Paths":
-        rows = np.flatnonzero(keep)
-        points, sites, *columns = vars(self).values()
-        return Paths(points, sites, *(column[rows] for column in columns))
 
     def reversed(self) -> "Paths":
         """The same paths, with points and sites changing places."""
@@ -73,7 +71,8 @@ class Paths:
         """The bearing from true north at which the ray leaves the site."""
         lat, lon = np.radians([self.sites.lat_deg[self.site], self.sites.lon_deg[self.site]])
         x, y, z = (self.points.foot_m[self.point] - self.sites.foot_m[self.site]).T
-        east, outward = y * np.cos(lon) - x * np.sin(lon), x * np.cos(lon) + y * np.sin(lon)
+        east = y * np.cos(lon) - x * np.sin(lon)
+        outward = x * np.cos(lon) + y * np.sin(lon)
         return np.asarray(np.degrees(np.arctan2(east, z * np.cos(lat) - outward * np.sin(lat))))
 
     @property
@@ -94,12 +93,16 @@ def _measures_m(
     """
     found = np.empty((4, len(point)))
     for n in range(len(point)):
-        one, other, chord_m2, slant_m2 = point[n], site[n], 0.0, 0.0
+        one = point[n]
+        other = site[n]
+        chord_m2 = 0.0
+        slant_m2 = 0.0
         for axis in range(3):
             chord_m2 += (points[one, axis] - sites[other, axis]) ** 2
             slant_m2 += (points[one, 3 + axis] - sites[other, 3 + axis]) ** 2
         surface_m = min(points[one, 7], sites[other, 7])
-        found[0, n], found[1, n] = math.sqrt(chord_m2), max(math.sqrt(slant_m2), SHORTEST_PATH_M)
+        found[0, n] = math.sqrt(chord_m2)
+        found[1, n] = max(math.sqrt(slant_m2), SHORTEST_PATH_M)
         found[2, n] = max(points[one, 6] - surface_m, LOWEST_ANTENNA_M)
         found[3, n] = max(sites[other, 6] - surface_m, LOWEST_ANTENNA_M)
     return found
@@ -120,14 +123,17 @@ class Sites:
         range_m: float = np.inf,
         keys: Sequence[FloatArray] = (),
     ) -> None:
-        self.sites, self._beyond_m, self._range_m = sites, beyond_m, range_m
+        self.sites = sites
+        self._beyond_m = beyond_m
+        self._range_m = range_m
         places = _places(sites, keys)
         self._order = np.argsort(places[-1], kind="stable")
         self._places = np.ascontiguousarray(places[:, self._order])
 
     def paths_from(self, points: Points, keys: Sequence[FloatArray] = ()) -> Paths:
         """Every path in radio range from `points`, in their order. `keys` are as the sites' are."""
-        places, last = _places(points, keys), self._places[-1]
+        places = _places(points, keys)
+        last = self._places[-1]
         window = (
             np.searchsorted(last, places[-1] - 1),
             np.searchsorted(last, places[-1] + 1, "right"),
@@ -158,27 +164,22 @@ def _pairs(
     range_m: float,
 ) -> tuple[IntArray, IntArray]:
     """Each point with each of the sites from its `first` to its `stop` that may be in range."""
-    found, counts = (
-        np.empty(8 * len(first) + sites.shape[1], np.int64),
-        np.zeros(len(first), np.int64),
-    )
-    is_near, total = np.empty(sites.shape[1], np.bool_), 0
+    found = np.empty(8 * len(first) + sites.shape[1], np.int64)
+    counts = np.zeros(len(first), np.int64)
+    is_near = np.empty(sites.shape[1], np.bool_)
+    total = 0
     for n in range(len(first)):
-        x, y, z, horizon_m, key = (
-            points[0, n],
-            points[1, n],
-            points[2, n],
-            points[3, n],
-            points[4, n],
-        )
+        x = points[0, n]
+        y = points[1, n]
+        z = points[2, n]
+        horizon_m = points[3, n]
+        key = points[4, n]
         some = slice(first[n], stop[n])
-        xs, ys, zs, horizons_m, keys = (
-            sites[0][some],
-            sites[1][some],
-            sites[2][some],
-            sites[3][some],
-            sites[4][some],
-        )
+        xs = sites[0][some]
+        ys = sites[1][some]
+        zs = sites[2][some]
+        horizons_m = sites[3][some]
+        keys = sites[4][some]
         for k in range(len(xs)):
             reach_m = min(horizon_m + horizons_m[k] + beyond_m, range_m)
             chord_m2 = (xs[k] - x) ** 2 + (ys[k] - y) ** 2 + (zs[k] - z) ** 2
@@ -187,6 +188,7 @@ def _pairs(
             found = np.concatenate((found, np.empty_like(found)))
         for k in range(len(xs)):
             if is_near[k]:
-                found[total], total = first[n] + k, total + 1
+                found[total] = first[n] + k
+                total = total + 1
                 counts[n] += 1
     return np.repeat(np.arange(len(first)), counts), found[:total]

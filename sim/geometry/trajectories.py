@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.columns import Columns
 from ...phy.units import FOOT_M
 from ...scenarios.flight import Flight
 from ...scenarios.geodesy import WGS84, ecef_m
@@ -21,16 +22,14 @@ _ROUNDING_M = 0.01
 
 
 @dataclass(frozen=True)
-class Points:
+class Points(Columns):
     """Antennas above the earth, in the air or on masts. All arrays are [point]."""
 
     lat_deg: FloatArray
     lon_deg: FloatArray
     alt_m: FloatArray  # above sea level
     ground_m: FloatArray  # the elevation of the ground below
-    attitude_deg: FloatArray | None = (
-        None  # [point, (heading, bank to the right)], where it matters
-    )
+    attitude_deg: FloatArray | None = None  # [point, (heading, bank to the right)], if it matters
 
     @classmethod
     def on_masts(cls, stations: pd.DataFrame, mast_m: ArrayLike) -> "Points":
@@ -40,10 +39,6 @@ class Points:
 
     def __len__(self) -> int:
         return len(self.lat_deg)
-
-    def take(self, rows: IntArray) -> "Points":
-        places = self.lat_deg[rows], self.lon_deg[rows], self.alt_m[rows], self.ground_m[rows]
-        return Points(*places, None if self.attitude_deg is None else self.attitude_deg[rows])
 
     @cached_property
     def foot_m(self) -> FloatArray:
@@ -96,7 +91,8 @@ class Trajectories:
         time_s = np.clip(time_s, self.departure_s[flight], self.arrival_s[flight])
         leg = self._leg(flight, time_s)
         done = (time_s - self._time_s[leg]) / (self._time_s[leg + 1] - self._time_s[leg])
-        start, end = self._knots.take(leg), self._knots.take(leg + 1)
+        start = self._knots.take(leg)
+        end = self._knots.take(leg + 1)
         lon_deg, lat_deg, back_deg = WGS84.fwd(
             start.lon_deg, start.lat_deg, self._azimuth_deg[leg], done * self._leg_m[leg]
         )
@@ -135,7 +131,9 @@ class Trajectories:
     def sampled(self, spacing_m: float) -> Points:
         """Points along every flight, at most `spacing_m` apart, with both of its ends."""
         flown_m = np.concatenate([[0], np.cumsum(self._leg_m)])
-        flights, times_s, first = [], [], 0
+        flights = []
+        times_s = []
+        first = 0
         for flight, last in enumerate(self._last_leg + 2):
             along_m = flown_m[first:last]
             count = int((along_m[-1] - along_m[0]) / spacing_m) + 2

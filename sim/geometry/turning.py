@@ -24,13 +24,16 @@ class Turns:
         back_deg: FloatArray,
         leg_m: FloatArray,
     ) -> None:
-        leg_s, is_leg = np.diff(time_s), leg_m > _LEAST_LEG_M
-        leg_s[last_leg[:-1] + 1], is_leg[last_leg[:-1] + 1] = 4 * _SMOOTHING_S, False
+        leg_s = np.diff(time_s)
+        is_leg = leg_m > _LEAST_LEG_M
+        leg_s[last_leg[:-1] + 1] = 4 * _SMOOTHING_S
+        is_leg[last_leg[:-1] + 1] = False
         self._speed_m_per_s = leg_m / leg_s
         clock_s = np.append(0, np.cumsum(leg_s))  # on it, the flights follow each other
         self._ahead_s = clock_s - time_s
         turn_deg = ((azimuth_deg[1:] - back_deg[:-1]) % 360 - 180) * (is_leg[1:] & is_leg[:-1])
-        half_s, turned_deg = np.minimum(leg_s[1:], leg_s[:-1]) / 2, np.cumsum(turn_deg)
+        half_s = np.minimum(leg_s[1:], leg_s[:-1]) / 2
+        turned_deg = np.cumsum(turn_deg)
         self._clock_s = np.append(
             0, np.column_stack([clock_s[1:-1] - half_s, clock_s[1:-1] + half_s])
         )

@@ -2,23 +2,24 @@
 
 import hashlib
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
 from ...phy import Pulse
-from ...phy.arrays import BoolArray, FloatArray
+from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.channel.pulses import DME_WIDTH_S
+from ...scenarios import LoadedScenario
+from ...scenarios.channel_plans import DmeChannel
 from ...scenarios.geodesy import ecef_m
-from ...scenarios.stations.channels import DmeChannel
+from ...scenarios.territory import Territory
+from ..failures import Downtime
 from ..geometry.paths import Sites
-from ..geometry.trajectories import Points
-from ..processes.failures import Downtime
+from ..geometry.trajectories import Points, Trajectories
+from ..link_budget import LinkBudget
 from .emitter import Change, Emitter, Heard, Receivers
-
-if TYPE_CHECKING:
-    from ..world import World
 
 # A station farther off passes neither a blanker's filter nor the channel's, and ranks no cell.
 _SCANNED_HZ = 2.1e6
@@ -38,10 +39,10 @@ def _deviations(seed: int, idents: list[str], channels: list[str]) -> FloatArray
     return np.asarray(draws.reshape(-1, 2) % 5 / 2 - 1)
 
 
-def _is_near(world: "World", sites: Points) -> BoolArray:
+def _is_near(sites: Points, trajectories: Trajectories, territory: Territory | None) -> BoolArray:
     """Which `sites` may matter to the flights or the region, so that their tiles are read."""
-    places_m = [world.trajectories.sampled(_NEAR_M / 20).foot_m]
-    if territory := world.scenario.territory:
+    places_m = [trajectories.sampled(_NEAR_M / 20).foot_m]
+    if territory:
         places_m.append(ecef_m(territory.tiles.lat_deg, territory.tiles.lon_deg))
     return np.asarray(KDTree(np.vstack(places_m)).query(sites.foot_m)[0] < _NEAR_M)
 
@@ -49,11 +50,14 @@ def _is_near(world: "World", sites: Points) -> BoolArray:
 class DmeStations(Emitter):
     kind = "dme"
 
-    def __init__(self, world: "World") -> None:
-        super().__init__(world)
-        stations, settings = world.scenario.dme_stations, world.settings
-        if terrain := world.budget.terrain:
-            near = _is_near(world, Points.on_masts(stations, 0.0))
+    def __init__(
+        self, scenario: LoadedScenario, trajectories: Trajectories, budget: LinkBudget
+    ) -> None:
+        self._budget = budget
+        settings = scenario.settings
+        stations = scenario.dme_stations
+        if terrain := budget.terrain:
+            near = _is_near(Points.on_masts(stations, 0.0), trajectories, scenario.territory)
             stations = stations.copy()
             stations.loc[near, "elevation_m"] = terrain.stood(stations[near])["elevation_m"]
         self.stations = stations
@@ -84,19 +88,33 @@ class DmeStations(Emitter):
         self._rate_per_s = stations["rate_per_s"].to_numpy(float)
         self._indexes: dict[float, Sites] = {}
 
+    @cached_property
+    def culprit_of(self) -> IntArray:
+        """Each station's place among the distinct `culprits`. Stations with one ident share it."""
+        return np.asarray(pd.factorize(self.stations["ident"])[0])
+
     def changes(self) -> Iterator[Change]:
         for time_s, n, on in self.downtime.changes():
             yield time_s, f"DME {self.names[n]}", "station-return" if on else "station-failure"
 
     def heard_by(self, receivers: Receivers) -> list[Heard]:
-        world, within_hz = self.world, _SCANNED_HZ if receivers.scans else receivers.within_hz
+        budget = self._budget
+        within_hz = _SCANNED_HZ if receivers.scans else receivers.within_hz
         if within_hz not in self._indexes:
-            self._indexes[within_hz] = world.index(self.points, self.reply_hz / within_hz)
+            self._indexes[within_hz] = budget.index(self.points, self.reply_hz / within_hz)
         keys = [receivers.carrier_hz / within_hz]
         paths = self._indexes[within_hz].paths_from(receivers.points, keys)
         if receivers.time_s is not None and self.downtime.spans:
             paths = paths.take(self.downtime.is_on(paths.site, receivers.time_s[paths.point]))
-        n, budget = paths.site, world.budget
-        gain = budget.gain(paths, self.reply_hz[n], receivers.antenna, budget.dme_antenna)
-        sent = self._shape[n], self.reply_hz[n] + self._error_hz[n], self._rate_per_s[n]
-        return [Heard(paths.point, n, *sent, self._peak_w[n] * gain, paths.slant_m)]
+        station = paths.site
+        gain = budget.gain(paths, self.reply_hz[station], receivers.antenna, budget.dme_antenna)
+        heard = Heard(
+            receiver=paths.point,
+            source=station,
+            shape=self._shape[station],
+            frequency_hz=self.reply_hz[station] + self._error_hz[station],
+            rate_per_s=self._rate_per_s[station],
+            power_w=self._peak_w[station] * gain,
+            distance_m=paths.slant_m,
+        )
+        return [heard]

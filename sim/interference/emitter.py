@@ -3,19 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...phy import Pulse, Steady
 from ...phy.air_interface.schemes import Direction
-from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.arrays import FloatArray, IntArray
+from ...phy.columns import Columns
+from ..antennas import Antenna
 from ..geometry.trajectories import Points
-from ..radio.antennas import Antenna
-
-if TYPE_CHECKING:
-    from ..radio.scene import Scene
-    from ..world import World
+from ..positions import Positions
 
 # Behind a filter or a filter bank, pulses farther off than this are over 100 dB down.
 NEARBY_HZ = 5.6e6
@@ -29,25 +26,26 @@ class Receivers:
     """Some of our receivers in one direction. All arrays are [receiver]."""
 
     direction: Direction
+    airborne: bool
     points: Points
     antenna: Antenna
     carrier_hz: FloatArray
     within_hz: float  # sources farther from the carrier need not be told of
     time_s: FloatArray | None  # None in planning, where everything is switched on
-    scene: "Scene"  # the aircraft in the air
-    request: IntArray  # the one in `scene` that each receiver serves
+    positions: Positions  # of the aircraft in the air
+    request: IntArray  # the one in `positions` that each receiver serves
     span_hz: float = 0.0  # how far to each side of the carrier the channels asked about lie
     scans: bool = False  # whether they only rank cells
 
     @property
     def muted(self) -> IntArray | None:
         """The culprit that each does not hear, where links are tried without one."""
-        muted = self.scene.requests.muted
+        muted = self.positions.requests.muted
         return None if muted is None else muted[self.request]
 
 
 @dataclass(frozen=True)
-class Heard:
+class Heard(Columns):
     """Sources at receivers. All arrays are [pair], or [receiver, source] once they are `packed`."""
 
     receiver: IntArray
@@ -59,14 +57,10 @@ class Heard:
     distance_m: FloatArray
 
     @classmethod
-    def joined(cls, parts: Sequence["Heard"]) -> "Heard":
-        index, value = np.zeros(0, np.int64), np.zeros(0)
-        none = Heard(index, index, index, value, value, value, value)
-        columns = zip(*(vars(part).values() for part in (none, *parts)), strict=True)
-        return cls(*map(np.concatenate, columns))
-
-    def take(self, rows: IntArray | BoolArray) -> "Heard":
-        return Heard(*(column[rows] for column in vars(self).values()))
+    def none(cls) -> "Heard":
+        index = np.zeros(0, np.int64)
+        value = np.zeros(0)
+        return cls(index, index, index, value, value, value, value)
 
     def packed(self, receivers: int) -> "Heard":
         """A row for each receiver, padded with sources of 0 W."""
@@ -87,9 +81,6 @@ class Emitter(ABC):
     shapes: Sequence[Pulse | Steady]  # that they send, at no offset
     channels: Sequence[str] = ()  # a label for each source's channel, if it keeps to one
 
-    def __init__(self, world: "World") -> None:
-        self.world = world
-
     def culprits(self) -> list[Culprit]:
         """What each source is blamed as. Sources with one culprit are taken away together."""
         return [(self.kind, name) for name in self.names]
@@ -100,4 +91,4 @@ class Emitter(ABC):
 
     @abstractmethod
     def heard_by(self, receivers: Receivers) -> list[Heard]:
-        """What `receivers` hear of it at their inputs, by the world's link budget."""
+        """What `receivers` hear of it at their inputs, by the link budget."""

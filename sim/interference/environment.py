@@ -1,4 +1,4 @@
-"""All the emitters of a world together: the interference at any receiver, on any channel."""
+"""All the emitters together: the interference at any receiver, on any channel."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +12,8 @@ from ...phy import Links, Pulse, Steady
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.pulses import band_energy_s
+from ..antennas import Antenna
+from ..positions import Positions
 from .emitter import NEARBY_HZ, Culprit, Emitter, Heard, Receivers
 
 NO_SOURCE, OWN_CELLS = -2, -1  # besides the numbers of `Environment.culprits`
@@ -55,32 +57,27 @@ class Environment:
 
     def at(self, receivers: Receivers) -> tuple[Heard, Heard]:
         """The pulses and the steady sources: [receiver, source]."""
-        heard, count = self._pairs(receivers), len(receivers.points)
+        heard = self._pairs(receivers)
+        count = len(receivers.points)
         steady = heard.take(heard.rate_per_s == 0)
         pulses = heard.take(heard.rate_per_s > 0) if len(steady.shape) else heard
         return pulses.packed(count), steady.packed(count)
 
-    def links(
-        self,
-        pulses: Heard,
-        steady: Heard,
-        carrier_hz: FloatArray,
-        signal_w: FloatArray,
-        floor_w_per_hz: FloatArray,
-        phase: IntArray,
-    ) -> Links:
-        """The links of receivers tuned to `carrier_hz`, with each source at its true offset."""
+    def added_to(self, quiet: Links, carrier_hz: FloatArray, pulses: Heard, steady: Heard) -> Links:
+        """The `quiet` links with these sources, each at its true offset from their carriers."""
+        links = quiet
         present = pulses.rate_per_s > 0
-        offset_hz = (pulses.frequency_hz - carrier_hz[:, None])[present]
-        kinds, kind = self._distinct(pulses.shape[present], offset_hz)
-        shifted = tuple(
-            replace(each, offset_hz=hz) for each, hz in kinds if isinstance(each, Pulse)
-        )
-        index = np.zeros(present.shape, np.int64)
-        index[present] = kind
-        levels = pulses.power_w, pulses.rate_per_s
-        links = Links(signal_w, floor_w_per_hz, shifted, index, *levels, phase)
-        links = links if shifted else links.without_pulses()
+        if present.any():
+            offset_hz = (pulses.frequency_hz - carrier_hz[:, None])[present]
+            index = np.zeros(present.shape, np.int64)
+            kinds, index[present] = self._distinct(pulses.shape[present], offset_hz)
+            links = replace(
+                links,
+                pulses=tuple(replace(x, offset_hz=hz) for x, hz in kinds if isinstance(x, Pulse)),
+                pulse_index=index,
+                peak_w=pulses.power_w,
+                rate_per_s=pulses.rate_per_s,
+            )
         link, source = np.nonzero(steady.power_w)
         offset_hz = steady.frequency_hz[link, source] - carrier_hz[link]
         kinds, kind = self._distinct(steady.shape[link, source], offset_hz)
@@ -94,15 +91,36 @@ class Environment:
     ) -> FloatArray:
         """Each steady source's power within its receiver's channel: [receiver, source]."""
         offset_hz = steady.frequency_hz - carrier_hz[:, None]
-        at, within_w = np.nonzero(steady.power_w), np.zeros(offset_hz.shape)
+        at = np.nonzero(steady.power_w)
+        within_w = np.zeros(offset_hz.shape)
         kinds, kind = self._distinct(steady.shape[at], offset_hz[at])
         parts = np.array([_in_each_channel(shape, hz, (0.0,), width_hz)[0] for shape, hz in kinds])
         within_w[at] = steady.power_w[at] * parts[kind]
         return within_w
 
-    def channel_power_w(self, receivers: Receivers, channels_hz: tuple[float, ...]) -> FloatArray:
-        """The mean power in each of our channels: [receiver, channel]."""
-        heard, count = self._pairs(receivers), len(receivers.points)
+    def channel_power_w(
+        self, positions: Positions, antenna: Antenna, channels_mhz: Sequence[float], *, timed: bool
+    ) -> FloatArray:
+        """The mean power in each forward channel, at each aircraft: [request, channel].
+
+        Unless it is `timed`, everything is switched on.
+        """
+        channels_hz = tuple(each * 1e6 for each in channels_mhz)
+        span_hz = float(np.ptp(channels_hz)) / 2
+        count = len(positions.time_s)
+        receivers = Receivers(
+            direction="forward",
+            airborne=True,
+            points=positions.aircraft,
+            antenna=antenna,
+            carrier_hz=np.full(count, np.mean(channels_hz)),
+            within_hz=span_hz + NEARBY_HZ,
+            time_s=positions.time_s if timed else None,
+            positions=positions,
+            request=np.arange(count),
+            span_hz=span_hz,
+        )
+        heard = self._pairs(receivers)
         kinds, kind = self._distinct(heard.shape, heard.frequency_hz)
         load = heard.power_w * np.where(heard.rate_per_s > 0, heard.rate_per_s, 1)
         summed = np.bincount(kind + len(kinds) * heard.receiver, load, count * len(kinds))
@@ -111,14 +129,17 @@ class Environment:
         return np.asarray(summed.reshape(count, len(kinds)) @ np.reshape(parts, shape))
 
     def _pairs(self, receivers: Receivers) -> Heard:
-        parts, sources, shapes = [], 0, 0
+        parts = []
+        sources = 0
+        shapes = 0
         for emitter in self.emitters:
             parts += [
                 replace(each, source=each.source + sources, shape=each.shape + shapes)
                 for each in emitter.heard_by(receivers)
             ]
-            sources, shapes = sources + len(emitter.names), shapes + len(emitter.shapes)
-        heard = Heard.joined(parts)
+            sources = sources + len(emitter.names)
+            shapes = shapes + len(emitter.shapes)
+        heard = Heard.joined([Heard.none(), *parts])
         if receivers.muted is None:
             return heard
         return heard.take(receivers.muted[heard.receiver] != self.culprit_of[heard.source])

@@ -1,7 +1,9 @@
 """The DME sets aboard our aircraft: whom they interrogate, and who hears them do it."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -9,14 +11,14 @@ from scipy.spatial import cKDTree
 from ...phy import Pulse
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.units import NAUTICAL_MILE_M, from_db
+from ...scenarios.settings.scenario import Scenario
 from ..geometry.paths import Paths
 from ..geometry.service_volumes import LAYERS
 from ..geometry.trajectories import Points
+from ..link_budget import LinkBudget
+from ..positions import Positions
+from .dme_stations import DmeStations
 from .emitter import NEARBY_HZ, Culprit, Emitter, Heard, Receivers
-
-if TYPE_CHECKING:
-    from ..radio.scene import Scene
-    from ..world import World
 
 # Another aircraft's interrogator counts up to this offset, where its skirts are 80 dB down.
 _WITHIN_HZ = 2.6e6
@@ -24,29 +26,48 @@ ALL_SETS: Culprit = ("interrogators", "interrogators")
 (_TERMINAL,) = LAYERS["T"]
 
 
+class Tuned(NamedTuple):
+    """The DME sets that are at work. Arrays are [set], by request and then nearest first."""
+
+    request: IntArray  # whose aircraft carries it
+    station: IntArray  # that it interrogates
+
+
 class Interrogators(Emitter):
     """A source is a flight, with all its sets."""
 
-    def __init__(self, world: "World") -> None:
-        super().__init__(world)
-        self._sets = world.settings.interrogators
-        self.names = [f"interrogator of {name}" for name in world.flight_names]
-        spacing_us, self.shape_for = np.unique(
-            world.dme.interrogation_spacing_us, return_inverse=True
-        )
+    def __init__(
+        self, settings: Scenario, flights: Sequence[str], dme: DmeStations, budget: LinkBudget
+    ) -> None:
+        self.rules = settings.interrogators
+        self._is_suppressed = settings.suppression.enabled
+        self._dme = dme
+        self._budget = budget
+        self._tuned: WeakKeyDictionary[Positions, Tuned] = WeakKeyDictionary()
+        self.names = [f"interrogator of {name}" for name in flights]
+        spacing_us, self.shape_for = np.unique(dme.interrogation_spacing_us, return_inverse=True)
         self.shapes: list[Pulse] = [Pulse(0.0, each / 1e6) for each in spacing_us.tolist()]
 
     def culprits(self) -> list[Culprit]:
         return [ALL_SETS] * len(self.names)
 
-    def tuned_by(
-        self, aircraft: Points, time_s: FloatArray, spare: bool = False
-    ) -> tuple[IntArray, IntArray]:
-        """Each aircraft with each station that it interrogates: the nearest that serve it.
+    def tuned(self, positions: Positions) -> Tuned:
+        """Each aircraft interrogates the nearest stations that serve it.
 
-        With `spare`, the next one follows, to which it would turn if one of those failed.
+        Where a source is muted the next one follows, to which it turns if that was one of those.
         """
-        sets, dme = self._sets, self.world.dme
+        if positions not in self._tuned:
+            spare = positions.requests.muted is not None
+            self._tuned[positions] = Tuned(
+                *self._nearest(positions.aircraft, positions.time_s, spare)
+            )
+        return self._tuned[positions]
+
+    def _nearest(
+        self, aircraft: Points, time_s: FloatArray, spare: bool
+    ) -> tuple[IntArray, IntArray]:
+        sets = self.rules
+        dme = self._dme
         if sets.per_aircraft == 0 or not dme.names:
             return np.zeros(0, np.int64), np.zeros(0, np.int64)
         wanted = sets.per_aircraft + spare
@@ -71,82 +92,89 @@ class Interrogators(Emitter):
     @cached_property
     def _by_class(self) -> list[tuple[IntArray, cKDTree, float]]:
         """The en-route stations and the terminal ones, each with an index and their range."""
-        dme = self.world.dme
+        dme = self._dme
         classes = (~dme.is_terminal, np.inf), (dme.is_terminal, _TERMINAL.radius_m)
         return [(np.flatnonzero(n), cKDTree(dme.points.foot_m[n]), m) for n, m in classes]
 
     def heard_by(self, receivers: Receivers) -> list[Heard]:
-        scene, ours_hz = receivers.scene, receivers.carrier_hz
-        theirs_hz, reach_hz = self.world.dme.interrogation_hz, NEARBY_HZ + receivers.span_hz
-        near = (theirs_hz > ours_hz.min() - reach_hz) & (theirs_hz < ours_hz.max() + reach_hz)
-        if not near.any():
+        reach_hz = NEARBY_HZ + receivers.span_hz
+        lowest_hz = receivers.carrier_hz.min() - reach_hz
+        highest_hz = receivers.carrier_hz.max() + reach_hz
+        theirs_hz = self._dme.interrogation_hz
+        if not ((theirs_hz > lowest_hz) & (theirs_hz < highest_hz)).any():
             return []
-        aboard = self.world.budget.receiver[receivers.direction].airborne
-        others = self._through_the_air(scene, receivers, aboard)
-        if aboard and not self.world.settings.suppression.enabled:
-            return [others, self._within_the_aircraft(scene, receivers)]
-        return [others]
+        if receivers.airborne and not self._is_suppressed:
+            return [self._through_the_air(receivers), self._within_the_aircraft(receivers)]
+        return [self._through_the_air(receivers)]
 
-    def _through_the_air(self, scene: "Scene", receivers: Receivers, aboard: bool) -> Heard:
-        world, (sender, station) = self.world, scene.tuned
-        frequency_hz = world.dme.interrogation_hz[station]
+    def aboard(self, receivers: Receivers) -> tuple[IntArray, IntArray]:
+        """Each airborne receiver with each set in its own aircraft, as a place in `tuned`."""
+        carrier = self.tuned(receivers.positions).request
+        sets = np.flatnonzero(np.isin(carrier, receivers.request))
+        receiver = np.searchsorted(receivers.request, carrier[sets])
+        if receivers.muted is None:
+            return receiver, sets
+        in_use = self._in_use(receivers.positions, sets, receivers.muted[receiver])
+        return receiver[in_use], sets[in_use]
+
+    def _through_the_air(self, receivers: Receivers) -> Heard:
+        positions = receivers.positions
+        budget = self._budget
+        tuned = self.tuned(positions)
+        frequency_hz = self._dme.interrogation_hz[tuned.station]
         within_hz = _WITHIN_HZ + receivers.span_hz
-        keys = frequency_hz / within_hz, scene.instant_key[sender]
-        paths = world.index(scene.aircraft.take(sender), *keys).paths_from(
-            receivers.points,
-            [receivers.carrier_hz / within_hz, scene.instant_key[receivers.request]],
+        senders = positions.aircraft.take(tuned.request)
+        index = budget.index(
+            senders, frequency_hz / within_hz, positions.instant_key[tuned.request]
         )
-        if aboard:
-            paths = paths.take(sender[paths.site] != receivers.request[paths.point])
+        keys = [receivers.carrier_hz / within_hz, positions.instant_key[receivers.request]]
+        paths = index.paths_from(receivers.points, keys)
+        if receivers.airborne:
+            paths = paths.take(tuned.request[paths.site] != receivers.request[paths.point])
         if receivers.muted is not None:
-            paths = paths.take(self._in_use(scene, paths.site, receivers.muted[paths.point]))
-        antennas = receivers.antenna, world.budget.aircraft.antenna
-        gain = world.budget.gain(paths, frequency_hz[paths.site], *antennas)
-        return self._heard(scene, paths.point, paths.site, gain, paths.slant_m)
+            paths = paths.take(self._in_use(positions, paths.site, receivers.muted[paths.point]))
+        gain = budget.gain(
+            paths, frequency_hz[paths.site], receivers.antenna, budget.aircraft.antenna
+        )
+        return self._heard(positions, paths.point, paths.site, gain, paths.slant_m)
 
-    def _in_use(self, scene: "Scene", sets: IntArray, muted: IntArray) -> BoolArray:
-        """Which places in `scene.tuned` are used while each one's `muted` culprit has failed."""
-        (sender, station), usual = scene.tuned, self._sets.per_aircraft
-        rank = np.arange(len(sender)) - np.searchsorted(sender, sender)
-        tuned_to = np.full((len(scene.time_s), usual + 1), np.nan)
-        # The DME stations are the first sources, so their numbers are those of `culprit_of`.
-        tuned_to[sender, rank] = self.world.interference.culprit_of[station]
-        has_failed = tuned_to[sender[sets]] == muted[:, None]
+    def _within_the_aircraft(self, receivers: Receivers) -> Heard:
+        receiver, sets = self.aboard(receivers)
+        station = self.tuned(receivers.positions).station[sets]
+        offset_hz = self._dme.interrogation_hz[station] - receivers.carrier_hz[receiver]
+        near = np.abs(offset_hz) <= NEARBY_HZ + receivers.span_hz
+        gain = np.full(near.sum(), from_db(-self.rules.isolation_db))
+        return self._heard(
+            receivers.positions, receiver[near], sets[near], gain, np.zeros_like(gain)
+        )
+
+    def _in_use(self, positions: Positions, sets: IntArray, muted: IntArray) -> BoolArray:
+        """Which places in `tuned` are used while each one's `muted` culprit has failed."""
+        request, station = self.tuned(positions)
+        usual = self.rules.per_aircraft
+        rank = np.arange(len(request)) - np.searchsorted(request, request)
+        tuned_to = np.full((len(positions.time_s), usual + 1), np.nan)
+        tuned_to[request, rank] = self._dme.culprit_of[station]
+        has_failed = tuned_to[request[sets]] == muted[:, None]
         is_needed = (rank[sets] < usual) | has_failed.any(axis=1)
         return np.asarray(is_needed & ~has_failed[np.arange(len(sets)), rank[sets]])
 
-    def aboard(self, scene: "Scene", receivers: Receivers) -> tuple[IntArray, IntArray]:
-        """Each airborne receiver with each set in its own aircraft, as a place in `scene.tuned`."""
-        sender = scene.tuned[0]
-        sets = np.flatnonzero(np.isin(sender, receivers.request))
-        receiver = np.searchsorted(receivers.request, sender[sets])
-        if receivers.muted is None:
-            return receiver, sets
-        in_use = self._in_use(scene, sets, receivers.muted[receiver])
-        return receiver[in_use], sets[in_use]
-
-    def _within_the_aircraft(self, scene: "Scene", receivers: Receivers) -> Heard:
-        (receiver, sets), station = self.aboard(scene, receivers), scene.tuned[1]
-        offset_hz = self.world.dme.interrogation_hz[station[sets]] - receivers.carrier_hz[receiver]
-        near = np.abs(offset_hz) <= NEARBY_HZ + receivers.span_hz
-        gain = np.full(near.sum(), from_db(-self._sets.isolation_db))
-        return self._heard(scene, receiver[near], sets[near], gain, np.zeros_like(gain))
-
     def _heard(
         self,
-        scene: "Scene",
+        positions: Positions,
         receiver: IntArray,
         sets: IntArray,
         gain: FloatArray,
         distance_m: FloatArray,
     ) -> Heard:
-        sender, station = (each[sets] for each in scene.tuned)
+        tuned = self.tuned(positions)
+        station = tuned.station[sets]
         return Heard(
-            receiver,
-            scene.requests.flight[sender],
-            self.shape_for[station],
-            self.world.dme.interrogation_hz[station],
-            np.full(len(sets), self._sets.rate_per_s),
-            self._sets.peak_w * gain,
-            distance_m,
+            receiver=receiver,
+            source=positions.requests.flight[tuned.request[sets]],
+            shape=self.shape_for[station],
+            frequency_hz=self._dme.interrogation_hz[station],
+            rate_per_s=np.full(len(sets), self.rules.rate_per_s),
+            power_w=self.rules.peak_w * gain,
+            distance_m=distance_m,
         )

@@ -1,1 +1,1 @@
-"""Our cells: planning, handover, scheduling and queues."""
+"""Our cells at work: scanning, handover, scheduling and queues."""

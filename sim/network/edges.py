@@ -16,14 +16,13 @@ from ...phy import Link, Links, System, predict
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.channel.fading import PHASES
-from ...phy.control import control_works
 from ...phy.units import from_db
 from ..geometry.paths import Paths
 from ..geometry.trajectories import Points
-from ..radio.evaluation import evaluate
-from ..radio.scene import Requests, Scene
+from ..outcomes import evaluate
+from ..positions import Requests
 from ..world import World
-from .scanning import Scans, scans
+from .scanning import CellSearch, Scans
 
 RESOLUTION_S = 0.25
 _LONGEST_DOUBT_S = 8.0  # a link in doubt is looked at so often, even if nothing seems to change
@@ -57,7 +56,7 @@ class _Looks:
     whole: csr_array
     sound: csr_array
 
-    def joined(self, other: "_Looks") -> "_Looks":
+    def followed_by(self, other: "_Looks") -> "_Looks":
         return _Looks(
             np.append(self.flight, other.flight),
             np.append(self.time_s, other.time_s),
@@ -83,30 +82,106 @@ class _Looks:
         return np.asarray((count == 0) | (serving.multiply(good[then]).sum(axis=1) < count))
 
 
-def edges_between(world: World, steps: Scans, aircraft: Points) -> tuple[IntArray, FloatArray]:
-    """The flight and the time of each change between its `steps`, in that order.
+@dataclass(frozen=True)
+class EdgeSearch:
+    search: CellSearch
+    needs: list[_Need]  # of each system in each direction
+    available_bps: float
+    trigger_s: float  # the time to trigger a handover
 
-    `steps` are sorted by flight and time, and `aircraft` is where each was made.
-    """
-    looks = _looks(world, steps, aircraft)
-    first = np.flatnonzero(np.diff(steps.flight) == 0)
-    then = first + 1
-    while True:
-        length_s = looks.time_s[then] - looks.time_s[first]
-        doubtful = np.flatnonzero(looks.in_doubt(first, then) & (length_s > RESOLUTION_S))
-        first, then, length_s = first[doubtful], then[doubtful], length_s[doubtful]
-        is_cut = looks.differ(first, then) | (length_s > _LONGEST_DOUBT_S)
-        if not is_cut.any():
-            break
-        first, then = first[is_cut], then[is_cut]
-        cuts_s = np.linspace(looks.time_s[first], looks.time_s[then], _PARTS + 1, axis=1)[:, 1:-1]
-        due = np.repeat(looks.flight[first], _PARTS - 1), cuts_s.ravel().round(6)
-        cuts = len(looks.time_s) + np.arange(cuts_s.size).reshape(cuts_s.shape)
-        places = world.trajectories.at(*due)
-        looks = looks.joined(_looks(world, scans(world, places, *due), places))
-        first = np.column_stack([first, cuts]).ravel()
-        then = np.column_stack([cuts, then]).ravel()
-    return _changes(looks, len(steps.time_s), world.settings.ground.time_to_trigger_s)
+    @classmethod
+    def of(cls, world: World) -> "EdgeSearch":
+        available_bps = world.settings.outputs.available_bps
+        needs = [_need_of(each.knowing_its_link(), available_bps) for each in world.systems]
+        return cls(
+            CellSearch.of(world), needs, available_bps, world.settings.ground.time_to_trigger_s
+        )
+
+    def edges_between(self, steps: Scans, aircraft: Points) -> tuple[IntArray, FloatArray]:
+        """The flight and the time of each change between its `steps`, in that order.
+
+        `steps` are sorted by flight and time, and `aircraft` is where each was made.
+        """
+        looks = self._looks(steps, aircraft)
+        first = np.flatnonzero(np.diff(steps.flight) == 0)
+        then = first + 1
+        while True:
+            length_s = looks.time_s[then] - looks.time_s[first]
+            doubtful = np.flatnonzero(looks.in_doubt(first, then) & (length_s > RESOLUTION_S))
+            first = first[doubtful]
+            then = then[doubtful]
+            length_s = length_s[doubtful]
+            is_cut = looks.differ(first, then) | (length_s > _LONGEST_DOUBT_S)
+            if not is_cut.any():
+                break
+            first, then = first[is_cut], then[is_cut]
+            cuts_s = np.linspace(looks.time_s[first], looks.time_s[then], _PARTS + 1, axis=1)[
+                :, 1:-1
+            ]
+            due = np.repeat(looks.flight[first], _PARTS - 1), cuts_s.ravel().round(6)
+            cuts = len(looks.time_s) + np.arange(cuts_s.size).reshape(cuts_s.shape)
+            places = self.search.medium.fleet.trajectories.at(*due)
+            looks = looks.followed_by(self._looks(self.search.scans(places, *due), places))
+            first = np.column_stack([first, cuts]).ravel()
+            then = np.column_stack([cuts, then]).ravel()
+        return _changes(looks, len(steps.time_s), self.trigger_s)
+
+    def _looks(self, made: Scans, aircraft: Points) -> _Looks:
+        """Arrays here are [candidate], for the cells that are heard."""
+        medium = self.search.medium
+        needs = self.needs
+        heard = np.flatnonzero(made.systems > 0)
+        scan = made.scan[heard]
+        cell = made.cell[heard]
+        systems = made.systems[heard]
+        quality_db = made.quality_db[heard]
+        best_db = np.full(len(made.time_s), -np.inf)
+        np.maximum.at(best_db, scan, quality_db)
+        is_rival = quality_db >= best_db[scan] - self.search.hysteresis_db - _RIVAL_DB
+        may_serve = made.holds[heard] | is_rival
+
+        margin_db = self._margins_db(aircraft, scan, cell, quality_db)
+        own = [n for n, each in enumerate(needs) if not each.follows_control]
+        links_up = (margin_db[own] > 0).sum(axis=0)
+        unsure = np.flatnonzero(may_serve & (np.abs(margin_db[own]) < _DOUBT_DB).any(axis=0))
+        if len(unsure):
+            asked = Requests.alone(
+                made.time_s[scan[unsure]], made.flight[scan[unsure]], cell[unsure]
+            )
+            air = medium.at(asked, aircraft.take(scan[unsure]))
+            outcomes = evaluate(air, [needs[n].system for n in own])
+            links_up[unsure] = sum(each.throughput_bps >= self.available_bps for each in outcomes)
+        is_whole = (links_up == len(own)) & (systems == made.most_systems)
+        is_sound = (margin_db >= _DOUBT_DB).all(axis=0) & is_whole
+        state = 2 * (systems * (len(own) + 1) + links_up) + made.holds[heard]
+
+        def matrix(values: np.ndarray) -> csr_array:
+            some = values > 0
+            shape = (len(made.time_s), len(medium.cells.names))
+            return csr_array((values[some], (scan[some], cell[some])), shape)
+
+        return _Looks(
+            made.flight, made.time_s, matrix(state * may_serve), matrix(is_whole), matrix(is_sound)
+        )
+
+    def _margins_db(
+        self,
+        aircraft: Points,
+        scan: IntArray,
+        cell: IntArray,
+        quality_db: FloatArray,
+    ) -> FloatArray:
+        """How far each cell is over what each link needs: [link, candidate].
+
+        Forward that is by the scanned SINR, and in reverse by the SNR.
+        """
+        level_db = {"forward": quality_db}
+        if "reverse" in {each.system.direction for each in self.needs}:
+            medium = self.search.medium
+            paths = Paths.between(aircraft, scan, medium.cells.points, cell)
+            level_db["reverse"] = medium.snr_db("reverse", paths)
+        phase = aircraft.phase[scan]
+        return np.array([level_db[x.system.direction] - x.snr_db[phase] for x in self.needs])
 
 
 def _changes(looks: _Looks, steps: int, trigger_s: float) -> tuple[IntArray, FloatArray]:
@@ -119,7 +194,8 @@ def _changes(looks: _Looks, steps: int, trigger_s: float) -> tuple[IntArray, Flo
     is_step = order < steps
     between = np.flatnonzero(~is_step)
     step = np.cumsum(is_step)[between] - 1  # the one that each follows
-    before, after = order[is_step][step], order[is_step][step + 1]
+    before = order[is_step][step]
+    after = order[is_step][step + 1]
     is_broken = looks.is_broken(before, before) | looks.is_broken(before, after)
     is_broken |= looks.is_broken(before, order[between])
     is_wanted = np.isin(step, step[is_broken]) & looks.differ(order[between - 1], order[between])
@@ -134,62 +210,6 @@ def _changes(looks: _Looks, steps: int, trigger_s: float) -> tuple[IntArray, Flo
     return found.real.astype(np.int64), found.imag.copy()
 
 
-def _looks(world: World, made: Scans, aircraft: Points) -> _Looks:
-    """Arrays here are [candidate], for the cells that are heard."""
-    heard = np.flatnonzero(made.systems > 0)
-    scan, cell, systems = made.scan[heard], made.cell[heard], made.systems[heard]
-    quality_db = made.quality_db[heard]
-    best_db = np.full(len(made.time_s), -np.inf)
-    np.maximum.at(best_db, scan, quality_db)
-    is_rival = quality_db >= best_db[scan] - world.settings.ground.hysteresis_db - _RIVAL_DB
-    may_serve = made.holds[heard] | is_rival
-
-    available_bps = world.settings.outputs.available_bps
-    needs = [_need_of(each.knowing_its_link(), available_bps) for each in world.systems]
-    margin_db = _margins_db(world, needs, aircraft, scan, cell, quality_db)
-    own = [n for n, each in enumerate(needs) if not each.follows_control]
-    links_up = (margin_db[own] > 0).sum(axis=0)
-    unsure = np.flatnonzero(may_serve & (np.abs(margin_db[own]) < _DOUBT_DB).any(axis=0))
-    if len(unsure):
-        asked = Requests.alone(made.time_s[scan[unsure]], made.flight[scan[unsure]], cell[unsure])
-        scene = Scene(world, asked, asked.time_s, aircraft.take(scan[unsure]))
-        outcomes = evaluate(scene, [needs[n].system for n in own])
-        links_up[unsure] = sum(each.throughput_bps >= available_bps for each in outcomes)
-    is_whole = (links_up == len(own)) & (systems == made.most_systems)
-    is_sound = (margin_db >= _DOUBT_DB).all(axis=0) & is_whole
-    state = 2 * (systems * (len(own) + 1) + links_up) + made.holds[heard]
-
-    def matrix(values: np.ndarray) -> csr_array:
-        some, shape = values > 0, (len(made.time_s), len(world.cell_names))
-        return csr_array((values[some], (scan[some], cell[some])), shape)
-
-    return _Looks(
-        made.flight, made.time_s, matrix(state * may_serve), matrix(is_whole), matrix(is_sound)
-    )
-
-
-def _margins_db(
-    world: World,
-    needs: list[_Need],
-    aircraft: Points,
-    scan: IntArray,
-    cell: IntArray,
-    quality_db: FloatArray,
-) -> FloatArray:
-    """How far each cell is over what each link needs: [link, candidate].
-
-    Forward that is by the scanned SINR, and in reverse by the SNR.
-    """
-    level_db = {"forward": quality_db}
-    if "reverse" in world.settings.directions:
-        paths = Paths.between(aircraft, scan, world.cell_points, cell)
-        fades = any(each.fades for each in world.settings.systems)
-        carrier_hz = world.carrier_hz["reverse"][cell]
-        level_db["reverse"] = world.budget.snr_db("reverse", paths, carrier_hz, fades)
-    phase = aircraft.phase[scan]
-    return np.array([level_db[each.system.direction] - each.snr_db[phase] for each in needs])
-
-
 @lru_cache(maxsize=256)
 def _need_of(system: System, available_bps: float) -> _Need:
     noise_w_per_hz = 1e-20
@@ -200,7 +220,7 @@ def _need_of(system: System, available_bps: float) -> _Need:
     found = predict(system, links)
     is_up = (found.throughput_bps >= available_bps) & (found.per <= system.link_lost_per)
     is_forward = system == system.towards("forward")
-    follows_control = is_forward and system.coded and is_up[control_works(system, links)].all()
+    follows_control = is_forward and system.coded and is_up[system.control.works(links)].all()
     is_up = is_up.reshape(-1, len(_SNRS_DB))
     snr_db = np.where(is_up.any(axis=1), _SNRS_DB[is_up.argmax(axis=1)], -np.inf)
     return _Need(system, snr_db, bool(follows_control))

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from ...scenarios.settings.scenario import Scenario
-from ..radio.scene import NO_CELL
+from ...scenarios.settings.ground import Ground
+from ...scenarios.settings.network import Cells
+from ..positions import NO_CELL
 from .scanning import OFF, Candidate, Scan
 
 Candidates = Mapping[int, Candidate]  # by cell
@@ -21,10 +22,16 @@ class Handover:
     that it was forced off, which is taken to remember it. Thus no further cell prolongs an outage.
     """
 
-    def __init__(self, settings: Scenario, members: list[int]) -> None:
+    def __init__(self, cells: Cells, ground: Ground, members: list[int]) -> None:
         """`members` counts the aircraft in each cell, and is shared by all."""
-        self._cells, self._ground, self._members = settings.cells, settings.ground, members
-        self.cell = self._home = self._last_heard = self._forced_off = self._seat = NO_CELL
+        self._cells = cells
+        self._ground = ground
+        self._members = members
+        self.cell = NO_CELL
+        self._home = NO_CELL
+        self._last_heard = NO_CELL
+        self._forced_off = NO_CELL
+        self._seat = NO_CELL  # the cell whose `members` count it
         self.ready_s = 0.0  # when any break ends
         self._ended_s: float | None = None  # when the link to `home` ended
         self._heard = self._forced = False
@@ -35,7 +42,9 @@ class Handover:
         """Act on a scan. On a handover, gives the cell that it is from."""
         if self._heard and time_s >= self.ready_s:
             self._forced_off = NO_CELL if self._forced_off == self.cell else self._forced_off
-            self._home, self._ended_s, self._forced = self.cell, None, False
+            self._home = self.cell
+            self._ended_s = None
+            self._forced = False
             if self._forced_off == NO_CELL and scan.holds(self.cell):
                 self._before, self._leads_since_s = (time_s, scan), {}
                 return None
@@ -46,7 +55,9 @@ class Handover:
             and (cell == self._seat or self._members[cell] < self._cells.max_aircraft)
         }
         target = self._choose(time_s, open_cells)
-        self._before, heard, left = (time_s, open_cells), _is_heard(target, open_cells), None
+        self._before = (time_s, open_cells)
+        heard = _is_heard(target, open_cells)
+        left = None
         if heard and not (self._heard and target == self.cell):
             breaks = self._ended_s is not None and self._home not in (target, NO_CELL)
             self.ready_s = (self._ended_s or 0.0) + self._cells.interruption_s if breaks else 0.0

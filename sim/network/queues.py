@@ -15,7 +15,7 @@ from simpy.events import ProcessGenerator
 
 from ...phy.air_interface.framing import MULTI_FRAME_S
 from ...scenarios.settings.network import TrafficClass
-from ..processes.clock import ticks
+from ..clock import ticks
 
 FRAME = ticks(MULTI_FRAME_S)
 ACKNOWLEDGEMENT_FRAMES = 1  # from a frame's end until its sender knows of a loss; assumed
@@ -120,7 +120,8 @@ class Channel:
         self._awake = False
 
     def _hand_out_frame(self) -> None:
-        left, granted = 1.0, set[Terminal]()
+        left = 1.0
+        granted = set[Terminal]()
         for priority in sorted(self._turns, reverse=True):
             turns = self._turns[priority]
             while turns and left > 0:
@@ -140,7 +141,8 @@ class Channel:
 
     def _send(self, terminal: Terminal, queue: deque[Message], left: float) -> float | None:
         """Send what fits of the first message. Gives the time used, or None if nothing fits."""
-        message, end = queue[0], (round(self._env.now / FRAME) + 1) * FRAME
+        message = queue[0]
+        end = (round(self._env.now / FRAME) + 1) * FRAME
         # What cannot arrive in time even with the cell to itself is not worth sending.
         if (
             end + FRAME * math.ceil(message.unsent_bits / terminal.frame_bits - left)

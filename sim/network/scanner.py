@@ -14,10 +14,11 @@ from operator import itemgetter
 import numpy as np
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ..fleet import Fleet
 from ..workers import Workers
 from ..world import World
-from .edges import edges_between
-from .scanning import Scan, Scans, scans
+from .edges import EdgeSearch
+from .scanning import CellSearch, Scan, Scans
 
 _BLOCK = 16_384  # scans
 _LONGEST_BLOCK = 8192  # steps
@@ -46,8 +47,8 @@ class _Block:
 
 class Scanner:
     def __init__(self, workers: Workers) -> None:
-        self._world = workers.world
-        self._blocks = workers.in_order(_scanned, _blocks(workers.world))
+        self._search = CellSearch.of(workers.world)
+        self._blocks = workers.in_order(_scanned, _blocks(workers.world.fleet))
         # By flight: its scans in each block, and whether more follow.
         self._ahead: dict[int, deque[tuple[Iterator[TimedScan], bool]]] = defaultdict(deque)
 
@@ -62,11 +63,12 @@ class Scanner:
         del self._ahead[flight]
 
     def between_steps(self, flight: IntArray, time_s: float) -> Iterator[Scan]:
-        return _scans_at(self._world, flight, np.full(len(flight), time_s)).each()
+        return self._search.along_flights(flight, np.full(len(flight), time_s)).each()
 
     def _keep(self, block: _Block) -> None:
         steps, edges = block.steps, block.edges
-        times_s, logged = steps.time_s.tolist(), block.logged.tolist()
+        times_s = steps.time_s.tolist()
+        logged = block.logged.tolist()
         flights = np.unique(steps.flight)
         bounds = [
             np.searchsorted(each.flight, flights, side).tolist()
@@ -87,17 +89,18 @@ class Scanner:
             self._ahead[flight].append((timed, logged[last]))
 
 
-def _blocks(world: World) -> Iterator[_Due]:
+def _blocks(fleet: Fleet) -> Iterator[_Due]:
     """Every departure, step and arrival, a few steps at a time."""
-    firsts, stops = np.array([(each.start, each.stop) for each in world.ticks]).T
-    departure_s = world.trajectories.departure_s.round(6)
-    arrival_s = world.trajectories.arrival_s.round(6)
-    step_s, stop = world.settings.step_s, 0
+    firsts, stops = np.array([(each.start, each.stop) for each in fleet.ticks]).T
+    departure_s = fleet.trajectories.departure_s.round(6)
+    arrival_s = fleet.trajectories.arrival_s.round(6)
+    step_s, stop = fleet.step_s, 0
     while (stops > stop).any():
         first = max(stop, firsts[stops > stop].min())
-        flying = world.flying(first + np.arange(_LONGEST_BLOCK))
+        flying = fleet.flying(first + np.arange(_LONGEST_BLOCK))
         stop = first + max(int(np.searchsorted(np.cumsum(flying), _BLOCK)), 1)
-        starts, ends = np.maximum(firsts, first), np.minimum(stops, stop)
+        starts = np.maximum(firsts, first)
+        ends = np.minimum(stops, stop)
         flight = np.repeat(np.arange(len(starts)), np.where(ends > starts, ends - starts + 1, 0))
         tick = starts[flight] + np.arange(len(flight)) - np.searchsorted(flight, flight)
         logged = tick < stops[flight]
@@ -113,10 +116,9 @@ def _blocks(world: World) -> Iterator[_Due]:
 
 
 def _scanned(world: World, due: _Due) -> _Block:
-    aircraft = world.trajectories.at(due.flight, due.time_s)
-    steps = scans(world, aircraft, due.flight, due.time_s)
-    return _Block(steps, due.logged, _scans_at(world, *edges_between(world, steps, aircraft)))
-
-
-def _scans_at(world: World, flight: IntArray, time_s: FloatArray) -> Scans:
-    return scans(world, world.trajectories.at(flight, time_s), flight, time_s)
+    edges = EdgeSearch.of(world)
+    aircraft = world.fleet.trajectories.at(due.flight, due.time_s)
+    steps = edges.search.scans(aircraft, due.flight, due.time_s)
+    return _Block(
+        steps, due.logged, edges.search.along_flights(*edges.edges_between(steps, aircraft))
+    )

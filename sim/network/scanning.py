@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...phy import Links, System
+from ...phy import Links
 from ...phy.arrays import BoolArray, FloatArray, IntArray
-from ...phy.control import control_of, control_works, is_ample, scanned_quality_db
+from ...phy.control import Control, scanned_quality_db
 from ..geometry.trajectories import Points
-from ..radio.scene import NO_CELL, Requests, Scene
+from ..positions import NO_CELL, Requests
+from ..reception import Medium
 from ..world import World
 
 OFF = -1  # as `Candidate.systems`, for a cell that has failed
@@ -38,7 +39,9 @@ class Scan(Mapping[int, Candidate]):
     __slots__ = ("_cells", "_columns", "_start", "_stop")
 
     def __init__(self, columns: list[list[int]], start: int, stop: int) -> None:
-        self._columns, self._start, self._stop = columns, start, stop
+        self._columns = columns
+        self._start = start
+        self._stop = stop
         self._cells: dict[int, Candidate] | None = None
 
     def holds(self, cell: int) -> bool:
@@ -87,66 +90,81 @@ class Scans:
         return np.searchsorted(self.scan, np.arange(len(self.flight) + 1)).tolist(), columns
 
 
-def scans(
-    world: World,
-    aircraft: Points,
-    flight: IntArray,
-    time_s: FloatArray,
-    muted: IntArray | None = None,
-) -> Scans:
-    """The cells in range of each of `aircraft`, which hears no other aircraft, nor what is `muted`.
+@dataclass(frozen=True)
+class CellSearch:
+    """How an aircraft listens to the cells around it. It hears no other aircraft meanwhile."""
 
-    A cell's quality is at most its SNR. One that is outclassed even so is left at that, and the
-    interference in it is not worked out.
-    """
-    settings, paths = world.settings, world.cells_in_range.paths_from(aircraft)
-    point, cell = paths.point, paths.site
-    fades = any(each.fades for each in settings.systems)
-    on = world.cell_downtime.is_on(cell, time_s[point])
-    quality_db = world.budget.snr_db("forward", paths, world.carrier_hz["forward"][cell], fades)
-    coded = [each for each in world.transmitters if each.coded]
-    controls = Counter(map(control_of, coded or world.transmitters))
-    systems = controls.total() * ((quality_db > _READABLE_DB) | (not coded))
+    medium: Medium
+    controls: Counter[Control]  # each with the number of systems that have it
+    hysteresis_db: float
+    has_room: bool  # whether cells are far from full, so that nobody has to take an outclassed one
 
-    def best(values: FloatArray, among: BoolArray) -> FloatArray:
-        """For each candidate, the largest value in its scan."""
-        largest = np.full(len(time_s), -np.inf)
-        np.maximum.at(largest, point[among], values[among])
-        return np.asarray(largest[point])
-
-    lead_db = settings.ground.hysteresis_db + _OUTCLASSED_DB if _has_room(world) else np.inf
-    ample, heard = np.zeros((2, len(cell)), bool)
-    due = on & (quality_db >= best(quality_db, on) - lead_db)
-    while len(rows := np.flatnonzero(due)):
-        deaf_to = None if muted is None else muted[point[rows]]
-        requests = Requests.alone(time_s[point[rows]], flight[point[rows]], cell[rows], deaf_to)
-        scene = Scene(world, requests, requests.time_s, aircraft.take(point[rows]))
-        links = scene.receive("forward", wide=False, fades=fades, scans=True).links
-        quality_db[rows], heard[rows] = scanned_quality_db(links), True
-        ample[rows] = np.all([is_ample(each, links, quality_db[rows]) for each in controls], axis=0)
-        matters = quality_db >= best(quality_db, ample) - lead_db
-        doubtful = np.flatnonzero(matters[rows] & ~ample[rows])
-        systems[rows] = controls.total() * (ample[rows] | (quality_db[rows] > _READABLE_DB))
-        systems[rows[doubtful]] = _readers(
-            controls, links.take(doubtful), quality_db[rows[doubtful]]
+    @classmethod
+    def of(cls, world: World) -> "CellSearch":
+        settings = world.settings
+        systems = [settings.transmitter(each) for each in settings.systems]
+        coded = [each for each in systems if each.coded]
+        seats = settings.cells.max_aircraft * max(len(world.cells.names) / _FULLEST, 1)
+        return cls(
+            medium=world.medium,
+            controls=Counter(each.control for each in coded or systems),
+            hysteresis_db=settings.ground.hysteresis_db,
+            has_room=world.fleet.most_flying <= seats,
         )
-        due = on & matters & ~heard
 
-    systems = np.where(on, systems, OFF)
-    top = (systems == best(systems * 1.0, on)) & (systems > 0)
-    holds = top & (best(quality_db, top) - quality_db - settings.ground.hysteresis_db <= 0)
-    return Scans(flight, time_s, point, cell, systems, quality_db, holds, controls.total())
+    def along_flights(self, flight: IntArray, time_s: FloatArray) -> Scans:
+        return self.scans(self.medium.fleet.trajectories.at(flight, time_s), flight, time_s)
 
+    def scans(
+        self, aircraft: Points, flight: IntArray, time_s: FloatArray, muted: IntArray | None = None
+    ) -> Scans:
+        """The cells in range of each of `aircraft`, which is deaf to what is `muted`.
 
-def _has_room(world: World) -> bool:
-    """Whether cells are far from full, so that no aircraft has to take an outclassed one."""
-    most = world.settings.cells.max_aircraft * max(len(world.cell_names) / _FULLEST, 1)
-    return world.most_flying <= most
+        A cell's quality is at most its SNR. One that is outclassed even so is left at that, and
+        the interference in it is not worked out.
+        """
+        cells = self.medium.cells
+        paths = cells.in_range.paths_from(aircraft)
+        scan = paths.point
+        cell = paths.site
+        on = cells.downtime.is_on(cell, time_s[scan])
+        quality_db = self.medium.snr_db("forward", paths)
+        everyone = self.controls.total()
+        is_coded = any(each.system.radio.coded for each in self.controls)
+        systems = everyone * ((quality_db > _READABLE_DB) | (not is_coded))
 
+        def best(values: FloatArray, among: BoolArray) -> FloatArray:
+            """For each candidate, the largest value in its scan."""
+            largest = np.full(len(time_s), -np.inf)
+            np.maximum.at(largest, scan[among], values[among])
+            return np.asarray(largest[scan])
 
-def _readers(controls: Counter[System], links: Links, quality_db: FloatArray) -> IntArray:
-    """How many systems can read their control on each link."""
-    count = np.zeros(len(links), np.int64)
-    for control, times in controls.items() if len(links) else ():
-        count += times * control_works(control, links, quality_db)
-    return count
+        lead_db = self.hysteresis_db + _OUTCLASSED_DB if self.has_room else np.inf
+        ample = np.zeros(len(cell), bool)
+        heard = np.zeros(len(cell), bool)
+        due = on & (quality_db >= best(quality_db, on) - lead_db)
+        while len(rows := np.flatnonzero(due)):
+            deaf_to = None if muted is None else muted[scan[rows]]
+            requests = Requests.alone(time_s[scan[rows]], flight[scan[rows]], cell[rows], deaf_to)
+            air = self.medium.at(requests, aircraft.take(scan[rows]))
+            links = air.forward_channel(scans=True).links
+            found_db = quality_db[rows] = scanned_quality_db(links)
+            heard[rows] = True
+            ample[rows] = np.all([each.is_ample(links, found_db) for each in self.controls], axis=0)
+            matters = quality_db >= best(quality_db, ample) - lead_db
+            doubtful = np.flatnonzero(matters[rows] & ~ample[rows])
+            systems[rows] = everyone * (ample[rows] | (found_db > _READABLE_DB))
+            systems[rows[doubtful]] = self._readers(links.take(doubtful), found_db[doubtful])
+            due = on & matters & ~heard
+
+        systems = np.where(on, systems, OFF)
+        top = (systems == best(systems * 1.0, on)) & (systems > 0)
+        holds = top & (best(quality_db, top) - quality_db - self.hysteresis_db <= 0)
+        return Scans(flight, time_s, scan, cell, systems, quality_db, holds, everyone)
+
+    def _readers(self, links: Links, quality_db: FloatArray) -> IntArray:
+        """How many systems can read their control on each link."""
+        count = np.zeros(len(links), np.int64)
+        for control, times in self.controls.items() if len(links) else ():
+            count += times * control.works(links, quality_db)
+        return count

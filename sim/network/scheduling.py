@@ -1,18 +1,52 @@
 """Sharing a cell's time among aircraft that all have something to send."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from ...phy.air_interface.rates import feedback_bps, request_slots, request_tails_share
-from ...phy.arrays import FloatArray, IntArray
+from ...phy.arrays import BoolArray, FloatArray, IntArray
+from ...phy.columns import Columns
 from ...phy.compiling import compiled
-from ...scenarios.settings.network import Cells
-from ..radio.evaluation import Outcome
-from ..radio.scene import Requests
-from ..world import World
+from ...phy.rates import feedback_bps, request_slots, request_tails_share
+from ...scenarios.settings.network import SCHEDULERS, Cells
+from ..fleet import Fleet
+from ..outcomes import Outcome
+from ..positions import Requests
 
 _SLOWEST_BPS = 1e3  # at which signalling is charged
+
+_Weights = TypeVar("_Weights", bound=Callable[..., ArrayLike])
+
+
+@dataclass(frozen=True)
+class CellLoad(Columns):
+    """The aircraft of some cells at some steps, for one system and direction: [aircraft]."""
+
+    cell: IntArray  # a number from 0, which those in one cell at one step share
+    time_s: FloatArray
+    flight: NDArray[np.object_]  # its id
+    rate_bps: FloatArray  # what it would get with all its cell's time; 0 without a link
+    _recent_bps: FloatArray | None = None
+
+    @property
+    def recent_bps(self) -> FloatArray:
+        """What it has got, as an exponential mean over `cells.fairness_window_s`."""
+        if self._recent_bps is None:
+            raise ValueError("recent_bps needs register_scheduler(name, remembers=True)")
+        return self._recent_bps
+
+
+def register_scheduler(name: str, *, remembers: bool = False) -> Callable[[_Weights], _Weights]:
+    """A decorator that lets a scenario say `cells.scheduler: NAME`.
+
+    The function takes a `CellLoad`, and `cells.scheduler_parameters` as keywords. It returns
+    weights [aircraft], none negative. A cell's time is shared in proportion to those of its
+    aircraft that have a link. One that `remembers` may read `CellLoad.recent_bps`.
+    """
+    return SCHEDULERS.decorator(name, remembers)
 
 
 @dataclass(frozen=True)
@@ -25,23 +59,80 @@ class Schedule:
 
 
 class Scheduler:
-    """The scheduler of every cell, for one system and direction."""
+    """That of every cell, for one system and direction. This one gives all the same time."""
 
-    def __init__(self, world: World) -> None:
-        self._rules = world.settings.cells
-        self._memory = float(np.exp(-world.settings.step_s / self._rules.fairness_window_s))
-        self._recent_bps = np.full(len(world.flights), np.nan)
+    def __init__(self, rules: Cells, fleet: Fleet) -> None:
+        self._rules = rules
+        self._names = np.array(fleet.names, object)
+        self._memory = float(np.exp(-fleet.step_s / rules.fairness_window_s))
+        self._recent_bps = np.full(len(fleet), np.nan)  # [flight]
 
     def share(self, requests: Requests, throughput_bps: FloatArray, left: FloatArray) -> Schedule:
-        group, served, alone_bps = requests.group, throughput_bps > 0, throughput_bps * left
-        time_share = served / np.maximum(np.bincount(group, served), 1)[group]
-        if self._rules.scheduler == "proportional-fair":
-            order = np.argsort(group, kind="stable")
-            flight, ends = requests.flight[requests.covered][order], np.cumsum(np.bincount(group))
-            time_share[order] = _proportional_fair(
-                ends, flight, alone_bps[order], self._recent_bps, self._memory
+        """For batch after batch, in order of time."""
+        rate_bps = throughput_bps * left
+        time_share = self._time_shares(requests, rate_bps, throughput_bps > 0)
+        return Schedule(time_share, time_share * rate_bps, left)
+
+    def _time_shares(self, requests: Requests, rate_bps: FloatArray, up: BoolArray) -> FloatArray:
+        return _in_proportion(requests.group, 1.0 * up)
+
+
+class ProportionalFair(Scheduler):
+    def _time_shares(self, requests: Requests, rate_bps: FloatArray, up: BoolArray) -> FloatArray:
+        order = np.argsort(requests.group, kind="stable")
+        ends = np.cumsum(np.bincount(requests.group))
+        flight = requests.flight[requests.covered][order]
+        shares = np.empty(len(order))
+        shares[order] = _proportional_fair(
+            ends, flight, rate_bps[order], self._recent_bps, self._memory
+        )
+        return shares
+
+
+class PluggedInScheduler(Scheduler):
+    """A user's function. It is called once for a batch, or if it remembers once for each step."""
+
+    def _time_shares(self, requests: Requests, rate_bps: FloatArray, up: BoolArray) -> FloatArray:
+        flight = requests.flight[requests.covered]
+        time_s = requests.time_s[requests.covered]
+        load = CellLoad(requests.group, time_s, self._names[flight], rate_bps)
+        assert self._rules.plugin
+        if not self._rules.plugin.remembers:
+            return self._asked(load, up)
+        shares = np.empty(len(flight))
+        for rows in np.split(np.arange(len(flight)), 1 + np.flatnonzero(np.diff(time_s))):
+            cell = load.cell[rows] - load.cell[rows].min()
+            recent_bps = self._recent_bps[flight[rows]]
+            even_bps = rate_bps[rows] / np.bincount(cell)[cell]  # for a flight's first step
+            recent_bps = np.where(np.isnan(recent_bps), even_bps, recent_bps)
+            step = replace(load.take(rows), cell=cell, _recent_bps=recent_bps)
+            shares[rows] = self._asked(step, up[rows])
+            got_bps = shares[rows] * rate_bps[rows]
+            self._recent_bps[flight[rows]] = (
+                self._memory * recent_bps + (1 - self._memory) * got_bps
             )
-        return Schedule(time_share, time_share * alone_bps, left)
+        return shares
+
+    def _asked(self, load: CellLoad, up: BoolArray) -> FloatArray:
+        plugin = self._rules.plugin
+        assert plugin
+        parameters = self._rules.scheduler_parameters
+        weights = plugin.weights(load.copy(), parameters, shape=up.shape, axes="[aircraft]")
+        return _in_proportion(load.cell, weights * up)
+
+
+SCHEDULERS.provide("equal-time", Scheduler)
+SCHEDULERS.provide("proportional-fair", ProportionalFair)
+
+
+def scheduler_for(rules: Cells, fleet: Fleet) -> Scheduler:
+    kind: type[Scheduler] = SCHEDULERS.part(rules.scheduler) or PluggedInScheduler
+    return kind(rules, fleet)
+
+
+def _in_proportion(cell: IntArray, weights: FloatArray) -> FloatArray:
+    total = np.bincount(cell, weights)[cell]
+    return np.asarray(weights / np.where(total > 0, total, 1))
 
 
 def time_left(rules: Cells, requests: Requests, outcome: Outcome) -> FloatArray:
@@ -50,13 +141,18 @@ def time_left(rules: Cells, requests: Requests, outcome: Outcome) -> FloatArray:
     A link's throughput has paid for one. Each further one has its allocation signalled, and on
     the reverse link sends a request, with its tails, in as many frames as there are slots for it.
     """
-    group, system, served = requests.group, outcome.system, outcome.throughput_bps > 0
-    members = np.maximum(np.bincount(group, served), 1)
-    taken = (np.minimum(members, max(request_slots(system), 1)) - 1) * request_tails_share(system)
-    if system.coded and not rules.allocate_in_common(system):
+    cell = requests.group
+    radio = outcome.system.radio
+    if not radio.coded:
+        return np.ones(len(cell))
+    up = outcome.throughput_bps > 0
+    members = np.maximum(np.bincount(cell, up), 1)
+    askers = np.minimum(members, max(request_slots(radio), 1))
+    taken = (askers - 1) * request_tails_share(radio)
+    if not rules.allocate_in_common(outcome.system):
         rate_bps = np.maximum(outcome.mean.throughput_bps, _SLOWEST_BPS)
-        taken += np.bincount(group, served * feedback_bps(system) / rate_bps) * (1 - 1 / members)
-    return np.asarray(np.maximum(1 - taken * system.coded, 0))[group]
+        taken += np.bincount(cell, up * feedback_bps(radio) / rate_bps) * (1 - 1 / members)
+    return np.asarray(np.maximum(1 - taken, 0))[cell]
 
 
 @compiled
@@ -68,7 +164,8 @@ def _proportional_fair(
     Rows come by cell and instant, each group up to one of `ends`. It is water-filling over the
     time that each aircraft's recent throughput would take at its present rate.
     """
-    share, start = np.zeros(len(flight)), 0
+    share = np.zeros(len(flight))
+    start = 0
     for end in ends:
         floors = np.full(end - start, np.inf)
         for n in range(start, end):

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..radio.evaluation import STATES, UP
+from ..outcomes import STATES, UP
 from ..world import World
+from .log_columns import NONE, SCHEME_NAMES
 from .log_format import EVENT_COLUMNS
-from .rows import NONE, SCHEME_NAMES, Rows
+from .rows import Rows
 from .sink import Batch, Event, Sink, Tables
 from .timeline import Previous, Spans
 
@@ -17,15 +18,15 @@ _Change = tuple[float, int, str, str]  # time, flight, event and detail
 
 class Events(Sink):
     def __init__(self, world: World) -> None:
-        super().__init__(world)
         self._systems = world.systems
+        self._flight_names = world.fleet.names
         self._states, self._allocations = (
-            [Previous(len(world.flights), NONE) for _ in self._systems] for _ in range(2)
+            [Previous(len(world.fleet.flights), NONE) for _ in self._systems] for _ in range(2)
         )
 
     def add(self, batch: Batch, measured: None) -> Tables:
         events: list[Event] = batch.notes + [
-            (time_s, self.world.flight_names[flight], system.name, system.direction, kind, detail)
+            (time_s, self._flight_names[flight], system.name, system.direction, kind, detail)
             for link, system in enumerate(self._systems)
             for time_s, flight, kind, detail in (
                 *self._of_states(link, batch.timeline[link]),

@@ -1,6 +1,7 @@
 """The long tables: the log, and the interference on every channel."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,12 @@ import pyarrow as pa
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.fading import PHASES
-from ..radio.evaluation import STATES, Outcome
-from ..radio.scene import Scene
+from ..outcomes import STATES, Outcome
+from ..reception import Air
 from ..world import World
-from .log_format import CHANNELS, LOG
-from .rows import NONE, SCHEME_NAMES, dbm_or_nan
-from .sink import Batch, Sink, Tables
+from .log_columns import LOG, NONE, SCHEME_NAMES, dbm_or_nan
+from .log_format import CHANNELS
+from .sink import Batch, Measure, Sink, Tables
 
 
 class Tabulator:
@@ -22,12 +23,12 @@ class Tabulator:
 
     def __init__(self, world: World) -> None:
         names: dict[str, Sequence[str]] = {
-            "flight": world.flight_names,
+            "flight": world.fleet.names,
             "phase": PHASES,
-            "system": [system.name for system in world.settings.systems],
-            "direction": world.settings.directions,
-            "ground_station": world.cell_names,
-            "dominant_interferer": world.interference.names,
+            "system": [each.name for each in world.systems],
+            "direction": [each.direction for each in world.systems],
+            "ground_station": world.cells.names,
+            "dominant_interferer": world.environment.names,
             "scheme": SCHEME_NAMES,
             "state": STATES,
         }
@@ -46,14 +47,14 @@ class Tabulator:
 
 class Log(Sink):
     def __init__(self, world: World) -> None:
-        super().__init__(world)
         self._tabulator = Tabulator(world)
+        self._ground_stations = world.cells.table
 
     def add(self, batch: Batch, measured: None) -> Tables:
         return {"log": self._tabulator.table(LOG, batch.rows.columns)}
 
     def finish(self, tables: Tables) -> Tables:
-        return {"ground_stations": self.world.ground_stations}
+        return {"ground_stations": self._ground_stations}
 
 
 class Channels(Sink):
@@ -62,19 +63,19 @@ class Channels(Sink):
     hears_every_channel = True
 
     def __init__(self, world: World) -> None:
-        super().__init__(world)
         self._tabulator = Tabulator(world)
+        self._channels_mhz = world.settings.ground.channels_mhz
 
     @staticmethod
     def wanted(world: World) -> bool:
         return world.settings.outputs.channels
 
-    @staticmethod
-    def measure(scene: Scene, outcomes: Sequence[Outcome]) -> FloatArray:
-        return scene.channel_power_w()
+    @property
+    def measure(self) -> Measure:
+        return partial(_channel_power_w, self._channels_mhz)
 
     def add(self, batch: Batch, measured: FloatArray) -> Tables:
-        requests, channels_mhz = batch.requests, self.world.settings.ground.channels_mhz
+        requests, channels_mhz = batch.requests, self._channels_mhz
         columns = {
             "time_s": np.repeat(requests.time_s, len(channels_mhz)),
             "flight": np.repeat(requests.flight, len(channels_mhz)),
@@ -82,3 +83,7 @@ class Channels(Sink):
             "psd_dbm_per_hz": dbm_or_nan(measured / CHANNEL_WIDTH_HZ),
         }
         return {"channels": self._tabulator.table(CHANNELS, columns)}
+
+
+def _channel_power_w(channels_mhz: list[float], air: Air, _: Sequence[Outcome]) -> FloatArray:
+    return air.channel_power_w(channels_mhz)

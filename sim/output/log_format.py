@@ -1,4 +1,7 @@
-"""The columns of a run's tables. Changing one's meaning needs a new FORMAT_VERSION."""
+"""The columns of a run's tables, but for the log's, which are in `log_columns.py`.
+
+Changing one's meaning needs a new FORMAT_VERSION. Adding one does not.
+"""
 
 import pyarrow as pa
 
@@ -6,47 +9,19 @@ FORMAT_VERSION = 1
 
 _TEXT, _NUMBER = pa.string(), pa.float64()
 
-LOG = pa.schema(
+CHANNELS = pa.schema(
+    {"time_s": _NUMBER, "flight": _TEXT, "channel_mhz": _NUMBER, "psd_dbm_per_hz": _NUMBER}
+)
+
+ALLOCATIONS = pa.schema(
     {
         "time_s": _NUMBER,
         "flight": _TEXT,
-        "phase": _TEXT,
         "system": _TEXT,
         "direction": _TEXT,
-        "lat_deg": _NUMBER,
-        "lon_deg": _NUMBER,
-        "alt_m": _NUMBER,
-        "bridged": pa.bool_(),
-        "ground_station": _TEXT,
-        "carrier_mhz": _NUMBER,
-        "signal_dbm": _NUMBER,
-        "noise_dbm": _NUMBER,
-        "interference_dbm": _NUMBER,
-        "dominant_interferer": _TEXT,
-        "active_subcarriers": pa.int64(),
-        "shaped": pa.bool_(),
-        "blanking": pa.bool_(),
-        "scheme": _TEXT,
-        "ber_uncoded": _NUMBER,
-        "ber": _NUMBER,
-        "per": _NUMBER,
-        "extrapolated": pa.bool_(),
-        "capacity_bps": _NUMBER,
-        "throughput_bps": _NUMBER,
-        "handover_share": _NUMBER,
-        "time_share": _NUMBER,
-        "share_bps": _NUMBER,
-        "state": _TEXT,
-        "trusted": pa.bool_(),
-        "peak_dbm": _NUMBER,
-        "range_km": _NUMBER,
-        "terrain_loss_db": _NUMBER,
-        "terrain_known": pa.bool_(),
+        "offset_khz": pa.list_(_NUMBER),
+        "share": pa.list_(_NUMBER),
     }
-)
-
-CHANNELS = pa.schema(
-    {"time_s": _NUMBER, "flight": _TEXT, "channel_mhz": _NUMBER, "psd_dbm_per_hz": _NUMBER}
 )
 
 MESSAGES = pa.schema(

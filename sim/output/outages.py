@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..radio.evaluation import STATES, UP
+from ..outcomes import STATES, UP
 from ..world import World
 from .sink import Batch, Sink, Tables
 from .timeline import Previous
@@ -35,17 +35,21 @@ class _Open:
 
 class Outages(Sink):
     def __init__(self, world: World) -> None:
-        super().__init__(world)
-        self._causes = [Previous(len(world.flights), _NONE) for _ in world.systems]
+        self._fleet = world.fleet
+        self._systems = world.systems
+        self._available_bps = world.settings.outputs.available_bps
+        self._causes = [Previous(len(world.fleet.flights), _NONE) for _ in world.systems]
         self._open: dict[tuple[int, int], _Open] = {}  # by flight and link
         self._ended: list[tuple[int, int, float, str, float]] = []
 
     def add(self, batch: Batch, measured: None) -> Tables:
         for link, spans in enumerate(batch.timeline):
-            is_down = spans.rate_bps < self.world.settings.outputs.available_bps
+            is_down = spans.rate_bps < self._available_bps
             causes = np.where(is_down, spans.state, _NONE)
             for n in np.flatnonzero(causes != self._causes[link].of(spans.flight, causes)):
-                key, time_s, cause = (int(spans.flight[n]), link), spans.from_s[n], causes[n]
+                key = (int(spans.flight[n]), link)
+                time_s = spans.from_s[n]
+                cause = causes[n]
                 if cause == _NONE:
                     self._ended.append((*key, *self._open.pop(key).closed(time_s)))
                 else:
@@ -53,16 +57,17 @@ class Outages(Sink):
         return {}
 
     def finish(self, tables: Tables) -> Tables:
-        world, systems = self.world, self.world.systems
-        arrival_s = world.trajectories.arrival_s.round(6)
+        fleet, systems = self._fleet, self._systems
+        arrival_s = fleet.trajectories.arrival_s.round(6)
         rows = self._ended + [(*key, *x.closed(arrival_s[key[0]])) for key, x in self._open.items()]
         kinds = {"flight": int, "link": int, "from_s": float, "cause": str, "until_s": float}
         table = pd.DataFrame(sorted(rows), columns=list(kinds)).astype(kinds)
         table = table[table["until_s"] > table["from_s"]]
-        flight, link = table["flight"].to_numpy(), table["link"].to_numpy()
-        place = world.trajectories.at(flight, table["from_s"].to_numpy())
+        flight = table["flight"].to_numpy()
+        link = table["link"].to_numpy()
+        place = fleet.trajectories.at(flight, table["from_s"].to_numpy())
         columns = {
-            "flight": np.take(world.flight_names, flight),
+            "flight": np.take(fleet.names, flight),
             "system": np.take([each.name for each in systems], link),
             "direction": np.take([each.direction for each in systems], link),
             **{key: table[key].to_numpy() for key in ("from_s", "until_s")},

@@ -18,7 +18,9 @@ class Result(Shown):
     """
 
     def __init__(self, scenario: LoadedScenario, store: Store, provenance: dict[str, Any]) -> None:
-        self.scenario, self._store, self.provenance = scenario, store, provenance
+        self.scenario = scenario
+        self._store = store
+        self.provenance = provenance
 
     @cached_property
     def log(self) -> pd.DataFrame:
@@ -64,6 +66,15 @@ class Result(Shown):
     def channels(self) -> pd.DataFrame | None:
         """The interference on every channel of the band, with `outputs.channels`."""
         return self._store.read("channels")
+
+    @cached_property
+    def allocations(self) -> pd.DataFrame | None:
+        """Each subcarrier's part of the power at each step, with `outputs.allocations`."""
+        return self._store.read("allocations")
+
+    def read_allocations(self, **among: list[str] | list[float]) -> pd.DataFrame | None:
+        """Part of `allocations`: the rows in which each column has one of the values listed."""
+        return self._store.read("allocations", None, among)
 
     @cached_property
     def messages(self) -> pd.DataFrame | None:

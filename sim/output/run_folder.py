@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from ...scenarios import InputError, LoadedScenario
-from ...scenarios.loading.inputs import copy_paths
+from ...scenarios.documents.inputs import copy_paths
 from ...scenarios.loading.scenario import load_stored
 from .flown import flights_of_run, flights_sha256
+from .folders import staged_folder
 from .log_format import FORMAT_VERSION
 from .result import Result
-from .staging import staged_folder
 from .storage import FolderStore
 
 PACKAGES = ("skygap", "numpy", "scipy", "numba", "simpy", "pyproj", "pandas", "pyarrow", "pydantic")

@@ -1,6 +1,6 @@
 """What turns evaluated batches into a run's tables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,14 +8,16 @@ import pandas as pd
 import pyarrow as pa
 
 from ..network.scheduling import Schedule
-from ..radio.evaluation import Outcome
-from ..radio.scene import Requests, Scene
+from ..outcomes import Outcome
+from ..positions import Requests
+from ..reception import Air
 from ..world import World
 from .rows import Rows
 from .timeline import Spans
 
 Event = tuple[float, str | None, str | None, str | None, str, str]  # as in EVENT_COLUMNS
 Tables = dict[str, pa.Table | pd.DataFrame]  # rows to append, by the table's name
+Measure = Callable[[Air, Sequence[Outcome]], Any]  # a plain function, so that it pickles
 
 
 @dataclass(frozen=True)
@@ -36,16 +38,17 @@ class Sink:
     hears_every_channel = False  # such a sink needs small batches
 
     def __init__(self, world: World) -> None:
-        self.world = world
+        """Take from `world` what it needs."""
 
     @staticmethod
     def wanted(world: World) -> bool:
         """Whether the scenario asks for it."""
         return True
 
-    @staticmethod
-    def measure(scene: Scene, outcomes: Sequence[Outcome]) -> Any:
-        """What `add` needs of a batch besides its rows. It is worked out where the batch is."""
+    @property
+    def measure(self) -> Measure:
+        """What works out, on a worker, whatever `add` needs of a batch besides its rows."""
+        return _nothing
 
     def add(self, batch: Batch, measured: Any) -> Tables:
         return {}
@@ -53,3 +56,7 @@ class Sink:
     def finish(self, tables: Tables) -> Tables:
         """What is left after the last batch. `tables` is what the sinks before had left."""
         return {}
+
+
+def _nothing(air: Air, outcomes: Sequence[Outcome]) -> None:
+    return None

@@ -9,7 +9,7 @@ import pandas as pd
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.compiling import compiled
 from ...phy.receiver.front_end import LARGEST_INPUT_DBM
-from ..radio.evaluation import NO_COVERAGE, UP
+from ..outcomes import NO_COVERAGE, UP
 from ..world import World
 from .sink import Batch, Sink, Tables
 
@@ -33,7 +33,8 @@ class Percentile:
         rows = []
         for start, room, rank in zip(self._start, self._room, self._rank, strict=True):
             lowest = np.sort(self._heaps[:, start : start + room], axis=1)
-            below, above = lowest[:, int(rank)], lowest[:, -1]
+            below = lowest[:, int(rank)]
+            above = lowest[:, -1]
             rows.append(below + (above - below) * (rank % 1))
         return np.array(rows)
 
@@ -43,7 +44,9 @@ def _keep_lowest(heaps: FloatArray, start: IntArray, room: IntArray, values: Flo
     """Put each value in place of the largest in its heap, if it is lower."""
     for row in range(len(values)):
         for link in range(len(heaps)):
-            first, value, at = start[row], values[row, link], 0
+            first = start[row]
+            value = values[row, link]
+            at = 0
             if value >= heaps[link, first]:
                 continue
             while 2 * at + 1 < room[row]:
@@ -55,7 +58,8 @@ def _keep_lowest(heaps: FloatArray, start: IntArray, room: IntArray, values: Flo
                     child += 1
                 if heaps[link, first + child] <= value:
                     break
-                heaps[link, first + at], at = heaps[link, first + child], child
+                heaps[link, first + at] = heaps[link, first + child]
+                at = child
             heaps[link, first + at] = value
 
 
@@ -65,12 +69,12 @@ class Summary(Sink):
     """
 
     def __init__(self, world: World) -> None:
-        super().__init__(world)
         systems = world.systems
+        self._fleet = world.fleet
         self._settings, self._systems = world.settings, systems
-        self._instants = np.array([len(ticks) for ticks in world.ticks])
+        self._instants = np.array([len(ticks) for ticks in world.fleet.ticks])
         flights = pd.DataFrame(
-            {"flight": world.flight_names, "route": [each.route for each in world.flights]}
+            {"flight": world.fleet.names, "route": [each.route for each in world.fleet.flights]}
         )
         route, routes = pd.factorize(flights["route"], sort=True)
         # For each table: its leading columns, and each flight's row in it.
@@ -84,7 +88,8 @@ class Summary(Sink):
             for name, (_, group) in self._levels.items()
         }
         self._sums: dict[str, FloatArray] = {}
-        self._shape, self._handovers = (len(flights), len(systems)), Counter[str | None]()
+        self._shape = (len(flights), len(systems))
+        self._handovers = Counter[str | None]()
 
     def add(self, batch: Batch, measured: None) -> Tables:
         rows = batch.rows
@@ -112,10 +117,10 @@ class Summary(Sink):
         return {}
 
     def finish(self, tables: Tables) -> Tables:
-        flights, outages = self.world.flights, tables["outages"]
+        flights, outages = self._fleet.flights, tables["outages"]
         links = pd.MultiIndex.from_tuples([(each.name, each.direction) for each in self._systems])
         at = (
-            pd.Index(self.world.flight_names).get_indexer(outages["flight"]),
+            pd.Index(self._fleet.names).get_indexer(outages["flight"]),
             links.get_indexer(pd.MultiIndex.from_frame(outages[["system", "direction"]])),
         )
         self._longest_s, self._sums["outage_s"] = np.zeros((2, *self._shape))
@@ -130,7 +135,8 @@ class Summary(Sink):
             key: pd.DataFrame(each).groupby(group).sum().to_numpy()
             for key, each in self._sums.items()
         }
-        instants, step_s = np.bincount(group, self._instants)[:, None], self._settings.step_s
+        instants = np.bincount(group, self._instants)[:, None]
+        step_s = self._settings.step_s
         compared = np.where(sums["compared_share"] > 0, sums["compared_share"], np.nan)
         columns = {
             "system": [system.name for system in self._systems],

@@ -7,10 +7,10 @@ import pandas as pd
 
 from ...phy.arrays import BoolArray
 from ...scenarios.terrain.mosaic import cells_of
-from ..radio.evaluation import Outcome
-from ..radio.scene import Scene
+from ..outcomes import Outcome
+from ..reception import Air
 from ..world import World
-from .sink import Batch, Sink, Tables
+from .sink import Batch, Measure, Sink, Tables
 
 
 class MissingTiles(Sink):
@@ -21,26 +21,21 @@ class MissingTiles(Sink):
         return world.budget.terrain is not None
 
     def __init__(self, world: World) -> None:
-        super().__init__(world)
         assert world.budget.terrain
         self._terrain = world.budget.terrain
         self._under_links = self._terrain.lacking & False
 
-    @staticmethod
-    def measure(scene: Scene, outcomes: Sequence[Outcome]) -> BoolArray:
-        terrain = scene.world.budget.terrain
-        assert terrain
-        lacking = np.zeros_like(terrain.lacking)
-        for each in outcomes[:1]:
-            terrain.loss(each.reception.paths, each.reception.carrier_hz, lacking)
-        return lacking
+    @property
+    def measure(self) -> Measure:
+        return _lacking_under_links
 
     def add(self, batch: Batch, measured: BoolArray) -> Tables:
         self._under_links |= measured
         return {}
 
     def finish(self, tables: Tables) -> Tables:
-        tiles, others = self._terrain.mosaic.tiles, self._terrain.lacking & ~self._under_links
+        tiles = self._terrain.mosaic.tiles
+        others = self._terrain.lacking & ~self._under_links
         rows = [
             (tiles.name_of(cell), *cell, use, cell in tiles.by_cell)
             for use, flags in (("link", self._under_links), ("other paths", others))
@@ -48,3 +43,12 @@ class MissingTiles(Sink):
         ]
         columns = ["file", "south_deg", "west_deg", "needed_for", "partly_there"]
         return {"missing_tiles": pd.DataFrame(rows, columns=columns)}
+
+
+def _lacking_under_links(air: Air, outcomes: Sequence[Outcome]) -> BoolArray:
+    terrain = air.medium.budget.terrain
+    assert terrain
+    lacking = np.zeros_like(terrain.lacking)
+    for each in outcomes[:1]:
+        terrain.loss(each.reception.signal.paths, each.reception.signal.carrier_hz, lacking)
+    return lacking

@@ -4,18 +4,18 @@ An evaluation holds until the aircraft's next one. Within it, a handover's break
 have their own times.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...phy.arrays import FloatArray, IntArray
-from ..radio.evaluation import HANDOVER, NO_COVERAGE, UP, Outcome
-from ..radio.scene import Scene
+from ...phy.columns import Columns
+from ..outcomes import HANDOVER, NO_COVERAGE, UP, Outcome
+from ..positions import NO_CELL, Requests
 
 
 @dataclass(frozen=True)
-class Spans:
+class Spans(Columns):
     """Stretches of time in which one system's link stays as it is. All arrays are [span]."""
 
     flight: IntArray
@@ -27,14 +27,9 @@ class Spans:
     per: FloatArray
     scheme_index: IntArray
 
-    @classmethod
-    def joined(cls, parts: Sequence["Spans"]) -> "Spans":
-        """All of `parts`, sorted by flight and then by time."""
-        columns = [
-            np.concatenate(each) for each in zip(*(vars(n).values() for n in parts), strict=True)
-        ]
-        order = np.lexsort([columns[1], columns[0]])
-        return cls(*(column[order] for column in columns))
+    def in_order(self) -> "Spans":
+        """Sorted by flight, and then by time."""
+        return self.take(np.lexsort([self.from_s, self.flight]))
 
     def mean_rate_bps(self, flight: IntArray, time_s: FloatArray, step_s: float) -> FloatArray:
         """The mean over the step that each `flight` begins at its `time_s`."""
@@ -48,40 +43,58 @@ class Spans:
         return np.asarray(np.bincount(step, bits, len(flight)) / step_s)
 
 
-def spans_of(
-    scene: Scene,
-    until_s: FloatArray,
-    ready_s: FloatArray,
-    evaluated: tuple[Outcome, FloatArray] | None,
+@dataclass(frozen=True)
+class Validity(Columns):
+    """When the evaluation of each request holds. Arrays are [request]."""
+
+    ready_s: FloatArray  # the end of any handover's break
+    until_s: FloatArray
+
+
+def uncovered_spans(requests: Requests) -> Spans:
+    return _idle(requests.take(requests.cell == NO_CELL), NO_COVERAGE)
+
+
+def covered_spans(
+    requests: Requests, validity: Validity, outcome: Outcome, left: FloatArray, keys: np.ndarray
 ) -> list[Spans]:
-    """The spans of one link on the requests of `scene`, each of which holds `until_s`.
+    """Those of the requests that have a cell. `left` is `time_left`, and `keys` the fleet's."""
+    validity = validity.take(requests.covered)
+    requests = requests.take(requests.covered)
+    in_break = validity.ready_s > requests.time_s
+    heard = np.flatnonzero(~in_break | (validity.ready_s < validity.until_s))
 
-    A break lasts until `ready_s`. `evaluated` is the outcome with `time_left`, if any has a cell.
-    """
-    requests, covered = scene.requests, scene.requests.covered
-
-    def idle(rows: IntArray, state: int) -> Spans:
-        nothing, states = np.zeros(len(rows)), np.full(len(rows), state)
-        who = requests.flight[rows], requests.time_s[rows], requests.cell[rows]
-        return Spans(*who, states, nothing, nothing, nothing, 0 * states)
-
-    parts = [idle(np.setdiff1d(np.arange(len(until_s)), covered, assume_unique=True), NO_COVERAGE)]
-    if evaluated is None:
-        return parts
-    (outcome, left), time_s = evaluated, requests.time_s[covered]
-    parts.append(idle(covered[ready_s[covered] > time_s], HANDOVER))
-    heard = np.flatnonzero((ready_s[covered] < until_s[covered]) | (ready_s[covered] <= time_s))
     variants = outcome.variants
-    span, from_s, _ = variants.estimates.pieces(
-        np.maximum(ready_s[covered], time_s)[heard], until_s[covered][heard]
+    start_s = np.maximum(validity.ready_s, requests.time_s)
+    piece, from_s, _ = variants.estimates.pieces(start_s[heard], validity.until_s[heard])
+    link = heard[piece]
+    flight = requests.flight[link]
+    at = variants.estimates.variant_at(keys[flight], from_s), link
+    linked = Spans(
+        flight=flight,
+        from_s=from_s,
+        cell=requests.cell[link],
+        state=variants.state[at],
+        rate_bps=variants.rate_bps[at],
+        left=left[link],
+        per=np.where(variants.state[at] == UP, variants.per[at], 0),
+        scheme_index=variants.scheme_index[at],
     )
-    link = heard[span]
-    flight = requests.flight[covered[link]]
-    at = variants.estimates.variant_at(scene.world.flight_keys[flight], from_s), link
-    state = variants.state[at]
-    results = variants.rate_bps[at], left[link], np.where(state == UP, variants.per[at], 0)
-    cell = requests.cell[covered[link]]
-    return [*parts, Spans(flight, from_s, cell, state, *results, variants.scheme_index[at])]
+    return [_idle(requests.take(in_break), HANDOVER), linked]
+
+
+def _idle(requests: Requests, state: int) -> Spans:
+    nothing = np.zeros(len(requests.flight))
+    return Spans(
+        flight=requests.flight,
+        from_s=requests.time_s,
+        cell=requests.cell,
+        state=np.full(len(nothing), state),
+        rate_bps=nothing,
+        left=nothing,
+        per=nothing,
+        scheme_index=np.zeros(len(nothing), np.int64),
+    )
 
 
 class Previous:

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios.settings.requirements import LatencyLimit, Requirements
-from ..processes.messages import latency_quantile_s
 from ..world import World
+from .messages import latency_quantile_s
 from .sink import Batch, Sink, Tables
 
 _COLUMNS = ["route", "system", "direction", "requirement", "required", "measured", "margin"]
@@ -31,9 +31,11 @@ class Verdicts(Sink):
         return world.settings.requirements != Requirements()
 
     def __init__(self, world: World) -> None:
-        super().__init__(world)
         self._rules = world.settings.requirements
-        self._arrival_s = pd.Series(world.trajectories.arrival_s, world.flight_names)
+        self._fleet = world.fleet
+        self._systems = world.systems
+        self._directions = {each.name: each.direction for each in world.settings.traffic}
+        self._arrival_s = pd.Series(world.fleet.trajectories.arrival_s, world.fleet.names)
         # By flight, system and class: the messages with each latency, as `Messages` counts it.
         self._latencies: defaultdict[tuple[str, str, str], Counter[float]] = defaultdict(Counter)
 
@@ -52,16 +54,18 @@ class Verdicts(Sink):
 
     def finish(self, tables: Tables) -> Tables:
         self._count(tables)
-        world, rows = self.world, []
+        rows = []
         flights = pd.DataFrame(
-            [(each.id, each.route, each.time_s[0], each.duration_s) for each in world.flights],
+            [
+                (each.id, each.route, each.time_s[0], each.duration_s)
+                for each in self._fleet.flights
+            ],
             columns=["flight", "route", "departure_s", "duration_s"],
         )
         outages = tables["outages"].merge(flights, on="flight")
         by_link = dict(list(outages.groupby(["route", "system", "direction"])))
-        directions = {each.name: each.direction for each in world.settings.traffic}
         for route, flown in flights.groupby("route"):
-            for system in world.systems:
+            for system in self._systems:
                 key = route, system.name, system.direction
                 found = list(
                     self._of_outages(by_link.get(key, outages[:0]), flown["duration_s"].sum())
@@ -69,13 +73,13 @@ class Verdicts(Sink):
                 found += [
                     self._of_latency(limit, system.name, flown["flight"].tolist())
                     for limit in self._rules.latency
-                    if directions[limit.name] == system.direction
+                    if self._directions[limit.name] == system.direction
                 ]
                 rows += [(*key, *each) for each in found]
         return {"verdicts": pd.DataFrame(rows, columns=_COLUMNS)}
 
     def _of_outages(self, outages: pd.DataFrame, flown_s: float) -> Iterator[_Verdict]:
-        rules, step_s = self._rules, self.world.settings.step_s
+        rules, step_s = self._rules, self._fleet.step_s
         where = "; ".join(
             f"{each.flight} at {each.from_s:,.1f} s ({each.lat_deg:.2f}°, {each.lon_deg:.2f}°): "
             f"{each.outage_s:,.4g} s, {each.cause}"
@@ -83,7 +87,8 @@ class Verdicts(Sink):
         )
         up_s = flown_s - outages["outage_s"].sum()
         if required := rules.availability:
-            measured, trials = up_s / flown_s, flown_s / max(step_s, 1)
+            measured = up_s / flown_s
+            trials = flown_s / max(step_s, 1)
             yield _judged(
                 "availability",
                 required,
@@ -101,7 +106,8 @@ class Verdicts(Sink):
             # A transaction is cut if it begins within its own length before an outage.
             since_s = outages.groupby("flight")["until_s"].shift().fillna(outages["departure_s"])
             cut_s = np.minimum(outages["from_s"] - since_s, rules.transaction_s).sum()
-            measured, trials = 1 - cut_s / up_s if up_s > 1e-6 else 0.0, up_s / rules.transaction_s
+            measured = 1 - cut_s / up_s if up_s > 1e-6 else 0.0
+            trials = up_s / rules.transaction_s
             yield _judged(
                 "continuity",
                 required,

@@ -68,7 +68,8 @@ def absorption_db_per_km(height_km: FloatArray, frequency_mhz: float) -> FloatAr
     >>> round(float(absorption_db_per_km(np.array(0.0), 1000.0)), 4)
     0.0054
     """
-    air, frequency_ghz = Air.at(height_km), frequency_mhz / 1e3
+    air = Air.at(height_km)
+    frequency_ghz = frequency_mhz / 1e3
     coldness = 300 / air.temperature_k
     width_ghz = 5.6e-4 * (air.dry_hpa + air.vapour_hpa) * coldness**0.8
     debye = 6.14e-5 * air.dry_hpa * coldness**2 * width_ghz / (width_ghz**2 + frequency_ghz**2)

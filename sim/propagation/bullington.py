@@ -7,6 +7,7 @@ L_sphere is the first-term diffraction over a smooth earth that is fitted to the
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,22 +45,26 @@ def delta_bullington_db(
         raise ValueError("Give profiles [path, point] of 3 points or more, and antennas [path, 2].")
     obstacles_m = np.ascontiguousarray(rows[1] + clutter_m) if np.any(clutter_m) else rows[1]
     wavelength_m = LIGHT_M_PER_S / np.broadcast_to(frequency_hz, len(rows[0]))
-    return _each(
-        rows[0], rows[1], obstacles_m, rows[2], wavelength_m, radius_m, sea_share, vertical
-    )
+    profiles = _Profiles(rows[0], rows[1], obstacles_m, rows[2], wavelength_m)
+    return _each(profiles, radius_m, sea_share, vertical)
+
+
+class _Profiles(NamedTuple):
+    distance_m: FloatArray
+    height_m: FloatArray
+    obstacles_m: FloatArray  # with any clutter
+    antennas_m: FloatArray
+    wavelength_m: FloatArray
 
 
 @compiled
 def _each(
-    distance_m: FloatArray,
-    height_m: FloatArray,
-    obstacles_m: FloatArray,
-    antennas_m: FloatArray,
-    wavelength_m: FloatArray,
+    profiles: _Profiles,
     radius_m: float,
     sea_share: float,
     vertical: bool,
 ) -> FloatArray:
+    distance_m, height_m, obstacles_m, antennas_m, wavelength_m = profiles
     loss_db = np.empty(len(distance_m))
     for n in range(len(loss_db)):
         ends = antennas_m[n, 0], antennas_m[n, 1], wavelength_m[n], radius_m
@@ -99,13 +104,17 @@ def _bullington_db(
 ) -> float:
     """Section 4.3.1, with the heights times `relief`."""
     first_m, last_m, wavelength_m, radius_m = ends
-    length_m, slope = x_m[-1], (last_m - first_m) / x_m[-1]
-    from_first = from_last = squared = -np.inf  # the last is ν·|ν| but for a constant
+    length_m = x_m[-1]
+    slope = (last_m - first_m) / x_m[-1]
+    from_first = from_last = -np.inf
+    squared = -np.inf  # ν·|ν| but for a constant
     for n in range(1, len(x_m) - 1):
-        x, rest = x_m[n], length_m - x_m[n]
+        x = x_m[n]
+        rest = length_m - x_m[n]
         over_ray_m = relief * height_m[n] + x * rest / (2 * radius_m) - first_m - slope * x
         scaled = over_ray_m / (x * rest)
-        from_first, from_last = max(from_first, scaled * rest), max(from_last, scaled * x)
+        from_first = max(from_first, scaled * rest)
+        from_last = max(from_last, scaled * x)
         squared = max(squared, scaled * abs(over_ray_m))
     if from_first > 0:  # the horizon rays cross above the straight line
         squared = from_first * from_last
@@ -121,16 +130,20 @@ def _smooth_surface_m(
     x_m: FloatArray, height_m: FloatArray, first_m: float, last_m: float
 ) -> tuple[float, float]:
     """The ends of the least-squares line, lowered for what blocks the ray (Attachment 1, 5.6.2)."""
-    length_m, area, moment = x_m[-1], 0.0, 0.0
+    length_m = x_m[-1]
+    area = 0.0
+    moment = 0.0
     for n in range(1, len(x_m)):
-        x, before, h, h_before = x_m[n], x_m[n - 1], height_m[n], height_m[n - 1]
+        x = x_m[n]
+        before = x_m[n - 1]
+        h = height_m[n]
+        h_before = height_m[n - 1]
         area += (x - before) * (h + h_before)
         moment += (x - before) * (h * (2 * x + before) + h_before * (x + 2 * before))
-    near_m, far_m = (
-        (2 * area * length_m - moment) / length_m**2,
-        (moment - area * length_m) / length_m**2,
-    )
-    highest_m = from_first = from_last = 0.0
+    near_m = (2 * area * length_m - moment) / length_m**2
+    far_m = (moment - area * length_m) / length_m**2
+    highest_m = 0.0
+    from_first = from_last = 0.0
     for n in range(1, len(x_m) - 1):
         over_m = height_m[n] - first_m - (last_m - first_m) / length_m * x_m[n]
         if over_m > 0:
@@ -149,15 +162,11 @@ def _sphere_db(
 ) -> float:
     """Section 4.3.2. In sight, it is the loss at grazing times the clearance that is lacking."""
     one_m, other_m, wavelength_m, radius_m = over
-    grazing_radius_m, lacking = (
-        length_m**2 / (2 * (math.sqrt(one_m) + math.sqrt(other_m)) ** 2),
-        1.0,
-    )
+    grazing_radius_m = length_m**2 / (2 * (math.sqrt(one_m) + math.sqrt(other_m)) ** 2)
+    lacking = 1.0
     if grazing_radius_m < radius_m:
-        c, m = (
-            (one_m - other_m) / (one_m + other_m),
-            length_m**2 / (4 * radius_m * (one_m + other_m)),
-        )
+        c = (one_m - other_m) / (one_m + other_m)
+        m = length_m**2 / (4 * radius_m * (one_m + other_m))
         turn = math.acos(min(max(1.5 * c * math.sqrt(3 * m / (m + 1) ** 3), -1), 1))
         near_m = length_m * (0.5 + math.sqrt((m + 1) / (3 * m)) * math.cos((math.pi + turn) / 3))
         near_m = min(max(near_m, 1e-9 * length_m), (1 - 1e-9) * length_m)
@@ -183,8 +192,10 @@ def _first_term_db(
 ) -> float:
     """Section 4.3.3, whose empirical formulas are in kilometres and gigahertz."""
     length_m, one_m, other_m, frequency_hz, radius_m = given
-    ghz, radius_km = frequency_hz / 1e9, radius_m / 1e3
-    conduction, root = (18 * conductivity_s_per_m / ghz) ** 2, (radius_km * ghz) ** (1 / 3)
+    ghz = frequency_hz / 1e9
+    radius_km = radius_m / 1e3
+    conduction = (18 * conductivity_s_per_m / ghz) ** 2
+    root = (radius_km * ghz) ** (1 / 3)
     k = 0.036 / root / math.sqrt(math.sqrt((permittivity - 1) ** 2 + conduction))
     k *= math.sqrt(permittivity**2 + conduction) if vertical else 1
     beta = (1 + 1.6 * k**2 + 0.67 * k**4) / (1 + 4.5 * k**2 + 1.53 * k**4)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,8 +54,9 @@ def register_propagation(name: str) -> Callable[[_Loss], _Loss]:
 
 
 def model_named(name: str) -> Model:
-    model: Model = PROPAGATION.part(name, lambda plugin: Model(partial(_plugged_in, plugin)))
-    return model
+    if plugin := PROPAGATION.plugin(name):
+        return Model(partial(_plugged_in, plugin))
+    return cast(Model, PROPAGATION.part(name))
 
 
 def _plugged_in(plugin: Plugin, _: Scenario, paths: Paths, frequency_hz: FloatArray) -> FloatArray:

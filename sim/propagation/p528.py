@@ -127,7 +127,8 @@ class Curves:
         """The reflected field over the direct one."""
         sine, permittivity = rays.sine, self._permittivity
         root = np.sqrt(permittivity - rays.cosine**2)
-        above, below = permittivity * sine - root, permittivity * sine + root
+        above = permittivity * sine - root
+        below = permittivity * sine + root
         # The reference program's 9-9 has the permittivity's real part where Fresnel's formula has
         # the imaginary one. It is followed, so that the results are P.528's.
         lag_rad = np.arctan2(permittivity.real * sine - root.imag, above.real) - np.angle(below)

@@ -54,12 +54,14 @@ class Rays:
     """The direct ray and the one that meets the surface at `grazing_rad`."""
 
     def __init__(self, low: Terminal, high: Terminal, grazing_rad: FloatArray) -> None:
-        self.sine, self.cosine = np.sin(grazing_rad), np.cos(grazing_rad)
+        self.sine = np.sin(grazing_rad)
+        self.cosine = np.cos(grazing_rad)
         bending = 1 - EARTH_RADIUS_KM / EFFECTIVE_RADIUS_KM
         self.radius_km = EARTH_RADIUS_KM / (1 - bending * self.cosine)
         # 1 over the effective earth and 0 over the true one.
         self.refraction = (self.radius_km - EARTH_RADIUS_KM) / (bending * EFFECTIVE_RADIUS_KM)
-        self.low, self.high = _Leg(low, self), _Leg(high, self)
+        self.low = _Leg(low, self)
+        self.high = _Leg(high, self)
 
     @classmethod
     def over(cls, low: Terminal, high: Terminal, distance_km: FloatArray) -> "Rays":
@@ -78,7 +80,8 @@ class Rays:
     def with_detour(cls, low: Terminal, high: Terminal, detour_km: float) -> "Rays":
         """The rays whose lengths differ by `detour_km`."""
         bounds = np.log([LEAST_GRAZING_RAD, np.pi / 2])
-        log_grazing, step = np.asarray(bounds.mean()), np.ptp(bounds) / 4
+        log_grazing = np.asarray(bounds.mean())
+        step = np.ptp(bounds) / 4
         for _ in range(BISECTIONS):
             too_steep = cls(low, high, np.exp(log_grazing)).detour_km > detour_km
             log_grazing = log_grazing + np.where(too_steep, -step, step)
@@ -129,7 +132,8 @@ class Rays:
         effective_db_per_km = np.interp(
             PROFILE_KM, effective_height_km(PROFILE_KM), profile_db_per_km
         )
-        low_km, rise_km = self.low.height_km, self.high.height_km - self.low.height_km
+        low_km = self.low.height_km
+        rise_km = self.high.height_km - self.low.height_km
         bulge_km = self.distance_km**2 / (2 * self.radius_km)
         mean_db_per_km = np.zeros_like(bulge_km)
         for node, weight in zip(*np.polynomial.legendre.leggauss(QUADRATURE_POINTS), strict=True):

@@ -6,6 +6,7 @@ their sharpest corners, fall on the same columns for all heights and frequencies
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,9 @@ _HEIGHTS_M = _ROOTS**8
 
 # Columns. Those of ray optics crowd at both of its ends, those of the blend are even, and those
 # of the shadow are even in gap / (gap + SHADOW_SCALE_M), which is under 1 at any distance.
-OPTICS_STEPS, BLEND_STEPS, SHADOW_STEPS = 40, 20, 120
+OPTICS_STEPS = 40
+BLEND_STEPS = 20
+SHADOW_STEPS = 120
 SHADOW_SCALE_M = 150e3
 _COLUMNS = OPTICS_STEPS + BLEND_STEPS + SHADOW_STEPS
 
@@ -64,7 +67,8 @@ def excess_and_optics(
     distance_m, height1_m, height2_m, frequency_hz = as_paths(
         ground_distance_m, height1_m, height2_m, frequency_hz
     )
-    excess_db, optics_m = np.empty(len(distance_m)), np.empty(len(distance_m))
+    excess_db = np.empty(len(distance_m))
+    optics_m = np.empty(len(distance_m))
     if not len(distance_m):
         return excess_db, optics_m
     # The compiled loop checks no index, so nothing that would give a wild one may reach it.
@@ -79,7 +83,9 @@ def excess_and_optics(
             f"holds from {FREQUENCIES_HZ[0] / 1e6:.0f} to {FREQUENCIES_HZ[-1] / 1e6:.0f} MHz."
         )
     tables = _tables(int(start) - 1, int(stop) + 1)
-    _interpolate(distance_m, height1_m, height2_m, frequency_hz, *tables, excess_db, optics_m)
+    _interpolate(
+        _Paths(distance_m, height1_m, height2_m, frequency_hz), tables, excess_db, optics_m
+    )
     return excess_db, optics_m
 
 
@@ -112,8 +118,22 @@ def _table(frequency_hz: float) -> tuple[_Table, _Table]:
     return optics_share.astype(np.float32), np.hstack(excess_db).astype(np.float32)
 
 
+class _Paths(NamedTuple):
+    distance_m: FloatArray
+    height1_m: FloatArray
+    height2_m: FloatArray
+    frequency_hz: FloatArray
+
+
+class _Tables(NamedTuple):
+    ladder_hz: FloatArray
+    horizon_per_root: FloatArray
+    optics_shares: _Table
+    losses_db: _Table
+
+
 @cache
-def _tables(start: int, stop: int) -> tuple[FloatArray, FloatArray, _Table, _Table]:
+def _tables(start: int, stop: int) -> _Tables:
     """What `_interpolate` reads, for a run of the ladder.
 
     The tables are flat, and the frequency runs fastest, so that neighbours share a cache line.
@@ -124,7 +144,7 @@ def _tables(start: int, stop: int) -> tuple[FloatArray, FloatArray, _Table, _Tab
     )
     # Over the root of the height, the horizon is so nearly constant that it interpolates well.
     horizon_per_root = 1e3 * horizon_km(_HEIGHTS_M / 1e3) / np.sqrt(_HEIGHTS_M)
-    return ladder_hz, horizon_per_root, shares, losses_db
+    return _Tables(ladder_hz, horizon_per_root, shares, losses_db)
 
 
 @compiled
@@ -157,14 +177,8 @@ def _between(table: FloatArray, index: int, share: float) -> float:
 
 @compiled
 def _interpolate(
-    distance_m: FloatArray,
-    height1_m: FloatArray,
-    height2_m: FloatArray,
-    frequency_hz: FloatArray,
-    ladder_hz: FloatArray,
-    horizon_per_root: FloatArray,
-    optics_shares: _Table,
-    losses_db: _Table,
+    paths: _Paths,
+    tables: _Tables,
     excess_db: FloatArray,
     optics_m: FloatArray,
 ) -> None:
@@ -172,17 +186,28 @@ def _interpolate(
 
     Arithmetic and look-ups are in separate loops, so that the arithmetic runs in vectors.
     """
+    distance_m, height1_m, height2_m, frequency_hz = paths
+    ladder_hz, horizon_per_root, optics_shares, losses_db = tables
     rungs = len(ladder_hz)
-    low_row, low_root = np.empty(_BLOCK), np.empty(_BLOCK)
-    high_row, high_root = np.empty(_BLOCK), np.empty(_BLOCK)
-    rung, rung_share = np.empty(_BLOCK, np.int64), np.empty(_BLOCK)
-    pairs, weights = np.empty((_BLOCK, 3), np.int64), np.empty((_BLOCK, 3))
-    horizons_m, columns = np.empty(_BLOCK), np.empty(_BLOCK)
+    low_row = np.empty(_BLOCK)
+    low_root = np.empty(_BLOCK)
+    high_row = np.empty(_BLOCK)
+    high_root = np.empty(_BLOCK)
+    rung = np.empty(_BLOCK, np.int64)
+    rung_share = np.empty(_BLOCK)
+    pairs = np.empty((_BLOCK, 3), np.int64)
+    weights = np.empty((_BLOCK, 3))
+    horizons_m = np.empty(_BLOCK)
+    columns = np.empty(_BLOCK)
 
     for start in range(0, len(distance_m), _BLOCK):
         block = slice(start, start + _BLOCK)
-        ones_m, others_m, hertz = height1_m[block], height2_m[block], frequency_hz[block]
-        spans_m, ends_m, results_db = distance_m[block], optics_m[block], excess_db[block]
+        ones_m = height1_m[block]
+        others_m = height2_m[block]
+        hertz = frequency_hz[block]
+        spans_m = distance_m[block]
+        ends_m = optics_m[block]
+        results_db = excess_db[block]
 
         for i in range(len(spans_m)):
             low_row[i], low_root[i] = _row(min(ones_m[i], others_m[i]))
@@ -193,18 +218,26 @@ def _interpolate(
             for each in range(1, rungs - 1):
                 below += hertz[i] >= ladder_hz[each]
             step_hz = ladder_hz[below + 1] - ladder_hz[below]
-            rung[i], rung_share[i] = below, (hertz[i] - ladder_hz[below]) / step_hz
+            rung[i] = below
+            rung_share[i] = (hertz[i] - ladder_hz[below]) / step_hz
 
-            low, high = int(low_row[i]), int(high_row[i])
-            low_share, high_share = low_row[i] - low, high_row[i] - high
+            low = int(low_row[i])
+            high = int(high_row[i])
+            low_share = low_row[i] - low
+            high_share = high_row[i] - high
             horizons_m[i] = low_root[i] * _between(horizon_per_root, low, low_share)
             horizons_m[i] += high_root[i] * _between(horizon_per_root, high, high_share)
 
             first = high * (high + 1) // 2 + low
             second = first + 1 + high * (high_share >= low_share)
-            more, less = max(low_share, high_share), min(low_share, high_share)
-            pairs[i, 0], pairs[i, 1], pairs[i, 2] = first, second, first + high + 2
-            weights[i, 0], weights[i, 1], weights[i, 2] = 1 - more, more - less, less
+            more = max(low_share, high_share)
+            less = min(low_share, high_share)
+            pairs[i, 0] = first
+            pairs[i, 1] = second
+            pairs[i, 2] = first + high + 2
+            weights[i, 0] = 1 - more
+            weights[i, 1] = more - less
+            weights[i, 2] = less
             share = 0.0
             for corner in range(3):
                 index = pairs[i, corner] * rungs + below

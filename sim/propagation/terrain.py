@@ -8,6 +8,7 @@ which are found by descending only into the blocks whose highest point could bea
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -60,14 +61,42 @@ class Terrain:
         """Over a missing tile, the ground is taken as the smooth surface."""
         surface_m = np.minimum(paths.points.ground_m[paths.point], paths.sites.ground_m[paths.site])
         given = np.column_stack([paths.ground_distance_m, surface_m, LIGHT_M_PER_S / frequency_hz])
-        ends = _ends(paths.sites), paths.site, _ends(paths.points), paths.point
+        ends = _Ends(_ends(paths.sites), paths.site, _ends(paths.points), paths.point)
         while True:
             missed = np.zeros_like(self.lacking)
-            loss_db, known = _losses(self.mosaic.grids, *ends, given, missed)
+            loss_db, known = _losses(self.mosaic.grids, ends, given, missed)
             if not self.mosaic.read(missed):
                 break
         (self.lacking if lacking is None else lacking)[missed] = True
         return TerrainLoss(loss_db, known)
+
+
+class _Ends(NamedTuple):
+    sites: FloatArray  # as `_ends` has them
+    site: IntArray  # [path]
+    points: FloatArray
+    point: IntArray
+
+
+class _Track(NamedTuple):
+    """The ground under a path, in degrees, over the part of the way."""
+
+    lat: Curve
+    lon: Curve
+
+
+class _Ray(NamedTuple):
+    start_m: float  # above sea level, at the lower antenna
+    slope: float
+    length_m: float
+
+
+class _Profile(NamedTuple):
+    """What the search finds of one path."""
+
+    best: FloatArray  # [(_LOW, _HIGH, _EDGE), (_SCORE, _X, _HEIGHT)]
+    x_m: FloatArray  # of the even samples
+    height_m: FloatArray
 
 
 def _ends(points: Points) -> FloatArray:
@@ -80,30 +109,31 @@ def _ends(points: Points) -> FloatArray:
 @compiled
 def _losses(
     grids: Grids,
-    sites: FloatArray,
-    site: IntArray,
-    points: FloatArray,
-    point: IntArray,
+    ends: _Ends,
     given: FloatArray,
     missed: BoolArray,
 ) -> tuple[FloatArray, BoolArray]:
-    loss_db, known = np.zeros(len(given)), np.ones(len(given), np.bool_)
+    sites, site, points, point = ends
+    loss_db = np.zeros(len(given))
+    known = np.ones(len(given), np.bool_)
     x_m, height_m = np.empty((2, len(_EVEN) + 3))
     best = np.empty((3, 3))
     for n in range(len(given)):
-        length_m, surface_m, wavelength_m = given[n, 0], given[n, 1], given[n, 2]
+        length_m = given[n, 0]
+        surface_m = given[n, 1]
+        wavelength_m = given[n, 2]
         if length_m < 3 * SAMPLE_M:
             continue
         low, high = sites[site[n]], points[point[n]]
         if low[2] > high[2]:
             low, high = high, low
-        lat, lon = _geodesic(low, high)
+        track = _geodesic(low, high)
         low_m, low_ground_m = _antenna_m(grids, low, missed)
         high_m, high_ground_m = _antenna_m(grids, high, missed)
-        ray = low_m, (high_m - low_m) / length_m, length_m
+        ray = _Ray(low_m, (high_m - low_m) / length_m, length_m)
         best[:] = 0
         best[_EDGE, _SCORE] = -(CLEAR**2) * wavelength_m / (2 * length_m)
-        even, whole = _search(grids, lat, lon, ray, surface_m, best, x_m, height_m, missed)
+        even, whole = _search(grids, track, ray, surface_m, _Profile(best, x_m, height_m), missed)
         known[n] = whole
         if not even:
             continue
@@ -111,50 +141,53 @@ def _losses(
         height_m[0], height_m[count - 1] = low_ground_m, high_ground_m
         for k in (_LOW, _HIGH, _EDGE):
             count = _insert(x_m, height_m, count, best[k, _X], best[k, _HEIGHT])
-        ends = low_m, high_m, wavelength_m, EFFECTIVE_RADIUS_M
-        over = low_m - surface_m, high_m - surface_m, wavelength_m, EFFECTIVE_RADIUS_M
+        above_sea = low_m, high_m, wavelength_m, EFFECTIVE_RADIUS_M
+        above_surface = low_m - surface_m, high_m - surface_m, wavelength_m, EFFECTIVE_RADIUS_M
         along_m, ground_m = x_m[:count], height_m[:count]
-        loss_db[n] = profile_db(along_m, ground_m, ground_m, ends, 0.0, True) - level_db(
-            along_m, over
-        )
+        over_terrain_db = profile_db(along_m, ground_m, ground_m, above_sea, 0.0, True)
+        loss_db[n] = over_terrain_db - level_db(along_m, above_surface)
     return loss_db, known
 
 
 @compiled_in_place
 def _search(
     grids: Grids,
-    lat: Curve,
-    lon: Curve,
-    ray: tuple[float, float, float],
+    track: _Track,
+    ray: _Ray,
     surface_m: float,
-    best: FloatArray,
-    x_m: FloatArray,
-    height_m: FloatArray,
+    profile: _Profile,
     missed: BoolArray,
 ) -> tuple[bool, bool]:
-    """Fill `best` and the even samples. Says if ground is near the ray, and if all is known."""
-    length_m, even, whole = ray[2], False, True
+    """Fill `profile`. Says if ground is near the ray, and if all is known."""
+    lat, lon = track
+    best, x_m, height_m = profile
+    length_m = ray.length_m
+    even = False
+    whole = True
     span_deg = max(
         abs(lat[1]),
         abs(lat[1] + 2 * lat[2] + 3 * lat[3]),
         abs(lon[1]),
         abs(lon[1] + 2 * lon[2] + 3 * lon[3]),
     )
-    regions, within = min(int(span_deg * REGIONS) + 1, 500), BLOCKS // REGIONS
+    regions = min(int(span_deg * REGIONS) + 1, 500)
+    within = BLOCKS // REGIONS
     step = 1 / (regions * within)
     samples = int(length_m * step / SAMPLE_M) + 1
     for region in range(regions):
-        start, end = region / regions, (region + 1) / regions
+        start = region / regions
+        end = (region + 1) / regions
         least_m = _least_that_matters_m(start, end, ray, best)
         if least_m > _HIGHEST_GROUND_M:
             continue
-        top_m, is_known = _top_m(grids.regions, REGIONS, lat, lon, start, end, missed)
+        top_m, is_known = _top_m(grids.regions, REGIONS, track, start, end, missed)
         whole &= is_known
         if max(top_m, surface_m) <= least_m:
             continue
         for block in range(region * within, (region + 1) * within):
-            start, end = block * step, (block + 1) * step
-            top_m = _top_m(grids.blocks, BLOCKS, lat, lon, start, end, missed)[0]
+            start = block * step
+            end = (block + 1) * step
+            top_m = _top_m(grids.blocks, BLOCKS, track, start, end, missed)[0]
             least_m = _least_that_matters_m(start, end, ray, best)
             if not even and max(top_m, surface_m) > least_m:
                 even = True
@@ -166,8 +199,10 @@ def _search(
             if top_m <= max(least_m, -LIFT_M):
                 continue
             # Across one block, the path is straight in degrees.
-            lat_deg, lon_deg = _at(lat, start), _at(lon, start)
-            north_deg, east_deg = _at(lat, end) - lat_deg, _at(lon, end) - lon_deg
+            lat_deg = _at(lat, start)
+            lon_deg = _at(lon, start)
+            north_deg = _at(lat, end) - lat_deg
+            east_deg = _at(lon, end) - lon_deg
             for k in range(samples):
                 way = k * (1 / samples)
                 at_deg = lat_deg + way * north_deg, lon_deg + way * east_deg
@@ -180,35 +215,41 @@ def _search(
 
 
 @compiled
-def _over_ray_m(x_m: float, height_m: float, ray: tuple[float, float, float]) -> float:
-    return height_m + x_m * (ray[2] - x_m) * (0.5 / EFFECTIVE_RADIUS_M) - ray[0] - ray[1] * x_m
+def _over_ray_m(x_m: float, height_m: float, ray: _Ray) -> float:
+    return (
+        height_m
+        + x_m * (ray.length_m - x_m) * (0.5 / EFFECTIVE_RADIUS_M)
+        - ray.start_m
+        - ray.slope * x_m
+    )
 
 
 @compiled_in_place
-def _consider(
-    x_m: float, height_m: float, ray: tuple[float, float, float], best: FloatArray
-) -> None:
-    rest_m = ray[2] - x_m
+def _consider(x_m: float, height_m: float, ray: _Ray, best: FloatArray) -> None:
+    rest_m = ray.length_m - x_m
     if min(x_m, rest_m) < SAMPLE_M / 2:
         return
     over_m = _over_ray_m(x_m, height_m, ray)
     if over_m > best[_LOW, _SCORE] * x_m:
-        best[_LOW, _SCORE], best[_LOW, _X], best[_LOW, _HEIGHT] = over_m / x_m, x_m, height_m
+        best[_LOW, _SCORE] = over_m / x_m
+        best[_LOW, _X] = x_m
+        best[_LOW, _HEIGHT] = height_m
     if over_m > best[_HIGH, _SCORE] * rest_m:
-        best[_HIGH, _SCORE], best[_HIGH, _X], best[_HIGH, _HEIGHT] = over_m / rest_m, x_m, height_m
+        best[_HIGH, _SCORE] = over_m / rest_m
+        best[_HIGH, _X] = x_m
+        best[_HIGH, _HEIGHT] = height_m
     if over_m * abs(over_m) > best[_EDGE, _SCORE] * x_m * rest_m:
         best[_EDGE, _SCORE] = over_m * abs(over_m) / (x_m * rest_m)
         best[_EDGE, _X], best[_EDGE, _HEIGHT] = x_m, height_m
 
 
 @compiled_in_place
-def _least_that_matters_m(
-    start: float, end: float, ray: tuple[float, float, float], best: FloatArray
-) -> float:
+def _least_that_matters_m(start: float, end: float, ray: _Ray, best: FloatArray) -> float:
     """Between these parts of the way, no lower ground could beat any of `best`."""
-    length_m = ray[2]
-    from_m, to_m = start * length_m, end * length_m
-    nearest_m = min(max(length_m / 2 - ray[1] * EFFECTIVE_RADIUS_M, from_m), to_m)
+    length_m = ray.length_m
+    from_m = start * length_m
+    to_m = end * length_m
+    nearest_m = min(max(length_m / 2 - ray.slope * EFFECTIVE_RADIUS_M, from_m), to_m)
     ray_m = -_over_ray_m(nearest_m, 0.0, ray)
     if best[_EDGE, _SCORE] > 0:
         return float(
@@ -222,13 +263,13 @@ def _least_that_matters_m(
 def _top_m(
     tops: IntArray,
     per_deg: int,
-    lat: Curve,
-    lon: Curve,
+    track: _Track,
     start: float,
     end: float,
     missed: BoolArray,
 ) -> tuple[float, bool]:
     """The highest ground in the blocks that a short stretch touches, and whether all are read."""
+    lat, lon = track
     top, known = 0, True
     for part in (start, end):
         row = min(max(int((_at(lat, part) + 90) * per_deg), 0), 180 * per_deg - 1)
@@ -250,11 +291,12 @@ def _antenna_m(grids: Grids, end: FloatArray, missed: BoolArray) -> tuple[float,
 
 
 @compiled_in_place
-def _geodesic(one: FloatArray, other: FloatArray) -> tuple[Curve, Curve]:
+def _geodesic(one: FloatArray, other: FloatArray) -> _Track:
     """Latitude and longitude along a path, as cubics through four of its points."""
-    early, late = _under_chord(one, other, 1 / 3), _under_chord(one, other, 2 / 3)
+    early = _under_chord(one, other, 1 / 3)
+    late = _under_chord(one, other, 2 / 3)
     lon = _cubic(one[1], early[1], late[1], _near(other[1], one[1]))
-    return _cubic(one[0], early[0], late[0], other[0]), lon
+    return _Track(_cubic(one[0], early[0], late[0], other[0]), lon)
 
 
 @compiled_in_place
@@ -296,6 +338,7 @@ def _insert(x_m: FloatArray, height_m: FloatArray, count: int, x: float, height:
     if x_m[at] == x:
         return count
     for k in range(count, at, -1):
-        x_m[k], height_m[k] = x_m[k - 1], height_m[k - 1]
+        x_m[k] = x_m[k - 1]
+        height_m[k] = height_m[k - 1]
     x_m[at], height_m[at] = x, height
     return count + 1

@@ -22,8 +22,10 @@ def common_volume(gap_km: FloatArray) -> tuple[FloatArray, FloatArray]:
         thinning = np.exp(-height_km / _REFRACTIVITY_SCALE_KM)
         return np.asarray(1 / EARTH_RADIUS_KM - _RAY_CURVATURE_PER_KM * thinning)
 
-    run_km2, start = (gap_km / 2) ** 2, 1 / EFFECTIVE_RADIUS_KM
-    middle, end = curvature(start * run_km2 / 8), curvature(start * run_km2 / 2)
+    run_km2 = (gap_km / 2) ** 2
+    start = 1 / EFFECTIVE_RADIUS_KM
+    middle = curvature(start * run_km2 / 8)
+    end = curvature(start * run_km2 / 2)
     middle, end = (
         curvature((7 * start + 6 * middle - end) * run_km2 / 96),
         curvature((start + 2 * middle) * run_km2 / 6),

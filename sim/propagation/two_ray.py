@@ -49,7 +49,8 @@ def two_ray_excess_db(
     for start in range(0, len(inside), _BLOCK):
         rows = inside[start : start + _BLOCK]
         distance_m, one_m, other_m, hertz = (column[rows] for column in paths)
-        one_m, other_m = one_m.clip(LOWEST_M, HIGHEST_M), other_m.clip(LOWEST_M, HIGHEST_M)
+        one_m = one_m.clip(LOWEST_M, HIGHEST_M)
+        other_m = other_m.clip(LOWEST_M, HIGHEST_M)
         ray = reflected_ray(distance_m, np.minimum(one_m, other_m), np.maximum(one_m, other_m))
         wavelength_m = speed_of_light / hertz
         weight = _ramp((ray.detour_m / wavelength_m - LAST_CROSSING) / (LAST_PEAK - LAST_CROSSING))
@@ -75,7 +76,8 @@ def reflected_ray(distance_m: FloatArray, low_m: FloatArray, high_m: FloatArray)
     scale = np.sqrt(3 * bulge / (bulge + 1))
     skew = (high_m - low_m) / (high_m + low_m)
     offset_m = distance_m / scale * np.sin(np.arcsin(1.5 * skew * scale / (bulge + 1)) / 3)
-    near_m, far_m = distance_m / 2 - offset_m, distance_m / 2 + offset_m
+    near_m = distance_m / 2 - offset_m
+    far_m = distance_m / 2 + offset_m
 
     direct_m = _chord_m(low_m, high_m, distance_m)
     long_leg_m = _chord_m(0.0, high_m, far_m)
@@ -104,7 +106,8 @@ def _gain_db(
     # Once the whole cycles are gone, single precision is ample, and its sines are far faster.
     cycles = ray.detour_m / wavelength_m
     lag_rad = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
-    cosine, sine = np.cos(lag_rad), np.sin(lag_rad)
+    cosine = np.cos(lag_rad)
+    sine = np.sin(lag_rad)
     return to_db((cosine + echo.real) ** 2 + (sine + echo.imag) ** 2)
 
 

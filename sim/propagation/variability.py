@@ -16,11 +16,9 @@ DECILE_CEILING_DB = 3.0  # above free space (14-23)
 
 
 # For the best hours: percentages, their spread over the decile's, and their most over free space.
-_BEST_PERCENT, _BEST_SPREAD, _BEST_CEILING_DB = (
-    (1, 2, 5, 10),
-    (1.9507, 1.7166, 1.3265, 1),
-    (5, 4.5, 3.7, 0),
-)
+_BEST_PERCENT = (1, 2, 5, 10)
+_BEST_SPREAD = (1.9507, 1.7166, 1.3265, 1)
+_BEST_CEILING_DB = (5, 4.5, 3.7, 0)
 _RATIOS_DB = np.linspace(-40, 20, 61)  # of the random power to the steady one
 
 

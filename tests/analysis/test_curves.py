@@ -7,7 +7,7 @@ from scipy.special import erfc
 
 from skygap import analysis
 from skygap.scenarios import InputError, load_link
-from skygap.scenarios.loading.overrides import parse_assignment
+from skygap.scenarios.documents.overrides import parse_assignment
 
 UNCODED = """
 signal_dbm: -100

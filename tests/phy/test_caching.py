@@ -1,5 +1,6 @@
 """Tables that are kept on disk."""
 
+import sys
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +15,8 @@ GRID = phy.preset("ss-ofdm").grid
 @pytest.fixture
 def table(tmp_path, monkeypatch):
     """Gives a table as a new process would, and whether it had to be worked out."""
-    monkeypatch.setattr(caching, "_folder", lambda: tmp_path / "tables-new")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(caching, "_folder", lambda: caching.versioned_folder("tables", "new"))
 
     def call(grid, scale=1.0):
         made = []
@@ -36,12 +38,12 @@ def test_each_set_of_arguments_is_worked_out_once(table):
 
 
 def test_a_damaged_table_is_made_again_and_an_older_versions_go(table, tmp_path):
-    (tmp_path / "tables-old").mkdir()
+    older = caching.versioned_folder("tables", "old")
     table(GRID)
-    (entry,) = tmp_path.glob("*/*")
+    (entry,) = tmp_path.glob("*/*/*")
     entry.write_bytes(entry.read_bytes()[:-20] + bytes(20))
     assert [table(GRID), table(GRID)] == [True, False]
-    assert not (tmp_path / "tables-old").exists()
+    assert not older.exists()
 
 
 def test_nothing_is_kept_of_a_users_own_class_whose_code_may_change(table):
@@ -59,3 +61,14 @@ def test_a_full_or_unwritable_cache_only_costs_time(table, tmp_path, monkeypatch
     (tmp_path / "file").touch()
     monkeypatch.setattr(caching, "_folder", lambda: tmp_path / "file" / "tables")
     assert [table(GRID), table(GRID)] == [True, True]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is elsewhere")
+def test_a_read_only_install_uses_the_users_cache_or_none(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()  # not even root can make a folder where a file is
+    monkeypatch.setattr(caching, "_ROOT", tmp_path / "file")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    assert caching.versioned_folder("tables", "new").is_relative_to(tmp_path / "home")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
+    assert caching.versioned_folder("tables", "new") is None

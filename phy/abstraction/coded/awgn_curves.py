@@ -15,9 +15,9 @@ from ...air_interface.schemes import Scheme
 from ...arrays import FloatArray
 from ...units import from_db
 from ..calibration import DEAD_UNDER_DB
-from .mutual_information import gaussian_loss
+from .mutual_information import gaussian_deficit
 
-LOSSES = 4096  # steps from a loss of 0 to a loss of 1
+DEFICITS = 4096  # steps from a deficit of 0 to a deficit of 1
 _LEAST_ERRORS = 20  # packets; a point with fewer is too uncertain to use
 
 
@@ -58,24 +58,25 @@ def curve(scheme: Scheme) -> Curve:
             and int(row["packet_errors"]) >= _LEAST_ERRORS
         ]
     snr_db, packets, packet_errors, bit_errors = np.array(rows).T
-    per, ber = packet_errors / packets, bit_errors / packets / scheme.packet_bits
+    per = packet_errors / packets
+    ber = bit_errors / packets / scheme.packet_bits
     return Curve(snr_db, np.minimum.accumulate(per), np.minimum.accumulate(ber))
 
 
 @cache
-def rates_by_loss(schemes: tuple[Scheme, ...]) -> FloatArray:
-    """The PER and the BER at each loss of information: [scheme, 2, LOSSES + 1]."""
+def rates_by_deficit(schemes: tuple[Scheme, ...]) -> FloatArray:
+    """The PER and the BER at each mutual-information deficit: [scheme, 2, DEFICITS + 1]."""
     snr_db = np.arange(35.0, -20.0, -0.05)
-    loss = np.linspace(0, 1, LOSSES + 1)
+    deficit = np.linspace(0, 1, DEFICITS + 1)
     return np.array(
         [
-            curve(each).at(np.interp(loss, gaussian_loss(from_db(snr_db), each.bits), snr_db))
+            curve(each).at(np.interp(deficit, gaussian_deficit(from_db(snr_db), each.bits), snr_db))
             for each in schemes
         ]
     )
 
 
 @cache
-def threshold_losses(schemes: tuple[Scheme, ...]) -> FloatArray:
-    """The loss of information at which each scheme loses a tenth of its packets."""
-    return np.asarray(np.argmax(rates_by_loss(schemes)[:, 0] >= 0.1, axis=1) / LOSSES)
+def threshold_deficits(schemes: tuple[Scheme, ...]) -> FloatArray:
+    """The mutual-information deficit at which each scheme loses a tenth of its packets."""
+    return np.asarray(np.argmax(rates_by_deficit(schemes)[:, 0] >= 0.1, axis=1) / DEFICITS)

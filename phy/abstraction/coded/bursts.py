@@ -1,9 +1,9 @@
 """The packet error rate among `slow_sources`, which cover a part of some blocks and spare others.
 
-A source that covers the part x of a decoding window adds x·ΔL to its loss, where ΔL is what it adds
-while it is on. The pulses of a Link 16 message are a Poisson number, which adds a variance x·ΔV.
-The distribution of x follows from the source's timing. With the mean loss L and the spread σ of the
-link without these sources, and the loss L½ at which half of the packets are lost,
+A source that covers the part x of a decoding window adds x·ΔL to its deficit, where ΔL is what it
+adds while it is on. The pulses of a Link 16 message are a Poisson number, which adds a variance
+x·ΔV. The distribution of x follows from the source's timing. With the mean deficit L and the spread
+σ of the link without these sources, and the deficit L½ at which half of the packets are lost,
 
     F(x) = Φ((L + x·ΔL - L½) / √(σ² + x·ΔV))
     PER = PER_0 + (1 - PER_0)·E[F(x) - F(0)] / (1 - F(0))
@@ -18,21 +18,20 @@ from functools import cache, lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...air_interface.rates import block_s
 from ...air_interface.schemes import Scheme
 from ...arrays import FloatArray
 from ...channel import link16
-from ...channel.fading import Fading
-from ...system import System
+from ...radio import Radio
+from ...rates import block_s
 from .. import calibration
 from ..slow_sources import SlowSource
-from .awgn_curves import LOSSES, rates_by_loss
-from .block_loss import BlockLoss, modulations
+from .awgn_curves import DEFICITS, rates_by_deficit
+from .block_deficit import BlockDeficit, modulations
 from .correction import shift_at_threshold
 from .laplace_transform import transforms
 from .mutual_information import stacked_coefficients
 from .short_blocks import span
-from .weighting import unweighted_loss
+from .weighting import unweighted_deficit
 
 _NODES, _SIMULATED = 14, 3000  # values of x; and bursts or slots from which they are found
 _SPARSE_DUTY = 0.01
@@ -41,26 +40,27 @@ _STEPS_PER_OCTAVE = 8  # to which a window and a rate are rounded
 
 @dataclass(frozen=True)
 class _Harm:
-    """What one source adds to each link's loss, at each node of its x."""
+    """What one source adds to each link's deficit, at each node of its x."""
 
     chance: FloatArray  # [link, modulation, node], as are the others
-    loss: FloatArray
+    deficit: FloatArray
     variance: FloatArray
 
 
 def per_among(
-    system: System, fading: Fading | None, loss: BlockLoss, per: FloatArray, slow: list[SlowSource]
+    radio: Radio, deficit: BlockDeficit, per: FloatArray, slow: list[SlowSource]
 ) -> FloatArray:
-    """The PER [link, scheme] with the `slow` sources, from `loss` and `per` while they are off."""
-    harms = [_harm(system, fading, loss, each) for each in slow]
+    """The PER [link, scheme] with the `slow` sources, from the figures while they are off."""
+    harms = [_harm(radio, deficit, each) for each in slow]
     chance, added, variance = (
         np.array([getattr(each, name) for each in harms]) for name in vars(harms[0])
     )
     mean = (chance * added).sum(axis=-1)
-    order, links = np.argsort(-mean[..., -1], axis=0, kind="stable"), np.arange(len(per))
+    order = np.argsort(-mean[..., -1], axis=0, kind="stable")
+    links = np.arange(len(per))
     rest = (order.argsort(axis=0) >= 2)[..., None]
     spread = (chance * (added**2 + variance)).sum(axis=-1) - mean**2
-    joint = np.ones((*loss.mean.shape, 1))
+    joint = np.ones((*deficit.mean.shape, 1))
     total, total_variance = ((rest * each).sum(axis=0)[..., None] for each in (mean, spread))
     for source in order[:2]:
         joint = (joint[..., None] * chance[source, links, :, None]).reshape(*joint.shape[:2], -1)
@@ -69,9 +69,10 @@ def per_among(
             for so_far, more in ((total, added), (total_variance, variance))
         )
 
-    m, (half, least) = modulations(system)[1], _waterfalls(system.schemes)
-    own = loss.variance[:, m] + least**2
-    over = loss.mean[:, m] + shift_at_threshold(system, fading, loss) - half
+    m = modulations(radio)[1]
+    half, least = _waterfalls(radio.schemes)
+    own = deficit.variance[:, m] + least**2
+    over = deficit.mean[:, m] + shift_at_threshold(radio, deficit) - half
     spared = ndtr(-over / np.sqrt(own))
     survives = ndtr(
         -(over[..., None] + total[:, m]) / np.sqrt(own[..., None] + total_variance[:, m])
@@ -82,39 +83,43 @@ def per_among(
 
 @cache
 def _waterfalls(schemes: tuple[Scheme, ...]) -> tuple[FloatArray, FloatArray]:
-    """The middle and the σ of each scheme's PER over the loss, in Gaussian noise."""
-    pers = rates_by_loss(schemes)[:, 0]
-    half, rare = (np.argmax(pers >= each, axis=1) / LOSSES for each in (0.5, 0.03))
+    """The middle and the σ of each scheme's PER over the deficit, in Gaussian noise."""
+    pers = rates_by_deficit(schemes)[:, 0]
+    half, rare = (np.argmax(pers >= each, axis=1) / DEFICITS for each in (0.5, 0.03))
     return half, (half - rare) / -ndtri(0.03)
 
 
-def _harm(system: System, fading: Fading | None, loss: BlockLoss, source: SlowSource) -> _Harm:
-    rows, is_link16, bits = source.rows, bool(source.pulse.terminal), modulations(system)[0]
-    powers = loss.powers.take(rows)
-    fitted = calibration.SLOW["link16" if is_link16 else "burst", system.direction]
-    on_s = source.on_s + fitted.extra_symbols * system.grid.symbol_s
+def _harm(radio: Radio, deficit: BlockDeficit, source: SlowSource) -> _Harm:
+    rows = source.rows
+    is_link16 = bool(source.pulse.terminal)
+    bits = modulations(radio)[0]
+    powers = deficit.powers.take(rows)
+    fitted = calibration.SLOW["link16" if is_link16 else "burst", radio.direction]
+    on_s = source.on_s + fitted.extra_symbols * radio.grid.symbol_s
     # ΔL of bursts is found from so few that they do not overlap.
     rate_per_s = link16.RATE_IN_MESSAGE_PER_S if is_link16 else _SPARSE_DUTY / on_s
-    gain = np.where(source.columns, fitted.faded_gain if fading else fitted.gain, 1)
+    gain = np.where(source.columns, fitted.faded_gain if radio.fading else fitted.gain, 1)
     on = replace(
         powers,
         strongest_w=powers.strongest_w * gain[..., None],
         rate_per_s=np.where(source.columns, rate_per_s, powers.rate_per_s),
     )
-    coefficients = stacked_coefficients(tuple(bits), fading)
+    coefficients = stacked_coefficients(tuple(bits), radio.fading)
     found = transforms(on, coefficients)
-    added = (loss.transforms.mean[rows] - found.mean) @ coefficients[:, 0].T
-    if not system.weighting:
+    added = (deficit.transforms.mean[rows] - found.mean) @ coefficients[:, 0].T
+    if not radio.receiver.weighting:
         extras = (
-            unweighted_loss(each, 1.0 * (each.rate_per_s > 0), loss.sinr[rows], bits, fading)[0]
+            unweighted_deficit(
+                each, 1.0 * (each.rate_per_s > 0), deficit.sinr[rows], bits, radio.fading
+            )[0]
             for each in (on, powers)
         )
         added += np.subtract(*extras)
     added = added.clip(0) * (source.on_s / on_s if is_link16 else 1 / _SPARSE_DUTY)
 
     active = np.maximum(np.count_nonzero(powers.signal_w, axis=1), 1)
-    packet_s = block_s(system, system.schemes[0], active)
-    spans = [min(fitted.span_scale * span(each), 1) if system.layout.bursts else 1 for each in bits]
+    packet_s = block_s(radio, radio.schemes[0], active)
+    spans = [min(fitted.span_scale * span(each), 1) if radio.layout.bursts else 1 for each in bits]
     keys = np.rint(np.log2([packet_s, source.starts_per_s]).T * _STEPS_PER_OCTAVE)
     distinct, which = np.unique(2 ** (keys / _STEPS_PER_OCTAVE), axis=0, return_inverse=True)
     covered = np.array(
@@ -125,9 +130,10 @@ def _harm(system: System, fading: Fading | None, loss: BlockLoss, source: SlowSo
     chance[..., 1:] *= (source.starts_per_s / distinct[which, 1])[:, None, None] ** chance[..., :1]
     chance[..., 0] = (1 - chance[..., 1:].sum(axis=-1)).clip(0)
 
-    harm = _Harm(*np.zeros((3, *loss.mean.shape, _NODES)))
+    harm = _Harm(*np.zeros((3, *deficit.mean.shape, _NODES)))
     harm.chance[..., 0] = 1
-    harm.chance[rows], harm.loss[rows] = chance, added[..., None] * x
+    harm.chance[rows] = chance
+    harm.deficit[rows] = added[..., None] * x
     if is_link16:
         slope = found.slope @ coefficients[:, 0].T * source.columns[..., None]
         variance = (slope**2).sum(axis=1) / (rate_per_s * np.outer(packet_s, spans))
@@ -150,7 +156,8 @@ def _coverage(
     else:  # evenly spread quantiles have the exact mean, and so has what follows
         gaps_s = rng.permutation(-np.log((np.arange(_SIMULATED) + 0.5) / _SIMULATED)) / rate_per_s
     # Of a long gap, only as much is kept as lets a packet fall into it.
-    whole_s, starts_s = _SIMULATED / rate_per_s, np.cumsum(np.minimum(gaps_s, on_s + packet_s))
+    whole_s = _SIMULATED / rate_per_s
+    starts_s = np.cumsum(np.minimum(gaps_s, on_s + packet_s))
     covered_s = np.cumsum(np.minimum(np.diff(starts_s, prepend=-np.inf), on_s))
     ends_s = np.minimum(starts_s + on_s, np.append(starts_s[1:], np.inf))
     knots_s = np.column_stack([starts_s, ends_s]).ravel()

@@ -12,11 +12,10 @@ BER_0 is that of Gray QAM under Rician fading, and s the self-noise's part of th
 import numpy as np
 
 from ...arrays import FloatArray, IntArray
-from ...channel.fading import Fading
-from ...system import System
+from ...radio import Radio
 from ..calibration import BER_REACH
 from ..uncoded.characteristic_function import faded_ber
-from .block_loss import BlockLoss
+from .block_deficit import BlockDeficit
 from .correction import outputs
 
 _Z, _CHANCE = np.polynomial.hermite_e.hermegauss(9)
@@ -32,9 +31,8 @@ def channel_ber(mixed: FloatArray, inputs: FloatArray, wide: FloatArray) -> Floa
 
 
 def mixed_ber(
-    system: System,
-    fading: Fading,
-    loss: BlockLoss,
+    radio: Radio,
+    deficit: BlockDeficit,
     link: IntArray,
     bits: int,
     ber: FloatArray,
@@ -44,13 +42,14 @@ def mixed_ber(
 
     `ber` is the uncoded model's, and `features` [link, feature] are those of `correction`.
     """
-    sinr = loss.sinr[link]
-    energy = _ENERGY_SPREAD[bits] if system.grid.slots == 1 else (_ENERGY_SPREAD[bits] + 1) / 2
-    ninth = ((1 + loss.block.error_spread[link, None]) * (1 + energy) - 1) / 9
+    assert radio.fading
+    sinr = deficit.sinr[link]
+    energy = _ENERGY_SPREAD[bits] if radio.grid.slots == 1 else (_ENERGY_SPREAD[bits] + 1) / 2
+    ninth = ((1 + deficit.block.error_spread[link, None]) * (1 + energy) - 1) / 9
     u = np.maximum(1 - ninth + _Z * np.sqrt(ninth), 0) ** 3
-    sinrs = sinr[:, None] / np.maximum(1 + loss.self_noise[link, None] * (u - 1), 1e-6)
-    plain = faded_ber(sinr, bits, fading)
-    spread = faded_ber(sinrs, bits, fading) @ _CHANCE / _CHANCE.sum()
+    sinrs = sinr[:, None] / np.maximum(1 + deficit.self_noise[link, None] * (u - 1), 1e-6)
+    plain = faded_ber(sinr, bits, radio.fading)
+    spread = faded_ber(sinrs, bits, radio.fading) @ _CHANCE / _CHANCE.sum()
     mixed = np.maximum(ber - plain, 0) + np.minimum(ber / plain, 1) * spread + 1e-30
     own = [np.log10(mixed) / 3, np.minimum(plain / mixed, 2), np.minimum(spread / mixed, 2)]
-    return mixed, np.column_stack([*own, np.full(len(link), system.layout.bursts), features])
+    return mixed, np.column_stack([*own, np.full(len(link), radio.layout.bursts), features])

@@ -2,15 +2,16 @@
 
 Mutual information leaves out how errors cluster inside a block, what a pulse does to the pilots
 that it hits, and how a Reed-Solomon word dies. The network corrects for these. With Φ the normal
-distribution function, z = Φ⁻¹(the model's PER) is about a block's mean loss less the loss that the
-scheme bears, over the spread σ between blocks. So an error in a part of the loss moves z by that
-part over σ, and an error in σ moves it in proportion to z. Those are the `levers` b_i, and
+distribution function, z = Φ⁻¹(the model's PER) is about a block's mean deficit less the deficit
+that the scheme bears, over the spread σ between blocks. So an error in a part of the deficit moves
+z by that part over σ, and an error in σ moves it in proportion to z. Those are the `levers` b_i,
+and
 
     PER = Φ(z + w · Σ_i f_i(x)·b_i)
 
-Four levers are a loss over σ: the borne loss itself under fading, the pulses' part, what wrong
-weights add, and the self-noise's part. One is a constant, and two are z times the pulses' share of
-σ² and times the rest. σ² includes LEAST_SPREAD, and LEVER_REACH scales each lever.
+Four levers are a deficit over σ: the borne deficit itself under fading, the pulses' part, what
+wrong weights add, and the self-noise's part. One is a constant, and two are z times the pulses'
+share of σ² and times the rest. σ² includes LEAST_SPREAD, and LEVER_REACH scales each lever.
 
 The network f has two hidden layers, each unit giving u/√(1 + u²) of its weighted sum u, and x is z
 with the `features`. The `weight` w takes the correction away for a link with neither pulses nor
@@ -33,10 +34,10 @@ from scipy.special import ndtr, ndtri
 
 from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
-from ...system import System
-from ..calibration import FULLY_WIDE, HIGHEST_Z, LEAST_SPREAD, LEVER_REACH, LOWEST_Z, SLIGHT_LOSS
-from .awgn_curves import threshold_losses
-from .block_loss import BlockLoss, modulations
+from ...radio import Radio
+from ..calibration import FULLY_WIDE, HIGHEST_Z, LEAST_SPREAD, LEVER_REACH, LOWEST_Z, SLIGHT_DEFICIT
+from .awgn_curves import threshold_deficits
+from .block_deficit import BlockDeficit, modulations
 from .features import features, wide_features
 
 
@@ -80,41 +81,41 @@ def wide_weight(wide: FloatArray) -> FloatArray:
 
 
 def inputs(
-    system: System,
-    fading: Fading | None,
-    loss: BlockLoss,
+    radio: Radio,
+    deficit: BlockDeficit,
     link: IntArray,
     scheme: IntArray,
     z: FloatArray,
 ) -> FloatArray:
     """z and the `features`: [pair, input]."""
-    return np.array([z / 3, *features(system, fading, loss, link, scheme).values()]).T
+    return np.array([z / 3, *features(radio, deficit, link, scheme).values()]).T
 
 
-def spread(system: System, loss: BlockLoss) -> FloatArray:
+def spread(radio: Radio, deficit: BlockDeficit) -> FloatArray:
     """σ: [link, scheme]."""
-    variance = loss.variance[:, modulations(system)[1]]
-    least = LEAST_SPREAD[system.direction] * threshold_losses(system.schemes)
+    variance = deficit.variance[:, modulations(radio)[1]]
+    least = LEAST_SPREAD[radio.direction] * threshold_deficits(radio.schemes)
     return np.asarray(np.sqrt(variance + least**2))
 
 
 def levers(
-    system: System,
-    fading: Fading | None,
-    loss: BlockLoss,
+    radio: Radio,
+    deficit: BlockDeficit,
     link: IntArray,
     scheme: IntArray,
     z: FloatArray,
 ) -> FloatArray:
     """How far each of the network's outputs can move z: [pair, output]."""
-    at, threshold = (link, modulations(system)[1][scheme]), threshold_losses(system.schemes)[scheme]
-    sigma = spread(system, loss)[link, scheme]
-    pulsed = loss.pulse_variance[at] / sigma**2
+    at = (link, modulations(radio)[1][scheme])
+    threshold = threshold_deficits(radio.schemes)[scheme]
+    sigma = spread(radio, deficit)[link, scheme]
+    pulsed = deficit.pulse_variance[at] / sigma**2
     parts = {
-        "steady loss": threshold * (fading is not None) / sigma,
-        "pulses' loss": np.maximum(loss.weighted, 0).sum(axis=1)[at] / sigma,
-        "loss to wrong weights": np.maximum(loss.collided + loss.missed, 0).sum(axis=1)[at] / sigma,
-        "loss to self-noise": loss.self_loss[at] / sigma,
+        "steady deficit": threshold * (radio.fading is not None) / sigma,
+        "pulses' deficit": np.maximum(deficit.weighted, 0).sum(axis=1)[at] / sigma,
+        "deficit to wrong weights": np.maximum(deficit.collided + deficit.missed, 0).sum(axis=1)[at]
+        / sigma,
+        "deficit to self-noise": deficit.self_deficit[at] / sigma,
         "z itself": np.ones(len(z)),
         "pulses' spread": z * pulsed,
         "other spread": z * (1 - pulsed),
@@ -130,39 +131,40 @@ def probit(per: FloatArray) -> FloatArray:
 def weight(z: FloatArray, fading: Fading | None, pulsed: FloatArray) -> FloatArray:
     """w, which falls to 0 over the outermost unit of z."""
     within = np.clip(np.minimum(z - LOWEST_Z, HIGHEST_Z - z), 0, 1)
-    return np.asarray(within if fading else within * pulsed / (pulsed + SLIGHT_LOSS))
+    return np.asarray(within if fading else within * pulsed / (pulsed + SLIGHT_DEFICIT))
 
 
-def corrected_per(
-    system: System, fading: Fading | None, loss: BlockLoss, per: FloatArray
-) -> FloatArray:
+def corrected_per(radio: Radio, deficit: BlockDeficit, per: FloatArray) -> FloatArray:
     """The model's `per` [link, scheme] with the correction."""
     link, scheme = np.nonzero((per > ndtr(LOWEST_Z)) & (per < ndtr(HIGHEST_Z)))
     z = probit(per[link, scheme])
-    weights = weight(z, fading, loss.pulsed[link, modulations(system)[1][scheme]])
+    weights = weight(z, radio.fading, deficit.pulsed[link, modulations(radio)[1][scheme]])
     some = weights > 0
-    link, scheme, z, weights = link[some], scheme[some], z[some], weights[some]
+    link = link[some]
+    scheme = scheme[some]
+    z = z[some]
+    weights = weights[some]
     corrected = per.copy()
     if len(link):
-        pairs = system, fading, loss, link, scheme, z
-        f = outputs(system.direction, inputs(*pairs), wide_features(system, loss)[link])
+        pairs = radio, deficit, link, scheme, z
+        f = outputs(radio.direction, inputs(*pairs), wide_features(radio, deficit)[link])
         shift = (f * levers(*pairs)).sum(axis=1)
         corrected[link, scheme] = ndtr(z + weights * shift)
     return corrected
 
 
-def shift_at_threshold(system: System, fading: Fading | None, loss: BlockLoss) -> FloatArray:
-    """The loss that the correction would add [link, scheme], were the link at a PER of 10 %."""
-    shape = len(loss.mean), len(system.schemes)
+def shift_at_threshold(radio: Radio, deficit: BlockDeficit) -> FloatArray:
+    """The deficit that the correction would add [link, scheme], were the link at a PER of 10 %."""
+    shape = len(deficit.mean), len(radio.schemes)
     z = np.full(shape, ndtri(0.1))
-    weights = weight(z, fading, loss.pulsed[:, modulations(system)[1]])
+    weights = weight(z, radio.fading, deficit.pulsed[:, modulations(radio)[1]])
     link, scheme = at = np.nonzero(weights)
     shift = np.zeros(shape)
     if len(link):
-        pairs = system, fading, loss, link, scheme, z[at]
+        pairs = radio, deficit, link, scheme, z[at]
         x = inputs(*pairs)
-        x[:, 1] = 1  # the mean loss over that which the scheme bears
+        x[:, 1] = 1  # the mean deficit over that which the scheme bears
         shift[at] = (
-            outputs(system.direction, x, wide_features(system, loss)[link]) * levers(*pairs)
+            outputs(radio.direction, x, wide_features(radio, deficit)[link]) * levers(*pairs)
         ).sum(axis=1)
-    return np.asarray(shift * weights * spread(system, loss))
+    return np.asarray(shift * weights * spread(radio, deficit))

@@ -19,15 +19,15 @@ import numpy as np
 
 from ...air_interface.framing import Frame
 from ...air_interface.numerology import Numerology
-from ...air_interface.rates import block_s
 from ...arrays import FloatArray, IntArray
 from ...caching import stored
 from ...channel.fading import Fading, amplitudes
+from ...radio import Radio
+from ...rates import block_s
 from ...receiver.channel_estimation import Covariance, Estimator, places
-from ...system import System
 from ...units import from_db, to_db
 from ...waveforms import Waveform
-from .mutual_information import gaussian_loss
+from .mutual_information import gaussian_deficit
 
 _SINRS_DB = np.arange(-20.0, 51.0, 2.0)  # at the pilots
 _NOISES_DB = np.arange(-45.0, 20.0)  # over the signal in one cell
@@ -50,16 +50,19 @@ class BlockFading:
         return cls(*np.zeros((5, links)))
 
 
-def block_fading(system: System, fading: Fading, active: IntArray, sinr: FloatArray) -> BlockFading:
+def block_fading(radio: Radio, active: IntArray, sinr: FloatArray) -> BlockFading:
     """The statistics for links with so many `active` subcarriers, and this `sinr` at the pilots."""
-    widths = _widths(system.air_interface)
+    widths = _widths(radio.waveform)
     across = np.interp(np.log(active), np.log(widths), np.arange(len(widths)))
     up = np.interp(to_db(sinr), _SINRS_DB[:-1], np.arange(len(_SINRS_DB) - 1))
-    below, above = up.astype(np.int64), up[:, None] % 1
+    below = up.astype(np.int64)
+    above = up[:, None] % 1
     logs = np.zeros((len(active), 5))
     for n in np.flatnonzero(np.bincount(np.append(across, np.ceil(across)).astype(int))).tolist():
-        rows, table = np.flatnonzero(np.abs(across - n) < 1), _log_table(system, fading, n)
-        low, high = table[below[rows]], table[below[rows] + 1]
+        rows = np.flatnonzero(np.abs(across - n) < 1)
+        table = _log_table(radio, n)
+        low = table[below[rows]]
+        high = table[below[rows] + 1]
         logs[rows] += (1 - np.abs(across[rows, None] - n)) * (low + above[rows] * (high - low))
     return BlockFading(*np.exp(logs).T)
 
@@ -69,32 +72,36 @@ def _widths(waveform: Waveform[Numerology]) -> IntArray:
     return np.array([each.sum() for each in waveform.typical_allocations()])
 
 
-def error_at(system: System, fading: Fading, sinr: FloatArray) -> FloatArray:
+def error_at(radio: Radio, sinr: FloatArray) -> FloatArray:
     """ε alone, among pilots that have this `sinr`, on the widest allocation."""
-    table = _log_table(system, fading, len(_widths(system.air_interface)) - 1)
+    table = _log_table(radio, len(_widths(radio.waveform)) - 1)
     return np.asarray(np.exp(np.interp(to_db(sinr), _SINRS_DB, table[:, 0])))
 
 
 @lru_cache(maxsize=1024)
-def _log_table(system: System, fading: Fading, allocation: int) -> FloatArray:
+def _log_table(radio: Radio, allocation: int) -> FloatArray:
     """The logarithms of the fields of `BlockFading`: [SINR, field]."""
-    active, scheme = system.air_interface.typical_allocations()[allocation], system.schemes[0]
+    assert radio.fading
+    active = radio.waveform.typical_allocations()[allocation]
+    scheme = radio.schemes[0]
     width = np.array(active.sum())
-    duration_s = float(block_s(system, scheme, width))
-    across = int(width // system.air_interface.abreast(system.layout, width))
-    likeness = _likeness(fading, duration_s, across, system.grid.spacing_hz)
+    duration_s = float(block_s(radio, scheme, width))
+    across = int(width // radio.waveform.abreast(radio.layout, width))
+    likeness = _likeness(radio.fading, duration_s, across, radio.grid.spacing_hz)
     table = np.tile([0, 0, likeness[1], *likeness], (len(_SINRS_DB), 1))
-    if system.channel_estimation == "pilots":
-        frame = system.frame(active * 1.0)
-        table[:, :3] = _estimation_errors(frame, fading, scheme.block_symbols)
+    if radio.receiver.estimates_channel:
+        frame = radio.frame(active * 1.0)
+        table[:, :3] = _estimation_errors(frame, radio.fading, scheme.block_symbols)
     return np.asarray(np.log(np.maximum(table, 1e-12)))
 
 
 @stored
 def _estimation_errors(frame: Frame, fading: Fading, block_cells: int) -> FloatArray:
     """ε, its spread and its likeness: [SINR, 3]. The algebra is in the eigenvectors of R."""
-    wiener, true = Estimator(frame, fading), Covariance(frame, fading, expected=False)
-    modes, data = wiener.modes, places(frame, frame.data_order)
+    wiener = Estimator(frame, fading)
+    true = Covariance(frame, fading, expected=False)
+    modes = wiener.modes
+    data = places(frame, frame.data_order)
     among = modes.conj().T @ true.between(wiener.pilots, wiener.pilots) @ modes
 
     def to_modes(cells: IntArray) -> list[np.ndarray]:
@@ -134,7 +141,8 @@ def _likeness(
 ) -> tuple[float, float]:
     """The mean correlation of a Rician channel's power between two cells, and of its square."""
     count = int(np.clip(8 * duration_s * fading.doppler_hz, 16, 2000))
-    along, steps = (np.arange(count) + 0.5) / count, np.arange(1 - subcarriers, subcarriers)
+    along = (np.arange(count) + 0.5) / count
+    steps = np.arange(1 - subcarriers, subcarriers)
     field = fading.covariance(along * duration_s, steps * spacing_hz)
     direct = 2 * (1 - fading.scattered)
     power = direct * field.real + np.abs(field) ** 2
@@ -143,18 +151,18 @@ def _likeness(
     return float(np.sum(pairs * power)), float(np.sum(pairs * power**2))
 
 
-def loss_statistics(
-    fading: Fading, block: BlockFading, bits: list[int], loss: FloatArray
+def deficit_statistics(
+    fading: Fading, block: BlockFading, bits: list[int], deficit: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """For blocks with this mean `loss` [link, modulation]: its variance, and dL/d ln(noise).
+    """For blocks with this mean `deficit` [link, modulation]: its variance, and dL/d ln(noise).
 
-    With g the channel's power, a cell's loss has the variance A = cov(ℓ, g)²/var(g) that is linear
-    in g, and B = var(ℓ) - A. A block's is A·likeness + B·squared_likeness.
+    With g the channel's power, a cell's deficit has the variance A = cov(ℓ, g)²/var(g) that is
+    linear in g, and B = var(ℓ) - A. A block's is A·likeness + B·squared_likeness.
     """
-    variance, slope = np.zeros((2, *loss.shape))
+    variance, slope = np.zeros((2, *deficit.shape))
     for m, each in enumerate(bits):
         mean, *columns = _cell_statistics(each, fading)
-        linear, other, slope[:, m] = (np.interp(loss[:, m], mean, column) for column in columns)
+        linear, other, slope[:, m] = (np.interp(deficit[:, m], mean, column) for column in columns)
         variance[:, m] = linear * block.likeness + other * block.squared_likeness
     return variance, slope
 
@@ -162,21 +170,22 @@ def loss_statistics(
 def when_uneven(
     fading: Fading, bits: list[int], each: FloatArray, sinr: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Factors on the σ and on the slope of `loss_statistics`, where some subcarriers are jammed.
+    """Factors on the σ and on the slope of `deficit_statistics`, where some subcarriers are jammed.
 
     `each` is the SINR [link, subcarrier], and `sinr` that of the clear ones. A subcarrier that is
-    lost anyway adds to the mean loss, but neither fading nor self-noise changes it.
+    lost anyway adds to the mean deficit, but neither fading nor self-noise changes it.
     """
     part = (each > 0) / np.maximum(np.count_nonzero(each, axis=1, keepdims=True), 1)
-    noise_db, (spread, steep) = -to_db(each + 1e-30), np.ones((2, len(sinr), len(bits)))
+    noise_db = -to_db(each + 1e-30)
+    spread, steep = np.ones((2, len(sinr), len(bits)))
     for m, count in enumerate(bits):
         mean, linear, other, slope = _cell_statistics(count, fading)
         sigma = np.sqrt(linear + other)
-        loss, sigmas, slopes = (
+        deficit, sigmas, slopes = (
             part * np.interp(noise_db, _NOISES_DB, x) for x in (mean, sigma, slope)
         )
         even_sigma, even_slope = (
-            np.interp(loss.sum(axis=1), mean, x) + 1e-9 for x in (sigma, slope)
+            np.interp(deficit.sum(axis=1), mean, x) + 1e-9 for x in (sigma, slope)
         )
         spread[:, m] = sigmas.sum(axis=1) / even_sigma
         steep[:, m] = (slopes * each).sum(axis=1) / (even_slope * sinr)
@@ -185,11 +194,12 @@ def when_uneven(
 
 @cache
 def _cell_statistics(bits: int, fading: Fading) -> tuple[FloatArray, ...]:
-    """By SINR: a cell's mean loss, the two parts of its variance, and its slope."""
+    """By SINR: a cell's mean deficit, the two parts of its variance, and its slope."""
     amplitude, chance = amplitudes(fading)
     noise = from_db(_NOISES_DB)
-    loss = gaussian_loss(amplitude**2 / noise[:, None], bits)
-    mean, swing = loss @ chance, amplitude**2 - 1
-    linear = (loss @ (chance * swing)) ** 2 / (chance @ swing**2)
-    other = np.maximum(loss**2 @ chance - mean**2 - linear, 0)
+    deficit = gaussian_deficit(amplitude**2 / noise[:, None], bits)
+    mean = deficit @ chance
+    swing = amplitude**2 - 1
+    linear = (deficit @ (chance * swing)) ** 2 / (chance @ swing**2)
+    other = np.maximum(deficit**2 @ chance - mean**2 - linear, 0)
     return mean, linear, other, np.gradient(mean, np.log(noise))

@@ -1,4 +1,4 @@
-"""The Laplace transform of v = 1/SINR under Poisson pulses, which gives the mean loss.
+"""The Laplace transform of v = 1/SINR under Poisson pulses, which gives the mean deficit.
 
 On subcarrier k, with the signal S_k, the steady noise N_k, and sources of rate λ_s and peak
 power P_s whose `pulse_response` is a_sk(τ), Campbell's theorem (Kingman, "Poisson Processes", 1993)
@@ -7,13 +7,14 @@ gives
     ln E[exp(-t·v)] = -t·N_k/S_k + Σ_s λ_s ∫ (exp(-t·γ·P_s·|a_sk(τ)|²/S_k) - 1) dτ
 
 where γ is PULSE_DB as a factor. For a gap, or what a blanker leaves, P_s·|a_sk|² is the mean power
-of that residue and γ is 1. The mean loss is 1 - Σ_n c_n·E[exp(-t_n·v)], averaged over the active
+of that residue and γ is 1. The mean deficit is 1 - Σ_n c_n·E[exp(-t_n·v)], averaged over the active
 subcarriers. A source's own part in it is taken as the derivative by ln λ_s.
 """
 
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from ...units import from_db
 from .. import calibration
 from ..calibration import CLEARLY_BETTER
 from ..pulse_response import BIN_DB, BINS, PulseResponse
-from ..subcarrier_powers import SubcarrierPowers
+from ..subcarrier_powers import Levels, SubcarrierPowers
 from .mutual_information import BOOST_STEP_DB, BOOSTS, DECAYS, FIRST_TERM_DB, TERM_STEP_DB, TERMS
 
 _DB = 10 / math.log(10)
@@ -39,8 +40,8 @@ class Transforms:
     slope: FloatArray  # [link, source, term]: its derivative by the log of each source's rate
     # What the best j + 1 subcarriers would have if they shared all the power:
     order: IntArray  # [link, subcarrier], best first
-    subset_loss: FloatArray  # [link, j, modulation]
-    subset_pulse_loss: FloatArray  # [link, j, modulation]: the pulses' part in that loss
+    subset_deficit: FloatArray  # [link, j, modulation]
+    subset_pulse_deficit: FloatArray  # [link, j, modulation]: the pulses' part in that deficit
 
 
 def transforms(
@@ -59,11 +60,7 @@ def transforms(
     shape = len(tables), size, TERM_STEP_DB, _STEPS // TERM_STEP_DB + TERMS
     return Transforms(
         *_transforms(
-            powers.signal_w,
-            powers.noise_w,
-            powers.response_index,
-            powers.strongest_w,
-            powers.rate_per_s,
+            powers.levels,
             np.array(tables, np.float32).reshape(shape),
             coefficients,
             np.zeros(0) if own is None else own,
@@ -87,27 +84,23 @@ def _log_transform_s(response: PulseResponse) -> FloatArray:
 
 @compiled
 def _transforms(
-    signal_w: FloatArray,
-    noise_w: FloatArray,
-    index: IntArray,
-    strongest_w: FloatArray,
-    rate_per_s: FloatArray,
+    levels: Levels,
     tables: FloatArray,
     coefficients: FloatArray,
     own: FloatArray,
     headroom: FloatArray,
 ) -> tuple[FloatArray, FloatArray, IntArray, FloatArray, FloatArray]:
+    signal_w, noise_w, index, strongest_w, rate_per_s = levels
     links, sources, size = strongest_w.shape
     terms = coefficients.shape[2]  # a constant count would be unrolled, and then not vectorised
-    mean, slope = np.zeros((links, TERMS)), np.zeros((links, sources, TERMS))
+    mean = np.zeros((links, TERMS))
+    slope = np.zeros((links, sources, TERMS))
     order = np.zeros((len(own), size), np.int64)
-    subset_loss = np.ones((len(own), size, len(coefficients)))
-    subset_pulse_loss = np.zeros((len(own), size, len(coefficients)))
-    each, pulsed, whole = (
-        np.empty((sources, TERMS)),
-        np.empty((size, TERMS)),
-        np.empty((size, TERMS)),
-    )
+    subset_deficit = np.ones((len(own), size, len(coefficients)))
+    subset_pulse_deficit = np.zeros((len(own), size, len(coefficients)))
+    each = np.empty((sources, TERMS))
+    pulsed = np.empty((size, TERMS))
+    whole = np.empty((size, TERMS))
     felt = np.empty(sources, np.uint64)
     for link in range(links):
         present = 0
@@ -124,7 +117,8 @@ def _transforms(
             for s in range(present):
                 if strongest_w[link, s, k] < _UNFELT * noise_w[link, k]:
                     continue
-                felt[hitting], hitting = s, hitting + 1
+                felt[hitting] = s
+                hitting = hitting + 1
                 level = _DB * math.log(strongest_w[link, s, k] / signal_w[link, k]) - _LOWEST_DB
                 step = int(min(max(level, 0), _STEPS - 2))
                 above = rate_per_s[link, s] * min(max(level - step, 0), 1)
@@ -150,11 +144,10 @@ def _transforms(
             for s in range(present):
                 slope[link, s, n] /= max(active, 1)
         if len(own):
-            results = order[link], subset_loss[link], subset_pulse_loss[link]
-            _subsets(
-                signal_w[link], whole, pulsed, coefficients, own[link], headroom[link], *results
-            )
-    return mean, slope, order, subset_loss, subset_pulse_loss
+            subcarriers = _Subcarriers(signal_w[link], whole, pulsed)
+            found = _Subsets(order[link], subset_deficit[link], subset_pulse_deficit[link])
+            _subsets(subcarriers, coefficients, own[link], headroom[link], found)
+    return mean, slope, order, subset_deficit, subset_pulse_deficit
 
 
 @compiled
@@ -167,19 +160,31 @@ def _rough_exp(x: float) -> float:
     return y
 
 
+class _Subcarriers(NamedTuple):
+    signal_w: FloatArray  # [subcarrier]
+    transform: FloatArray  # [subcarrier, term]
+    pulses_part: FloatArray  # the same shape
+
+
+class _Subsets(NamedTuple):
+    order: IntArray
+    deficit: FloatArray
+    pulse_deficit: FloatArray
+
+
 @compiled
 def _subsets(
-    signal_w: FloatArray,
-    whole: FloatArray,
-    pulsed: FloatArray,
+    subcarriers: _Subcarriers,
     coefficients: FloatArray,
     own: float,
     headroom: float,
-    order: IntArray,
-    loss: FloatArray,
-    pulse_loss: FloatArray,
+    found: _Subsets,
 ) -> None:
-    size, total_w, terms = len(signal_w), signal_w.sum(), coefficients.shape[2]
+    signal_w, whole, pulsed = subcarriers
+    order, deficit, pulse_deficit = found
+    size = len(signal_w)
+    total_w = signal_w.sum()
+    terms = coefficients.shape[2]
     badness = np.empty(size)
     for count in range(size):
         # Inner subcarriers go first, and a later one must be clearly better to pass them.
@@ -191,11 +196,13 @@ def _subsets(
                 value -= coefficients[-1, 0, n] * whole[k, n]
         at = count
         while at > 0 and badness[at - 1] > value:
-            badness[at], order[at] = badness[at - 1], order[at - 1]
+            badness[at] = badness[at - 1]
+            order[at] = order[at - 1]
             at -= 1
         badness[at], order[at] = value, k
 
-    sums, kept_w = np.zeros((2, TERMS)), 0.0
+    sums = np.zeros((2, TERMS))
+    kept_w = 0.0
     for j in range(size):
         best = np.uint64(order[j])
         if signal_w[best] == 0:
@@ -212,4 +219,5 @@ def _subsets(
             for n in range(terms):
                 kept += coefficients[m, boost, n] * sums[0, n]
                 harmed += coefficients[m, boost, n] * sums[1, n]
-            loss[j, m], pulse_loss[j, m] = 1 - kept / (j + 1), -harmed / (j + 1)
+            deficit[j, m] = 1 - kept / (j + 1)
+            pulse_deficit[j, m] = -harmed / (j + 1)

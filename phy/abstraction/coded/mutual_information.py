@@ -1,18 +1,18 @@
 """How much of a coded bit's information a noisy QAM symbol loses.
 
 For a bit whose max-log soft value is Λ, signed so that positive is right and held within
-±SOFT_LIMIT, the loss is
+±SOFT_LIMIT, the deficit is
 
     ℓ = (E[(1 + exp(-s·Λ/(1 + ρ)))^ρ] - 1) / (2^ρ - 1)
 
 The mean in it is 2^(ρ - E0(ρ)), with Gallager's function E0 ("Information Theory and Reliable
 Communication", 1968, section 5.6) for bit-interleaved coded modulation (Martinez, Guillén i
 Fàbregas, Caire and Willems, IEEE Trans. Inf. Theory 55(6), 2009). A clean bit loses 0 and an
-erased one 1. At ρ → 0 the loss is 1 less Shannon's mutual information, and at ρ = 1 it is the
+erased one 1. At ρ → 0 the deficit is 1 less Shannon's mutual information, and at ρ = 1 it is the
 Bhattacharyya factor; ρ is `calibration.ORDER`. The scale s is 1 where the receiver knows the
 noise. Where it does not, the best s gives the generalised mutual information.
 
-As a function of v = 1/SINR, the loss is then fitted as
+As a function of v = 1/SINR, the deficit is then fitted as
 
     ℓ(v) = 1 - Σ_n c_n · exp(-t_n·v)
 
@@ -32,7 +32,9 @@ from ...channel.fading import Fading, amplitudes
 from ...units import from_db, to_db
 from .. import calibration
 
-TERM_STEP_DB, TERMS, FIRST_TERM_DB = 2, 32, -30
+TERM_STEP_DB = 2
+TERMS = 32
+FIRST_TERM_DB = -30
 DECAYS = from_db(FIRST_TERM_DB + TERM_STEP_DB * np.arange(TERMS))  # the t above
 BOOST_STEP_DB, BOOSTS = 0.05, 260
 ASSUMED_DB = np.arange(-44.0, 10.0, 1.0)
@@ -40,8 +42,8 @@ ASSUMED_DB = np.arange(-44.0, 10.0, 1.0)
 _NOISE_DB = np.arange(-50.0, 45.0, 0.5)
 
 
-def _loss(bits: int, noise: FloatArray, assumed: FloatArray, trust: FloatArray) -> FloatArray:
-    """The loss [trust, noise] of max-log soft bits made for the noise level `assumed`."""
+def _deficit(bits: int, noise: FloatArray, assumed: FloatArray, trust: FloatArray) -> FloatArray:
+    """The deficit [trust, noise] of max-log soft bits made for the noise level `assumed`."""
     place = np.arange(2 ** (bits // 2))
     level = (2 * place - place[-1]) * np.sqrt(1.5 / (2**bits - 1))
     z = np.linspace(-6, 6, 97)
@@ -62,17 +64,17 @@ def _loss(bits: int, noise: FloatArray, assumed: FloatArray, trust: FloatArray) 
 
 
 @cache
-def _steady_losses(bits: int) -> FloatArray:
+def _steady_deficits(bits: int) -> FloatArray:
     noise = from_db(_NOISE_DB)
-    return np.maximum.accumulate(_loss(bits, noise, noise, np.ones(1))[0])
+    return np.maximum.accumulate(_deficit(bits, noise, noise, np.ones(1))[0])
 
 
-def gaussian_loss(sinr: FloatArray, bits: int, fading: Fading | None = None) -> FloatArray:
-    """The mean over the fading of the loss in Gaussian noise."""
+def gaussian_deficit(sinr: FloatArray, bits: int, fading: Fading | None = None) -> FloatArray:
+    """The mean over the fading of the deficit in Gaussian noise."""
     amplitude, chance = amplitudes(fading)
     noise_db = -to_db(sinr[..., None] * amplitude**2)
     # Interpolating the logit keeps the curve smooth at both ends.
-    steady = np.clip(_steady_losses(bits), 1e-9, 1 - 1e-9)
+    steady = np.clip(_steady_deficits(bits), 1e-9, 1 - 1e-9)
     logit = np.interp(noise_db, _NOISE_DB, np.log(steady / (1 - steady)))
     return np.asarray(1 / (1 + np.exp(-logit)) @ chance)
 
@@ -88,35 +90,36 @@ def _fitter() -> FloatArray:
 def coefficients(bits: int, fading: Fading | None) -> FloatArray:
     """c [boost, term] where the signal is raised by each multiple of BOOST_STEP_DB."""
     fine_db = np.arange(-70.0, 50.0, 0.25)
-    loss = gaussian_loss(from_db(-fine_db), bits, fading)
-    shifted = np.interp(_NOISE_DB - BOOST_STEP_DB * np.arange(BOOSTS)[:, None], fine_db, loss)
+    deficit = gaussian_deficit(from_db(-fine_db), bits, fading)
+    shifted = np.interp(_NOISE_DB - BOOST_STEP_DB * np.arange(BOOSTS)[:, None], fine_db, deficit)
     return np.asarray((1 - shifted) @ _fitter())
 
 
 @cache
 def unweighted_coefficients(bits: int, fading: Fading | None) -> tuple[FloatArray, FloatArray]:
-    """The loss is a - Σ c·exp(-t·v) for a receiver that takes v to be one of ASSUMED_DB.
+    """The deficit is a - Σ c·exp(-t·v) for a receiver that takes v to be one of ASSUMED_DB.
 
-    Gives a [assumed, trust] and c [assumed, trust, term]. The least loss over the trusts holds.
+    Gives a [assumed, trust] and c [assumed, trust, term]. The least deficit over the trusts holds.
     """
-    losses = _unweighted_losses(bits)
+    deficits = _unweighted_deficits(bits)
     amplitude, chance = amplitudes(fading)
     # A fade raises the true and the assumed level alike.
     shifts, which = np.unique(np.rint(-to_db(amplitude**2)).astype(int), return_inverse=True)
-    mean = np.zeros_like(losses)
+    mean = np.zeros_like(deficits)
     for shift, weight in zip(shifts, np.bincount(which, chance), strict=True):
         rows = np.clip(np.arange(len(ASSUMED_DB)) + shift, 0, len(ASSUMED_DB) - 1)
         columns = np.clip(np.arange(len(_NOISE_DB)) + 2 * shift, 0, len(_NOISE_DB) - 1)
-        mean += weight * losses[rows][:, :, columns]
+        mean += weight * deficits[rows][:, :, columns]
     return mean[..., -1], (mean[..., -1:] - mean) @ _fitter()
 
 
 @stored
-def _unweighted_losses(bits: int) -> FloatArray:
+def _unweighted_deficits(bits: int) -> FloatArray:
     coarse_db = _NOISE_DB[::3]
-    noise, trust = from_db(coarse_db), np.array(calibration.SOFT_BIT_SCALES)
+    noise = from_db(coarse_db)
+    trust = np.array(calibration.SOFT_BIT_SCALES)
     coarse = np.log(
-        [_loss(bits, noise, np.full_like(noise, each), trust) for each in from_db(ASSUMED_DB)]
+        [_deficit(bits, noise, np.full_like(noise, each), trust) for each in from_db(ASSUMED_DB)]
     )
     return np.asarray(
         np.exp(np.apply_along_axis(lambda row: np.interp(_NOISE_DB, coarse_db, row), -1, coarse))

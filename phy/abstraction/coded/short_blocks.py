@@ -3,21 +3,22 @@
 Its interleaver spreads neighbouring bits over only a *span*, the part r of the tile, so each span
 must survive by itself. In Gaussian noise a span thus fails with 1 - (1 - PER_AWGN(L))^r.
 
-A pulse raises the loss of each cell that it hits, and so a span's mean loss by a *jump*. For each
-source, time of arrival and position of the span, that jump is summed from `PulseResponse.pattern`.
-Weighted by the rate, this gives n_j, the mean number of jumps of j steps of TILE_LOSS_STEP. The
-self-noise of `block_loss` is a gamma variable, and adds jumps too. The chance g_j of j steps in all
-follows from Panjer's recursion (ASTIN Bulletin 12(1), 1981):
+A pulse raises the deficit of each cell that it hits, and so a span's mean deficit by a *jump*. For
+each source, time of arrival and position of the span, that jump is summed from
+`PulseResponse.pattern`. Weighted by the rate, this gives n_j, the mean number of jumps of j steps
+of TILE_DEFICIT_STEP. The self-noise of `block_deficit` is a gamma variable, and adds jumps too. The
+chance g_j of j steps in all follows from Panjer's recursion (ASTIN Bulletin 12(1), 1981):
 
     g_0 = exp(-Σ n_j),    g_j = (1/j) · Σ_i i·n_i·g_(j-i)
 
-Fading spreads the steady loss, whose logit is taken to be normal. With F the mean over both of a
+Fading spreads the steady deficit, whose logit is taken to be normal. With F the mean over both of a
 span's chance to fail, PER = 1 - (1 - F)^(1/r). Hits count as TILE_PULSE_DB stronger, a blanker's
 residue as TILE_BLANKED_DB, and each jump is scaled by TILE_SCALE.
 """
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,27 +26,86 @@ from ...air_interface.schemes import Scheme
 from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
 from ...compiling import compiled
-from ...system import System
+from ...radio import Radio
 from ...units import from_db
 from .. import calibration
-from ..calibration import MOST_LOGIT_SIGMA, TILE_LOSS_STEP, TILE_LOSS_STEPS, TILE_STARTS
+from ..calibration import MOST_LOGIT_SIGMA, TILE_DEFICIT_STEP, TILE_DEFICIT_STEPS, TILE_STARTS
 from ..pulse_response import BIN_DB, BINS, stacked_patterns
-from .awgn_curves import LOSSES, rates_by_loss
-from .block_loss import BlockLoss, modulations
-from .mutual_information import gaussian_loss
+from ..subcarrier_powers import Levels
+from .awgn_curves import DEFICITS, rates_by_deficit
+from .block_deficit import BlockDeficit, modulations
+from .mutual_information import gaussian_deficit
 
-_LOWEST_DB, _NOISE_STEP_DB, _NOISES, _LEVELS = -45.0, 0.5, 121, 161  # over the signal
+# Over the signal.
+_LOWEST_DB = -45.0
+_NOISE_STEP_DB = 0.5
+_NOISES = 121
+_LEVELS = 161
 _HARMLESS = round((calibration.TILE_HARMLESS_DB - _LOWEST_DB) / BIN_DB)  # as a level
 _LANES = 4  # the three modulations, padded so that they add as one vector
 _Z = np.arange(-3.0, 4.1, 0.5)
 _CHANCE = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
 
 
-def tile_rates(system: System, fading: Fading | None, loss: BlockLoss) -> FloatArray:
+class _Pulses(NamedTuple):
+    """Arrays are by `SubcarrierPowers.responses`."""
+
+    shift_db: FloatArray
+    arrival_s: FloatArray
+    pattern: IntArray
+
+
+class _Tables(NamedTuple):
+    steady: FloatArray  # [noise, modulation]: a resource element's deficit
+    added: FloatArray  # [noise, level, modulation]: what a hit adds to that
+    span_rates: FloatArray  # [scheme, (PER, BER), deficit]
+    modulation: IntArray  # [scheme]
+
+
+class _Tile(NamedTuple):
+    slots: int  # in a symbol
+    starts: int  # places in a symbol at which it may begin
+    span_cells: FloatArray  # [modulation]
+
+
+class _Blocks(NamedTuple):
+    """What `BlockDeficit` says of each link."""
+
+    abreast: IntArray  # [link]: tiles that lie side by side
+    jump_scale: FloatArray  # [link, source, modulation]
+    fading_variance: FloatArray  # [link, modulation]
+    self_deficit: FloatArray  # the same shape
+    error_likeness: FloatArray  # [link]
+
+
+class _Source(NamedTuple):
+    """One source on one tile."""
+
+    rate_per_s: float
+    arrival_s: FloatArray
+    pattern: IntArray
+    deepest: int  # the last bin of `pattern` that does any harm
+    jump_scale: FloatArray  # [modulation]
+
+
+class _Subcarriers(NamedTuple):
+    """Those of one tile are the first `width`."""
+
+    width: int
+    subcarrier: IntArray
+    noise_row: IntArray  # in `_Tables.added`
+    top_level: IntArray  # of the source's strongest hit there
+
+
+def tile_rates(radio: Radio, deficit: BlockDeficit) -> FloatArray:
     """The PER and the decoded BER: [link, scheme, 2]."""
-    powers, schemes, (bits, modulation) = loss.powers, system.schemes, modulations(system)
-    cells = schemes[0].packet_symbols / system.layout.data_share
-    misweighted = np.maximum(loss.collided + loss.missed, 0) / np.maximum(loss.weighted, 1e-5)
+    powers = deficit.powers
+    schemes = radio.schemes
+    bits, modulation = modulations(radio)
+    cells = schemes[0].packet_symbols / radio.layout.data_share
+    misweighted = np.maximum(deficit.collided + deficit.missed, 0) / np.maximum(
+        deficit.weighted, 1e-5
+    )
     shift_db = np.array(
         [
             calibration.TILE_BLANKED_DB if each.noise_like else calibration.TILE_PULSE_DB
@@ -54,22 +114,19 @@ def tile_rates(system: System, fading: Fading | None, loss: BlockLoss) -> FloatA
         float,
     )
     spans = np.array([span(each) for each in bits])
-    abreast = system.air_interface.abreast(system.layout, np.count_nonzero(powers.signal_w, axis=1))
+    abreast = radio.waveform.abreast(radio.layout, np.count_nonzero(powers.signal_w, axis=1))
     mean = _tile_rates(
-        powers.signal_w,
-        powers.noise_w,
-        powers.response_index,
-        powers.strongest_w,
-        powers.rate_per_s,
-        (shift_db, *stacked_patterns(powers.responses, powers.signal_w.shape[1])),
-        _tables(tuple(bits), fading),
-        _span_rates(schemes),
-        modulation,
-        (system.grid.slots, TILE_STARTS if system.shapes else 1, cells * spans),
-        abreast,
-        (1 + misweighted) * calibration.TILE_SCALE,
-        loss.fading_variance,
-        (loss.self_loss, loss.block.error_likeness),
+        powers.levels,
+        _Pulses(shift_db, *stacked_patterns(powers.responses, powers.signal_w.shape[1])),
+        _Tables(*_tables(tuple(bits), radio.fading), _span_rates(schemes), modulation),
+        _Tile(radio.grid.slots, TILE_STARTS if radio.shapes else 1, cells * spans),
+        _Blocks(
+            abreast=abreast,
+            jump_scale=(1 + misweighted) * calibration.TILE_SCALE,
+            fading_variance=deficit.fading_variance,
+            self_deficit=deficit.self_deficit,
+            error_likeness=deficit.block.error_likeness,
+        ),
     )
     per = -np.expm1(np.log1p(-np.minimum(mean[..., 0], 1 - 1e-15)) / spans[modulation])
     return np.asarray(np.stack([per, mean[..., 1]], axis=-1).sum(axis=1) / abreast[:, None, None])
@@ -83,8 +140,8 @@ def span(bits: int) -> float:
 
 @cache
 def _span_rates(schemes: tuple[Scheme, ...]) -> FloatArray:
-    """`rates_by_loss` for one span of a packet."""
-    rates = rates_by_loss(schemes).copy()
+    """`rates_by_deficit` for one span of a packet."""
+    rates = rates_by_deficit(schemes).copy()
     spans = np.array([span(each.bits) for each in schemes])[:, None]
     rates[:, 0] = -np.expm1(np.log1p(-np.minimum(rates[:, 0], 1 - 1e-15)) * spans)
     return rates
@@ -92,47 +149,38 @@ def _span_rates(schemes: tuple[Scheme, ...]) -> FloatArray:
 
 @cache
 def _tables(bits: tuple[int, ...], fading: Fading | None) -> tuple[FloatArray, FloatArray]:
-    """The loss [noise, modulation], and what a hit adds to it [noise, level, modulation]."""
+    """The deficit [noise, modulation], and what a hit adds to it [noise, level, modulation]."""
     noise_db = _LOWEST_DB + _NOISE_STEP_DB * np.arange(_NOISES)
     both = from_db(noise_db)[:, None] + from_db(_LOWEST_DB + BIN_DB * np.arange(_LEVELS))
-    steady, added = np.zeros((_NOISES, _LANES)), np.zeros((_NOISES, _LEVELS, _LANES), np.float32)
+    steady = np.zeros((_NOISES, _LANES))
+    added = np.zeros((_NOISES, _LEVELS, _LANES), np.float32)
     fine_db = np.arange(-50.0, 40.0, 0.25)
     for m, each in enumerate(bits):
-        loss = gaussian_loss(from_db(-fine_db), each, fading)
-        steady[:, m] = np.interp(noise_db, fine_db, loss)
-        added[:, 1:, m] = np.interp(10 * np.log10(both[:, 1:]), fine_db, loss) - steady[:, m, None]
+        deficit = gaussian_deficit(from_db(-fine_db), each, fading)
+        steady[:, m] = np.interp(noise_db, fine_db, deficit)
+        added[:, 1:, m] = (
+            np.interp(10 * np.log10(both[:, 1:]), fine_db, deficit) - steady[:, m, None]
+        )
     return steady, added
 
 
 @compiled
 def _tile_rates(
-    signal_w: FloatArray,
-    noise_w: FloatArray,
-    index: IntArray,
-    strongest_w: FloatArray,
-    rate_per_s: FloatArray,
-    responses: tuple[FloatArray, FloatArray, IntArray],
-    tables: tuple[FloatArray, FloatArray],
-    rates: FloatArray,
-    modulation: IntArray,
-    shape: tuple[int, int, FloatArray],
-    abreast: IntArray,
-    unweighted: FloatArray,
-    faded: FloatArray,
-    self_noise: tuple[FloatArray, FloatArray],
+    levels: Levels, pulses: _Pulses, tables: _Tables, tile: _Tile, blocks: _Blocks
 ) -> FloatArray:
-    (shift_db, arrival_s, pattern), (steady, added) = responses, tables
+    signal_w, noise_w, index, strongest_w, rate_per_s = levels
+    shift_db, arrival_s, pattern = pulses
+    steady, added, rates, modulation = tables
+    abreast, jump_scale, faded, self_deficit, error_likeness = blocks
     links, sources, size = strongest_w.shape
     count = faded.shape[1]
     mean = np.zeros((links, abreast.max(), len(rates), 2))
-    cells = np.empty(
-        (3, size), np.int64
-    )  # active subcarriers; their rows and top levels in `added`
-    jumps, scratch, base = (
-        np.empty((count, TILE_LOSS_STEPS)),
-        np.empty((3, TILE_LOSS_STEPS)),
-        np.empty(count),
-    )
+    subcarrier = np.empty(size, np.int64)
+    noise_row = np.empty(size, np.int64)
+    top_level = np.empty(size, np.int64)
+    jumps = np.empty((count, TILE_DEFICIT_STEPS))
+    scratch = np.empty((3, TILE_DEFICIT_STEPS))
+    base = np.empty(count)
     so_far = np.empty((TILE_STARTS * pattern.shape[2] + 1, _LANES), np.float32)
     for link in range(links):
         every = np.flatnonzero(signal_w[link])
@@ -143,8 +191,10 @@ def _tile_rates(
                 k = every[side * width + n]
                 at = (_db(noise_w[link, k] / signal_w[link, k]) - _LOWEST_DB) / _NOISE_STEP_DB
                 at = min(max(at, 0), _NOISES - 1.001)
-                low, above = int(at), at - int(at)
-                cells[0, n], cells[1, n] = k, int(at + 0.5)
+                low = int(at)
+                above = at - int(at)
+                subcarrier[n] = k
+                noise_row[n] = int(at + 0.5)
                 for m in range(count):
                     base[m] += ((1 - above) * steady[low, m] + above * steady[low + 1, m]) / width
             for s in range(sources):
@@ -152,22 +202,34 @@ def _tile_rates(
                     break
                 kind, highest = index[link, s], 0
                 for n in range(width):
-                    level_db = _db(strongest_w[link, s, cells[0, n]] / signal_w[link, cells[0, n]])
-                    cells[2, n] = int((level_db + shift_db[kind] - _LOWEST_DB) / BIN_DB + 0.5)
-                    highest = max(highest, cells[2, n])
-                hits = rate_per_s[link, s], arrival_s[kind], pattern[kind], highest - _HARMLESS
-                _add_jumps(jumps, hits, cells, width, added, shape, unweighted[link, s], so_far)
+                    level_db = _db(
+                        strongest_w[link, s, subcarrier[n]] / signal_w[link, subcarrier[n]]
+                    )
+                    top_level[n] = int((level_db + shift_db[kind] - _LOWEST_DB) / BIN_DB + 0.5)
+                    highest = max(highest, top_level[n])
+                source = _Source(
+                    rate_per_s[link, s],
+                    arrival_s[kind],
+                    pattern[kind],
+                    highest - _HARMLESS,
+                    jump_scale[link, s],
+                )
+                on = _Subcarriers(width, subcarrier, noise_row, top_level)
+                _add_jumps(jumps, source, on, added, tile, so_far)
             for m in range(count):
-                base[m] -= _add_gamma(jumps[m], self_noise[0][link, m], self_noise[1][link])
+                base[m] -= _add_gamma(jumps[m], self_deficit[link, m], error_likeness[link])
                 least, steps = _distribute(scratch, jumps[m], base[m], faded[link, m])
                 beyond = max(1 - scratch[0].sum() - 1e-13, 0)
                 for scheme in range(len(rates)):
                     if modulation[scheme] == m:
-                        per, ber = beyond, beyond / 2
+                        per = beyond
+                        ber = beyond / 2
                         for j in range(steps):
-                            at_loss = min(int((least + j * TILE_LOSS_STEP) * LOSSES + 0.5), LOSSES)
-                            per += scratch[0, j] * rates[scheme, 0, at_loss]
-                            ber += scratch[0, j] * rates[scheme, 1, at_loss]
+                            at_deficit = min(
+                                int((least + j * TILE_DEFICIT_STEP) * DEFICITS + 0.5), DEFICITS
+                            )
+                            per += scratch[0, j] * rates[scheme, 0, at_deficit]
+                            ber += scratch[0, j] * rates[scheme, 1, at_deficit]
                         mean[link, side, scheme, 0], mean[link, side, scheme, 1] = per, ber
     return mean
 
@@ -180,16 +242,16 @@ def _db(ratio: float) -> float:
 @compiled
 def _add_jumps(
     jumps: FloatArray,
-    hits: tuple[float, FloatArray, IntArray, int],
-    cells: IntArray,
-    width: int,
+    source: _Source,
+    on: _Subcarriers,
     added: FloatArray,
-    shape: tuple[int, int, FloatArray],
-    scale: FloatArray,
+    tile: _Tile,
     so_far: FloatArray,
 ) -> None:
-    """Add to `jumps` how often a source raises one span's loss by each number of steps."""
-    (rate_per_s, arrival_s, pattern, deepest), (slots, parts, span_cells) = hits, shape
+    """Add to `jumps` how often a source raises one span's deficit by each number of steps."""
+    rate_per_s, arrival_s, pattern, deepest, scale = source
+    width, subcarrier, noise_row, top_level = on
+    slots, parts, span_cells = tile
     parts = min(parts, width)
     for arrival in range(len(arrival_s) if deepest > 0 else 0):
         # The harm is summed up part by part, over the symbols that the pulse touches.
@@ -204,13 +266,13 @@ def _add_jumps(
                 first_symbol = slot // slots
                 so_far[:] = 0
             for part in range(parts):
-                first, second, third = np.float32(0), np.float32(0), np.float32(0)
+                first = np.float32(0)
+                second = np.float32(0)
+                third = np.float32(0)
                 for n in range(part * width // parts, (part + 1) * width // parts):
-                    depth = np.int64(pattern[arrival, slot, np.uint64(cells[0, n])])
-                    row, level = (
-                        np.uint64(cells[1, n]),
-                        np.uint64(min(max(cells[2, n] - depth, 0), _LEVELS - 1)),
-                    )
+                    depth = np.int64(pattern[arrival, slot, np.uint64(subcarrier[n])])
+                    row = np.uint64(noise_row[n])
+                    level = np.uint64(min(max(top_level[n] - depth, 0), _LEVELS - 1))
                     first += added[row, level, 0]
                     second += added[row, level, 1]
                     third += added[row, level, 2]
@@ -223,12 +285,13 @@ def _add_jumps(
             for place in range(length):
                 so_far[place + 1, m] += so_far[place, m]
             window = span_cells[m] / width * parts
-            whole, per_cell = int(window), scale[m] / (slots * span_cells[m] * TILE_LOSS_STEP)
+            whole = int(window)
+            per_cell = scale[m] / (slots * span_cells[m] * TILE_DEFICIT_STEP)
             for end in range(1, length + whole + 1):
                 before = so_far[max(end - whole, 0), m]
                 before += (window - whole) * (so_far[max(end - whole - 1, 0), m] - before)
                 jump = per_cell * (so_far[min(end, length), m] - before)
-                jump = min(max(jump, 0), TILE_LOSS_STEPS - 1.001)
+                jump = min(max(jump, 0), TILE_DEFICIT_STEPS - 1.001)
                 jumps[m, int(jump)] += often * (1 - jump + int(jump))
                 jumps[m, int(jump) + 1] += often * (jump - int(jump))
 
@@ -238,15 +301,17 @@ def _add_gamma(jumps: FloatArray, mean: float, likeness: float) -> float:
     """Add the jumps of a gamma variable with this mean and relative variance; give their mean.
 
     It is a Poisson sum of jumps x with the density exp(-x/θ) / (likeness·x), θ = mean·likeness.
-    Those under half a step stay in the steady loss.
+    Those under half a step stay in the steady deficit.
     """
-    if mean * likeness < TILE_LOSS_STEP / 20:
+    if mean * likeness < TILE_DEFICIT_STEP / 20:
         return 0.0
-    ratio, added = math.exp(-TILE_LOSS_STEP / (mean * likeness)), 0.0
+    ratio = math.exp(-TILE_DEFICIT_STEP / (mean * likeness))
+    added = 0.0
     part = mean * math.sqrt(ratio) * (1 - ratio)  # of the mean, within half a step of each jump
-    for j in range(1, TILE_LOSS_STEPS):
-        jumps[j] += part / (j * TILE_LOSS_STEP)
-        added, part = added + part, part * ratio
+    for j in range(1, TILE_DEFICIT_STEPS):
+        jumps[j] += part / (j * TILE_DEFICIT_STEP)
+        added = added + part
+        part = part * ratio
         if part < 1e-12:
             break
     return added
@@ -254,41 +319,48 @@ def _add_gamma(jumps: FloatArray, mean: float, likeness: float) -> float:
 
 @compiled
 def _distribute(
-    scratch: FloatArray, jumps: FloatArray, loss: float, variance: float
+    scratch: FloatArray, jumps: FloatArray, deficit: float, variance: float
 ) -> tuple[float, int]:
-    """Put the distribution of a span's loss in scratch[0]; give its first loss and its length."""
-    chance, summed, faded = scratch[0], scratch[1], scratch[2]
+    """Put the distribution of a span's deficit in scratch[0]; give its start and its length."""
+    chance = scratch[0]
+    summed = scratch[1]
+    faded = scratch[2]
     scratch[:] = 0
     largest, count = 0, 0.0
-    for j in range(1, TILE_LOSS_STEPS):
-        largest, count = j if jumps[j] > 0 else largest, count + jumps[j]
+    for j in range(1, TILE_DEFICIT_STEPS):
+        largest = j if jumps[j] > 0 else largest
+        count = count + jumps[j]
     summed[0] = math.exp(-count)
     steps = 1
-    for j in range(1, TILE_LOSS_STEPS if largest else 0):
+    for j in range(1, TILE_DEFICIT_STEPS if largest else 0):
         total = 0.0
         for i in range(1, min(j, largest) + 1):
             total += i * jumps[i] * summed[np.uint64(j - i)]
-        summed[j], steps = total / j, j + 1
+        summed[j] = total / j
+        steps = j + 1
         if j > largest and total < 1e-14:
             break
     if variance < 1e-8:
         chance[:] = summed
-        return max(loss, 0.0), steps
+        return max(deficit, 0.0), steps
 
-    # Fading spreads the loss between 0 and 1: its logit is taken to be normal.
-    loss = min(max(loss, 1e-4), 0.999)
-    width = min(math.sqrt(math.log1p(variance / (loss * (1 - loss)) ** 2)), MOST_LOGIT_SIGMA)
-    odds, ratio = (1 - loss) / loss * math.exp(-width * _Z[0]), math.exp(-width * (_Z[1] - _Z[0]))
+    # Fading spreads the deficit between 0 and 1: its logit is taken to be normal.
+    deficit = min(max(deficit, 1e-4), 0.999)
+    width = min(math.sqrt(math.log1p(variance / (deficit * (1 - deficit)) ** 2)), MOST_LOGIT_SIGMA)
+    odds = (1 - deficit) / deficit * math.exp(-width * _Z[0])
+    ratio = math.exp(-width * (_Z[1] - _Z[0]))
     mean = 0.0
     for n in range(len(_Z)):
-        faded[n], odds = 1 / (1 + odds), odds * ratio
+        faded[n] = 1 / (1 + odds)
+        odds = odds * ratio
         mean += _CHANCE[n] * faded[n]
     step = 0
     for n in range(len(_Z)):
-        at = min((faded[n] - faded[0]) * loss / mean / TILE_LOSS_STEP, TILE_LOSS_STEPS)
-        step, above = int(at), at - int(at)
-        for j in range(min(steps, TILE_LOSS_STEPS - step)):
+        at = min((faded[n] - faded[0]) * deficit / mean / TILE_DEFICIT_STEP, TILE_DEFICIT_STEPS)
+        step = int(at)
+        above = at - int(at)
+        for j in range(min(steps, TILE_DEFICIT_STEPS - step)):
             chance[np.uint64(step + j)] += _CHANCE[n] * (1 - above) * summed[j]
-        for j in range(min(steps, TILE_LOSS_STEPS - step - 1)):
+        for j in range(min(steps, TILE_DEFICIT_STEPS - step - 1)):
             chance[np.uint64(step + j + 1)] += _CHANCE[n] * above * summed[j]
-    return float(faded[0] * loss / mean), min(step + steps + 1, TILE_LOSS_STEPS)
+    return float(faded[0] * deficit / mean), min(step + steps + 1, TILE_DEFICIT_STEPS)

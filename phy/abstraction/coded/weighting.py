@@ -1,4 +1,4 @@
-"""Where the receiver weights its soft bits wrongly, and what that adds to the loss.
+"""Where the receiver weights its soft bits wrongly, and what that adds to the deficit.
 
 A pulse is *missed* if the detector does not find it. Its matched filter puts out a Rician
 amplitude, so at a ratio c of the pulse to the background, and the threshold T,
@@ -7,7 +7,7 @@ amplitude, so at a ratio c of the pulse to the background, and the threshold T,
 
 with Marcum's Q1 and the normal distribution Φ. A pulse that leaks more than the nominal one counts
 as missed by the square of its `unexpected_share`. The decoder takes a missed pulse's cells to be
-clean, and the loss is that of a mismatched decoder in `mutual_information`.
+clean, and the deficit is that of a mismatched decoder in `mutual_information`.
 
 Two pulses on one channel *collide* within COLLISION_US, and look like one. The rate of a source's
 rivals counts each by its amplitude over that source's, up to 1. The part
@@ -27,9 +27,9 @@ from ...arrays import FloatArray
 from ...channel.fading import Fading
 from ...channel.pulses import Pulse, band_energy_s
 from ...links import Links
+from ...radio import Radio
 from ...receiver.pulse_detector import DETECTION_RATIO, background, is_watched
 from ...receiver.steady_response import in_detector
-from ...system import System
 from ...units import to_db
 from .. import calibration
 from ..subcarrier_powers import SubcarrierPowers
@@ -37,9 +37,9 @@ from . import mutual_information
 from .laplace_transform import transforms
 
 
-def unexpected_share(system: System, links: Links) -> FloatArray:
+def unexpected_share(radio: Radio, links: Links) -> FloatArray:
     """The part of each source's energy in our channel that its nominal pulse lacks."""
-    grid = system.grid
+    grid = radio.grid
     return links.of_each_source(lambda pulse: _unexpected(grid, pulse))
 
 
@@ -52,13 +52,13 @@ def _unexpected(grid: Numerology, pulse: Pulse) -> float:
     return float(np.maximum(true_s - nominal_s, 0).sum() / max(true_s.sum(), 1e-300))
 
 
-def missed_share(system: System, links: Links, powers: SubcarrierPowers) -> FloatArray:
+def missed_share(radio: Radio, links: Links, powers: SubcarrierPowers) -> FloatArray:
     """The share of each source's pulses that hit with no weighting: [link, source]."""
     present = links.rate_per_s > 0
-    if not system.weighting or not links.pulses:
+    if not radio.receiver.weighting or not links.pulses:
         return present * 1.0
     per_density, per_power = map(
-        np.array, zip(*(background(system.grid, each) for each in links.pulses), strict=True)
+        np.array, zip(*(background(radio.grid, each) for each in links.pulses), strict=True)
     )
     floor_w = links.noise_w_per_hz[:, None] * per_density + powers.signal_w @ per_power.T
     floor_w = floor_w + links.steady_power_w(
@@ -66,7 +66,7 @@ def missed_share(system: System, links: Links, powers: SubcarrierPowers) -> Floa
     )
     clearness = links.peak_w / np.take_along_axis(floor_w, links.pulse_index, axis=1)
     found = ndtr(np.sqrt(2 * clearness + 1) - np.sqrt(2 * DETECTION_RATIO))
-    found *= links.of_each_source(is_watched) * (1 - unexpected_share(system, links) ** 2)
+    found *= links.of_each_source(is_watched) * (1 - unexpected_share(radio, links) ** 2)
     # Hits under the steady noise need no weighting, and the blanker knows what it cut.
     matters = (powers.strongest_w > calibration.NEEDS_WEIGHTING * powers.noise_w[:, None]).any(
         axis=2
@@ -74,24 +74,24 @@ def missed_share(system: System, links: Links, powers: SubcarrierPowers) -> Floa
     return np.asarray((1 - found) * (present & matters & ~powers.known))
 
 
-def collided_share(system: System, links: Links, powers: SubcarrierPowers) -> FloatArray:
+def collided_share(radio: Radio, links: Links, powers: SubcarrierPowers) -> FloatArray:
     """The share of each source's pulses that the detector confuses with another: [link, source]."""
     offset_hz = links.of_each_source(lambda pulse: pulse.nominal.offset_hz)
     amplitude = np.sqrt(links.peak_w) + 1e-30
     rivalry = np.minimum(amplitude[:, None] / amplitude[:, :, None], 1)
     rivalry *= offset_hz[:, None] == offset_hz[:, :, None]
-    rivals_per_s = np.einsum("lsr,lr->ls", rivalry, links.rate_per_s) * system.weighting
+    rivals_per_s = np.einsum("lsr,lr->ls", rivalry, links.rate_per_s) * radio.receiver.weighting
     return np.asarray(-np.expm1(-rivals_per_s * calibration.COLLISION_US / 1e6) * ~powers.known)
 
 
-def unweighted_loss(
+def unweighted_deficit(
     powers: SubcarrierPowers,
     missed: FloatArray,
     sinr: FloatArray,
     bits: list[int],
     fading: Fading | None,
 ) -> tuple[FloatArray, FloatArray]:
-    """What it adds to the loss, and to each source's part in it, that `missed` hits are trusted."""
+    """What trusting the `missed` hits adds to the deficit, and to each source's part in it."""
     coefficients = mutual_information.stacked_coefficients(tuple(bits), fading)
     rate_per_s = powers.rate_per_s * np.maximum(missed, 1e-9)
     found = transforms(replace(powers, rate_per_s=rate_per_s), coefficients)
@@ -99,14 +99,15 @@ def unweighted_loss(
         -to_db(sinr), mutual_information.ASSUMED_DB, np.arange(len(mutual_information.ASSUMED_DB))
     )
     lower = np.minimum(at.astype(np.int64), len(mutual_information.ASSUMED_DB) - 2)
-    above, links = (at - lower)[:, None], np.arange(len(at))
+    above = (at - lower)[:, None]
+    links = np.arange(len(at))
     extra, by_source = [], []
     for each, weighted in zip(bits, coefficients[:, 0], strict=True):
         constant, terms = mutual_information.unweighted_coefficients(each, fading)
         terms = terms[lower] + (terms[lower + 1] - terms[lower]) * above[:, :, None]
         constant = constant[lower] + (constant[lower + 1] - constant[lower]) * above
-        losses = constant - np.einsum("ltn,ln->lt", terms, found.mean)
-        best = losses.argmin(axis=1)
-        extra.append(np.maximum(losses[links, best] - (1 - found.mean @ weighted), 0))
+        deficits = constant - np.einsum("ltn,ln->lt", terms, found.mean)
+        best = deficits.argmin(axis=1)
+        extra.append(np.maximum(deficits[links, best] - (1 - found.mean @ weighted), 0))
         by_source.append(np.einsum("lsn,ln->ls", found.slope, weighted - terms[links, best]))
     return np.stack(extra, axis=-1), np.stack(by_source, axis=-1)

@@ -17,6 +17,7 @@ Commun. 50(7), 2002). Where the series drowns in rounding, a Chernoff bound caps
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import erfc, j0
@@ -27,7 +28,9 @@ from ...compiling import compiled
 from .amplitude_histogram import HIT_POWER, LEVELS
 
 # The series repeats after this many d: twice the outermost decision boundary of 64-QAM.
-_PERIOD, _TERMS, BLOCK = 28.0, 1024, 32
+_PERIOD = 28.0
+_TERMS = 1024
+BLOCK = 32
 _OMEGA = 2 * np.pi / _PERIOD * np.arange(_TERMS)
 _HALF_SQUARES = (_OMEGA**2 / 2).reshape(-1, BLOCK)
 _LEAST_VARIANCE = (6.5 / _OMEGA[-1]) ** 2  # under which the series would need more terms
@@ -56,16 +59,31 @@ def gaussian_ber(sinr: FloatArray, bits: int) -> FloatArray:
     return np.asarray(erfc(distance) / 2 @ weights)
 
 
-@cache
-def detection_terms(
-    bits: int, fading: Fading | None
-) -> tuple[FloatArray, FloatArray, FloatArray, bool]:
-    """The BER and P(|X| > d), averaged over the fading: as series, and in Gaussian noise alone.
+class Detection(NamedTuple):
+    """The tables of one modulation under one fading."""
 
-    The series hold the Fourier coefficients of (1/2 - share of wrong bits) and of (|X| < d), and
-    come with a bound on their terms from each one on. Last comes whether d is steady.
-    """
-    weights, (amplitude, chance) = boundary_weights(bits), amplitudes(fading)
+    series: FloatArray  # [2, block, term]: coefficients of (1/2 - wrong bits) and of (|X| < d)
+    envelope: FloatArray  # a bound on those terms from each one on
+    log_rates: FloatArray  # [2, variance]: the BER and P(|X| > d) in Gaussian noise alone
+    is_steady: bool  # whether d is, for want of fading
+    transform: FloatArray  # [block, level, term]: each level's characteristic function
+    chernoff: FloatArray  # [level]: its term in the Chernoff bound
+
+
+class Histogram(NamedTuple):
+    """The disturbance on one subcarrier."""
+
+    hits: FloatArray  # [level]: the n_i, which are 0 outside the next two
+    first: int
+    stop: int
+    variance: float  # σ²
+
+
+@cache
+def detection_terms(bits: int, fading: Fading | None) -> Detection:
+    """The BER and P(|X| > d), averaged over the fading: as series, and in Gaussian noise."""
+    weights = boundary_weights(bits)
+    amplitude, chance = amplitudes(fading)
     edges = (2.0 * np.arange(len(weights)) + 1)[:, None, None] * amplitude[:, None]
     inside = np.minimum(edges, _PERIOD / 2)
     boxes = chance @ (4 / _PERIOD * inside * np.sinc(inside * _OMEGA / np.pi))
@@ -74,23 +92,24 @@ def detection_terms(
     envelope = np.maximum.accumulate(np.abs(series[0] * _OMEGA)[::-1])[::-1] * _PERIOD / 2
     variance = np.exp(_LOG_VARIANCE_STEP * (np.arange(_VARIANCES) - _VARIANCES * 0.6))
     tails = chance @ erfc(edges / np.sqrt(2 * variance))
-    return (
+    return Detection(
         series.reshape(2, -1, BLOCK),
         envelope,
         np.log(np.array([weights @ tails / 2, tails[0]]) + 1e-300),
         fading is None,
+        *_level_terms(),
     )
 
 
 def faded_ber(sinr: FloatArray, bits: int, fading: Fading) -> FloatArray:
     """`gaussian_ber`, averaged over the fading."""
     at = np.log((2**bits - 1) / (3 * sinr + 1e-30)) / _LOG_VARIANCE_STEP + _VARIANCES * 0.6
-    log_ber = np.interp(at, np.arange(_VARIANCES), detection_terms(bits, fading)[2][0])
+    log_ber = np.interp(at, np.arange(_VARIANCES), detection_terms(bits, fading).log_rates[0])
     return np.asarray(np.exp(log_ber))
 
 
 @cache
-def level_terms() -> tuple[FloatArray, FloatArray]:
+def _level_terms() -> tuple[FloatArray, FloatArray]:
     """For each level: its characteristic function [block, level, term], and its Chernoff term."""
     amplitude = np.sqrt(HIT_POWER)[:, None]
     # A hit that would wrap around the period keeps only its density near zero. The rest of its
@@ -114,19 +133,14 @@ def gaussian_rates(variance: float, log_rates: FloatArray) -> tuple[float, float
 
 
 @compiled
-def invert(
-    hits: FloatArray,
-    levels: tuple[int, int],
-    variance: float,
-    detection: tuple[FloatArray, FloatArray, FloatArray, bool],
-    transform: FloatArray,
-    chernoff: FloatArray,
-    exponent: FloatArray,
-) -> tuple[float, float]:
+def invert(histogram: Histogram, detection: Detection, exponent: FloatArray) -> tuple[float, float]:
     """The BER and P(|X| > d) of one subcarrier."""
-    series, envelope, log_rates, steady = detection
-    count, power, bound = 0.0, 0.0, 0.0
-    for level in range(levels[0], levels[1]):
+    hits, first, stop, variance = histogram
+    series, envelope, log_rates, steady, transform, chernoff = detection
+    count = 0.0
+    power = 0.0
+    bound = 0.0
+    for level in range(first, stop):
         count += hits[level]
         power += hits[level] * HIT_POWER[level]
         bound += hits[level] * chernoff[level]
@@ -137,13 +151,14 @@ def invert(
     # Symbols without a hit have a closed form; the series covers the others.
     quiet_bit, quiet_beyond = gaussian_rates(variance, log_rates)
     unhit = math.exp(-count)
-    bit, beyond = unhit * quiet_bit + (1 - unhit) / 2, unhit * quiet_beyond + 1 - unhit
+    bit = unhit * quiet_bit + (1 - unhit) / 2
+    beyond = unhit * quiet_beyond + 1 - unhit
     variance = max(variance, _LEAST_VARIANCE)
     terms = transform.shape[2]  # a constant count would be unrolled, and then not vectorised
     for block in range(len(transform)):
         for n in range(terms):
             exponent[n] = -count
-        for level in range(levels[0], levels[1]):
+        for level in range(first, stop):
             weight = hits[level]
             for n in range(terms):
                 exponent[n] += weight * transform[block, np.uint64(level), n]
@@ -155,7 +170,8 @@ def invert(
         if remainder * envelope[(block + 1) * BLOCK - 1] < 0.05 * max(bit, _RESOLUTION):
             break
     if steady and bit < 100 * _RESOLUTION:
-        bit, beyond = min(bit, math.exp(bound)), min(beyond, 2 * math.exp(bound))
+        bit = min(bit, math.exp(bound))
+        beyond = min(beyond, 2 * math.exp(bound))
     return max(bit, quiet_bit), max(beyond, quiet_beyond)
 
 

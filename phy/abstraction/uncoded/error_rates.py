@@ -9,6 +9,7 @@ summed over the sources of rate λ, the packet error rate is 1 - exp(-losses).
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,25 +17,29 @@ from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
 from ...compiling import compiled
 from ...links import Links
+from ...radio import Radio
 from ..calibration import FAINT, FAINT_PER_NOISE, MOST_FAINT
 from ..pulse_response import BINS, stacked_patterns
 from ..slow_sources import over_messages
-from ..subcarrier_powers import SubcarrierPowers
+from ..subcarrier_powers import Levels, SubcarrierPowers
 from .amplitude_histogram import HEADROOM, LEVELS, count_hits, dwell_by_amplitude_s, level_of
 from .carrier import with_carrier_as_noise
-from .characteristic_function import BLOCK, detection_terms, gaussian_rates, invert, level_terms
-from .packet_errors import apportion, crossings, fatal_span_s
+from .characteristic_function import (
+    BLOCK,
+    Detection,
+    Histogram,
+    detection_terms,
+    gaussian_rates,
+    invert,
+)
+from .packet_errors import Packet, apportion, crossings, fatal_span_s
 
 
-def uncoded_rates(
-    links: Links,
-    powers: SubcarrierPowers,
-    bits: int,
-    fading: Fading | None,
-    packet_symbols: int,
-    slots: int,
-) -> FloatArray:
+def uncoded_rates(radio: Radio, links: Links, powers: SubcarrierPowers, bits: int) -> FloatArray:
     """`error_rates` [2, link], with any carrier and any slots of Link 16 allowed for."""
+    fading = radio.fading
+    slots = radio.grid.slots
+    packet_symbols = 0 if radio.coded else radio.schemes[0].packet_symbols
     powers = powers if fading else with_carrier_as_noise(powers, bits)
     return over_messages(
         links, powers, lambda each: np.array(error_rates(each, bits, fading, packet_symbols, slots))
@@ -58,42 +63,50 @@ def error_rates(
         [dwell_by_amplitude_s(each) for each in responses], (len(responses), size, 2, BINS)
     )
     headroom = np.array([HEADROOM * each.noise_like for each in responses], np.int64)
+    patterns = stacked_patterns(responses if packet_symbols else (), size)
+    half_distance_w = powers.signal_w * 1.5 / (2**bits - 1)
+    inner = 1 - 2.0 ** (-bits // 2)
     return _error_rates(
-        powers.signal_w * 1.5 / (2**bits - 1),
-        powers.noise_w,
-        powers.response_index,
-        powers.strongest_w,
-        powers.rate_per_s,
-        (dwell_s, headroom, *stacked_patterns(responses if packet_symbols else (), size)),
-        (*level_terms(), crossings()),
+        powers.levels._replace(signal_w=half_distance_w),
+        _Responses(dwell_s, headroom, *patterns),
         detection_terms(bits, fading),
-        1 - 2.0 ** (-bits // 2),
-        packet_symbols,
-        slots,
+        _Packets(packet_symbols, slots, inner, crossings()),
     )
+
+
+class _Responses(NamedTuple):
+    """Arrays are by `SubcarrierPowers.responses`."""
+
+    dwell_s: FloatArray
+    headroom: IntArray
+    arrival_s: FloatArray
+    pattern: IntArray
+
+
+class _Packets(NamedTuple):
+    symbols: int  # in one; 0 for the BER alone
+    slots: int
+    inner: float  # the chance that crossing a boundary leads to a neighbour
+    crossing: FloatArray
 
 
 @compiled
 def _error_rates(
-    half_distance_w: FloatArray,
-    noise_w: FloatArray,
-    index: IntArray,
-    strongest_w: FloatArray,
-    rate_per_s: FloatArray,
-    responses: tuple[FloatArray, IntArray, FloatArray, IntArray],
-    tables: tuple[FloatArray, FloatArray, FloatArray],
-    detection: tuple[FloatArray, FloatArray, FloatArray, bool],
-    inner: float,  # the chance that crossing a boundary leads to a neighbour
-    packet_symbols: int,
-    slots: int,
+    powers: Levels, responses: _Responses, detection: Detection, packets: _Packets
 ) -> tuple[FloatArray, FloatArray]:
+    """The signal of `powers` is d², for half the distance d between constellation points."""
+    half_distance_w, noise_w, index, strongest_w, rate_per_s = powers
     dwell_s, headroom, arrival_s, pattern = responses
-    transform, chernoff, crossing = tables
-    log_rates, (links, sources, size) = detection[2], strongest_w.shape
-    ber, per = np.full(links, np.nan), np.full(links, np.nan)
-    hits, harm = np.zeros(LEVELS), np.zeros((size, LEVELS))
+    packet_symbols, slots, inner, crossing = packets
+    log_rates = detection.log_rates
+    links, sources, size = strongest_w.shape
+    ber = np.full(links, np.nan)
+    per = np.full(links, np.nan)
+    hits = np.zeros(LEVELS)
+    harm = np.zeros((size, LEVELS))
     top = np.zeros((sources, size), np.int64)
-    exponent, levels = np.empty(BLOCK), (0, 0)
+    exponent = np.empty(BLOCK)
+    levels = (0, 0)
     for link in range(links):
         active = np.flatnonzero(half_distance_w[link] > 0)
         if len(active) == 0:
@@ -104,12 +117,15 @@ def _error_rates(
             noise = noise_w[link, k] / unit_w
             # The higher the BER, the stronger a hit can be and still act as noise.
             faintest = noise * min(max(FAINT, FAINT_PER_NOISE * noise), MOST_FAINT)
-            first, highest = max(0, min(LEVELS - 1, int(level_of(faintest)))) if sources else 0, -1
+            first = max(0, min(LEVELS - 1, int(level_of(faintest)))) if sources else 0
+            highest = -1
             for level in range(levels[0], levels[1]):
                 hits[level] = 0
             for s in range(sources):
                 top[s, k] = -1
-                hit, rate, n = strongest_w[link, s, k] / unit_w, rate_per_s[link, s], index[link, s]
+                hit = strongest_w[link, s, k] / unit_w
+                rate = rate_per_s[link, s]
+                n = index[link, s]
                 if rate > 0 and 2 * hit < faintest and not (headroom[n] or packet_symbols):
                     noise += rate * dwell_s[n, k, 1, 0] * hit  # as below, with no logarithm
                 elif rate > 0:
@@ -118,15 +134,14 @@ def _error_rates(
                     noise += count_hits(hits, first, at + headroom[n], rate, dwell_s[n, k])
                     highest = max(highest, top[s, k] + headroom[n] + 1)
             levels = first, min(highest + 1, LEVELS)
+            histogram = Histogram(hits, levels[0], levels[1], noise / 2)
             if highest < first:
                 bit, beyond = gaussian_rates(noise / 2, log_rates)
             else:
-                bit, beyond = invert(
-                    hits, levels, noise / 2, detection, transform, chernoff, exponent
-                )
+                bit, beyond = invert(histogram, detection, exponent)
             wrong_bits += bit
             if packet_symbols:
-                steady += 2 * apportion(harm[k], hits, levels, noise / 2, beyond, inner, crossing)
+                steady += 2 * apportion(harm[k], histogram, beyond, inner, crossing)
         ber[link] = wrong_bits / len(active)
         if packet_symbols:
             length = packet_symbols / len(active)
@@ -135,7 +150,7 @@ def _error_rates(
                 if top[s][active].max() >= 0:
                     n = index[link, s]
                     fatal_s = fatal_span_s(
-                        arrival_s[n], pattern[n], top[s], harm, active, slots, length
+                        arrival_s[n], pattern[n], top[s], harm, Packet(active, slots, length)
                     )
                     losses += rate_per_s[link, s] * fatal_s
             per[link] = -math.expm1(-losses)

@@ -6,6 +6,7 @@ and the integral of that over τ is its *fatal span*. A burst of errors thus cou
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import erfc
@@ -16,6 +17,7 @@ from ...compiling import compiled
 from ..calibration import SUBCARRIERS_PER_PULSE
 from ..pulse_response import BINS
 from .amplitude_histogram import HIT_POWER, LEVELS
+from .characteristic_function import Histogram
 
 _SIGMA_STEP, _SIGMAS = 0.005, 300
 
@@ -32,13 +34,7 @@ def crossings() -> FloatArray:
 
 @compiled
 def apportion(
-    harm: FloatArray,
-    hits: FloatArray,
-    levels: tuple[int, int],
-    variance: float,
-    beyond: float,
-    inner: float,
-    crossing: FloatArray,
+    harm: FloatArray, histogram: Histogram, beyond: float, inner: float, crossing: FloatArray
 ) -> float:
     """Split a subcarrier's errors between noise and hits, as -ln P(an axis is right).
 
@@ -46,28 +42,38 @@ def apportion(
     is blamed on the strongest hit in its symbol, the weaker ones counting as noise, and the
     result is scaled to the exact error rate `beyond`.
     """
+    hits, first, stop, variance = histogram
     steady = math.erfc(1 / math.sqrt(2 * variance))
     blamed = 0.0
     harm[:] = 0
-    for level in range(levels[0], levels[1]):
+    for level in range(first, stop):
         if hits[level] == 0:
             harm[level] = harm[level - 1] if level else 0.0
             continue
         added = hits[level] * HIT_POWER[level] / 2
         at = min(math.sqrt(variance + added / 2) / _SIGMA_STEP, _SIGMAS - 1)
-        lower, upper = crossing[level, int(at)], crossing[level, int(at) + 1]
+        lower = crossing[level, int(at)]
+        upper = crossing[level, int(at) + 1]
         harm[level] = max(lower + (upper - lower) * (at - int(at)) - steady, 0.0)
         variance += added
         strongest = hits[level] / (1 + hits[level] / 2)
         blamed += strongest * (harm[level] - blamed)
     scale = max(beyond - steady, 0) / blamed if blamed > 1e-100 else 0.0
     visible = 1.0
-    for level in range(levels[1] - 1, levels[0] - 1, -1):
+    for level in range(stop - 1, first - 1, -1):
         wrong = inner * min(harm[level] * scale / max(1 - steady, 1e-9), 1.0)
         harm[level] = visible * wrong / (1 - wrong / 2)
         # A stronger hit hides this one only where the packet lives through it.
         visible /= 1 + hits[level] * (1 - wrong) ** SUBCARRIERS_PER_PULSE
     return -math.log1p(-inner * min(steady, 1))
+
+
+class Packet(NamedTuple):
+    """Where one lies."""
+
+    active: IntArray  # its subcarriers
+    slots: int  # in a symbol
+    length: float  # in symbols
 
 
 @compiled
@@ -76,11 +82,10 @@ def fatal_span_s(
     pattern: IntArray,
     top: IntArray,
     harm: FloatArray,
-    active: IntArray,
-    slots: int,
-    length: float,
+    packet: Packet,
 ) -> float:
-    """The span of arrival times at which one pulse destroys a packet `length` symbols long."""
+    """The span of arrival times at which one pulse destroys a `packet`."""
+    active, slots, length = packet
     parts = min(6, len(active))
     symbols = (pattern.shape[1] + slots - 1) // slots
     burst = np.empty(symbols * parts)
@@ -89,7 +94,8 @@ def fatal_span_s(
     for arrival in range(len(arrival_s)):
         burst[:] = 0
         for slot in range(pattern.shape[1]):
-            row, offset = pattern[arrival, slot], slot // slots * parts
+            row = pattern[arrival, slot]
+            offset = slot // slots * parts
             for n, k in enumerate(active):
                 level = top[k] - np.int64(row[k])
                 if level >= 0 and row[k] < BINS:

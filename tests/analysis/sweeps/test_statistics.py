@@ -11,8 +11,8 @@ from scipy.spatial.distance import cdist
 from skygap.analysis.sweeps.differences import METRICS, overview, paired_differences
 from skygap.analysis.sweeps.text import headline_notes, headline_table
 from skygap.scenarios import load
+from skygap.sim.building import build_world, ceiling_m
 from skygap.sim.geometry.paths import radio_horizon_m
-from skygap.sim.world import World
 
 SETTINGS = load("frankfurt-rome").settings
 
@@ -59,13 +59,13 @@ def test_the_ten_routes_are_separate_cases():
     assert len(spans_s) == 10
     assert all(one[1] < later[0] for one, later in itertools.pairwise(spans_s))
 
-    world = World(scenario)
+    world = build_world(scenario)
     places = [np.column_stack([each.lat_deg, each.lon_deg]) for each in scenario.flights]
-    cells = world.cell_points
+    cells = world.cells.points
     route = np.argmin(
         [cdist(np.column_stack([cells.lat_deg, cells.lon_deg]), p).min(axis=1) for p in places], 0
     )
     apart_m = cdist(cells.foot_m, cells.foot_m)[route[:, None] != route]
-    reach_m = radio_horizon_m(world.ceiling_m) + radio_horizon_m(15.0)
+    reach_m = radio_horizon_m(ceiling_m(scenario)) + radio_horizon_m(15.0)
     assert len(set(route)) == 10
     assert apart_m.min() > 2 * reach_m

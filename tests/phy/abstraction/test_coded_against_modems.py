@@ -12,9 +12,9 @@ from thresholds import at_level, predicted_db
 
 from skygap.phy import Choice, Interferer, Link, Links, Pulse, Stop, measure, predict, preset
 from skygap.phy.abstraction.coded.awgn_curves import curve
-from skygap.phy.abstraction.prediction import predict_choice
 from skygap.phy.air_interface.schemes import FORWARD, REVERSE
 from skygap.phy.channel.fading import Fading
+from skygap.phy.measurement import predict_choice
 from skygap.phy.presets import PRESETS
 
 

@@ -19,9 +19,9 @@ from skygap.phy import (
     predict,
     preset,
 )
-from skygap.phy.abstraction.prediction import predict_choice
 from skygap.phy.abstraction.trust import Doubt
 from skygap.phy.channel import link16
+from skygap.phy.measurement import predict_choice
 
 N0 = 1 / 500e3
 SPACING_HZ = 7812.5

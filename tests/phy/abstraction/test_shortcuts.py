@@ -7,10 +7,11 @@ import pytest
 from scipy.special import ndtri
 
 from skygap import phy
-from skygap.phy.abstraction import prediction
+from skygap.phy import allocation
+from skygap.phy.abstraction.interference import split_interference
 from skygap.phy.abstraction.noise_limited import noise_limited
-from skygap.phy.abstraction.prediction import as_sent, predict_decided
-from skygap.phy.abstraction.subcarrier_powers import split_interference
+from skygap.phy.channel.fading import PHASES
+from skygap.phy.prediction import performance_with
 
 
 def among_dme(count, seed, peaks=(2.5, 5), phase="en-route"):
@@ -28,9 +29,9 @@ def among_dme(count, seed, peaks=(2.5, 5), phase="en-route"):
 
 def taken_as_white(system, links, phase="en-route"):
     """Whether each link counts as noise-limited although a source hits it."""
-    system, links = system.in_phase(phase), as_sent(system, links)
-    white, _ = noise_limited(system, system.fading_in(phase), links)
-    return white & (split_interference(system, links).counts > 0)
+    radios, links = system.resolved.setups[PHASES.index(phase)].radios, links.with_skirts(True)
+    white, _ = noise_limited(radios, links)
+    return white & (split_interference(radios, links).counts > 0)
 
 
 @pytest.mark.parametrize("phase", ["en-route", "terminal"])
@@ -39,7 +40,7 @@ def test_pulses_that_count_as_white_noise_harm_as_in_the_whole_model(name, phase
     system, links = phy.preset(name), among_dme(600, 4, (1, 4), phase)
     links = links.take(taken_as_white(system, links, phase))
     short = phy.predict(system, links)
-    long = predict_decided(system, links, short.decisions)
+    long = performance_with(system.resolved, links, short.choices)
     felt = long.per > 1e-6
     assert felt.sum() >= 10
     # The PER moves by 0.17 in z for each 0.1 dB.
@@ -58,10 +59,10 @@ def test_the_table_of_noise_limited_links_holds_what_each_would_get(error_db, mo
     system, links = phy.preset("ss-fbmc"), among_dme(200, 6, (-2, 3))
     estimate = links.misjudged(np.tile([error_db, 0, 0], (200, 1)))
     direct = phy.predict(system, links, estimate)
-    monkeypatch.setattr(prediction, "_MANY_LINKS", 1)
-    prediction._table.cache_clear()
+    monkeypatch.setattr(allocation, "MANY_LINKS", 1)
+    allocation._table.cache_clear()
     looked_up = phy.predict(system, links, estimate)
-    assert prediction._table.cache_info().currsize > 1
+    assert allocation._table.cache_info().currsize > 1
     assert (looked_up.share == direct.share).all()
     for column in ("per", "ber_uncoded", "throughput_bps"):
         assert getattr(looked_up, column) == pytest.approx(getattr(direct, column), rel=1e-6)
@@ -72,7 +73,7 @@ def test_an_assessment_that_is_reused_is_that_of_the_choice(name):
     system, links = phy.preset(name), among_dme(60, 1)
     links = links.take(~taken_as_white(system, links))
     found = phy.predict(system, links)
-    again = predict_decided(system, links, found.decisions)
+    again = performance_with(system.resolved, links, found.choices)
     for column in ("per", "ber", "ber_uncoded", "throughput_bps"):
         assert getattr(found, column) == pytest.approx(getattr(again, column), rel=2e-3)
 

@@ -9,7 +9,7 @@ from spectra import band_powers
 from skygap.phy import Choice, Link, Stop, measure, predict, preset
 from skygap.phy.air_interface.emissions import Bands
 from skygap.phy.air_interface.masks import Masks, MaskTable
-from skygap.phy.allocators.under_mask import limited
+from skygap.phy.under_mask import limited
 from skygap.phy.units import to_db
 
 BANDS = Bands((-1.5e6, -0.5e6, 0.5e6, 1.5e6), 500e3)
@@ -60,13 +60,13 @@ def test_any_allocation_ends_under_the_mask_and_the_cap(name, backoff_db, allowe
     wanted /= wanted.sum(axis=1, keepdims=True)
     allowed = 10 ** (np.array([allowed_db]) / 10)
     masks = Masks(MaskTable((BANDS,), np.zeros(1, int), allowed), np.zeros(3, int))
-    share = limited(system, masks, wanted)
+    share = limited(system.radio, masks, wanted)
     over = (BANDS.power(system.grid, backoff_db, share) / allowed).max(axis=1)
     assert (over < 1 + 1e-6).all()
-    assert (share <= system.most_share).all()
+    assert (share <= system.radio.most_share).all()
     assert (share.sum(axis=1) < 1 + 1e-9).all()
     assert np.array_equal(share > 0, wanted > 0)
-    assert limited(system, masks, share) == pytest.approx(share, rel=1e-5)
+    assert limited(system.radio, masks, share) == pytest.approx(share, rel=1e-5)
 
 
 @pytest.mark.parametrize(

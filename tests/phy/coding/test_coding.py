@@ -5,11 +5,11 @@ import reedsolo
 from scipy.special import erfc
 
 from skygap.phy import Choice, Link, Stop, measure, preset
-from skygap.phy.air_interface.rates import net_rate_bps
 from skygap.phy.air_interface.schemes import FORWARD, REVERSE
 from skygap.phy.coding import convolutional, reed_solomon, viterbi
 from skygap.phy.coding.chain import Codec, helical_positions, randomiser
 from skygap.phy.modem import qam
+from skygap.phy.rates import net_rate_bps
 
 each_scheme = pytest.mark.parametrize("scheme", FORWARD, ids=lambda each: each.name)
 
@@ -116,10 +116,10 @@ def test_soft_bits_are_max_log(bits):
 
 
 def test_the_ldacs_frame_has_its_published_counts():
-    layout = preset("ldacs").frame()
+    layout = preset("ldacs").radio.frame()
     assert (layout.is_pilot.sum(), len(layout.data_order)) == (158, 2442)
     assert list(np.count_nonzero(layout.known[:2], axis=1)) == [12, 24]
-    tiles = preset("ldacs", grant_rows=1).towards("reverse").frame()
+    tiles = preset("ldacs", grant_rows=1).towards("reverse").radio.frame()
     assert (tiles.is_pilot.sum(), len(tiles.data_order)) == (2 * 12, 2 * 134)
     assert (tiles.data_order[:134] % 50 < 25).all()
 
@@ -129,7 +129,9 @@ def test_the_ldacs_frame_has_its_published_counts():
 )
 def test_the_reverse_link_has_its_published_rates(tiles, slowest, fastest):
     system = preset("ldacs", data_tiles=tiles).towards("reverse")
-    rates = [net_rate_bps(system, each, np.array(50)) / 1e3 for each in (REVERSE[0], REVERSE[-1])]
+    rates = [
+        net_rate_bps(system.radio, each, np.array(50)) / 1e3 for each in (REVERSE[0], REVERSE[-1])
+    ]
     assert rates == pytest.approx([slowest, fastest], abs=0.05)
 
 

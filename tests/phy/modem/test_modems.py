@@ -13,10 +13,10 @@ from skygap.phy.air_interface.numerology import FbmcNumerology, shaped_grid
 from skygap.phy.channel.fading import AIRPORT, TERMINAL, dispersion_noise
 from skygap.phy.modem.channel import Multipath, white_noise
 from skygap.phy.modem.interference import add_train, arrivals
-from skygap.phy.modem.multicarrier import FbmcModem
 from skygap.phy.modem.receiver import Receiver
 from skygap.phy.modem.tally import Tally
 from skygap.phy.receiver.filters import filter_response
+from skygap.phy.waveforms.multicarrier import FbmcModem
 from skygap.scenarios.settings.link_file import LinkFile
 
 BASES = ["paper-ss-fbmc", "paper-ss-ofdm", "paper-ldacs"]
@@ -61,9 +61,9 @@ def test_fbmc_back_to_back(overlap, limit_db, subcarriers, rate_hz):
 @pytest.mark.parametrize("base", BASES[1:])
 def test_a_sharp_filter_costs_ofdm_what_the_abstraction_says(base):
     system = preset(base, receive_filter="allocation", filter_transition_khz=10.0)
-    grid, own = system.grid, filter_response(system.grid, system.passband())
-    modem, cells = system.air_interface.modem(2.5e6), random_cells(grid, 3000)
-    receiver = Receiver(system, modem, np.ones(grid.size), [], fades=False)
+    grid, own = system.grid, filter_response(system.grid, system.radio.passband())
+    modem, cells = system.radio.waveform.modem(2.5e6), random_cells(grid, 3000)
+    receiver = Receiver(system.radio, modem, np.ones(grid.size), [])
     slots = receiver.receive(modem.modulate(cells)).slots
     measured_db = error_db(modem, slots / np.sqrt(own.signal_gain, dtype=np.float32), cells)
     assert measured_db[0] > -35
@@ -117,7 +117,7 @@ def test_noise_is_gaussian():
 @pytest.mark.parametrize("base", BASES)
 def test_fading_has_its_power_and_its_predicted_self_interference(base, fading):
     grid, rng = preset(base).grid, np.random.default_rng(4)
-    modem, cells = preset(base).air_interface.modem(2.5e6), random_cells(grid, 400)
+    modem, cells = preset(base).radio.waveform.modem(2.5e6), random_cells(grid, 400)
     sent, powers, errors = modem.modulate(cells), [], []
     for _ in range(12):
         channel = Multipath.draw(rng, fading, len(sent), 2.5e6)

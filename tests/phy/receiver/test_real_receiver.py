@@ -8,9 +8,9 @@ from scipy.integrate import trapezoid
 
 from skygap import phy
 from skygap.phy.abstraction.coded.fading_statistics import block_fading
-from skygap.phy.abstraction.prediction import predict_choice
-from skygap.phy.channel.fading import EN_ROUTE
+from skygap.phy.channel.fading import EN_ROUTE, PHASES
 from skygap.phy.channel.pulses import band_energy_s
+from skygap.phy.measurement import predict_choice
 from skygap.phy.modem.channel import Multipath, white_noise
 from skygap.phy.receiver.channel_estimation import Estimator, places
 
@@ -31,7 +31,7 @@ def both(system, case, packets=600):
 @pytest.mark.parametrize("base", ["ldacs", "ss-ofdm"])
 def test_the_estimators_error_is_what_the_algebra_says(base, spectrum):
     system = phy.preset(base, en_route={"spectrum": spectrum}).towards("reverse")
-    frame, grid, rng = system.frame(), system.grid, np.random.default_rng(1)
+    frame, grid, rng = system.radio.frame(), system.grid, np.random.default_rng(1)
     wiener, errors = Estimator(frame, system.en_route), []
     at = np.rint(np.arange(len(frame.known)) * grid.symbol_s * 10e6).astype(int)
     for _ in range(150):
@@ -41,7 +41,11 @@ def test_the_estimators_error_is_what_the_algebra_says(base, spectrum):
         seen = true[frame.is_pilot] + white_noise(rng, len(wiener.pilots), 0.01)
         gains = wiener.gains(seen[None], np.full((1, len(seen)), 0.01))
         errors.append(np.abs(gains - true).ravel()[places(frame, frame.data_order)] ** 2)
-    predicted = block_fading(system, system.en_route, np.array([grid.size]), np.array([100.0]))
+    predicted = block_fading(
+        system.resolved.setups[PHASES.index("en-route")].radio,
+        np.array([grid.size]),
+        np.array([100.0]),
+    )
     assert np.mean(errors) == pytest.approx(predicted.error[0], rel=0.12)
     by_block = np.reshape(errors, (150, -1))[:, : 8 * 134].reshape(-1, 134).mean(axis=1)
     assert by_block.var() / by_block.mean() ** 2 == pytest.approx(

@@ -5,8 +5,8 @@ import pytest
 
 from skygap import analysis, phy, sim
 from skygap.phy.air_interface.numerology import OfdmNumerology, shaped_grid
-from skygap.phy.modem.multicarrier import OfdmModem
 from skygap.phy.waveforms import WAVEFORMS, Waveform
+from skygap.phy.waveforms.multicarrier import OfdmModem
 from skygap.scenarios import InputError, load
 
 
@@ -14,8 +14,10 @@ class WindowedOfdm(Waveform):
     settings = ("subcarriers",)
 
     @classmethod
-    def of(cls, system, subcarriers):
-        return cls(OfdmNumerology(*shaped_grid(subcarriers), prefix_s=32e-6, ramp_s=16e-6))
+    def of(cls, dimensions):
+        return cls(
+            OfdmNumerology(*shaped_grid(dimensions.subcarriers), prefix_s=32e-6, ramp_s=16e-6)
+        )
 
     def modem(self, sample_rate_hz):
         return OfdmModem(self.grid, sample_rate_hz)

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from made_up import assert_valid, file_of, read, reports, spelt
 
 from skygap.scenarios import InputError, load
+from skygap.scenarios.channel_plans import DmeChannel
 from skygap.scenarios.files.formulas import escape_formulas, unescape_formulas
 from skygap.scenarios.files.source import InputFile
-from skygap.scenarios.stations.channels import DmeChannel
 from skygap.scenarios.stations.formats import read_stations
 
 TRACKS = {

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from skygap import sim
-from skygap.scenarios import InputError, load
-from skygap.scenarios.flights import navdata
+from skygap.scenarios import InputError, load, navdata
 from skygap.scenarios.geodesy import WGS84
 
 FOOT_M = 0.3048

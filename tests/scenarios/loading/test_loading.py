@@ -1,8 +1,8 @@
 import pytest
 
 from skygap.scenarios import load
-from skygap.scenarios.loading.document import parse_yaml
-from skygap.scenarios.stations.channels import DmeChannel
+from skygap.scenarios.channel_plans import DmeChannel
+from skygap.scenarios.documents.document import parse_yaml
 
 
 def test_yaml_is_1_2():

@@ -6,11 +6,11 @@ from accuracy_world import PAIRS, runways, trip
 
 from skygap import sim
 from skygap.scenarios import load
+from skygap.scenarios.documents.document import parse_yaml
 from skygap.scenarios.geodesy import WGS84
-from skygap.scenarios.loading.document import parse_yaml
 from skygap.scenarios.places.airports import airports, find_airport
+from skygap.scenarios.places.networks import bundled_networks
 from skygap.scenarios.places.runways import runways_of
-from skygap.scenarios.stations.networks import bundled_networks
 
 
 @pytest.mark.parametrize(

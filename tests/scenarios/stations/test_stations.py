@@ -2,7 +2,7 @@ import pytest
 from made_up import EARTH_NAV_810, FAA, file_of
 
 from skygap.scenarios import InputError, load
-from skygap.scenarios.stations.channels import DmeChannel
+from skygap.scenarios.channel_plans import DmeChannel
 from skygap.scenarios.stations.formats import read_stations
 
 ROUTE = {"flights": [{"route": [[50, 8], [51, 8]]}]}

@@ -8,7 +8,7 @@ import pytest
 from made_up import gpx, reports, spelt
 
 from skygap.scenarios import InputError, load, load_link
-from skygap.scenarios.loading.document import MAX_BYTES
+from skygap.scenarios.documents.document import MAX_BYTES
 
 
 @pytest.fixture

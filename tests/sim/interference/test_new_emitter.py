@@ -1,4 +1,4 @@
-"""A new kind of emitter is one class and one entry in KINDS."""
+"""A new kind of emitter is one class and one entry in `emitters_of`."""
 
 import base64
 import gzip
@@ -10,10 +10,11 @@ import pytest
 from skygap import analysis, sim
 from skygap.phy import Pulse, Steady
 from skygap.scenarios import load
+from skygap.sim import building
+from skygap.sim.antennas import ISOTROPIC
 from skygap.sim.geometry.trajectories import Points
-from skygap.sim.interference import KINDS
+from skygap.sim.interference import emitters_of
 from skygap.sim.interference.emitter import Emitter, Heard
-from skygap.sim.radio.antennas import ISOTROPIC
 
 
 class Radar(Emitter):
@@ -23,11 +24,14 @@ class Radar(Emitter):
     shapes = (Pulse.rectangular(0.0, 20e-6),)
     rate_per_s = 1000.0
 
+    def __init__(self, budget):
+        self.budget = budget
+
     def heard_by(self, receivers):
         mast = Points(*np.array([[0.0], [1.0], [20.0], [0.0]]))
-        paths = self.world.index(mast).paths_from(receivers.points)
+        paths = self.budget.index(mast).paths_from(receivers.points)
         frequency_hz, rate_per_s = np.full((len(paths.site), 2), [990.5e6, self.rate_per_s]).T
-        power_w = self.world.budget.gain(paths, frequency_hz, receivers.antenna, ISOTROPIC)
+        power_w = self.budget.gain(paths, frequency_hz, receivers.antenna, ISOTROPIC)
         source = shape = paths.site
         return [Heard(paths.point, source, shape, frequency_hz, rate_per_s, power_w, paths.slant_m)]
 
@@ -51,15 +55,15 @@ RECEIVED_DBM = 30 - (32.448 + 20 * np.log10(89.13 * 990.5)) - 3.5
 
 
 @pytest.fixture
-def fly_with():
-    before = KINDS[:]
-
+def fly_with(monkeypatch):
     def fly(kind):
-        KINDS.append(kind)
+        def with_it(scenario, fleet, budget):
+            return [*emitters_of(scenario, fleet, budget), kind(budget)]
+
+        monkeypatch.setattr(building, "emitters_of", with_it)
         return sim.run(load(SCENARIO))
 
-    yield fly
-    KINDS[:] = before
+    return fly
 
 
 def test_its_pulses_reach_planning_the_log_the_channels_explain_and_the_report(fly_with, tmp_path):

@@ -6,10 +6,9 @@ from equator import G0, G1, beacon, fly, leg
 
 from skygap import analysis, sim
 from skygap.phy import Interferer, Link, Links, Pulse, preset
-from skygap.phy.abstraction.prediction import flat_per
 from skygap.phy.air_interface.emissions import band_shares
 from skygap.phy.channel.fading import PHASES
-from skygap.phy.control import control_works, is_ample, scanned_quality_db
+from skygap.phy.control import flat_per, scanned_quality_db
 from skygap.scenarios import load
 
 BOTH = {"systems": ["ss-fbmc", "ldacs"], "propagation": "smooth-earth"}
@@ -264,8 +263,10 @@ def test_the_shortcut_for_control_agrees_with_the_model(base):
             for phase in PHASES * 300
         ]
     )
-    assert is_ample(system, links, scanned_quality_db(links)).mean() > 0.2
-    assert list(control_works(system, links)) == list(flat_per(system, links) <= 0.1)
+    assert system.control.is_ample(links, scanned_quality_db(links)).mean() > 0.2
+    works = system.control.works(links)
+    for rows, setup in system.resolved.by_phase(links.phase):
+        assert list(works[rows]) == list(flat_per(setup.radio, links.take(rows)) <= 0.1)
 
 
 def test_an_aircraft_with_no_control_takes_no_place_in_a_full_cell():

@@ -12,9 +12,9 @@ from skygap.scenarios.geodesy import EARTH_RADIUS_M
 from skygap.sim.geometry.paths import radio_horizon_m
 from skygap.sim.propagation import smooth_earth_excess_db
 from skygap.sim.propagation.atmosphere import EARTH_RADIUS_KM, Air, absorption_db_per_km
+from skygap.sim.propagation.free_space import free_space_gain
 from skygap.sim.propagation.p528 import p528_excess_db
 from skygap.sim.propagation.rays import Rays, Terminal
-from skygap.sim.radio.link_budget import free_space_gain
 
 # MHz, km, the heights in m, and the median loss in dB, from P.528-5's data tables as kept in
 # github.com/eeveetza/p528. They are for horizontal polarisation, which differs from vertical

@@ -8,10 +8,10 @@ from tiles import write_hgt
 
 from skygap.scenarios import load
 from skygap.scenarios.geodesy import WGS84
+from skygap.sim.building import build_world
 from skygap.sim.geometry.paths import Paths
 from skygap.sim.geometry.trajectories import Points
 from skygap.sim.propagation import delta_bullington_db
-from skygap.sim.world import World
 
 
 @pytest.mark.parametrize("name", ["air_ground", "published"])
@@ -115,7 +115,7 @@ def test_the_pruned_search_agrees_with_the_whole_profile(source, tmp_path, outsi
         if source == "made up"
         else outside("samples/terrain/N42E001.hgt.zip")
     )
-    world = World(
+    world = build_world(
         load({"flights": [leg("A", 0, 1)], "ground": {"stations": [G0]}, "terrain": str(tile)})
     )
     terrain, rng, count = world.budget.terrain, np.random.default_rng(3), 400

@@ -14,7 +14,7 @@ from tiles import write_dted, write_hgt, write_tiff
 from skygap import analysis, sim
 from skygap.scenarios import InputError, load
 from skygap.scenarios.terrain import mosaic_of
-from skygap.sim.world import World
+from skygap.sim.building import build_world
 
 
 def slope(lat, lon):
@@ -165,7 +165,7 @@ def test_a_dme_or_an_emitter_that_is_listed_under_a_peak_stands_on_it(tmp_path):
 def test_the_tile_under_a_dme_far_from_the_flights_is_not_read(tmp_path):
     write_hgt(tmp_path, lambda lat, lon: 500.0 + 0 * lat * lon, 0, 20)
     result = fly([leg("A", 0.5, 0.52)], [G0], [beacon(20.5, "34X")], terrain=str(tmp_path))
-    assert World(result.scenario).dme.points.ground_m.tolist() == [0]
+    assert build_world(result.scenario).dme.points.ground_m.tolist() == [0]
 
 
 def test_stations_are_placed_where_terrain_lets_them_serve(tmp_path):

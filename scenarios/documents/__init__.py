@@ -1,0 +1,1 @@
+"""YAML as users write it: its lines, the files that it names, and changes to single keys."""

@@ -1,0 +1,1 @@
+"""What a transmitter goes by when it chooses: old and wrong estimates, and its earlier choices."""

@@ -1,1 +1,0 @@
-"""What yields on the SimPy clock: aircraft, failures and messages."""
