@@ -95,7 +95,7 @@ def _link(instants: Instants, outcome: Outcome, row: int) -> LinkExplanation:
     links, prediction = outcome.reception.links.take(rows), outcome.prediction.take(rows)
     radio = system.resolved.setups[links.phase[0]].radios[-1]
     grid = radio.grid
-    levels = Spectrum.of(system.resolved.as_sent(links), radio)
+    levels = Spectrum.at(system.resolved.as_sent(links), radio)
     spectrum = {
         "offset_khz": grid.frequencies_hz / 1e3,
         "over_noise_db": to_db(levels.interference_w / levels.noise_w)[0],

@@ -47,7 +47,7 @@ def random_link(seed: int) -> tuple[System, Link]:
 def mean_sinr_ber(choice: Choice, link: Link) -> float:
     """The uncoded BER if pulses were Gaussian noise: the shortcut that `predict` avoids."""
     system = choice.system.resolved
-    spectrum = Spectrum.of(system.as_sent(Links.of([link])), system.radio)
+    spectrum = Spectrum.at(system.as_sent(Links.of([link])), system.radio)
     sinr = choice.share * link.signal_w / (spectrum.interference_w + spectrum.noise_w)[0]
     return float(gaussian_ber(sinr[sinr > 0], choice.scheme.bits).mean())
 

@@ -158,7 +158,7 @@ def _best_of_radios(setup: Setup, adaptation: LinkAdaptation, start: FloatArray)
         return replace(Choices.none(*share.shape), share=share)  # there is nothing to choose
     best = setup.allocator.decide(adaptation, start)
     for blanking in blanking_radios:
-        if len(rows := np.flatnonzero(_may_gain_by_blanking(blanking, adaptation.interference))):
+        if len(rows := np.flatnonzero(may_gain_by_blanking(blanking, adaptation.interference))):
             blanked = setup.allocator.decide(
                 replace(adaptation.of(rows), radio=blanking), start[rows]
             )
@@ -167,7 +167,7 @@ def _best_of_radios(setup: Setup, adaptation: LinkAdaptation, start: FloatArray)
     return best.choices
 
 
-def _may_gain_by_blanking(radio: Radio, interference: Interference) -> BoolArray:
+def may_gain_by_blanking(radio: Radio, interference: Interference) -> BoolArray:
     """Whether any pulse can trip the blanker, and brings more energy than blanking it cuts out."""
     links = interference.strong
     width_hz = radio.span_hz + _TRANSITIONS_HZ

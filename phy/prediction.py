@@ -122,7 +122,7 @@ def _described(
 ) -> tuple[FloatArray, BoolArray]:
     """`capacity_bps` and `shaped`, which follow from the allocation and the mean spectrum."""
     spacing_hz = setup.radio.grid.spacing_hz
-    spectrum = Spectrum.of(links, setup.radios[-1])
+    spectrum = Spectrum.at(links, setup.radios[-1])
     disturbance_w = spectrum.interference_w + spectrum.noise_w
     shannon_bps = capacity_bps(share * links.signal_w[:, None], disturbance_w, spacing_hz)
 

@@ -18,7 +18,7 @@ from .channel.fading import (
 )
 from .channel.pulses import Skirts
 from .errors import did_you_mean
-from .plugins.parameters import NO_PARAMETERS, ParametersKey
+from .plugins.parameters import ParametersKey
 from .waveforms import WAVEFORMS
 
 SchemeName = Literal[
@@ -69,7 +69,7 @@ class SystemKeys(BaseModel):
     """The part of it, at most all, that is a raised-cosine ramp. By default as in LDACS."""
     allocator: Annotated[str, Field(examples=ALLOCATORS.built_in)] = "best-rate"
     """`best-rate` maximises delivered bits; `widest-flat` does not shape; others use the K test."""
-    allocator_parameters: ParametersKey = NO_PARAMETERS
+    allocator_parameters: ParametersKey = {}
     """Keyword arguments for an [allocator plug-in](plugins.md#an-allocator)."""
     k: Annotated[float, Field(gt=0)] = 1.0
     """A subcarrier is used while its pulsed interference is under `k` times the floor."""

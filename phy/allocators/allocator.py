@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,11 @@ NOTABLE = 0.1
 WORTHWHILE_GAIN = 1e-3  # a search skips what cannot raise the throughput by this part
 
 
+class _HasRadio(Protocol):
+    @property
+    def radio(self) -> Radio: ...
+
+
 @dataclass(frozen=True)
 class Spectrum:
     """A batch of links as their transmitters believe them to be, in watts at the receiver."""
@@ -32,7 +37,12 @@ class Spectrum:
     occasions: Occasions | None = None  # in a run
 
     @classmethod
-    def of(cls, links: Links, radio: Radio) -> "Spectrum":
+    def of(cls, links: Links, system: _HasRadio) -> "Spectrum":
+        """What the allocator of a `System` would be given on `links`."""
+        return cls.at(links, system.radio)
+
+    @classmethod
+    def at(cls, links: Links, radio: Radio) -> "Spectrum":
         """Pulses count as in the paper's equation (2), and steady sources as they are received."""
         grid = radio.grid
         pulses_w = links.pulse_power_w(grid.frequencies_hz, grid.spacing_hz)

@@ -30,7 +30,7 @@ class BestRate(Allocator):
     def decide(self, adaptation: LinkAdaptation, share: FloatArray) -> "Decisions":
         best = adaptation.undecided()
         ceiling_bps = adaptation.rates_bps[-1] * (1 - WORTHWHILE_GAIN)
-        spectrum = Spectrum.of(adaptation.links, adaptation.radio)
+        spectrum = Spectrum.at(adaptation.links, adaptation.radio)
         for start, differs in _starts(adaptation, spectrum):
             promise_bps = ceiling_bps[np.count_nonzero(start, axis=1)]
             rows = np.flatnonzero(differs & (promise_bps > best.objective))

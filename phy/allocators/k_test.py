@@ -29,7 +29,7 @@ class KTest(Allocator):
     settings = ("k",)
 
     def shares(self, radio: Radio, links: Links) -> FloatArray:
-        spectrum = Spectrum.of(links, radio)
+        spectrum = Spectrum.at(links, radio)
         interference_w = np.where(spectrum.usable, spectrum.interference_w, np.inf)
         noise_w = spectrum.noise_w[:, 0]
         return as_shares(allocate(interference_w, noise_w, spectrum.signal_w, self.k, self.policy))

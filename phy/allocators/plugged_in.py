@@ -36,7 +36,7 @@ class PluggedIn(Allocator):
         plugin = ALLOCATORS.plugin(self.name)
         assert plugin
         weights = plugin.weights(
-            Spectrum.of(links, radio),
+            Spectrum.at(links, radio),
             self.allocator_parameters,
             shape=(len(links), radio.grid.size),
             axes="[link, subcarrier]",

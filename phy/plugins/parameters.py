@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, JsonValue
+from pydantic import AfterValidator, Field, JsonValue
 
 
 class Parameters(dict[str, Any]):
@@ -13,4 +13,6 @@ class Parameters(dict[str, Any]):
 
 
 NO_PARAMETERS = Parameters()
-ParametersKey = Annotated[dict[str, JsonValue], AfterValidator(Parameters)]
+ParametersKey = Annotated[
+    dict[str, JsonValue], AfterValidator(Parameters), Field(validate_default=True)
+]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ...phy import System
-from ...phy.plugins.parameters import NO_PARAMETERS, ParametersKey
+from ...phy.plugins.parameters import ParametersKey
 from ...phy.plugins.registry import Plugin, Registry
 from ..errors import SettingError
 from .quantities import LevelDbm, LossDb, Name, PeakW, RatePerS
@@ -20,7 +20,7 @@ class Cells(Settings):
 
     scheduler: Annotated[str, Field(examples=SCHEDULERS.built_in)] = "equal-time"
     """`proportional-fair` favours an aircraft while its link is better than it has lately been."""
-    scheduler_parameters: ParametersKey = NO_PARAMETERS
+    scheduler_parameters: ParametersKey = {}
     """Keyword arguments for a [scheduler plug-in](plugins.md#a-scheduler)."""
     fairness_window_s: Annotated[float, Field(gt=0, le=1e6)] = 60.0
     """How far back `proportional-fair` looks, or a plug-in that remembers. Assumed."""

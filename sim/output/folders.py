@@ -34,6 +34,7 @@ class OwnFolder:
         """What our manifest holds; nothing if there is none."""
         with suppress(OSError, ValueError, KeyError, TypeError):
             record = json.loads((self.path / self.manifest).read_bytes())
+            record = {"files": []} | record  # a later format may list them otherwise
             if record["made_by"] == _MAKER and isinstance(record["files"], list | dict):
                 return dict(record)
         return {}

@@ -100,6 +100,7 @@ SPECIAL = {
     "ground.max_range_nm": (30, {}),
     "ground.hysteresis_db": (20, {}),
     "radio.safety_margin_db": (6, {}),
+    "cells.scheduler": ("proportional-fair", {}),
     "cells.fairness_window_s": (900, {"cells.scheduler": "proportional-fair"}),
     "cells.max_aircraft": (1, {}),
     "cells.interruption_s": (9, {"cells.handover": "break-before-make"}),
@@ -122,6 +123,9 @@ ELSEWHERE = {
     "uncertain",
     "mitigation",
     "requirements",
+    "allocator_parameters",
+    "scheduler_parameters",
+    "allocations",
 }
 ELSEWHERE |= {"exclude", "overrides", "elevation_unit", "failures", "region", "directions"}
 ELSEWHERE |= {"emitters", "terrain", "navdata", "ground_pattern", "aircraft_pattern", "dme_pattern"}

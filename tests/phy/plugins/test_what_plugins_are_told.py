@@ -14,8 +14,8 @@ EXAMPLES = Path(__file__).parents[3] / "examples"
 PAIR = {
     "step_s": 60,
     "flights": [
-        {"id": "A", "route": [[0, 0.3], [0, 1.5]]},
-        {"id": "B", "route": [[0, 1.9], [0, 2.8]], "cruise_ft": 36_000},
+        {"id": "A", "route": [[0, 0.3], [0, 1.2]]},
+        {"id": "B", "route": [[0, 1.2], [0, 0.2]], "cruise_ft": 36_000},
     ],
     "dme": {"source": "none"},
     "radio": {"ground_eirp_dbm": 36},
