@@ -117,6 +117,7 @@ def section(model: type[BaseModel], title: str) -> str:
         else:
             given = "" if is_block or default in (None, "", [], {}) else f"`{shown(default)}`"
         meaning = spec.get("description", f"See [{key}](#{key})." if model is Scenario else "")
+        meaning = " ".join(meaning.split())  # a row of a table is one line
         lines.append(f"| `{key}` | {values(spec)} | {given} | {meaning} |")
     if model is System:
         lines += [

@@ -102,11 +102,13 @@ def _outcome(air: Air, system: System, adaptation: Adaptation) -> Outcome:
         rate_bps.append(mean.throughput_bps)
         scheme_index.append(mean.scheme_index)
         if n == 0:
-            shown = [x.copy() if estimates.varies else x for x in (event.prediction, mean)]
+            reception = event.reception  # the truth, which all variants share
+            logged_prediction = event.prediction.copy() if estimates.varies else event.prediction
+            logged_mean = mean.copy() if estimates.varies else mean
         else:
             rows = np.flatnonzero(logged == n)
-            shown[0].put(rows, event.prediction.take(rows))
-            shown[1].put(rows, mean.take(rows))
+            logged_prediction.put(rows, event.prediction.take(rows))
+            logged_mean.put(rows, mean.take(rows))
 
     is_up = adaptation.served & (np.array(per) <= system.link_lost_per)
     why = _why_down(air, system, adaptation, np.flatnonzero(~is_up.all(axis=0)))
@@ -123,9 +125,9 @@ def _outcome(air: Air, system: System, adaptation: Adaptation) -> Outcome:
     state[(state == UP) & (heard_share == 0)] = HANDOVER
     return Outcome(
         system=system,
-        reception=event.reception,
-        prediction=shown[0],
-        mean=shown[1],
+        reception=reception,
+        prediction=logged_prediction,
+        mean=logged_mean,
         state=state,
         throughput_bps=variants.rate_bps[own] * heard_share,
         variants=variants,

@@ -128,7 +128,8 @@ class Air:
     def interference_psd(self, system: ResolvedSystem, signal: Signal) -> Reception:
         """`signal` with every pulsed and continuous source that the receivers of `system` hear."""
         within_hz = _ANY_OFFSET_HZ if system.hears_far_pulses else NEARBY_HZ
-        reception = self._once(self._reception, signal, within_hz, False)
+        scans = False
+        reception = self._once(self._reception, signal, within_hz, scans)
         if system.radio.max_bandwidth_hz == CHANNEL_WIDTH_HZ:
             return reception
         return self._once(self._among_wide_cells, reception, system.radio)

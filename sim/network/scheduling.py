@@ -70,15 +70,16 @@ class Scheduler:
     def share(self, requests: Requests, throughput_bps: FloatArray, left: FloatArray) -> Schedule:
         """For batch after batch, in order of time."""
         rate_bps = throughput_bps * left
-        time_share = self._time_shares(requests, rate_bps, throughput_bps > 0)
+        time_share = self.time_shares(requests, rate_bps, throughput_bps > 0)
         return Schedule(time_share, time_share * rate_bps, left)
 
-    def _time_shares(self, requests: Requests, rate_bps: FloatArray, up: BoolArray) -> FloatArray:
+    def time_shares(self, requests: Requests, rate_bps: FloatArray, up: BoolArray) -> FloatArray:
+        """Each link's part of its cell's time. `requests.group` numbers the cells at each step."""
         return _in_proportion(requests.group, 1.0 * up)
 
 
 class ProportionalFair(Scheduler):
-    def _time_shares(self, requests: Requests, rate_bps: FloatArray, up: BoolArray) -> FloatArray:
+    def time_shares(self, requests: Requests, rate_bps: FloatArray, up: BoolArray) -> FloatArray:
         order = np.argsort(requests.group, kind="stable")
         ends = np.cumsum(np.bincount(requests.group))
         flight = requests.flight[requests.covered][order]
@@ -92,7 +93,7 @@ class ProportionalFair(Scheduler):
 class PluggedInScheduler(Scheduler):
     """A user's function. It is called once for a batch, or if it remembers once for each step."""
 
-    def _time_shares(self, requests: Requests, rate_bps: FloatArray, up: BoolArray) -> FloatArray:
+    def time_shares(self, requests: Requests, rate_bps: FloatArray, up: BoolArray) -> FloatArray:
         flight = requests.flight[requests.covered]
         time_s = requests.time_s[requests.covered]
         load = CellLoad(requests.group, time_s, self._names[flight], rate_bps)
