@@ -63,7 +63,7 @@ def varied_wide_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
     weight = 1.0 * spans[rng.choice(len(spans), p=(x := spans.sum(axis=1) ** 4.0) / x.sum())]
     for side in (-1, 1):
         if rng.random() < 0.3:
-            weight[~grid.core & (np.sign(grid.indices) == side)] *= 10 ** -rng.uniform(0, 1.8)
+            weight[~grid.core & (np.sign(grid.indices) == side)] *= 10 ** -rng.uniform(0, 2.5)
     sources = tuple(
         Interferer(
             Pulse(pick(rng, {-500e3: 5, 500e3: 5, 1500e3: 1}), pick(rng, {12e-6: 7, 30e-6: 3})),

@@ -137,16 +137,28 @@ def _decide(setup: Setup, knowledge: Knowledge, start: FloatArray) -> Allocation
     interference = split_interference(setup.radios, knowledge.believed)
     for rows in interference.chunks(np.arange(len(start))):
         believed = knowledge.believed.take(rows)
-        adaptation = LinkAdaptation(setup.radio, setup.targets, believed, interference.of(rows))
+        met = interference.of(rows)
+        adaptation = LinkAdaptation.afresh(setup.radio, setup.targets, believed, met)
         chosen = _best_of_radios(setup, adaptation, start[rows])
-        allocation.put(rows, chosen)
-        for tried, assessment in adaptation.first:
-            stands = knowledge.is_exact[rows] & (chosen.share == tried).all(axis=1) & ~chosen.blanks
-            if len(link := np.flatnonzero(stands)):
-                strong = adaptation.interference.strong
-                found = coded_performance(setup.radio, strong, assessment, link, chosen.take(link))
-                allocation.performance.put(rows[link], found)
-                allocation.is_assessed[rows[link]] = True
+        allocation.put(rows, _with_trials(setup, chosen, adaptation, knowledge.is_exact[rows]))
+    return allocation
+
+
+def _with_trials(
+    setup: Setup, chosen: Choices, adaptation: LinkAdaptation, is_exact: BoolArray
+) -> Allocation:
+    """`chosen`, with what its trials found wherever they were on the true link."""
+    allocation = Allocation.of(chosen)
+    for trial in adaptation.trials:
+        rows = trial.rows
+        stands = is_exact[rows] & ~allocation.is_assessed[rows]
+        stands &= chosen.blanks[rows] == (trial.radio is not setup.radio)
+        stands &= (chosen.share[rows] == trial.decisions.share).all(axis=1)
+        if len(link := np.flatnonzero(stands)):
+            choices = chosen.take(rows[link])
+            found = coded_performance(trial.radio, trial.strong, trial.assessment, link, choices)
+            allocation.performance.put(rows[link], found)
+            allocation.is_assessed[rows[link]] = True
     return allocation
 
 
@@ -159,9 +171,9 @@ def _best_of_radios(setup: Setup, adaptation: LinkAdaptation, start: FloatArray)
     best = setup.allocator.decide(adaptation, start)
     for blanking in blanking_radios:
         if len(rows := np.flatnonzero(may_gain_by_blanking(blanking, adaptation.interference))):
-            blanked = setup.allocator.decide(
-                replace(adaptation.of(rows), radio=blanking), start[rows]
-            )
+            to_beat_bps = np.maximum(best.objective[rows], 0)
+            rival = replace(adaptation.of(rows), radio=blanking, to_beat_bps=to_beat_bps)
+            blanked = setup.allocator.decide(rival, start[rows])
             blanked.blanks[:] = True
             best.offer(rows, blanked)
     return best.choices

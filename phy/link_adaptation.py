@@ -4,32 +4,23 @@ It maximises the throughput R·(1 - PER) over the schemes whose PER meets the ta
 net rate. Where none does, it takes the one with the lowest PER.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .abstraction.calibration import WEAK_SUBCARRIER
-from .abstraction.coded.packet_error_rate import (
-    Assessment,
-    Targets,
-    assess,
-    best_subset,
-    target_pers,
-)
+from .abstraction.coded.packet_error_rate import Assessment, Targets, assess, headroom, target_pers
 from .abstraction.interference import Interference
 from .abstraction.result import Choices
 from .abstraction.subcarrier_powers import subcarrier_powers
-from .abstraction.trust import on_islands
 from .abstraction.uncoded.error_rates import uncoded_rates
-from .arrays import BoolArray, FloatArray, IntArray
+from .arrays import FloatArray, IntArray
 from .links import Links
 from .radio import Radio
 from .rates import net_rates_bps
 from .under_mask import limited
 
-# Under a mask: an SNR of 20 dB, and 12 dB under the strongest subcarrier. Set by hand.
-_LEAST_MASKED_SNR = 100.0
-_DEEPEST_CUT = 1 / 16
+# Beyond about this PER, one more subcarrier loses more packets than it adds, whatever the target.
+_BEST_PER = 0.03
 
 
 @dataclass(frozen=True)
@@ -45,6 +36,23 @@ class Decisions(Choices):
 
 
 @dataclass(frozen=True)
+class Trial:
+    """Allocations on the full model."""
+
+    radio: Radio
+    rows: IntArray  # among the links that were first given to link adaptation
+    strong: Links
+    assessment: Assessment
+    target: FloatArray  # [link, scheme]
+    decisions: Decisions
+
+    @property
+    def headroom(self) -> FloatArray:
+        """The further deficit that each scheme [link, scheme] would gainfully bear."""
+        return headroom(self.radio, self.assessment, np.minimum(self.target, _BEST_PER))
+
+
+@dataclass(frozen=True)
 class LinkAdaptation:
     """Judges allocations for an allocator, on links as the transmitter believes them to be."""
 
@@ -52,8 +60,16 @@ class LinkAdaptation:
     targets: Targets
     links: Links
     interference: Interference
-    # The first allocations that were assessed for all links, which most of them end up with.
-    first: list[tuple[FloatArray, Assessment]] = field(default_factory=list, init=False)
+    rows: IntArray  # [link]: as in `Trial`
+    to_beat_bps: FloatArray  # [link]: what another receiver delivers, or 0
+    trials: list[Trial]  # all so far, so that the winners need not be assessed again
+
+    @classmethod
+    def afresh(
+        cls, radio: Radio, targets: Targets, links: Links, interference: Interference
+    ) -> "LinkAdaptation":
+        rows = np.arange(len(links))
+        return cls(radio, targets, links, interference, rows, np.zeros(len(links)), trials=[])
 
     @property
     def rates_bps(self) -> FloatArray:
@@ -62,7 +78,15 @@ class LinkAdaptation:
 
     def of(self, rows: IntArray) -> "LinkAdaptation":
         """The same for some of its links."""
-        return replace(self, links=self.links.take(rows), interference=self.interference.of(rows))
+        if np.array_equal(rows, np.arange(len(self.links))):
+            return self
+        return replace(
+            self,
+            links=self.links.take(rows),
+            interference=self.interference.of(rows),
+            rows=self.rows[rows],
+            to_beat_bps=self.to_beat_bps[rows],
+        )
 
     def undecided(self) -> Decisions:
         """Decisions that any other beats."""
@@ -72,55 +96,30 @@ class LinkAdaptation:
     def best_scheme(self, share: FloatArray) -> Decisions:
         """The scheme with the most throughput within the targets, or else the fewest errors."""
         radio = self.radio
-        share = limited(radio, self.links.masks, share)
         if radio.coded:
-            assessment = self._assess(self.interference, share, subsets=False)
-            return self._pick(share, assessment.per, target_pers(radio, self.targets, assessment))
+            return self.trial(share).decisions.copy()
+        share = limited(radio, self.links.masks, share)
         powers = subcarrier_powers(radio, self.interference, share)
         _, per = uncoded_rates(radio, self.interference.strong, powers, radio.schemes[0].bits)
         return self._pick(share, np.nan_to_num(per, nan=1.0)[:, None], self.targets.per)
 
-    def propose(
-        self, rows: IntArray, share: FloatArray, least_subcarriers: int
-    ) -> tuple[Decisions, BoolArray, FloatArray]:
-        """`best_scheme` for `rows`; the subcarriers that promise the most; and that, in bit/s."""
+    def trial(self, share: FloatArray) -> Trial:
+        """`best_scheme` for a coded system, with what it rests on."""
         radio = self.radio
-        masks = self.links.masks
-        everyone = len(rows) == len(self.links)
-        interference = self.interference if everyone else self.interference.of(rows)
-        share = limited(radio, masks and masks.take(rows), share)
-        if masks:
-            noise_w = self.links.noise_w_per_hz[rows] * radio.grid.spacing_hz
-            share[_too_attenuated(share, self.links.signal_w[rows] / noise_w)] = 0
-        share[on_islands(radio, share > 0)] = 0
-        assessment = self._assess(interference, share, subsets=True)
-        allowed_bps = self.rates_bps * (np.arange(share.shape[1] + 1) >= least_subcarriers)
-        targets = target_pers(radio, self.targets, assessment)
-        keep, promise_bps = best_subset(radio, assessment, targets, allowed_bps)
-        return self._pick(share, assessment.per, targets), keep, promise_bps
-
-    def _assess(self, interference: Interference, share: FloatArray, subsets: bool) -> Assessment:
-        assessment = assess(self.radio, interference, share, subsets)
-        if interference is self.interference and not self.first:
-            self.first.append((share, assessment))
-        return assessment
+        share = limited(radio, self.links.masks, share)
+        assessment = assess(radio, self.interference, share)
+        target = target_pers(radio, self.targets, assessment)
+        decisions = self._pick(share, assessment.per, target)
+        trial = Trial(radio, self.rows, self.interference.strong, assessment, target, decisions)
+        self.trials.append(trial)
+        return trial
 
     def _pick(self, share: FloatArray, per: FloatArray, target: FloatArray | float) -> Decisions:
         rates_bps = self.rates_bps[:, np.count_nonzero(share, axis=1)].T
         objective = np.where(per <= target, rates_bps * (1 - per), -per.round(6))
         return Decisions(
-            share=share.copy(),
+            share=share,
             scheme_index=objective.argmax(axis=1),
             blanks=np.zeros(len(share), bool),
             objective=objective.max(axis=1),
         )
-
-
-def _too_attenuated(share: FloatArray, snr: FloatArray) -> BoolArray:
-    """The subcarriers that a mask has cut too far. `snr` [link] is the whole power's on one.
-
-    On those, a link with SNR to spare would only raise its code rate, where the model is unsure.
-    """
-    cut = share / np.maximum(share.max(axis=1, keepdims=True), 1e-300)
-    is_noisy = share * snr[:, None] < _LEAST_MASKED_SNR
-    return np.asarray((cut < _DEEPEST_CUT) | (cut < WEAK_SUBCARRIER) & is_noisy)

@@ -82,6 +82,11 @@ class Radio:
         is_open = self.receiver.filter == "none" and not self.receiver.watches_samples
         return is_open and self.grid.hard_edged
 
+    @property
+    def filter_follows_allocation(self) -> bool:
+        """Whether it matters that the receive filter narrows with the allocation."""
+        return self.receiver.filter == "allocation" and not self.grid.is_selective
+
     def frame(self, share: FloatArray | None = None) -> Frame:
         """The frame on the subcarriers that have a `share` of the power; by default on all."""
         return self.waveform.frame(self.layout, share)

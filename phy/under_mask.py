@@ -20,7 +20,7 @@ from .air_interface.emissions import Bands
 from .air_interface.masks import Masks, MaskTable
 from .air_interface.numerology import Numerology
 from .arrays import BoolArray, FloatArray, IntArray, distinct_rows
-from .compiling import compiled
+from .compiling import compiled, compiled_in_place
 from .radio import Radio
 from .waveforms import Waveform
 
@@ -44,12 +44,16 @@ def limited(radio: Radio, masks: Masks | None, share: FloatArray) -> FloatArray:
     return share[which]
 
 
+def charged_leakage(bands: Bands, grid: Numerology) -> FloatArray:
+    """c_bk [band, subcarrier] of a shaped spectrum, without regrowth."""
+    leakage = bands.leakage(grid)
+    return np.asarray(leakage * np.where(leakage > _INSIDE, _PILOTS_MARGIN, 1))
+
+
 def _fitted(radio: Radio, bands: Bands, allowed: FloatArray, wanted: FloatArray) -> FloatArray:
     grid = radio.grid
     backoff_db = radio.backoff_db
-    leakage = bands.leakage(radio.grid)
-    if radio.shapes:
-        leakage = leakage * np.where(leakage > _INSIDE, _PILOTS_MARGIN, 1)
+    leakage = charged_leakage(bands, grid) if radio.shapes else bands.leakage(grid)
     share = wanted.copy()
     rows = np.flatnonzero(np.isfinite(allowed).any(axis=1))
     regrowth: FloatArray = np.zeros((len(rows), len(leakage)))
@@ -68,56 +72,75 @@ def _fitted(radio: Radio, bands: Bands, allowed: FloatArray, wanted: FloatArray)
 def _fill(
     wanted: FloatArray, leakage: FloatArray, regrowth: FloatArray, allowed: FloatArray, most: float
 ) -> FloatArray:
-    """Cut the `wanted` shares [link, subcarrier] to s_k ≤ μ_b / c_bk in every band b.
-
-    The power that this frees goes to the uncut subcarriers, up to _ROUNDS times.
-    """
+    """`cut_down` for each link's `wanted` shares [link, subcarrier]."""
     shares = wanted.copy()
-    size = wanted.shape[1]
-    ceiling = np.empty(size)
-    cost = np.empty(size)
+    ones = np.ones(wanted.shape[1])
+    ceiling = np.empty(wanted.shape[1])
+    cost = np.empty(leakage.shape)
     for link in range(len(shares)):
-        share = shares[link]
-        total = wanted[link].sum()
-        ceiling[:] = most
-        for rounds_left in range(_ROUNDS, -1, -1):
-            for band in range(len(leakage)):
-                for k in range(size):
-                    cost[k] = leakage[band, k] + regrowth[link, band]
-                level = _level(share, cost, allowed[link, band])
-                for k in range(size if level < np.inf else 0):
-                    ceiling[k] = min(ceiling[k], level / cost[k])
-                    share[k] = min(share[k], ceiling[k])
-            spare, free = total, 0.0
-            for k in range(size):
-                spare = spare - share[k]
-                free = free + share[k] * (share[k] < ceiling[k])
-            if rounds_left == 0 or spare < 1e-4 or free == 0:
-                break
-            for k in range(size):
-                share[k] = min(share[k] * (1 + spare / free), ceiling[k])
+        for band in range(len(leakage)):
+            for k in range(len(ones)):
+                cost[band, k] = leakage[band, k] + regrowth[link, band]
+        cut_down(shares[link], ones, cost, allowed[link], most, ceiling)
     return shares
 
 
-@compiled
-def _level(share: FloatArray, cost: FloatArray, allowed: float) -> float:
+@compiled_in_place
+def cut_down(
+    share: FloatArray,
+    count: FloatArray,
+    cost: FloatArray,
+    allowed: FloatArray,
+    most: float,
+    ceiling: FloatArray,
+) -> None:
+    """Cut `share` to s_k ≤ μ_b / c_bk in every band b. Each k stands for `count` subcarriers.
+
+    The power that this frees goes to the uncut ones, up to _ROUNDS times. `ceiling` is workspace.
+    """
+    size = len(share)
+    total = 0.0
+    for k in range(size):
+        total += count[k] * share[k]
+        ceiling[k] = most
+    for rounds_left in range(_ROUNDS, -1, -1):
+        for band in range(len(cost)):
+            level = _level(share, count, cost[band], allowed[band])
+            for k in range(size if level < np.inf else 0):
+                ceiling[k] = min(ceiling[k], level / cost[band, k])
+                share[k] = min(share[k], ceiling[k])
+        spare = total
+        free = 0.0
+        for k in range(size):
+            spare = spare - count[k] * share[k]
+            free = free + count[k] * share[k] * (share[k] < ceiling[k])
+        if rounds_left == 0 or spare < 1e-4 or free == 0:
+            break
+        for k in range(size):
+            share[k] = min(share[k] * (1 + spare / free), ceiling[k])
+
+
+@compiled_in_place
+def _level(share: FloatArray, count: FloatArray, cost: FloatArray, allowed: float) -> float:
     """The μ at which Σ min(share·cost, μ) is `allowed`; infinite if the whole sum is no more."""
     whole = 0.0
-    for k in range(len(share)):
-        whole += share[k] * cost[k]
+    for k in range(len(share) if allowed < np.inf else 0):
+        whole += count[k] * share[k] * cost[k]
     if whole <= allowed:
         return np.inf
-    level, before = 0.0, -1
+    level = 0.0
+    before = -1.0
     while True:  # Newton's method, which ends on a sum of straight pieces
-        under, count = 0.0, 0
+        under = 0.0
+        over = 0.0
         for k in range(len(share)):
             leak = share[k] * cost[k]
-            under = under + leak * (leak <= level)
-            count = count + (leak > level)
-        if count in (before, 0):
+            under = under + count[k] * leak * (leak <= level)
+            over = over + count[k] * (leak > level)
+        if over in (before, 0.0):
             return level
-        level = max((allowed - under) / count, level)
-        before = count
+        level = max((allowed - under) / over, level)
+        before = over
 
 
 @dataclass(frozen=True)

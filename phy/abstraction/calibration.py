@@ -58,12 +58,17 @@ TILE_DEFICIT_STEP, TILE_DEFICIT_STEPS = 0.0125, 56  # a span whose jumps add up 
 TILE_STARTS = 3  # places in a symbol at which a packet of SS is taken to begin; a tile has one
 MOST_LOGIT_SIGMA = 3.0  # of a span's deficit under fading
 DEAD_UNDER_DB = 4.0  # under a curve's first point, every packet is lost and every other bit
-HOPELESS_PER = 3.0  # times the target: a subset that is worse at its mean deficit is not tried
-CLEARLY_BETTER = 3e-5  # in deficit, for a subcarrier to pass one nearer the middle
 WEAK_SUBCARRIER = (
     0.25  # of the strongest; under this, its pilots and its deficit are looked at apart
 )
+KNOWN_WEAK = 0.5  # of a link's SINR; a subcarrier with less is not taken to be as clean as the rest
 SOFT_BIT_SCALES = (1.0, 0.7, 0.5, 0.35, 0.24, 0.16)  # the s tried for a mismatched decoder
+
+# Set by hand for `rough_deficit`, which only ranks allocations. Pulses come unevenly, so they cost
+# as much as if there were this many times more of them.
+PULSES_HARM = {"forward": 1.4, "reverse": 3.0}
+MISSED_HARM = 2.0  # added for those that the receiver does not weight down
+SLOW_HARM = 5.0  # a further factor for bursts and Link 16
 
 # Set by hand for the networks of correction.json.
 LEVER_REACH = {  # the most by which each is changed, as a part of itself; for z, in its own units
@@ -110,6 +115,7 @@ WEIGHTING_MARGIN = 0.5
 BLANKING_MARGIN = 0.15
 MOST_MARGIN = 1.0
 JAMMED_MARGIN, MOST_JAMMED_MARGIN = 0.1, 2.5  # the same for the deficit on jammed subcarriers
+EVEN_POWERS = 0.9  # of the strongest; under this, a wide link's weak subcarriers count as jammed
 WIDE_MARGIN = 0.6  # in z, for any link that leaves the 500 kHz channel
 HARMLESS_HIT = 0.03  # of the signal; sources that never hit so hard do not count for these limits
 NOTABLE_DEFICIT = (

@@ -182,7 +182,7 @@ def _at_ratio(table: FloatArray, ratio_db: FloatArray) -> FloatArray:
 
 
 def _by_passband(radio: Radio, share: FloatArray) -> list[tuple[Passband | None, IntArray]]:
-    if radio.receiver.filter != "allocation":
+    if not radio.filter_follows_allocation:
         return [(radio.passband(), np.arange(len(share)))]
     active = share > 0
     span = active.argmax(axis=1) * active.shape[1] + active[:, ::-1].argmax(axis=1)

@@ -116,12 +116,17 @@ def doubts(
     return doubt
 
 
+def has_islands(radio: Radio) -> bool:
+    """Whether a short run of subcarriers can lie so far apart that it is left with few pilots."""
+    return bool(radio.is_wide and radio.shapes and radio.fading)
+
+
 def on_islands(radio: Radio, on: BoolArray) -> BoolArray:
     """Which of the subcarriers that are `on` [link, subcarrier] lie in a short run of their own.
 
     Such a run has too few pilots of its own, which the model of the channel estimate does not see.
     """
-    if not (radio.is_wide and radio.shapes and radio.fading):
+    if not has_islands(radio):
         return np.zeros(on.shape, bool)
     near = on.copy()  # a gap of one or two subcarriers is bridged
     near[:, 1:] |= on[:, :-1]

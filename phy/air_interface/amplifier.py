@@ -20,7 +20,7 @@ import scipy.fft
 from scipy.special import eval_genlaguerre
 
 from ..arrays import ComplexArray, FloatArray
-from ..compiling import compiled
+from ..compiling import compiled, compiled_in_place
 from ..units import from_db
 from .numerology import Numerology
 
@@ -43,6 +43,11 @@ def _series(backoff_db: float) -> tuple[float, FloatArray]:
     n = np.arange(_ORDERS + 1)
     a = eval_genlaguerre(n[:, None], 1, power) @ (weighted - power * np.exp(-power) * step)
     return float(1 + a[0]), (a**2 / (n + 1))[1:] / (1 + a[0]) ** 2
+
+
+def distortion_orders(backoff_db: float) -> FloatArray:
+    """The power of each order of distortion over the wanted signal's."""
+    return _series(backoff_db)[1]
 
 
 def distorted_share(backoff_db: float) -> float:
@@ -70,25 +75,32 @@ def distortion(grid: Numerology, backoff_db: float, power: FloatArray) -> FloatA
     -25
     """
     total = power.sum(axis=1, keepdims=True)
-    lines = np.zeros((len(power), bins(grid)))
+    lines = np.zeros((len(power), bins(grid)), np.float32)
     lines[:, grid.indices] = power / np.maximum(total, 1e-300)
     correlation = scipy.fft.rfft(lines)
-    _distort(correlation.view(float), _series(backoff_db)[1])
+    _distort_each(correlation.view(np.float32), distortion_orders(backoff_db))
     return np.asarray(np.maximum(scipy.fft.irfft(correlation, bins(grid)), 0) * total)
 
 
 @compiled
-def _distort(correlation: FloatArray, powers: FloatArray) -> None:
-    """Turn ρ, as pairs of reals, into Σ powers[n - 1]·ρ·|ρ|^2n, by Horner's rule."""
-    squared = np.empty(correlation.shape[1] // 2)
-    factor = np.empty(correlation.shape[1] // 2)
-    for rho in correlation:
+def _distort_each(correlations: FloatArray, orders: FloatArray) -> None:
+    work = np.empty((2, correlations.shape[1] // 2), np.float32)
+    for each in correlations:
+        distort(each, orders, work)
+
+
+@compiled_in_place
+def distort(rho: FloatArray, orders: FloatArray, work: FloatArray) -> None:
+    """Turn ρ, as pairs of reals, into Σ orders[n - 1]·ρ·|ρ|^2n, by Horner's rule."""
+    squared = work[0]
+    factor = work[1]
+    for lag in range(len(squared)):
+        squared[lag] = rho[2 * lag] ** 2 + rho[2 * lag + 1] ** 2
+        factor[lag] = 0
+    for n in range(len(orders) - 1, -1, -1):
+        power = np.float32(orders[n])
         for lag in range(len(squared)):
-            squared[lag] = rho[2 * lag] ** 2 + rho[2 * lag + 1] ** 2
-            factor[lag] = 0.0
-        for power in powers[::-1]:
-            for lag in range(len(squared)):
-                factor[lag] = (factor[lag] + power) * squared[lag]
-        for lag in range(len(squared)):
-            rho[2 * lag] *= factor[lag]
-            rho[2 * lag + 1] *= factor[lag]
+            factor[lag] = (factor[lag] + power) * squared[lag]
+    for lag in range(len(squared)):
+        rho[2 * lag] *= factor[lag]
+        rho[2 * lag + 1] *= factor[lag]

@@ -45,7 +45,11 @@ class Bands:
         """What an amplifier adds [link, band] to the `power` [link, subcarrier] that it sends."""
         if backoff_db is None:
             return np.zeros((len(power), len(self.offsets_hz)))
-        return np.asarray(distortion(grid, backoff_db, power) @ _within(self, grid))
+        return np.asarray(distortion(grid, backoff_db, power) @ self.within(grid))
+
+    def within(self, grid: Numerology) -> FloatArray:
+        """The part of each bin of `distortion` that lies in each band: [bin, band]."""
+        return _within(self, grid)
 
     def power(self, grid: Numerology, backoff_db: float | None, power: FloatArray) -> FloatArray:
         """All that falls into each band: [link, band]."""
@@ -54,7 +58,6 @@ class Bands:
 
 @lru_cache(maxsize=256)
 def _within(bands: Bands, grid: Numerology) -> FloatArray:
-    """The part of each bin of `distortion` that lies in each band: [bin, band]."""
     frequency_hz = scipy.fft.fftfreq(bins(grid), 1 / (bins(grid) * grid.spacing_hz))
     inside_hz = bands.width_hz / 2 - np.abs(frequency_hz[:, None] - np.array(bands.offsets_hz))
     return np.asarray(np.clip(inside_hz / grid.spacing_hz + 0.5, 0, 1))

@@ -100,6 +100,11 @@ class Numerology(ABC):
         """Whether the receive window jumps at its ends, and so lets in pulses from afar."""
         return True
 
+    @property
+    def is_selective(self) -> bool:
+        """Whether the window shuts out so much that a filter at the next subcarrier adds nothing."""
+        return False
+
     def window(self, time_s: FloatArray) -> FloatArray:
         """The receive window in 1/s, scaled so that it passes noise of N0·Δf."""
         cycles = time_s / self.window_s
@@ -176,6 +181,10 @@ class FbmcNumerology(Numerology):
     @property
     def hard_edged(self) -> bool:
         return self.overlap < 3
+
+    @property
+    def is_selective(self) -> bool:
+        return self.overlap >= 4
 
     @property
     def neighbour_coupling(self) -> float:

@@ -1,26 +1,48 @@
-"""The allocator that maximises delivered bits, by a search on the coded model.
+"""The allocator that maximises delivered bits.
 
-From each of a few starts, it drops the worst subcarriers for as long as that promises more. Under a
-mask the starts have several widths. Only allocations that the full model has assessed are chosen.
+Over the scheme s, the set A of active subcarriers and their shares p_k of the power:
+
+    maximise    R_s(|A|) · (1 - PER)
+    subject to  Σ p_k ≤ 1,  p_k ≤ p_max       the transmitter's power, and the cap on its density
+                Σ p_k·c_bk ≤ A_b              the mask, in each DME channel b
+                PER ≤ the target
+
+The rate R_s grows with |A|, and the PER with the mean deficit (1/|A|)·Σ ℓ_k(p_k). So each scheme
+wants the most subcarriers whose mean deficit it still bears. On a given set, Lagrange's condition
+for the least deficit is
+
+    -ℓ_k'(p_k) = λ + Σ_b μ_b·c_bk
+
+which is mercury/water-filling (Lozano, Tulino and Verdú, IEEE Trans. Inf. Theory 52(7), 2006) with
+a price on leakage. Where a code works, ℓ is close to linear in dB, so p_k is about 1/(λ + Σ μ_b·c_bk):
+equal powers, cut as `under_mask` cuts them. `candidates.Windows` searches those. Where pulses bend
+ℓ_k or single subcarriers are jammed, `candidates.Filled` follows the slopes.
+
+Both work on a rough deficit. The full model confirms each candidate, and how far that was from its
+target corrects the deficit that the scheme is taken to bear. Only confirmed candidates are chosen.
 """
+
+from functools import lru_cache
 
 import numpy as np
 
-from ..abstraction.calibration import LEAST_SUBCARRIERS
-from ..arrays import BoolArray, FloatArray
+from ..abstraction.calibration import LEAST_SUBCARRIERS, SNR_STEP_DB
+from ..abstraction.coded.packet_error_rate import Targets
+from ..abstraction.coded.rough_deficit import Disturbances, each_deficit
+from ..abstraction.interference import split_interference
+from ..abstraction.noise_limited import in_white_noise
+from ..arrays import BoolArray, FloatArray, IntArray
 from ..link_adaptation import Decisions, LinkAdaptation
-from ..under_mask import widths
+from ..radio import Radio
+from ..units import to_db
 from .allocator import WORTHWHILE_GAIN, Allocator, Spectrum, as_shares
+from .candidates import Family, Filled, Near, Windows
+from .headroom import Headroom, Parts
+from .sweeps import Goals
 
-_ROUNDS = 3
-# A second start sets P_k ∝ (1 + min(INR_k, _TILT_UP_TO))^_TILT, between equal power and equal SINR.
-# It is tried where some subcarrier's INR is over _TILT_FROM. Set by hand, as are the others here.
-_TILT = 0.3
-_TILT_FROM = 0.5
-_TILT_UP_TO = 30.0
-_BAND_LIMITS = (30.0, 4.0, 1.0, 0.3)  # further starts drop interference over these times the noise
-# Under a mask, starts are as wide as leaves these SNRs: what the top scheme needs, and 7 dB less.
-_SPAN_SNRS = (50.0, 10.0)
+_MOST_ROUNDS = 12
+_LEAST_CONFIDENCE = -1.5  # standard deviations; a candidate with less headroom is not tried
+_WHITE_SNRS_DB = np.arange(-4.0, 44.0)
 
 
 class BestRate(Allocator):
@@ -28,74 +50,106 @@ class BestRate(Allocator):
     cell_quorums = (1.0, 0.5, 0.0)
 
     def decide(self, adaptation: LinkAdaptation, share: FloatArray) -> "Decisions":
-        best = adaptation.undecided()
-        ceiling_bps = adaptation.rates_bps[-1] * (1 - WORTHWHILE_GAIN)
-        spectrum = Spectrum.at(adaptation.links, adaptation.radio)
-        for start, differs in _starts(adaptation, spectrum):
-            promise_bps = ceiling_bps[np.count_nonzero(start, axis=1)]
-            rows = np.flatnonzero(differs & (promise_bps > best.objective))
-            weight = start[rows]
-            for _ in range(_ROUNDS):
-                if len(rows) == 0:
-                    break
-                share = as_shares(weight)
-                found, keep, promise_bps = adaptation.propose(rows, share, LEAST_SUBCARRIERS)
-                best.offer(rows, found)
-                goes_on = (promise_bps > best.objective[rows]) & (keep != (share > 0)).any(axis=1)
-                rows = rows[goes_on]
-                weight = (share * keep)[goes_on]
-        # Where nothing meets the target, the highest density that is allowed errs least.
-        width = max(int(np.ceil(1 / adaptation.radio.most_share - 1e-9)), LEAST_SUBCARRIERS)
-        if adaptation.radio.max_boost_db and len(rows := np.flatnonzero(best.objective < 0)):
-            inner_first = np.abs(spectrum.frequencies_hz) * spectrum.noise_w[rows] * 1e-9
-            badness = np.where(spectrum.usable[rows], spectrum.interference_w[rows], np.inf)
+        search = _Search(adaptation)
+        for span in _spans(adaptation.radio):
+            search.within(span)
+        search.err_least(share)
+        return search.best
+
+
+def _spans(radio: Radio) -> list[BoolArray]:
+    """All subcarriers, and the 500 kHz channel, within which the model needs less margin."""
+    grid = radio.grid
+    everything = np.ones(grid.size, bool)
+    return [everything] if grid.core.all() else [everything, grid.core]
+
+
+class _Search:
+    def __init__(self, adaptation: LinkAdaptation) -> None:
+        self._adaptation = adaptation
+        self.best = adaptation.undecided()
+        self._floor_bps = adaptation.to_beat_bps.copy()
+        self._headroom = Headroom.unknown(len(adaptation.links), len(adaptation.radio.schemes))
+
+    def within(self, span: BoolArray) -> None:
+        """Search both families on the subcarriers in `span`."""
+        radio = self._adaptation.radio
+        ceiling_bps = self._adaptation.rates_bps[-1, span.sum()] * (1 - WORTHWHILE_GAIN)
+        links = np.flatnonzero(self._floor_bps < ceiling_bps)
+        if len(links) == 0:
+            return
+        some = self._adaptation.of(links)
+        disturbances = Disturbances.on(radio, some.interference, span)
+        windows = Windows(radio, disturbances, some.links.masks, span)
+        borne = _borne_in_white_noise(radio, some.targets, span.tobytes())
+        self._headroom.anchor_in_white_noise(borne)
+        self._climb(windows, links)
+
+        is_uneven = (some.interference.counts > 0) | some.links.steady_w.any(axis=1)
+        rows = np.flatnonzero(is_uneven & (self._floor_bps[links] < ceiling_bps))
+        if len(links := links[rows]):
+            best = self.best.take(links)
+            count = np.clip(best.active_subcarriers, LEAST_SUBCARRIERS, span.sum())
+            near = Near(rows, best.scheme_index, count, self._headroom.factors[links, 1])
+            self._headroom.loosen()
+            self._climb(Filled(windows, near), links)
+
+    def _climb(self, family: Family, links: IntArray) -> None:
+        """Try the family's likeliest candidate on the full model, until none is likely to gain."""
+        rates_bps = self._adaptation.rates_bps
+        most = np.repeat(family.places[:, None], len(rates_bps), axis=1)
+        rows = np.arange(len(links))
+        for _ in range(_MOST_ROUNDS):
+            known = self._headroom.take(links[rows])
+            floor_bps = self._floor_bps[links[rows]] * (1 + WORTHWHILE_GAIN)
+            found = family.best(Goals(rows, known.factors, known.limit, most[rows], floor_bps))
+            confidence = known.confidence(Parts(found.parts[..., 0], found.parts[..., 1:]))
+            confidence[found.count == 0] = -np.inf
+            likely = np.flatnonzero(confidence.max(axis=1) > _LEAST_CONFIDENCE)
+            if len(likely) == 0:
+                break
+            rows = rows[likely]
+            scheme = confidence[likely].argmax(axis=1)
+            start, count, parts = (each[likely, scheme] for each in found)
+
+            at = links[rows]
+            trial = self._adaptation.of(at).trial(family.shares(rows, start, count))
+            self.best.offer(at, trial.decisions)
+            headroom = trial.headroom[np.arange(len(at)), scheme]
+            self._headroom.learn(at, scheme, Parts(parts[:, 0], parts[:, 1:]), headroom)
+            # Neither a candidate that has failed nor one that has passed is found again.
+            has_passed = headroom >= 0
+            most[rows, scheme] = np.where(has_passed, most[rows, scheme], count - 1)
+            reached_bps = np.maximum(rates_bps[scheme, count] * has_passed, self.best.objective[at])
+            self._floor_bps[at] = np.maximum(self._floor_bps[at], reached_bps)
+
+    def err_least(self, flat: FloatArray) -> None:
+        """Where nothing meets the target: all subcarriers, or the few best at the most density."""
+        rows = np.flatnonzero((self.best.objective < 0) & (self._adaptation.to_beat_bps <= 0))
+        if len(rows) == 0:
+            return
+        some = self._adaptation.of(rows)
+        self.best.offer(rows, some.best_scheme(flat[rows]))
+        if some.radio.max_boost_db:
+            spectrum = Spectrum.at(some.links, some.radio)
+            width = max(int(np.ceil(1 / some.radio.most_share - 1e-9)), LEAST_SUBCARRIERS)
+            inner_first = np.abs(spectrum.frequencies_hz) * spectrum.noise_w * 1e-9
+            badness = np.where(spectrum.usable, spectrum.interference_w, np.inf)
             rank = (badness + inner_first).argsort(axis=1).argsort(axis=1)
-            best.offer(rows, adaptation.of(rows).best_scheme(as_shares(1.0 * (rank < width))))
-        return best
+            self.best.offer(rows, some.best_scheme(as_shares(1.0 * (rank < width))))
 
 
-def _starts(adaptation: LinkAdaptation, spectrum: Spectrum) -> list[tuple[FloatArray, BoolArray]]:
-    """Relative powers to search from, each with the links for which it differs from the others."""
-    over_noise = spectrum.interference_w / spectrum.noise_w
-    spans = _spans(adaptation, spectrum)
-    everything = spans[0]
-    starts = list[tuple[FloatArray, BoolArray]]()
-    for n, span in enumerate(spans):
-        differs = np.ones(len(span), bool)
-        for earlier in spans[:n]:
-            differs &= (span != earlier).any(axis=1)
-        starts.append((span * 1.0, differs))
-    tilted = everything * (1 + np.minimum(over_noise, _TILT_UP_TO)) ** _TILT
-    starts.append((tilted, (over_noise * everything).max(axis=1) > _TILT_FROM))
-    # Dropping subcarriers one by one holds the receive filter and the pulses' model fixed. Where
-    # those change with the allocation, the subcarriers under each of _BAND_LIMITS are a start too.
-    radio, links = adaptation.radio, adaptation.links
-    narrows = radio.receiver.filter == "allocation" and radio.grid.orthogonal
-    tried = links.steady_w.any(axis=1) | links.slow.any(axis=1)
-    tried |= narrows or radio.is_wide or radio.layout.bursts or not radio.receiver.weighting
-    wider = everything
-    for limit in _BAND_LIMITS if tried.any() else ():
-        band = everything & (over_noise < limit)
-        differs = (band != wider).any(axis=1) & (band.sum(axis=1) >= LEAST_SUBCARRIERS)
-        starts.append((band * 1.0, differs & tried))
-        wider = band
-    return starts
-
-
-def _spans(adaptation: LinkAdaptation, spectrum: Spectrum) -> list[BoolArray]:
-    """The contiguous spans [link, subcarrier] to start from.
-
-    The search only removes subcarriers, so each width that a mask allows needs its own start.
-    """
-    radio = adaptation.radio
-    masks = adaptation.links.masks
-    spans = [spectrum.usable]
-    if not radio.is_wide:
-        return spans
-    if masks:
-        found = widths(radio, masks.table)
-        snr = (spectrum.signal_w / spectrum.noise_w[:, 0])[:, None] / found.counts
-        snr = snr / found.reduction[masks.index]
-        within = found.counts == spectrum.usable.sum(axis=1, keepdims=True)
-        spans = [found.widest(masks.index, within | (snr >= each)) for each in _SPAN_SNRS] + spans
-    return [*spans, np.broadcast_to(radio.grid.core, spectrum.usable.shape)]
+@lru_cache(maxsize=256)
+def _borne_in_white_noise(radio: Radio, targets: Targets, span_bytes: bytes) -> FloatArray:
+    """The rough deficit [scheme] at which a flat spectrum with nothing but noise meets `targets`."""
+    span = np.frombuffer(span_bytes, bool)
+    count = int(span.sum())
+    links = in_white_noise(radio, np.rint((_WHITE_SNRS_DB + to_db(np.array(count))) / SNR_STEP_DB))
+    adaptation = LinkAdaptation.afresh(radio, targets, links, split_interference([radio], links))
+    headroom = adaptation.trial(np.tile(span / count, (len(links), 1))).headroom
+    disturbances = Disturbances.on(radio, adaptation.interference, span)
+    windows = Windows(radio, disturbances, None, span)
+    nearest = np.abs(headroom).argmin(axis=0)
+    snr_db = disturbances.snr_db[nearest] + to_db(np.array(min(1 / count, radio.most_share)))
+    clean, _ = each_deficit(windows.rough, nearest, windows.layout.modulation, snr_db)
+    return np.maximum(clean + headroom[nearest, np.arange(len(nearest))], 1e-3)

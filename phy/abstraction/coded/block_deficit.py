@@ -24,7 +24,7 @@ from ..interference import Interference
 from ..subcarrier_powers import SubcarrierPowers, subcarrier_powers
 from .fading_statistics import BlockFading, block_fading, deficit_statistics, error_at, when_uneven
 from .laplace_transform import Transforms, transforms
-from .mutual_information import gaussian_deficit, stacked_coefficients
+from .mutual_information import coefficients, gaussian_deficit
 from .weighting import collided_share, missed_share, unweighted_deficit
 
 _FEW_MISSED = 1e-3  # a smaller share of missed pulses is not worked out
@@ -76,26 +76,19 @@ def modulations(radio: Radio) -> tuple[list[int], IntArray]:
     return bits, np.array([bits.index(n) for n in each])
 
 
-def block_deficit(
-    radio: Radio,
-    interference: Interference,
-    share: FloatArray,
-    subsets: bool = False,
-) -> BlockDeficit:
-    """The deficit on the allocations `share` [link, subcarrier], and on any `subsets`."""
+def block_deficit(radio: Radio, interference: Interference, share: FloatArray) -> BlockDeficit:
+    """The deficit on the allocations `share` [link, subcarrier]."""
     links = interference.strong
     bits, _ = modulations(radio)
     active = np.maximum(np.count_nonzero(share, axis=1), 1)
     faded = _with_self_noise(radio, subcarrier_powers(radio, interference, share), active)
     powers = faded.powers
 
-    coefficients = stacked_coefficients(tuple(bits), radio.fading)
-    unboosted = coefficients[:, 0].T
-    headroom = radio.most_share / np.maximum(share.max(axis=1), 1e-9)
-    found = transforms(powers, coefficients, faded.self_noise if subsets else None, headroom)
-    weighted = -found.slope @ unboosted
+    terms = coefficients(tuple(bits), radio.fading).T
+    found = transforms(powers)
+    weighted = -found.slope @ terms
     collided = weighted * collided_share(radio, links, powers)[:, :, None]
-    mean = 1 - found.mean @ unboosted + collided.sum(axis=1)
+    mean = 1 - found.mean @ terms + collided.sum(axis=1)
 
     missed = np.zeros_like(weighted)
     shares = missed_share(radio, links, powers)
@@ -160,7 +153,8 @@ def _with_self_noise(radio: Radio, powers: SubcarrierPowers, active: IntArray) -
     own = dispersion + block.error
     kept = np.maximum(1 - block.error, 1e-3)
     noise_w = powers.noise_w + own[:, None] * powers.signal_w
-    if len(rows := np.flatnonzero(_is_masked(radio, powers))):  # a weak subcarrier has weak pilots
+    if len(rows := np.flatnonzero(_is_masked(radio, powers, calibration.WEAK_SUBCARRIER))):
+        # A weak subcarrier has weak pilots.
         each_w = powers.signal_w[rows]
         each_sinr = each_w / (even_w[rows] + dispersion * each_w)
         further = error_at(radio, each_sinr + 1e-9) - error_at(radio, pilot_sinr[rows, None])
@@ -169,20 +163,20 @@ def _with_self_noise(radio: Radio, powers: SubcarrierPowers, active: IntArray) -
     return Faded(powers, block, sinr=kept / (noise + own), self_noise=own / (noise + own))
 
 
-def _is_masked(radio: Radio, powers: SubcarrierPowers) -> BoolArray:
-    """Whether some subcarriers of a wide link are far weaker than the others, as under a mask."""
+def _is_masked(radio: Radio, powers: SubcarrierPowers, part: float) -> BoolArray:
+    """Whether some subcarriers of a wide link have under this `part` of the strongest's power."""
     signal_w = powers.signal_w
     if not radio.is_wide:
         return np.zeros(len(signal_w), bool)
     weakest_w = signal_w.min(axis=1, where=signal_w > 0, initial=np.inf)
-    return np.asarray(weakest_w < calibration.WEAK_SUBCARRIER * signal_w.max(axis=1))
+    return np.asarray(weakest_w < part * signal_w.max(axis=1))
 
 
 def jammed_deficit(radio: Radio, deficit: BlockDeficit) -> FloatArray:
     """What steady sources and masks add to the best subcarrier's deficit: [link, modulation]."""
     added = np.zeros(deficit.mean.shape)
     powers = deficit.powers
-    uneven = powers.steady_w.any(axis=1) | _is_masked(radio, powers)
+    uneven = powers.steady_w.any(axis=1) | _is_masked(radio, powers, calibration.EVEN_POWERS)
     if len(rows := np.flatnonzero(uneven & powers.signal_w.any(axis=1))):
         sinr = powers.signal_w[rows] / powers.noise_w[rows]
         for m, bits in enumerate(modulations(radio)[0]):

@@ -29,7 +29,7 @@ from .awgn_curves import DEFICITS, rates_by_deficit
 from .block_deficit import BlockDeficit, modulations
 from .correction import shift_at_threshold
 from .laplace_transform import transforms
-from .mutual_information import stacked_coefficients
+from .mutual_information import coefficients
 from .short_blocks import span
 from .weighting import unweighted_deficit
 
@@ -104,9 +104,9 @@ def _harm(radio: Radio, deficit: BlockDeficit, source: SlowSource) -> _Harm:
         strongest_w=powers.strongest_w * gain[..., None],
         rate_per_s=np.where(source.columns, rate_per_s, powers.rate_per_s),
     )
-    coefficients = stacked_coefficients(tuple(bits), radio.fading)
-    found = transforms(on, coefficients)
-    added = (deficit.transforms.mean[rows] - found.mean) @ coefficients[:, 0].T
+    terms = coefficients(tuple(bits), radio.fading).T
+    found = transforms(on)
+    added = (deficit.transforms.mean[rows] - found.mean) @ terms
     if not radio.receiver.weighting:
         extras = (
             unweighted_deficit(
@@ -135,7 +135,7 @@ def _harm(radio: Radio, deficit: BlockDeficit, source: SlowSource) -> _Harm:
     harm.chance[rows] = chance
     harm.deficit[rows] = added[..., None] * x
     if is_link16:
-        slope = found.slope @ coefficients[:, 0].T * source.columns[..., None]
+        slope = found.slope @ terms * source.columns[..., None]
         variance = (slope**2).sum(axis=1) / (rate_per_s * np.outer(packet_s, spans))
         harm.variance[rows] = fitted.variance_scale * variance[..., None] * x
     return harm

@@ -21,7 +21,7 @@ import numpy as np
 
 from ...arrays import FloatArray, IntArray
 from ...compiling import compiled
-from ..calibration import HOPELESS_PER, PULSE_HARM_SPREAD
+from ..calibration import PULSE_HARM_SPREAD
 from .awgn_curves import DEFICITS
 
 _Z = np.arange(-3.6, 5.5, 0.3)
@@ -39,12 +39,6 @@ class Moments(NamedTuple):
 class SchemeTables(NamedTuple):
     rates: FloatArray  # [scheme, (PER, BER), deficit]
     modulation: IntArray  # [scheme]
-
-
-class SubsetDeficits(NamedTuple):
-    active: IntArray  # [link]
-    deficit: FloatArray  # [link, subcarriers kept less 1, modulation]
-    pulse_deficit: FloatArray
 
 
 @compiled
@@ -111,51 +105,3 @@ def block_rates(tables: SchemeTables, moments: Moments) -> FloatArray:
             for n in range(2):
                 mean[link, scheme, n] = _mean_rate(rates[scheme, n], at, chance, nodes)
     return mean
-
-
-@compiled
-def best_subsets(
-    tables: SchemeTables,
-    rate_bps: FloatArray,
-    targets: FloatArray,
-    moments: Moments,
-    subsets: SubsetDeficits,
-) -> tuple[IntArray, FloatArray]:
-    """How many of its best subcarriers each link should keep, and what they would deliver.
-
-    `rate_bps` is [scheme, subcarriers]. The count is 0 where no subset meets its PER in
-    `targets` [link, scheme].
-    """
-    rates, modulation = tables
-    active, subset_deficit, subset_pulse_deficit = subsets
-    counts = np.zeros(len(active), np.int64)
-    delivered_bps = np.zeros(len(active))
-    at = np.empty(len(_Z) + 1)
-    chance = np.empty(len(_Z) + 1)
-    for link, whole in enumerate(active):
-        for scheme in range(len(rates) - 1, -1, -1):
-            m, target = modulation[scheme], targets[link, scheme]
-            deficit = moments.mean[link, m]
-            varying = moments.varying[link, m]
-            variance = moments.variance[link, m]
-            # What the subsets' deficits leave out is taken to shrink with the pulses' part.
-            unmodelled = deficit - subset_deficit[link, whole - 1, m]
-            pulsed = max(subset_pulse_deficit[link, whole - 1, m], 0)
-            for count in range(whole, 0, -1):
-                if rate_bps[scheme, count] <= delivered_bps[link]:
-                    break
-                left = max(subset_pulse_deficit[link, count - 1, m], 0)
-                mean = subset_deficit[link, count - 1, m] + unmodelled * (left + 1e-9) / (
-                    pulsed + 1e-9
-                )
-                if _look_up(rates[scheme, 0], _step(mean)) > HOPELESS_PER * target:
-                    continue
-                scale = max(varying - pulsed + left, 0) / (varying + 1e-12)
-                nodes = _nodes(
-                    mean, varying * scale, variance * scale**2 * count / whole, at, chance
-                )
-                rate = _mean_rate(rates[scheme, 0], at, chance, nodes)
-                if rate <= target and rate_bps[scheme, count] * (1 - rate) > delivered_bps[link]:
-                    counts[link] = count
-                    delivered_bps[link] = rate_bps[scheme, count] * (1 - rate)
-    return counts, delivered_bps

@@ -18,10 +18,11 @@ As a function of v = 1/SINR, the deficit is then fitted as
 
 with fixed decays t_n. Its mean under Poisson pulses needs only the Laplace transform of v.
 
-In the code, *trust* is s, and a *boost* is the rise of the signal when subcarriers are dropped.
+In the code, *trust* is s.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,11 +33,26 @@ from ...channel.fading import Fading, amplitudes
 from ...units import from_db, to_db
 from .. import calibration
 
-TERM_STEP_DB = 2
-TERMS = 32
-FIRST_TERM_DB = -30
-DECAYS = from_db(FIRST_TERM_DB + TERM_STEP_DB * np.arange(TERMS))  # the t above
-BOOST_STEP_DB, BOOSTS = 0.05, 260
+
+class Basis(NamedTuple):
+    """The decays t above, which are evenly spaced in dB."""
+
+    first_db: int
+    step_db: int
+    terms: int
+
+    @property
+    def decays(self) -> FloatArray:
+        return from_db(self.first_db + self.step_db * np.arange(self.terms))
+
+    def fitter(self, noise: FloatArray, ridge: float) -> FloatArray:
+        """From values at each v in `noise` to the coefficients c, which `ridge` keeps tame."""
+        basis = np.exp(-noise[:, None] * self.decays)
+        inverse = np.linalg.pinv(np.vstack([basis, ridge * np.eye(self.terms)]))
+        return np.asarray(inverse[:, : len(basis)].T)
+
+
+BASIS = Basis(first_db=-30, step_db=2, terms=32)
 ASSUMED_DB = np.arange(-44.0, 10.0, 1.0)
 
 _NOISE_DB = np.arange(-50.0, 45.0, 0.5)
@@ -81,18 +97,14 @@ def gaussian_deficit(sinr: FloatArray, bits: int, fading: Fading | None = None) 
 
 @cache
 def _fitter() -> FloatArray:
-    """From values on _NOISE_DB to the coefficients c; a small ridge keeps them tame."""
-    basis = np.exp(-from_db(_NOISE_DB)[:, None] * DECAYS)
-    return np.asarray(np.linalg.pinv(np.vstack([basis, 1e-5 * np.eye(TERMS)]))[:, : len(basis)].T)
+    return BASIS.fitter(from_db(_NOISE_DB), ridge=1e-5)
 
 
 @cache
-def coefficients(bits: int, fading: Fading | None) -> FloatArray:
-    """c [boost, term] where the signal is raised by each multiple of BOOST_STEP_DB."""
-    fine_db = np.arange(-70.0, 50.0, 0.25)
-    deficit = gaussian_deficit(from_db(-fine_db), bits, fading)
-    shifted = np.interp(_NOISE_DB - BOOST_STEP_DB * np.arange(BOOSTS)[:, None], fine_db, deficit)
-    return np.asarray((1 - shifted) @ _fitter())
+def coefficients(bits: tuple[int, ...], fading: Fading | None) -> FloatArray:
+    """c [modulation, term] for each of `bits` a symbol."""
+    sinr = from_db(-_NOISE_DB)
+    return np.array([(1 - gaussian_deficit(sinr, each, fading)) @ _fitter() for each in bits])
 
 
 @cache
@@ -124,9 +136,3 @@ def _unweighted_deficits(bits: int) -> FloatArray:
     return np.asarray(
         np.exp(np.apply_along_axis(lambda row: np.interp(_NOISE_DB, coarse_db, row), -1, coarse))
     )
-
-
-@cache
-def stacked_coefficients(bits: tuple[int, ...], fading: Fading | None) -> FloatArray:
-    """`coefficients` for several modulations: [modulation, boost, term]."""
-    return np.array([coefficients(each, fading) for each in bits])

@@ -25,7 +25,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from ...arrays import BoolArray, FloatArray
+from ...arrays import FloatArray
 from ...radio import Radio
 from .. import calibration
 from ..interference import Interference
@@ -34,7 +34,7 @@ from .awgn_curves import rates_by_deficit
 from .block_deficit import BlockDeficit, block_deficit, jammed_deficit, modulations
 from .bursts import per_among
 from .correction import corrected_per, probit, spread
-from .long_blocks import Moments, SchemeTables, SubsetDeficits, best_subsets, block_rates
+from .long_blocks import Moments, SchemeTables, block_rates
 from .short_blocks import tile_rates
 
 
@@ -53,30 +53,24 @@ class Assessment:
     deficit: BlockDeficit
     per: FloatArray  # [link, scheme]
     ber: FloatArray  # [link, scheme]: after decoding
-    uncorrected_per: FloatArray  # [link, scheme]: that of step 4
 
 
-def assess(
-    radio: Radio,
-    interference: Interference,
-    share: FloatArray,
-    subsets: bool = False,
-) -> Assessment:
+def assess(radio: Radio, interference: Interference, share: FloatArray) -> Assessment:
     """Predict every scheme on the allocations `share` [link, subcarrier]."""
     links = interference.strong
     slow = list(slow_sources(interference.strong))
     if slow:
         off = replace(links, rate_per_s=links.rate_per_s * np.where(links.slow, OFF, 1))
         interference = replace(interference, strong=off)
-    deficit = block_deficit(radio, interference, share, subsets)
+    deficit = block_deficit(radio, interference, share)
     per, ber = uncorrected_rates(radio, deficit)
     corrected = corrected_per(radio, deficit, per)
     # The model says how many bits of a lost packet are wrong.
     ber = np.minimum(corrected * ber / np.maximum(per, 1e-300), 0.5)
     if not slow:
-        return Assessment(deficit, corrected, ber, per)
+        return Assessment(deficit, corrected, ber)
     among = per_among(radio, deficit, corrected, slow)
-    return Assessment(deficit, among, ber + (among - corrected) * calibration.BURST_BER, per)
+    return Assessment(deficit, among, ber + (among - corrected) * calibration.BURST_BER)
 
 
 def uncorrected_rates(radio: Radio, deficit: BlockDeficit) -> tuple[FloatArray, FloatArray]:
@@ -86,11 +80,8 @@ def uncorrected_rates(radio: Radio, deficit: BlockDeficit) -> tuple[FloatArray, 
 
 
 def _long(radio: Radio, deficit: BlockDeficit) -> FloatArray:
-    return block_rates(_tables(radio), _moments(deficit))
-
-
-def _tables(radio: Radio) -> SchemeTables:
-    return SchemeTables(rates_by_deficit(radio.schemes), modulations(radio)[1])
+    tables = SchemeTables(rates_by_deficit(radio.schemes), modulations(radio)[1])
+    return block_rates(tables, _moments(deficit))
 
 
 def _moments(deficit: BlockDeficit) -> Moments:
@@ -134,26 +125,6 @@ def _lowered(per: FloatArray, by_z: FloatArray) -> FloatArray:
     return moved
 
 
-def best_subset(
-    radio: Radio, assessment: Assessment, targets: FloatArray, rates_bps: FloatArray
-) -> tuple[BoolArray, FloatArray]:
-    """The subset of each assessed allocation that promises the most, and that promise in bit/s.
-
-    `targets` are `target_pers`, and `rates_bps` is [scheme, number of active subcarriers]. The
-    promise is -inf where no subset meets the target. Subsets are judged by the formula of
-    `long_blocks`, against a target that is moved by as much as that errs on the whole allocation.
-    """
-    deficit, found = assessment.deficit, assessment.deficit.transforms
-    rough = _long(radio, deficit)[..., 0] if radio.layout.bursts else assessment.uncorrected_per
-    error = np.zeros(rough.shape)
-    sure = ndtr(1 - calibration.HIGHEST_Z)
-    at = np.nonzero((assessment.per > sure) & (assessment.per < 1 - sure))
-    error[at] = probit(assessment.per[at]) - probit(rough[at])
-    active = np.count_nonzero(deficit.powers.signal_w, axis=1)
-    subsets = SubsetDeficits(active, found.subset_deficit, found.subset_pulse_deficit)
-    count, promise_bps = best_subsets(
-        _tables(radio), rates_bps, _lowered(targets, error), _moments(deficit), subsets
-    )
-    keep = np.zeros(found.order.shape, bool)
-    np.put_along_axis(keep, found.order, np.arange(radio.grid.size) < count[:, None], axis=1)
-    return keep, np.where(count > 0, promise_bps, -np.inf)
+def headroom(radio: Radio, assessment: Assessment, target: FloatArray) -> FloatArray:
+    """About how much more mean deficit each scheme [link, scheme] would bear at its `target`."""
+    return np.asarray((probit(target) - probit(assessment.per)) * spread(radio, assessment.deficit))

@@ -92,9 +92,12 @@ def unweighted_deficit(
     fading: Fading | None,
 ) -> tuple[FloatArray, FloatArray]:
     """What trusting the `missed` hits adds to the deficit, and to each source's part in it."""
-    coefficients = mutual_information.stacked_coefficients(tuple(bits), fading)
+    coefficients = mutual_information.coefficients(tuple(bits), fading)
     rate_per_s = powers.rate_per_s * np.maximum(missed, 1e-9)
-    found = transforms(replace(powers, rate_per_s=rate_per_s), coefficients)
+    # The receiver knows which subcarriers are weak or jammed, so only their hits are misjudged.
+    known_w = powers.noise_w * sinr[:, None] * calibration.KNOWN_WEAK * (powers.signal_w > 0)
+    signal_w = np.maximum(powers.signal_w, known_w)
+    found = transforms(replace(powers, signal_w=signal_w, rate_per_s=rate_per_s))
     at = np.interp(
         -to_db(sinr), mutual_information.ASSUMED_DB, np.arange(len(mutual_information.ASSUMED_DB))
     )
@@ -102,7 +105,7 @@ def unweighted_deficit(
     above = (at - lower)[:, None]
     links = np.arange(len(at))
     extra, by_source = [], []
-    for each, weighted in zip(bits, coefficients[:, 0], strict=True):
+    for each, weighted in zip(bits, coefficients, strict=True):
         constant, terms = mutual_information.unweighted_coefficients(each, fading)
         terms = terms[lower] + (terms[lower + 1] - terms[lower]) * above[:, :, None]
         constant = constant[lower] + (constant[lower + 1] - constant[lower]) * above
