@@ -1,17 +1,16 @@
 """Link evaluations a second through the whole loop, on one core.
 
-Each is measured in turn with the same in an earlier commit, by default the first release, and with
+Each is measured in turn with the same in an earlier commit, by default the last release, and with
 bare SimPy events. The last line compares the loop with simulating the waveforms.
 """
 
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
-from measure import best_s, show
+from measure import RELEASE, best_s, earlier, show
 
 # isort: split
 import numpy as np
@@ -21,7 +20,6 @@ from skygap import analysis, sim
 from skygap.phy import Stop, measure
 from skygap.scenarios import load
 
-RELEASE = "a4d6123"
 EASTERN_US = ["KJFK", "KORD", "KATL", "KBOS", "KIAD", "KCLT", "KDTW"]
 FLEET = {
     "systems": ["ss-fbmc", "ss-ofdm", "ldacs"],
@@ -40,7 +38,7 @@ CASES = {
 WIDE = {"systems": ["ss-fbmc-wide"], "flights.0.fleet": 40, "ground.stations": "europe"}
 WIDE |= {"dme.source": ["navdata", "builtin"]}
 MASKED = {"radio.backoff_db": 8, "protection": {"enforce": True, "enabled": False}}
-NEW_CASES = {
+CASES |= {
     "40 flights, wide SS-FBMC among ILS DMEs": ("europe-hour", FLEET | WIDE),
     "The same under masks, with an amplifier": ("europe-hour", FLEET | WIDE | MASKED),
 }
@@ -48,7 +46,7 @@ TIMING = """
 from measure import best_s
 from skygap import scenarios, sim
 loaded = scenarios.load(*{case!r})
-print(loaded.log_rows / best_s(lambda: sim.run(loaded), repeats=1))
+print(loaded.log_rows / best_s(lambda: sim.run(loaded), repeats=2))
 """
 
 
@@ -85,14 +83,14 @@ def waveform_s(result: sim.Result) -> float:
 
 
 if __name__ == "__main__":
-    commit, root = (sys.argv[1:] or [RELEASE])[0], Path(__file__).parents[1]
-    archive = subprocess.check_output(["git", "archive", "--prefix=skygap/", commit], cwd=root)
-    with tempfile.TemporaryDirectory() as earlier:
-        subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
-        for name, case in (CASES | NEW_CASES).items():
-            then, now = links_per_s(case, earlier) if name in CASES else None, links_per_s(case)
-            beside = f"{now / then:.2f} times {commit}'s {then:,.0f}; " if then else ""
-            show(name, f"{now:,.0f} links/s", f"{beside}SimPy alone {bare_events():,.0f} events/s")
+    commit = (sys.argv[1:] or [RELEASE])[0]
+    with earlier(commit) as folder:
+        for name, case in CASES.items():
+            then, now = links_per_s(case, folder), links_per_s(case)
+            beside = f"{now / then:.2f} times {commit}'s {then:,.0f}"
+            show(
+                name, f"{now:,.0f} links/s", f"{beside}; SimPy alone {bare_events():,.0f} events/s"
+            )
     flight = load("frankfurt-rome")
     ratio = waveform_s(sim.run(flight)) / best_s(lambda: sim.run(flight), repeats=1)
     show("One flight, against the same as waveforms", f"{ratio:,.0f} times as fast")

@@ -7,7 +7,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from measure import best_s, show, skygap
+from measure import beside_earlier, best_s, earlier, show, skygap
 
 # isort: split
 import numpy as np
@@ -70,6 +70,11 @@ with tempfile.TemporaryDirectory() as name:
     plain_s, hilly_s = (skygap(*command, *more)[0] for more in ((), ("--set", f"terrain={folder}")))
     beside = f"{hilly_s:.1f} s against {plain_s:.1f} s"
     show("The airliner's whole command, with terrain", f"{hilly_s / plain_s:.2f} times", beside)
+    with earlier() as release:
+        took_s, _, beside = beside_earlier(
+            release, *command, "--set", f"terrain={folder}", repeats=2
+        )
+    show("The same, with warm caches", f"{took_s:.1f} s", beside)
     flight = {"route": ACROSS, "cruise_ft": 12_000}
     Path(name, "all.json").write_text(
         json.dumps({"flights": [flight], "step_s": 10, "terrain": "dem"})

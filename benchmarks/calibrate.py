@@ -41,6 +41,7 @@ WIDE_STAGES = {  # of WIDE_KINDS
     5: {"forward": (420, 180), "reverse": (360, 120)},
     6: {"forward": (0, 0, 300), "reverse": (0, 0, 60)},
     7: {"forward": (300, 0, 420), "reverse": (0, 0, 180)},
+    8: {"forward": (0, 0, 0, 300)},
 }
 WIDE_DECAY = 0.03
 DECAYS = {"forward": 0.012, "reverse": 0.012, "uncoded": 0.01}  # of the weights; cross-validated

@@ -103,13 +103,14 @@ def _measure(choice: Choice, link: Link, rng: np.random.Generator, as_it_is: boo
 
 
 def flown_link(
-    seed: list[int], direction: str, wide: bool = False, masked: bool = False
+    seed: list[int], direction: str, wide: bool = False, masked: bool = False, crowded: bool = False
 ) -> tuple[Choice, Link]:
     """A link of a calibration flight with what its system chose, at times a scheme faster."""
     rng = np.random.default_rng(seed)
-    outcomes = _flown(
-        seed[1], 2 * (seed[-1] // 30) + 1 if masked else seed[-1] // 60, direction, wide
-    )
+    flights = 2 * (seed[-1] // 30) + 1 if masked else seed[-1] // 60
+    if crowded:  # in Europe, which is the first of AIRPORTS
+        flights = 3 * (seed[-1] // 30)
+    outcomes = _flown(seed[1], flights, direction, wide)
     outcome = outcomes[rng.integers(len(outcomes))]
     links, predicted = outcome.reception.links, outcome.prediction
     # Rare phases, and links that are close to their target, are drawn more often.
@@ -120,6 +121,10 @@ def flown_link(
     if masked:
         weakest = predicted.share.min(axis=1, where=predicted.share > 0, initial=1)
         chance *= 0.002 + (4 * weakest < predicted.share.max(axis=1))
+    if crowded:
+        audible = links.peak_w > 0.1 * links.signal_w[:, None]
+        near = np.abs(links.of_each_source(lambda pulse: pulse.offset_hz)) < 1e6
+        chance *= (1 + (links.rate_per_s * audible * near).sum(axis=1) / 2700) ** 6
     row = rng.choice(len(links), p=chance / chance.sum())
     choice = predicted.choice(outcome.system, links, row)
     schemes = choice.system.schemes
@@ -196,4 +201,5 @@ WIDE_KINDS = {
     "flown-wide": partial(flown_link, wide=True),
     "varied-wide": varied_wide_link,
     "masked": partial(flown_link, wide=True, masked=True),
+    "crowded": partial(flown_link, wide=True, crowded=True),
 }

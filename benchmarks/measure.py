@@ -5,13 +5,28 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TypeVar
 
 # Set before NumPy loads: every figure is for one core.
 for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ[_name] = "1"
+
+
+RELEASE = "73b8113"  # that figures are set beside
+
+
+@contextmanager
+def earlier(commit: str = RELEASE) -> Iterator[str]:
+    """A folder for PYTHONPATH, in which `skygap` is as it was at `commit`."""
+    command = ["git", "archive", "--prefix=skygap/", commit]
+    archive = subprocess.check_output(command, cwd=Path(__file__).parents[1])
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield folder
 
 
 def best_s(work: Callable[[], object], repeats: int = 3) -> float:
@@ -55,6 +70,15 @@ def process(*arguments: object, **environment: str) -> tuple[float, float]:
 def skygap(*arguments: object, **environment: str) -> tuple[float, float]:
     """Seconds and peak megabytes of one `skygap` command."""
     return process("-m", "skygap.cli", *arguments, **environment)
+
+
+def beside_earlier(folder: str, *arguments: object, repeats: int = 3) -> tuple[float, float, str]:
+    """`skygap` in turn with the `earlier` one in `folder`, warm, and words for their ratio."""
+    times = [
+        (skygap(*arguments), skygap(*arguments, PYTHONPATH=folder)) for _ in range(1 + repeats)
+    ]
+    (now_s, now_mb), (then_s, _) = (min(each) for each in zip(*times[1:], strict=True))
+    return now_s, now_mb, f"{then_s / now_s:.2f} times as fast as {RELEASE}'s {then_s:.1f} s"
 
 
 def show(what: str, figure: str, beside: str = "") -> None:

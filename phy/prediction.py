@@ -24,8 +24,10 @@ from .choice import Choice, checked_share, on_own_grids
 from .links import Link, Links
 from .resolved import ResolvedSystem, Setup
 from .system import System
+from .units import from_db, to_db
 
 _SHAPED_RATIO = 10**0.1  # powers within 1 dB of each other count as a flat spectrum
+_QUIET_STEP_DB = 0.5
 
 
 @dataclass(frozen=True)
@@ -130,11 +132,19 @@ def _described(
     shaped = share.max(axis=1) >= _SHAPED_RATIO * share.min(axis=1)
     shaped &= disturbance_w.max(axis=1) >= notable_w
     if len(rows := np.flatnonzero(shaped)):
-        undisturbed = Knowledge.exact(links.take(rows).without_pulses())
-        quiet = allocate_in_phase(setup, undisturbed, tabulate)
+        quiet = allocate_in_phase(setup, Knowledge.exact(_undisturbed(links.take(rows))), tabulate)
         is_narrower = np.count_nonzero(share[rows], axis=1) < quiet.active_subcarriers
         shaped[rows] = is_narrower | (_tilt(share[rows]) >= _SHAPED_RATIO * _tilt(quiet.share))
     return shannon_bps, shaped
+
+
+def _undisturbed(links: Links) -> Links:
+    """With no interference. Under masks no table serves, so rounding makes many of them alike."""
+    quiet = links.without_pulses()
+    if links.masks is None:
+        return quiet
+    snr_db = to_db(quiet.signal_w / quiet.noise_w_per_hz)
+    return replace(quiet, signal_w=quiet.signal_w / from_db(snr_db % _QUIET_STEP_DB))
 
 
 def _tilt(share: FloatArray) -> FloatArray:

@@ -10,7 +10,7 @@ The residue is brief, so it weighs on a symbol as the receive window's power doe
 """
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import scipy.fft
@@ -37,8 +37,8 @@ class Residue:
     """For each of RATIOS_DB, per watt of signal and noise. Energy densities are in s²."""
 
     cut_s: FloatArray  # [ratio]: how long the blanker is shut
-    total_s2: FloatArray  # [ratio, frequency or subcarrier]: all that differs from a clean signal
-    hole_s2: FloatArray  # [ratio, frequency or subcarrier]: the part that is missing signal
+    total_s2: FloatArray  # [ratio, subcarrier]: all that differs from a clean signal
+    hole_s2: FloatArray  # [ratio, subcarrier]: the part that is missing signal
 
     @property
     def linear_up_to_db(self) -> float:
@@ -46,8 +46,9 @@ class Residue:
         return float(RATIOS_DB[touched.argmax()]) if touched.any() else np.inf
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)
 def _simulate(pulse: Pulse, threshold_db: float, clip: bool, span_hz: float) -> Residue:
+    """With autocorrelations in place of the spectra, as pairs of reals: they are far shorter."""
     rng = np.random.default_rng(0)
     frequency_hz = scipy.fft.fftfreq(_SAMPLES, 1 / CONVERTER_HZ)
     in_band = np.abs(frequency_hz) < span_hz / 2
@@ -69,16 +70,14 @@ def _simulate(pulse: Pulse, threshold_db: float, clip: bool, span_hz: float) -> 
     gain = blanker_gain(clean + pulses, 1.0, threshold_db, clip)
     hole = (1 - gain) * clean
 
-    def density_s2(samples: np.ndarray) -> FloatArray:
-        size = scipy.fft.next_fast_len(2 * samples.shape[-1])
-        lags = scipy.fft.ifft(
-            np.mean(np.abs(scipy.fft.fft(samples, size)) ** 2, axis=1, dtype=float)
-        )
-        padded = np.insert(lags, [size // 2] * (_FREQUENCIES - size), 0, axis=1)
-        return np.asarray(np.maximum(scipy.fft.fft(padded).real, 0) / CONVERTER_HZ**2)
+    def correlation(samples: np.ndarray) -> FloatArray:
+        lags = samples.shape[-1]
+        spectra = scipy.fft.fft(samples, scipy.fft.next_fast_len(2 * lags))
+        power = np.mean(np.abs(spectra) ** 2, axis=1, dtype=float)
+        return np.ascontiguousarray(scipy.fft.ifft(power)[:, :lags]).view(float)
 
     cut_s = (1 - gain).sum(axis=2).mean(axis=1) / CONVERTER_HZ
-    return Residue(cut_s, density_s2(gain * pulses - hole), density_s2(hole))
+    return Residue(cut_s, correlation(gain * pulses - hole), correlation(hole))
 
 
 @lru_cache(maxsize=512)
@@ -94,10 +93,20 @@ def residue(
 
     The signal that it falls into is flat over `span_hz`.
     """
-    spectra = _simulate(replace(pulse, terminal=0), threshold_db, clip, span_hz)
+    left = _simulate(replace(pulse, terminal=0), threshold_db, clip, span_hz)
+    by_lag = _seen_by_lag(grid, passband)[:, : left.total_s2.shape[1]].T
+    total_s2 = np.maximum(left.total_s2 @ by_lag, 0)
+    return Residue(left.cut_s, total_s2, np.maximum(left.hole_s2 @ by_lag, 0))
+
+
+@lru_cache(maxsize=64)
+def _seen_by_lag(grid: Numerology, passband: Passband | None) -> FloatArray:
+    """From an autocorrelation to the energy density on each subcarrier, by Parseval's theorem."""
     frequency_hz = scipy.fft.fftfreq(_FREQUENCIES, 1 / CONVERTER_HZ)
     seen = _window_powers(grid) * (passband.gain(frequency_hz) ** 2 if passband else 1)
-    return Residue(spectra.cut_s, spectra.total_s2 @ seen.T, spectra.hole_s2 @ seen.T)
+    weights = scipy.fft.rfft(seen)[:, :_SAMPLES].conj() / CONVERTER_HZ**2
+    weights[:, 1:] *= 2  # for the negative lags
+    return np.asarray(weights.view(float))
 
 
 @stored
@@ -115,8 +124,8 @@ def blanked_response(grid: Numerology, spacing_s: float) -> PulseResponse:
     time_s = (np.arange(periods * steps) / steps - periods / 2) * grid.symbol_s
     within_s = (np.array([[-0.5], [0.5]]) * spacing_s + _ACROSS_A_CUT_S).ravel()
     power = np.mean(grid.window(time_s[:, None] + within_s) ** 2, axis=1)
-    alike = np.broadcast_to(power.reshape(periods, steps, 1), (periods, steps, grid.size))
-    return as_blanked(summarise(grid, alike))
+    shape = periods, steps, grid.size
+    return as_blanked(summarise(grid, partial(np.broadcast_to, power.reshape(-1, steps, 1), shape)))
 
 
 @lru_cache(maxsize=8)

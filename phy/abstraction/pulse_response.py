@@ -9,9 +9,10 @@ The response depends on the receiver and on the pulse's shape and offset, not on
 is worked out once and then only shifted in level.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,13 @@ BIN_DB = 0.5
 BINS = 200  # hits more than 100 dB under a subcarrier's strongest are dropped
 
 
+class Arrivals(NamedTuple):
+    """Which cells are hit together, for some arrival times within one symbol period."""
+
+    span_s: FloatArray  # [arrival]: the time that each stands for
+    pattern: IntArray  # [arrival, slot, subcarrier]: the bin of each hit, or BINS for none
+
+
 @dataclass(frozen=True, eq=False)
 class PulseResponse:
     """The hits of one kind of pulse. Bin b holds those b·BIN_DB under the strongest."""
@@ -32,9 +40,7 @@ class PulseResponse:
     strongest: FloatArray  # [subcarrier]: the largest hit, per watt of peak power
     mean_s: FloatArray  # [subcarrier]: times peak power and rate, the mean power
     dwell_s: FloatArray  # [subcarrier, bin]: the span of arrival times that hits so hard
-    # Which cells are hit together, for some arrival times within one symbol period:
-    arrival_s: FloatArray  # [arrival]: the span of time that each stands for
-    pattern: IntArray  # [arrival, slot, subcarrier]: the bin of each hit, or BINS for none
+    arrivals: Callable[[], Arrivals]  # which only short packets need
     noise_like: bool = False  # a hit is Gaussian with this mean power, not of steady amplitude
     blanked: bool = False  # it is a gap, or what a blanker leaves
     known: bool = False  # the receiver knows when it comes, with no matched filter
@@ -55,8 +61,8 @@ def pulse_response(grid: Numerology, pulse: Pulse, passband: Passband | None) ->
     if pulse.terminal:
         return pulse_response(grid, replace(pulse, terminal=0), passband)
     if pulse.is_gap:
-        return as_blanked(summarise(grid, _gap_power(grid, pulse.width_s)))
-    response = summarise(grid, hit_power(grid, pulse, passband))
+        return as_blanked(summarise(grid, partial(_gap_power, grid, pulse.width_s)))
+    response = summarise(grid, partial(hit_power, grid, pulse, passband))
     return replace(response, noise_like=pulse.chips_per_s > 0, known=pulse.is_burst)
 
 
@@ -80,12 +86,12 @@ def _gap_power(grid: Numerology, duration_s: float) -> FloatArray:
     return np.broadcast_to(power, (periods, steps, grid.size))
 
 
-def summarise(grid: Numerology, power: FloatArray) -> PulseResponse:
-    """Reduce the result of `hit_power` to what the error models need."""
+def summarise(grid: Numerology, hits: Callable[[], FloatArray]) -> PulseResponse:
+    """Reduce `hits`, which works as `hit_power` does, to what the error models need."""
+    power = hits()
     _, steps, size = power.shape
     step_s = grid.symbol_s / steps
-    strongest = np.maximum(power.max(axis=(0, 1)), 1e-60)
-    depth = np.minimum(-10 / BIN_DB * np.log10(np.maximum(power / strongest, 1e-30)), BINS)
+    strongest, depth = _depths(power)
 
     # A hit between two bins is shared between them.
     upper = depth.astype(np.int64)
@@ -95,14 +101,25 @@ def summarise(grid: Numerology, power: FloatArray) -> PulseResponse:
     count = np.bincount(cell, 1 - beyond, cells) + np.bincount(cell + 1, beyond, cells)
     dwell_s = count.reshape(size, -1)[:, :BINS] * step_s
 
+    arrivals = cache(lambda: _arrivals(grid, hits()))
+    return PulseResponse(strongest, power.sum(axis=(0, 1)) * step_s, dwell_s, arrivals)
+
+
+def _depths(power: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each subcarrier's strongest hit, and how many bins each hit lies under that."""
+    strongest = np.maximum(power.max(axis=(0, 1)), 1e-60)
+    depth = -10 / BIN_DB * np.log10(np.maximum(power / strongest, 1e-30))
+    return strongest, np.minimum(depth, BINS)
+
+
+def _arrivals(grid: Numerology, power: FloatArray) -> Arrivals:
+    _, steps, size = power.shape
+    _, depth = _depths(power)
     chosen, width = _typical_arrivals(depth, 24 if grid.hard_edged else 4)
     # A later slot sees the same pulse earlier.
     by_slot = np.rint(depth).astype(np.uint8).reshape(-1, size)
     times = chosen[:, None] + np.arange(0, len(by_slot), steps // grid.slots)[::-1]
-    pattern = by_slot[times % len(by_slot)]
-    return PulseResponse(
-        strongest, power.sum(axis=(0, 1)) * step_s, dwell_s, width * step_s, pattern
-    )
+    return Arrivals(width * (grid.symbol_s / steps), by_slot[times % len(by_slot)])
 
 
 def _typical_arrivals(depth: FloatArray, count: int) -> tuple[IntArray, IntArray]:
@@ -121,11 +138,13 @@ def stacked_means_s(responses: Sequence[PulseResponse], size: int) -> FloatArray
 
 
 def stacked_patterns(responses: Sequence[PulseResponse], size: int) -> tuple[FloatArray, IntArray]:
-    """`arrival_s` and `pattern` of several responses, padded to one shape."""
-    shape = np.max([(1, 1, size), *(each.pattern.shape for each in responses)], axis=0)
-    arrival_s = np.zeros((len(responses), shape[0]))
+    """The `Arrivals` of several responses, padded to one shape."""
+    arrivals = [each.arrivals() for each in responses]
+    shape = np.max([(1, 1, size), *(each.pattern.shape for each in arrivals)], axis=0)
+    span_s = np.zeros((len(responses), shape[0]))
     pattern = np.full((len(responses), *shape), BINS, np.uint8)
-    for n, each in enumerate(responses):
-        arrivals, slots, _ = each.pattern.shape
-        arrival_s[n, :arrivals], pattern[n, :arrivals, :slots] = each.arrival_s, each.pattern
-    return arrival_s, pattern
+    for n, each in enumerate(arrivals):
+        count, slots, _ = each.pattern.shape
+        span_s[n, :count] = each.span_s
+        pattern[n, :count, :slots] = each.pattern
+    return span_s, pattern

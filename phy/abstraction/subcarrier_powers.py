@@ -21,6 +21,7 @@ from ..air_interface.amplifier import distortion
 from ..arrays import BoolArray, FloatArray, IntArray, distinct_rows
 from ..channel.pulses import Pulse
 from ..columns import Columns
+from ..compiling import compiled
 from ..links import Links
 from ..radio import Radio
 from ..rates import data_power_share
@@ -85,8 +86,8 @@ def subcarrier_powers(
     thermal_w = links.noise_w_per_hz[:, None] * grid.spacing_hz
     signal_w = np.empty_like(sent_w)
     noise_w = interference.faint_w.copy()
-    steady_w = np.zeros_like(sent_w)
-    carrier_w = np.zeros_like(sent_w)
+    steady_w = np.zeros(share.shape)
+    carrier_w = np.zeros(share.shape)
     index = np.zeros_like(links.pulse_index)
     kinds: dict[_Filtered, int] = {}
 
@@ -109,7 +110,7 @@ def subcarrier_powers(
     noise_w += steady_w
     if radio.backoff_db is not None:
         first, which = distinct_rows(share)
-        distorted = distortion(grid, radio.backoff_db, share[first])[:, grid.indices]
+        distorted = distortion(grid, radio.backoff_db, share[first], grid.indices)
         noise_w += distorted[which] * links.signal_w[:, None]
 
     responses = tuple(pulse_response(grid, pulse, passband) for pulse, passband in kinds)
@@ -126,10 +127,22 @@ def subcarrier_powers(
         carrier_w=carrier_w,
         responses=responses,
         response_index=index,
-        strongest_w=level_w[:, :, None] * strongest[index],
+        strongest_w=_scaled(strongest, index, level_w),
         rate_per_s=links.rate_per_s,
     )
     return _blank(radio, links, linear, list(kinds)) if radio.receiver.blanks else linear
+
+
+@compiled
+def _scaled(strongest: FloatArray, index: IntArray, level_w: FloatArray) -> FloatArray:
+    """`level_w[..., None] * strongest[index]`, in one pass."""
+    links, sources = index.shape
+    scaled_w = np.empty((links, sources, strongest.shape[1]))
+    for link in range(links):
+        for s in range(sources):
+            for k in range(strongest.shape[1]):
+                scaled_w[link, s, k] = level_w[link, s] * strongest[index[link, s], k]
+    return scaled_w
 
 
 def _blank(
@@ -181,9 +194,9 @@ def _at_ratio(table: FloatArray, ratio_db: FloatArray) -> FloatArray:
     return np.asarray(table[lower] + ((table[lower + 1] - table[lower]).T * (at - lower)).T)
 
 
-def _by_passband(radio: Radio, share: FloatArray) -> list[tuple[Passband | None, IntArray]]:
+def _by_passband(radio: Radio, share: FloatArray) -> list[tuple[Passband | None, IntArray | slice]]:
     if not radio.filter_follows_allocation:
-        return [(radio.passband(), np.arange(len(share)))]
+        return [(radio.passband(), slice(None))]
     active = share > 0
     span = active.argmax(axis=1) * active.shape[1] + active[:, ::-1].argmax(axis=1)
     order = np.argsort(span, kind="stable")

@@ -19,7 +19,7 @@ import numpy as np
 import scipy.fft
 from scipy.special import eval_genlaguerre
 
-from ..arrays import ComplexArray, FloatArray
+from ..arrays import ComplexArray, FloatArray, IntArray
 from ..compiling import compiled, compiled_in_place
 from ..units import from_db
 from .numerology import Numerology
@@ -27,6 +27,7 @@ from .numerology import Numerology
 SMOOTHNESS = 3  # p. Assumed.
 
 _ORDERS = 24
+_ALL = slice(None)
 _SPAN_HZ = 7.5e6  # of the FFT; what folds back into ±2.9 MHz is under -110 dBc
 
 
@@ -66,7 +67,9 @@ def bins(grid: Numerology) -> int:
     return int(scipy.fft.next_fast_len(round(_SPAN_HZ / grid.spacing_hz), real=True))
 
 
-def distortion(grid: Numerology, backoff_db: float, power: FloatArray) -> FloatArray:
+def distortion(
+    grid: Numerology, backoff_db: float, power: FloatArray, at: IntArray | slice = _ALL
+) -> FloatArray:
     """The distortion's power [link, bin], where the subcarriers have `power` [link, subcarrier].
 
     >>> from ..waveforms.ldacs import LDACS
@@ -74,12 +77,20 @@ def distortion(grid: Numerology, backoff_db: float, power: FloatArray) -> FloatA
     >>> round(float(10 * np.log10(total)))
     -25
     """
-    total = power.sum(axis=1, keepdims=True)
+    spectrum = scipy.fft.irfft(distorted_correlation(grid, backoff_db, power), bins(grid))
+    return np.asarray(np.maximum(spectrum[:, at], 0) * power.sum(axis=1, keepdims=True))
+
+
+def distorted_correlation(grid: Numerology, backoff_db: float, power: FloatArray) -> ComplexArray:
+    """The distortion's autocorrelation [link, lag], for a whole power of 1.
+
+    Single precision is enough: its errors lie 70 dB under the distortion's own peak.
+    """
     lines = np.zeros((len(power), bins(grid)), np.float32)
-    lines[:, grid.indices] = power / np.maximum(total, 1e-300)
+    lines[:, grid.indices] = power / np.maximum(power.sum(axis=1, keepdims=True), 1e-300)
     correlation = scipy.fft.rfft(lines)
     _distort_each(correlation.view(np.float32), distortion_orders(backoff_db))
-    return np.asarray(np.maximum(scipy.fft.irfft(correlation, bins(grid)), 0) * total)
+    return np.asarray(correlation)
 
 
 @compiled

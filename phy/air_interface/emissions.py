@@ -8,7 +8,7 @@ import scipy.fft
 
 from ..arrays import FloatArray
 from ..caching import stored
-from .amplifier import bins, distortion
+from .amplifier import bins, distorted_correlation
 from .numerology import CHANNEL_WIDTH_HZ, Numerology
 
 
@@ -45,11 +45,13 @@ class Bands:
         """What an amplifier adds [link, band] to the `power` [link, subcarrier] that it sends."""
         if backoff_db is None:
             return np.zeros((len(power), len(self.offsets_hz)))
-        return np.asarray(distortion(grid, backoff_db, power) @ self.within(grid))
+        correlation = distorted_correlation(grid, backoff_db, power).view(np.float32)
+        part = np.maximum(correlation @ self.by_lag(grid).T, 0)
+        return np.asarray(part * power.sum(axis=1, keepdims=True))
 
-    def within(self, grid: Numerology) -> FloatArray:
-        """The part of each bin of `distortion` that lies in each band: [bin, band]."""
-        return _within(self, grid)
+    def by_lag(self, grid: Numerology) -> FloatArray:
+        """From an autocorrelation, as pairs of reals, to the power in each band: [band, 2·lag]."""
+        return _by_lag(self, grid)
 
     def power(self, grid: Numerology, backoff_db: float | None, power: FloatArray) -> FloatArray:
         """All that falls into each band: [link, band]."""
@@ -57,7 +59,11 @@ class Bands:
 
 
 @lru_cache(maxsize=256)
-def _within(bands: Bands, grid: Numerology) -> FloatArray:
-    frequency_hz = scipy.fft.fftfreq(bins(grid), 1 / (bins(grid) * grid.spacing_hz))
-    inside_hz = bands.width_hz / 2 - np.abs(frequency_hz[:, None] - np.array(bands.offsets_hz))
-    return np.asarray(np.clip(inside_hz / grid.spacing_hz + 0.5, 0, 1))
+def _by_lag(bands: Bands, grid: Numerology) -> FloatArray:
+    """By Parseval's theorem, the transform of the part of each bin that lies in each band."""
+    size = bins(grid)
+    frequency_hz = scipy.fft.fftfreq(size, 1 / (size * grid.spacing_hz))
+    inside_hz = bands.width_hz / 2 - np.abs(frequency_hz - np.array(bands.offsets_hz)[:, None])
+    weights = scipy.fft.rfft(np.clip(inside_hz / grid.spacing_hz + 0.5, 0, 1)) / size
+    weights[:, 1 : (size + 1) // 2] *= 2  # for the negative lags
+    return np.asarray(weights.view(float))

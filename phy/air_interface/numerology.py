@@ -62,12 +62,12 @@ class Numerology(ABC):
         """The usable subcarriers, counted from DC."""
         return np.setdiff1d(np.arange(-self.edge, self.edge + 1), self.empty)
 
-    @property
+    @cached_property
     def core(self) -> BoolArray:
         """Which of them lie within the 500 kHz channel."""
         return np.abs(self.frequencies_hz) + self.spacing_hz / 2 <= CHANNEL_WIDTH_HZ / 2
 
-    @property
+    @cached_property
     def frequencies_hz(self) -> FloatArray:
         return self.indices * self.spacing_hz
 
@@ -102,7 +102,7 @@ class Numerology(ABC):
 
     @property
     def is_selective(self) -> bool:
-        """Whether the window shuts out so much that a filter at the next subcarrier adds nothing."""
+        """Whether the window shuts out so much that a filter at the edges adds nothing."""
         return False
 
     def window(self, time_s: FloatArray) -> FloatArray:

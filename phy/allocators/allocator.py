@@ -50,7 +50,7 @@ class Spectrum:
             partial(steady_response, grid, passband=radio.widest_passband)
         )
         return cls(
-            frequencies_hz=grid.frequencies_hz,
+            frequencies_hz=grid.frequencies_hz.copy(),
             signal_w=links.signal_w.copy(),
             interference_w=pulses_w + steady_w,
             noise_w=np.repeat(links.noise_w_per_hz[:, None] * grid.spacing_hz, grid.size, axis=1),

@@ -14,9 +14,9 @@ for the least deficit is
     -ℓ_k'(p_k) = λ + Σ_b μ_b·c_bk
 
 which is mercury/water-filling (Lozano, Tulino and Verdú, IEEE Trans. Inf. Theory 52(7), 2006) with
-a price on leakage. Where a code works, ℓ is close to linear in dB, so p_k is about 1/(λ + Σ μ_b·c_bk):
-equal powers, cut as `under_mask` cuts them. `candidates.Windows` searches those. Where pulses bend
-ℓ_k or single subcarriers are jammed, `candidates.Filled` follows the slopes.
+a price on leakage. Where a code works, ℓ is close to linear in dB, so p_k is about
+1/(λ + Σ μ_b·c_bk): equal powers, cut as `under_mask` cuts them. `candidates.Windows` searches
+those. Where pulses bend ℓ_k or single subcarriers are jammed, `Filled` follows the slopes.
 
 Both work on a rough deficit. The full model confirms each candidate, and how far that was from its
 target corrects the deficit that the scheme is taken to bear. Only confirmed candidates are chosen.
@@ -141,7 +141,7 @@ class _Search:
 
 @lru_cache(maxsize=256)
 def _borne_in_white_noise(radio: Radio, targets: Targets, span_bytes: bytes) -> FloatArray:
-    """The rough deficit [scheme] at which a flat spectrum with nothing but noise meets `targets`."""
+    """The rough deficit [scheme] at which a flat spectrum in white noise meets `targets`."""
     span = np.frombuffer(span_bytes, bool)
     count = int(span.sum())
     links = in_white_noise(radio, np.rint((_WHITE_SNRS_DB + to_db(np.array(count))) / SNR_STEP_DB))

@@ -1,4 +1,4 @@
-"""The compiled search of `candidates`: the widest run of places whose rough deficit is in limits."""
+"""The compiled search of `candidates`: the widest run whose rough deficit is within a limit."""
 
 import math
 from typing import NamedTuple

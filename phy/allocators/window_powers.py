@@ -67,13 +67,14 @@ def window_powers(
     segments = leakage.edges.shape[1] - 1
     slots = min(len(allowed), _KEPT_MASKS)
     turns = np.outer(grid.indices, np.arange(_LAGS)) / bins(grid)
+    phasors = np.exp(-2j * np.pi * turns).view(float)
     orders = np.zeros(0) if backoff_db is None else distortion_orders(backoff_db)
     return WindowPowers(
         allowed=allowed,
         bands_index=table.bands_index if table else np.zeros(1, np.int64),
         leakage=leakage,
         most_share=most_share,
-        phasors=_running(_as_reals(np.exp(-2j * np.pi * turns)).T).T.astype(np.float32, order="C"),
+        phasors=np.ascontiguousarray(_running(phasors.T).T, np.float32),
         orders=orders,
         spill_db=10 * math.log10(_SPILL * orders.sum() + 1e-30),
         steps=np.zeros((slots, grid.size, grid.size, segments + 1), np.int16),
@@ -96,18 +97,12 @@ def _leakage(grid: Numerology, table: MaskTable | None) -> Leakage:
     edges = np.full((len(starts), max(map(len, starts)) + 2), grid.size)
     for row, each in zip(edges, starts, strict=True):
         row[: 1 + len(each)] = [0, *each]
-    within = np.array([each.within(grid).T for each in table.bands])
-    by_lag = np.fft.rfft(within)[..., :_LAGS] / bins(grid)
-    by_lag[..., 1:] *= 2  # for the negative lags
-    return Leakage(edges, _running(leakage), _as_reals(by_lag).astype(np.float32))
+    by_lag = np.array([each.by_lag(grid)[:, : 2 * _LAGS] for each in table.bands], np.float32)
+    return Leakage(edges, _running(leakage), by_lag)
 
 
 def _running(values: FloatArray) -> FloatArray:
     return np.asarray(np.cumulative_sum(values, axis=-1, include_initial=True))
-
-
-def _as_reals(values: np.ndarray) -> FloatArray:
-    return np.ascontiguousarray(values).view(float)
 
 
 @compiled_in_place

@@ -26,7 +26,7 @@ def is_watched(pulse: Pulse) -> bool:
     )
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def background(grid: Numerology, pulse: Pulse) -> tuple[float, FloatArray]:
     """What the filter matched to `pulse` puts out between pulses, as an apparent peak power.
 

@@ -24,7 +24,8 @@ from ..interference import Interference
 from ..subcarrier_powers import SubcarrierPowers, subcarrier_powers
 from .fading_statistics import BlockFading, block_fading, deficit_statistics, error_at, when_uneven
 from .laplace_transform import Transforms, transforms
-from .mutual_information import coefficients, gaussian_deficit
+from .mutual_information import coefficients, over_the_best
+from .profile import Profile, profile_of
 from .weighting import collided_share, missed_share, unweighted_deficit
 
 _FEW_MISSED = 1e-3  # a smaller share of missed pulses is not worked out
@@ -46,6 +47,7 @@ class BlockDeficit(Faded):
 
     links: Links  # with their strong sources
     transforms: Transforms
+    profile: Profile
     mean: FloatArray
     weighted: FloatArray  # [link, source, modulation]: each one's part, with ideal weighting
     collided: FloatArray  # the same shape: what confusing its pulses adds
@@ -110,6 +112,7 @@ def block_deficit(radio: Radio, interference: Interference, share: FloatArray) -
         **vars(faded),
         links=links,
         transforms=found,
+        profile=profile_of(powers.levels, powers.steady_w, radio.grid.core),
         mean=mean,
         weighted=weighted,
         collided=collided,
@@ -179,7 +182,5 @@ def jammed_deficit(radio: Radio, deficit: BlockDeficit) -> FloatArray:
     uneven = powers.steady_w.any(axis=1) | _is_masked(radio, powers, calibration.EVEN_POWERS)
     if len(rows := np.flatnonzero(uneven & powers.signal_w.any(axis=1))):
         sinr = powers.signal_w[rows] / powers.noise_w[rows]
-        for m, bits in enumerate(modulations(radio)[0]):
-            each = gaussian_deficit(sinr + 1e-30, bits)
-            added[rows, m] = each.mean(axis=1, where=sinr > 0) - each.min(axis=1)
+        added[rows] = over_the_best(tuple(modulations(radio)[0]), sinr)
     return added

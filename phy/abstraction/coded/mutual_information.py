@@ -27,9 +27,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...air_interface.schemes import SOFT_LIMIT
-from ...arrays import FloatArray
+from ...arrays import BoolArray, FloatArray
 from ...caching import stored
 from ...channel.fading import Fading, amplitudes
+from ...compiling import compiled
 from ...units import from_db, to_db
 from .. import calibration
 
@@ -93,6 +94,33 @@ def gaussian_deficit(sinr: FloatArray, bits: int, fading: Fading | None = None) 
     steady = np.clip(_steady_deficits(bits), 1e-9, 1 - 1e-9)
     logit = np.interp(noise_db, _NOISE_DB, np.log(steady / (1 - steady)))
     return np.asarray(1 / (1 + np.exp(-logit)) @ chance)
+
+
+def over_the_best(bits: tuple[int, ...], sinr: FloatArray) -> FloatArray:
+    """The mean Gaussian deficit less the least [link, modulation], where `sinr` is not 0."""
+    table = np.column_stack([_steady_deficits(each) for each in bits])
+    at = (-to_db(sinr + 1e-30) - _NOISE_DB[0]) / (_NOISE_DB[1] - _NOISE_DB[0])
+    return _over_the_best(table, at.clip(0, len(table) - 1.001), sinr > 0)
+
+
+@compiled
+def _over_the_best(table: FloatArray, at: FloatArray, on: BoolArray) -> FloatArray:
+    added = np.zeros((len(at), table.shape[1]))
+    for link in range(len(at)):
+        best = at[link].min()
+        for m in range(table.shape[1]):
+            total = 0.0
+            for k in range(at.shape[1]):
+                if on[link, k]:
+                    total += _between(table, at[link, k], m)
+            added[link, m] = total / on[link].sum() - _between(table, best, m)
+    return added
+
+
+@compiled
+def _between(table: FloatArray, at: float, column: int) -> float:
+    row = int(at)
+    return float(table[row, column] + (at - row) * (table[row + 1, column] - table[row, column]))
 
 
 @cache

@@ -114,7 +114,7 @@ def target_pers(radio: Radio, targets: Targets, assessment: Assessment) -> Float
     jammed = calibration.JAMMED_MARGIN * jammed_deficit(radio, deficit)[:, m] / sigma
     margin += np.minimum(jammed, calibration.MOST_JAMMED_MARGIN)
     if radio.is_wide:
-        margin[deficit.powers.signal_w[:, ~radio.grid.core].any(axis=1)] += calibration.WIDE_MARGIN
+        margin[deficit.profile.outside > 0] += calibration.WIDE_MARGIN
     return _lowered(target, margin)
 
 

@@ -19,7 +19,7 @@ HIT_POWER = 10 ** ((_LOWEST_DB + BIN_DB * np.arange(LEVELS)) / 10)
 HEADROOM = 20  # bins
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def dwell_by_amplitude_s(response: PulseResponse) -> FloatArray:
     """[subcarrier, 2, bin]: `dwell_s`, and the relative energy of the hits from each bin down.
 

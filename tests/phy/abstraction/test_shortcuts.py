@@ -101,21 +101,3 @@ def test_links_with_true_and_false_estimates_fare_together_as_they_do_alone():
     alone = [phy.predict(system, *each) for each in zip(true, believed, strict=True)]
     assert together.share == pytest.approx(np.vstack([each.share for each in alone]))
     assert together.per == pytest.approx(np.hstack([each.per for each in alone]), rel=1e-6)
-
-
-def test_the_wide_search_is_close_to_the_best_of_all_runs_of_subcarriers():
-    system, links = phy.preset("ss-fbmc-wide"), among_dme(12, 3)
-    place, size = np.arange(system.grid.size), system.grid.size
-    runs = np.array(
-        [
-            (low <= place) & (place < size - high)
-            for low in range(0, 45, 4)
-            for high in range(0, 45, 4)
-        ]
-    )
-    shares = np.tile(runs / runs.sum(axis=1, keepdims=True), (len(links), 1))
-    tried = phy.predict(system, links.take(np.repeat(np.arange(12), len(runs))), share=shares)
-    best_bps = (tried.throughput_bps * (tried.per <= system.target_per)).reshape(12, -1).max(axis=1)
-    ratio = phy.predict(system, links).throughput_bps / best_bps
-    assert ratio.min() > 0.9
-    assert ratio.mean() > 0.955

@@ -1,0 +1,128 @@
+"""`best-rate` against the exhaustive search, and its parts against the models that they shorten."""
+
+from dataclasses import replace
+
+import numba
+import numpy as np
+import pytest
+from accuracy_search import flown, ratios
+
+from skygap import phy
+from skygap.phy.abstraction.coded.block_deficit import block_deficit
+from skygap.phy.abstraction.coded.rough_deficit import Disturbances, Lineup, each_deficit
+from skygap.phy.abstraction.interference import split_interference
+from skygap.phy.air_interface.emissions import Bands
+from skygap.phy.air_interface.masks import Masks, MaskTable
+from skygap.phy.allocators import window_powers as kept
+from skygap.phy.allocators.headroom import Headroom, Parts
+from skygap.phy.under_mask import limited
+
+WIDE = phy.preset("ss-fbmc-wide", backoff_db=8, max_boost_db=3.2)
+BANDS = Bands((-1.5e6, -5e5, 5e5, 1.5e6), 5e5, 1e-8)
+
+
+def among_dme(count, seed):
+    rng = np.random.default_rng(seed)
+
+    def link():
+        sources = tuple(
+            phy.Interferer(phy.Pulse(offset_hz), 10 ** rng.uniform(1, 5), 2700)
+            for offset_hz in (-5e5, 5e5)
+        )
+        return phy.Link(10 ** rng.uniform(1, 3), 2e-6, sources, "en-route")
+
+    return phy.Links.of([link() for _ in range(count)])
+
+
+def masks(count, seed):
+    allowed_db = np.random.default_rng(seed).uniform(
+        [-66, -40, -40, -66], [-45, 0, 0, 0], (count, 4)
+    )
+    table = MaskTable((BANDS,), np.zeros(count, int), 10 ** (allowed_db / 10))
+    return Masks(table, np.arange(count))
+
+
+@pytest.mark.parametrize("masked", [False, True])
+def test_it_is_close_to_the_exhaustive_search_on_a_flight(masked):
+    system, links = flown("ss-fbmc-wide", ["LFBD", "EDDL"], "median", masked)
+    found = ratios(system, links.take(np.linspace(0, len(links) - 1, 14).astype(int)))
+    assert found["exhaustive"].mean() > 0.995
+    assert found["exhaustive"].min() > 0.97
+    assert found[["best window", "narrow twin"]].min(axis=None) > 0.99
+
+
+def test_it_is_so_between_two_strong_stations():
+    found = ratios(WIDE, among_dme(12, 3))
+    assert found["exhaustive"].mean() > 0.995
+    assert found["exhaustive"].min() > 0.97
+
+
+def test_it_leaves_out_what_a_carrier_jams():
+    jammer = phy.SteadyInterferer(phy.Steady(1e5, (-2e4, 2e4), (1.0,)), 1e4)
+    link = phy.Link(300, 2e-6, phase="en-route", steady=(jammer,))
+    system = phy.preset("ss-fbmc")
+    share = phy.predict(system, link).share[0]
+    apart_hz = np.abs(system.grid.frequencies_hz - 1e5)
+    assert not share[apart_hz < 1.5e4].any()
+    assert share[apart_hz > 4e4].all()
+
+
+def test_a_link_gets_the_same_in_any_company_and_whatever_was_kept(monkeypatch):
+    links = replace(among_dme(40, 8), masks=masks(40, 8))
+    together = phy.predict(WIDE, links).share
+    monkeypatch.setattr(kept, "_KEPT_MASKS", 3)
+    kept.window_powers.cache_clear()
+    order = np.random.default_rng(0).permutation(40)
+    for rows in np.split(order, [1, 8]):
+        assert phy.predict(WIDE, links.take(rows)).share == pytest.approx(together[rows])
+    kept.window_powers.cache_clear()
+
+
+def test_the_rough_deficit_is_the_full_one_where_pulses_cost_no_more(monkeypatch):
+    monkeypatch.setattr(phy.abstraction.calibration, "PULSES_HARM", {"forward": 1.0})
+    monkeypatch.setattr(phy.abstraction.calibration, "MISSED_HARM", 0.0)
+    radio = WIDE.in_phase("en-route").radio
+    interference = split_interference([radio], among_dme(20, 5))
+    size, rows = radio.grid.size, np.arange(20)
+    full = block_deficit(radio, interference, np.full((20, size), 1 / size))
+    expected = (
+        1
+        - full.transforms.mean
+        @ phy.abstraction.coded.mutual_information.coefficients((6,), radio.fading).ravel()
+    )
+    disturbances = Disturbances.on(radio, interference, np.ones(size, bool))
+    rough = disturbances.summed(
+        rows, Lineup(np.tile(np.arange(size), (20, 1)), np.ones((20, size)))
+    )
+    clean, added = each_deficit(rough, rows, np.full(20, 2), rough.snr_db - 10 * np.log10(size))
+    assert added.mean(axis=1).max() > 0.05
+    assert clean + added.mean(axis=1) == pytest.approx(expected, abs=0.004)
+
+
+@numba.njit
+def kept_share_db(powers, mask, start, stop):
+    slot = kept.slot_of(powers, mask)
+    kept.work_out(powers, slot, start, stop)
+    return powers.steps[slot, start, stop - 1, :3] * kept.STEP_DB
+
+
+def test_a_windows_powers_by_segment_are_those_that_the_mask_leaves():
+    radio, drawn = WIDE.radio, masks(60, 1)
+    powers = kept.window_powers(radio.grid, radio.backoff_db, radio.most_share, drawn.table)
+    ends = np.random.default_rng(2).integers([0, 100], [20, 121], (60, 2))
+    place = np.arange(120)
+    windows = (ends[:, :1] <= place) & (place < ends[:, 1:])
+    exact = limited(radio, drawn, windows / windows.sum(axis=1, keepdims=True))
+    found_db = [kept_share_db(powers, n, *each) for n, each in enumerate(ends)]
+    assert (exact.sum(axis=1) < 0.5).sum() > 3  # regrowth binds on some
+    assert np.array(found_db) == pytest.approx(10 * np.log10(exact[:, [22, 60, 97]]), abs=0.7)
+
+
+def test_trials_teach_what_interference_costs():
+    known, link, scheme = Headroom.unknown(1, 1), np.array([0]), np.array([0])
+    known.anchor_in_white_noise(np.array([0.2]))
+    for hit in (0.05, 0.03, 0.04):
+        parts = Parts(np.array([0.12]), np.array([[0.0, hit]]))
+        known.learn(link, scheme, parts, np.array([0.2 - 0.12 - 2 * hit]))
+    assert known.factors[0, 1] == pytest.approx(2, abs=0.25)
+    assert known.limit[0, 0] == pytest.approx(0.2, abs=0.01)
