@@ -129,9 +129,10 @@ def _described(
     shannon_bps = capacity_bps(share * links.signal_w[:, None], disturbance_w, spacing_hz)
 
     notable_w = (1 + setup.allocator.notable_interference) * links.noise_w_per_hz * spacing_hz
-    shaped = share.max(axis=1) >= _SHAPED_RATIO * share.min(axis=1)
-    shaped &= disturbance_w.max(axis=1) >= notable_w
-    if len(rows := np.flatnonzero(shaped)):
+    rows = np.flatnonzero((disturbance_w >= notable_w[:, None]).any(axis=1))
+    rows = rows[share[rows].max(axis=1) >= _SHAPED_RATIO * share[rows].min(axis=1)]
+    shaped = np.zeros(len(links), bool)
+    if len(rows):
         quiet = allocate_in_phase(setup, Knowledge.exact(_undisturbed(links.take(rows))), tabulate)
         is_narrower = np.count_nonzero(share[rows], axis=1) < quiet.active_subcarriers
         shaped[rows] = is_narrower | (_tilt(share[rows]) >= _SHAPED_RATIO * _tilt(quiet.share))

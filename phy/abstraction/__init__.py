@@ -7,7 +7,8 @@
     subcarrier_powers.py   signal, noise and pulse levels on each subcarrier
     slow_sources.py        long bursts and Link 16, which are on for whole symbols and then off
     uncoded/               the BER and PER of QAM, from the disturbance's characteristic function
-    coded/                 the PER after decoding, from the mutual information of a coding block
+    coded/                 the PER after decoding, from the mutual information of a coding block;
+                           and in rough_deficit.py a quick estimate of that, for a search
     trust.py               the range in which all this was checked
     calibration.py         every figure that is fitted or set by hand
 

@@ -79,7 +79,7 @@ def doubts(
     if features:
         # Pulses that stay under the signal act as noise, however they come, until they cost much.
         signal_w = powers.signal_w[:, None]
-        hard = (powers.strongest_w > calibration.HARMLESS_HIT * signal_w) & (signal_w > 0)
+        hard = powers.strongest_w > np.where(signal_w, calibration.HARMLESS_HIT * signal_w, np.inf)
         present = links.rate_per_s > 0
         bites = hard.any(axis=2) & present
         deficit = features["pulses' deficit"] ** 2

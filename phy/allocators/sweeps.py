@@ -14,7 +14,9 @@ from .window_powers import STEP_DB, WindowPowers, slot_of, work_out
 OFF_CENTRE = 1e-5  # a deficit for each subcarrier from the middle, which breaks ties
 # Moving a window by one changes the sum of its deficits by no more, so a sweep can skip ahead.
 _MOST_CHANGE = 0.8
-_FAR = 1.4  # times the limit; a window with more deficit is not worth a trial
+_STRIDE = 3  # its least step, until it closes in
+# Times the limit: a run with more deficit is not worth a trial, in all or by noise alone.
+_FAR, _HOPELESS = 1.4, 1.15
 
 
 class Goals(NamedTuple):
@@ -92,6 +94,8 @@ def _search(
             if least > most or (width and not least <= width <= most):
                 continue
             lane = _lane(layout, powers, goals, row, scheme)
+            if _is_hopeless(rough, lane, least):
+                continue
             if width:
                 start = _last_start(rough, layout, width) // 2
                 is_within = _deficit(rough, layout, powers, lane, start, width) <= lane.limit
@@ -108,6 +112,8 @@ def _search(
         if best_scheme not in (scheme, -1) or count > goals.most[row, scheme]:
             continue
         lane = _lane(layout, powers, goals, row, scheme)
+        if _is_hopeless(rough, lane, count):
+            continue
         start = _best_start(rough, layout, powers, lane, count)
         if start >= 0:
             found.start[row, scheme] = start
@@ -139,6 +145,13 @@ def _fewest(rates_bps: FloatArray, floor_bps: float) -> int:
 
 
 @compiled_in_place
+def _is_hopeless(rough: RoughDeficits, lane: _Lane, count: int) -> bool:
+    """Whether noise alone rules out so many subcarriers."""
+    snr_db = rough.snr_db[lane.link] - 10 * math.log10(count)
+    return clean_deficit(rough, lane.modulation, snr_db) > _HOPELESS * lane.limit
+
+
+@compiled_in_place
 def _last_start(rough: RoughDeficits, layout: Layout, count: int) -> int:
     return 0 if layout.share_db.size else int(rough.sums.shape[1] - 1 - count)
 
@@ -155,10 +168,11 @@ def _widest(
     start = 0
     count = least
     while count <= most and start <= _last_start(rough, layout, count):
+        last = _last_start(rough, layout, count)
         spare = lane.limit - _deficit(rough, layout, powers, lane, start, count)
         steps = max(int(abs(spare) * count / _MOST_CHANGE), 1)
         if spare < 0:
-            start += steps
+            start = _next_start(start, steps if widest else max(steps, _STRIDE), last)
         else:
             widest = count
             steps = max(min(steps // 2, most - count), 1)
@@ -175,13 +189,28 @@ def _best_start(
     best = -1
     least = _FAR * lane.limit
     start = 0
-    while start <= _last_start(rough, layout, count):
+    last = _last_start(rough, layout, count)
+    while start <= last:
         deficit = _deficit(rough, layout, powers, lane, start, count)
         if deficit < least:
             best = start
             least = deficit
-        start += max(int((deficit - least) * count / _MOST_CHANGE), 1)
+        steps = max(int((deficit - least) * count / _MOST_CHANGE), _STRIDE)
+        start = _next_start(start, steps, last)
+    if best < 0 or last == 0:
+        return best
+    for start in range(max(best - _STRIDE + 1, 0), min(best + _STRIDE, last + 1)):
+        deficit = _deficit(rough, layout, powers, lane, start, count)
+        if deficit < least:
+            best = start
+            least = deficit
     return best
+
+
+@compiled_in_place
+def _next_start(start: int, steps: int, last: int) -> int:
+    """So many `steps` on, but never over the `last` without a look at it."""
+    return min(start + steps, last) if start < last else last + 1
 
 
 @compiled_in_place

@@ -25,6 +25,7 @@ to what the first leaves on such links, and also sees the `wide_features`.
 """
 
 import json
+import math
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -34,6 +35,7 @@ from scipy.special import ndtr, ndtri
 
 from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
+from ...compiling import compiled_in_place
 from ...radio import Radio
 from ..calibration import FULLY_WIDE, HIGHEST_Z, LEAST_SPREAD, LEVER_REACH, LOWEST_Z, SLIGHT_DEFICIT
 from .awgn_curves import threshold_deficits
@@ -53,9 +55,17 @@ class Network:
         """f [row, output] for `x` [row, input], each held within its range."""
         units = np.clip(x.T, self.lowest[:, None], self.highest[:, None])
         for weights in self.layers:
-            units = weights[:, :-1] @ units + weights[:, -1:]
-            units /= np.sqrt(1 + units**2)
+            units = weights[:, :-1] @ units
+            _activate(units, weights[:, -1])
         return np.asarray(units.T)
+
+
+@compiled_in_place
+def _activate(units: FloatArray, bias: FloatArray) -> None:
+    for n in range(len(units)):
+        for row in range(units.shape[1]):
+            total = units[n, row] + bias[n]
+            units[n, row] = total / math.sqrt(1 + total**2)
 
 
 @cache

@@ -13,14 +13,13 @@ subcarriers. A source's own part in it is taken as the derivative by ln λ_s.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import FloatArray
-from ...compiling import compiled, compiled_in_place
+from ...arrays import FloatArray, IntArray
+from ...compiling import compiled_in_place
 from ...units import from_db
 from .. import calibration
 from ..pulse_response import BIN_DB, BINS, PulseResponse
@@ -29,11 +28,10 @@ from .mutual_information import BASIS, Basis
 
 _DB = 10 / math.log(10)
 _LOWEST_DB, _STEPS = -70, 160  # of a hit's level, in steps of 1 dB
-UNFELT = 2e-3  # of the steady noise; a source that never hits so hard adds under 0.001 dB to it
+_UNFELT = 2e-3  # of the steady noise; a source that never hits so hard adds under 0.001 dB to it
 
 
-@dataclass(frozen=True)
-class Transforms:
+class Transforms(NamedTuple):
     """Means over the active subcarriers of the Laplace transform of disturbance over signal."""
 
     mean: FloatArray  # [link, term]
@@ -49,7 +47,11 @@ class HitTables(NamedTuple):
 
 def transforms(powers: SubcarrierPowers) -> Transforms:
     tables = hit_tables(powers.responses, powers.signal_w.shape[1], BASIS)
-    return Transforms(*_transforms(powers.levels, tables))
+    links, sources = powers.rate_per_s.shape
+    found = Transforms(np.zeros((links, BASIS.terms)), np.zeros((links, sources, BASIS.terms)))
+    work = np.empty((sources + 1, BASIS.terms))
+    _transforms(powers.levels, tables, found, work, np.empty(sources, np.uint64))
+    return found
 
 
 @lru_cache(maxsize=8)
@@ -84,17 +86,17 @@ def pulses_exponent(integral_s: FloatArray, hit: float, rate_per_s: float, out: 
         out[n] = below * low[n] + above * high[n]
 
 
-@compiled
-def _transforms(levels: Levels, tables: HitTables) -> tuple[FloatArray, FloatArray]:
+@compiled_in_place
+def _transforms(
+    levels: Levels, tables: HitTables, found: Transforms, work: FloatArray, felt: IntArray
+) -> None:
     signal_w, noise_w, index, strongest_w, rate_per_s = levels
+    mean, slope = found
     links, sources, size = strongest_w.shape
     decays = tables.decays
     terms = len(decays)  # a constant count would be unrolled, and then not vectorised
-    mean = np.zeros((links, terms))
-    slope = np.zeros((links, sources, terms))
-    each = np.empty((sources, terms))
-    whole = np.empty(terms)
-    felt = np.empty(sources, np.uint64)
+    whole = work[0]
+    each = work[1:]
     for link in range(links):
         present = 0
         while present < sources and rate_per_s[link, present] > 0:
@@ -104,22 +106,23 @@ def _transforms(levels: Levels, tables: HitTables) -> tuple[FloatArray, FloatArr
             if signal_w[link, k] == 0:
                 continue
             active += 1
-            steady = noise_w[link, k] / signal_w[link, k]
+            per_w = 1 / signal_w[link, k]
+            steady = noise_w[link, k] * per_w
             for n in range(terms):
                 whole[n] = -decays[n] * steady
             hitting = 0
             for s in range(present):
-                if strongest_w[link, s, k] < UNFELT * noise_w[link, k]:
+                if strongest_w[link, s, k] < _UNFELT * noise_w[link, k]:
                     continue
                 felt[hitting] = s
                 hitting = hitting + 1
-                hit = strongest_w[link, s, k] / signal_w[link, k]
+                hit = strongest_w[link, s, k] * per_w
                 table = tables.integral_s[index[link, s], k]
                 pulses_exponent(table, hit, rate_per_s[link, s], each[s])
                 for n in range(terms):
                     whole[n] += each[s, n]
             for n in range(terms):
-                whole[n] = rough_exp(whole[n])
+                whole[n] = _rough_exp(whole[n])
                 mean[link, n] += whole[n]
             for s in felt[:hitting]:
                 for n in range(terms):
@@ -128,11 +131,10 @@ def _transforms(levels: Levels, tables: HitTables) -> tuple[FloatArray, FloatArr
             mean[link, n] /= max(active, 1)
             for s in range(present):
                 slope[link, s, n] /= max(active, 1)
-    return mean, slope
 
 
-@compiled
-def rough_exp(x: float) -> float:
+@compiled_in_place
+def _rough_exp(x: float) -> float:
     """exp(x) for x <= 0, to within 1e-8, in a form that vectorises."""
     x = max(x, -24.0) / 32
     y = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))

@@ -30,13 +30,14 @@ from ..interference import Interference
 from ..subcarrier_powers import Levels, subcarrier_powers
 from .block_deficit import modulations
 from .fading_statistics import error_at
-from .laplace_transform import UNFELT, HitTables, hit_tables, pulses_exponent, rough_exp
+from .laplace_transform import HitTables, hit_tables, pulses_exponent
 from .mutual_information import Basis, gaussian_deficit
 from .weighting import missed_share
 
 _BASIS = Basis(first_db=-78, step_db=4, terms=24)
 _DISTURBANCES_DB = np.arange(-6.0, 90.0)  # the u at which c is fitted
 _LOWEST_SNR_DB, _SNR_STEP_DB, _SNRS = -20.0, 0.5, 161
+_UNFELT = 0.02  # of the steady noise
 _IN_BAND = 2 / 3  # of a flat spectrum's third-order distortion
 
 
@@ -82,7 +83,8 @@ class Disturbances(NamedTuple):
         )
 
     def summed(self, rows: IntArray, lineup: Lineup) -> RoughDeficits:
-        sums = _running_sums(self.levels, self.thermal_w, self.tables, rows, lineup)
+        sums = np.empty((len(rows), lineup.order.shape[1] + 1, _BASIS.terms), np.float32)
+        _running_sums(self, rows, lineup, sums, np.empty((2, _BASIS.terms), np.float32))
         clean = 1 - self.coefficients @ np.exp(-_BASIS.decays)
         return RoughDeficits(sums, self.snr_db[rows], self.coefficients, clean)
 
@@ -110,36 +112,45 @@ def _fitter() -> FloatArray:
     return _BASIS.fitter(from_db(_DISTURBANCES_DB), ridge=1e-3)
 
 
-@compiled
+@compiled_in_place
 def _running_sums(
-    levels: Levels, thermal_w: FloatArray, tables: HitTables, rows: IntArray, lineup: Lineup
-) -> FloatArray:
-    _, noise_w, index, strongest_w, rate_per_s = levels
-    decays = tables.decays
+    disturbances: Disturbances, rows: IntArray, lineup: Lineup, sums: FloatArray, work: FloatArray
+) -> None:
+    _, noise_w, index, strongest_w, rate_per_s = disturbances.levels
+    integral_s, decays = disturbances.tables
     terms = len(decays)
-    places = lineup.order.shape[1]
-    sums = np.empty((len(rows), places + 1, terms), np.float32)
-    exponent = np.empty(terms)
-    part = np.empty(terms)
+    exponent = work[0]
+    part = work[1]
     for row, link in enumerate(rows):
         sums[row, 0] = 0
-        for place in range(places):
-            k = lineup.order[row, place]
-            per_w = 1 / (thermal_w[link] * lineup.weight[row, k])
+        for place in range(lineup.order.shape[1]):
+            k = np.uint64(lineup.order[row, place])
+            per_w = 1 / (disturbances.thermal_w[link] * lineup.weight[row, k])
+            steady = noise_w[link, k] * per_w
             for n in range(terms):
-                exponent[n] = -decays[n] * noise_w[link, k] * per_w
+                exponent[n] = -decays[n] * steady
             for s in range(rate_per_s.shape[1]):
-                if rate_per_s[link, s] > 0 and strongest_w[link, s, k] >= UNFELT * noise_w[link, k]:
-                    table = tables.integral_s[index[link, s], k]
+                if rate_per_s[link, s] > 0 and strongest_w[link, s, k] > _UNFELT * noise_w[link, k]:
                     hit = strongest_w[link, s, k] * per_w
-                    pulses_exponent(table, hit, rate_per_s[link, s], part)
+                    pulses_exponent(integral_s[index[link, s], k], hit, rate_per_s[link, s], part)
                     for n in range(terms):
                         exponent[n] += part[n]
             before = sums[row, place]
             after = sums[row, place + 1]
             for n in range(terms):
-                after[n] = before[n] + np.float32(rough_exp(exponent[n]))
-    return sums
+                after[n] = before[n] + _rougher_exp(exponent[n])
+
+
+@compiled_in_place
+def _rougher_exp(x: np.float32) -> np.float32:
+    """exp(x) for x <= 0, to within 1e-5, in single precision."""
+    x = max(x, np.float32(-16)) * np.float32(1 / 8)
+    y = np.float32(1 / 720)
+    for coefficient in (1 / 120, 1 / 24, 1 / 6, 1 / 2, 1.0, 1.0):
+        y = np.float32(coefficient) + x * y
+    for _ in range(3):
+        y *= y
+    return y
 
 
 @compiled_in_place

@@ -23,9 +23,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...air_interface.numerology import Numerology
-from ...arrays import FloatArray
+from ...arrays import BoolArray, FloatArray
 from ...channel.fading import Fading
 from ...channel.pulses import Pulse, band_energy_s
+from ...compiling import compiled
 from ...links import Links
 from ...radio import Radio
 from ...receiver.pulse_detector import DETECTION_RATIO, background, is_watched
@@ -68,10 +69,22 @@ def missed_share(radio: Radio, links: Links, powers: SubcarrierPowers) -> FloatA
     found = ndtr(np.sqrt(2 * clearness + 1) - np.sqrt(2 * DETECTION_RATIO))
     found *= links.of_each_source(is_watched) * (1 - unexpected_share(radio, links) ** 2)
     # Hits under the steady noise need no weighting, and the blanker knows what it cut.
-    matters = (powers.strongest_w > calibration.NEEDS_WEIGHTING * powers.noise_w[:, None]).any(
-        axis=2
-    )
+    matters = _hits_over(powers.strongest_w, calibration.NEEDS_WEIGHTING * powers.noise_w)
     return np.asarray((1 - found) * (present & matters & ~powers.known))
+
+
+@compiled
+def _hits_over(strongest_w: FloatArray, level_w: FloatArray) -> BoolArray:
+    """Whether each source [link, source] hits any subcarrier harder than `level_w`."""
+    links, sources, size = strongest_w.shape
+    found = np.empty((links, sources), np.bool_)
+    for link in range(links):
+        for s in range(sources):
+            count = 0
+            for k in range(size):
+                count += strongest_w[link, s, k] > level_w[link, k]
+            found[link, s] = count > 0
+    return found
 
 
 def collided_share(radio: Radio, links: Links, powers: SubcarrierPowers) -> FloatArray:
@@ -104,13 +117,16 @@ def unweighted_deficit(
     lower = np.minimum(at.astype(np.int64), len(mutual_information.ASSUMED_DB) - 2)
     above = (at - lower)[:, None]
     links = np.arange(len(at))
-    extra, by_source = [], []
+    extra = []
+    by_source = []
     for each, weighted in zip(bits, coefficients, strict=True):
         constant, terms = mutual_information.unweighted_coefficients(each, fading)
-        terms = terms[lower] + (terms[lower + 1] - terms[lower]) * above[:, :, None]
-        constant = constant[lower] + (constant[lower + 1] - constant[lower]) * above
-        deficits = constant - np.einsum("ltn,ln->lt", terms, found.mean)
+        low, high = (
+            constant[n] - (terms[n] @ found.mean[:, :, None])[..., 0] for n in (lower, lower + 1)
+        )
+        deficits = low + (high - low) * above
         best = deficits.argmin(axis=1)
         extra.append(np.maximum(deficits[links, best] - (1 - found.mean @ weighted), 0))
-        by_source.append(np.einsum("lsn,ln->ls", found.slope, weighted - terms[links, best]))
+        unweighted = terms[lower, best] * (1 - above) + terms[lower + 1, best] * above
+        by_source.append(np.einsum("lsn,ln->ls", found.slope, weighted - unweighted))
     return np.stack(extra, axis=-1), np.stack(by_source, axis=-1)

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...arrays import FloatArray
-from ...compiling import compiled
+from ...compiling import compiled_in_place
 from ..pulse_response import BIN_DB, BINS, PulseResponse
 
 # The levels are BIN_DB apart, from 30 dB under d to 50 dB over it.
@@ -34,12 +34,12 @@ def dwell_by_amplitude_s(response: PulseResponse) -> FloatArray:
     return np.stack([dwell_s, np.cumsum(energy_s[:, ::-1], axis=1)[:, ::-1]], axis=1)
 
 
-@compiled
+@compiled_in_place
 def level_of(power: float) -> float:
     return (10 / math.log(10) * math.log(power + 1e-300) - _LOWEST_DB) / BIN_DB
 
 
-@compiled
+@compiled_in_place
 def count_hits(hits: FloatArray, first: int, top: float, rate: float, dwell_s: FloatArray) -> float:
     """Add a source's mean number of hits on each level; return the power of those too faint."""
     below = math.floor(top)

@@ -24,7 +24,7 @@ from scipy.special import erfc, j0
 
 from ...arrays import FloatArray
 from ...channel.fading import Fading, amplitudes
-from ...compiling import compiled
+from ...compiling import compiled_in_place
 from .amplitude_histogram import HIT_POWER, LEVELS
 
 # The series repeats after this many d: twice the outermost decision boundary of 64-QAM.
@@ -123,7 +123,7 @@ def _level_terms() -> tuple[FloatArray, FloatArray]:
     return by_block, chernoff
 
 
-@compiled
+@compiled_in_place
 def gaussian_rates(variance: float, log_rates: FloatArray) -> tuple[float, float]:
     at = min(max(math.log(variance) / _LOG_VARIANCE_STEP + _VARIANCES * 0.6, 0), _VARIANCES - 2)
     n = int(at)
@@ -132,7 +132,7 @@ def gaussian_rates(variance: float, log_rates: FloatArray) -> tuple[float, float
     return math.exp(bit), math.exp(beyond)
 
 
-@compiled
+@compiled_in_place
 def invert(histogram: Histogram, detection: Detection, exponent: FloatArray) -> tuple[float, float]:
     """The BER and P(|X| > d) of one subcarrier."""
     hits, first, stop, variance = histogram
@@ -175,7 +175,7 @@ def invert(histogram: Histogram, detection: Detection, exponent: FloatArray) -> 
     return max(bit, quiet_bit), max(beyond, quiet_beyond)
 
 
-@compiled
+@compiled_in_place
 def _exp(x: float) -> float:
     """exp(x) for x <= 0, to within 1e-14, in a form that vectorises."""
     x = max(x, -40.0) / 64
