@@ -104,7 +104,7 @@ class _Search:
             floor_bps = self._floor_bps[links[rows]] * (1 + WORTHWHILE_GAIN)
             found = family.best(Goals(rows, known.factors, known.limit, most[rows], floor_bps))
             confidence = known.confidence(Parts(found.parts[..., 0], found.parts[..., 1:]))
-            confidence[found.count == 0] = -np.inf
+            confidence[found.width == 0] = -np.inf
             likely = np.flatnonzero(confidence.max(axis=1) > _LEAST_CONFIDENCE)
             if len(likely) == 0:
                 break
@@ -152,4 +152,5 @@ def _borne_in_white_noise(radio: Radio, targets: Targets, span_bytes: bytes) -> 
     nearest = np.abs(headroom).argmin(axis=0)
     snr_db = disturbances.snr_db[nearest] + to_db(np.array(min(1 / count, radio.most_share)))
     clean, _ = each_deficit(windows.rough, nearest, windows.layout.modulation, snr_db)
-    return np.maximum(clean + headroom[nearest, np.arange(len(nearest))], 1e-3)
+    borne: FloatArray = clean + headroom[nearest, np.arange(len(nearest))]
+    return np.maximum(borne, 1e-3)

@@ -78,7 +78,7 @@ class Near(NamedTuple):
 
     rows: IntArray
     scheme: IntArray
-    count: IntArray
+    width: IntArray
     per_hit: FloatArray  # the κ of interference
 
 
@@ -91,17 +91,17 @@ class Filled(Family):
     def __init__(self, windows: Windows, near: Near) -> None:
         radio = windows.radio
         masks = windows.masks and windows.masks.take(near.rows)
-        lower_db = np.zeros(len(near.rows))
+        lower_db: FloatArray = np.zeros(len(near.rows))
         if masks:
             lower_db = to_db(widths(radio, masks.table).reduction[masks.index, 0])
-        even_db = to_db(np.minimum(1 / near.count, radio.most_share)) - lower_db
+        even_db = to_db(np.minimum(1 / near.width, radio.most_share)) - lower_db
         weaker = _deficits(windows, near, even_db - 1)
         stronger = _deficits(windows, near, even_db + 1)
         is_open = windows.span & usable(radio, masks, len(near.rows))
 
         slope = np.maximum(weaker - stronger, 1e-4)
         typical = slope.mean(axis=1, where=is_open, keepdims=True)
-        most = np.clip(radio.most_share * near.count, 1, _MOST_WEIGHT)[:, None]
+        most = np.clip(radio.most_share * near.width, 1, _MOST_WEIGHT)[:, None]
         self._weight = np.clip((slope / typical) ** _FILLING, _LEAST_WEIGHT, most)
 
         badness = (weaker + stronger) / 2 + OFF_CENTRE * np.abs(radio.grid.indices)
@@ -142,4 +142,5 @@ def _joining_level(badness: FloatArray) -> FloatArray:
     bridged = minimum_filter1d(badness, 3, mode="nearest")
     length = LEAST_ISLAND + 5
     worst_around = maximum_filter1d(bridged, length, mode="constant", cval=1e3)
-    return np.maximum(badness, minimum_filter1d(worst_around, length, mode="nearest"))
+    joined: FloatArray = minimum_filter1d(worst_around, length, mode="nearest")
+    return np.maximum(badness, joined)

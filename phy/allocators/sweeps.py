@@ -33,7 +33,7 @@ class Candidates(NamedTuple):
     """Arrays are [row, scheme]."""
 
     start: IntArray  # the first place
-    count: IntArray  # 0 for none
+    width: IntArray  # in places; 0 for none
     parts: FloatArray  # [row, scheme, 3]: those of `headroom`
 
 
@@ -117,7 +117,7 @@ def _search(
         start = _best_start(rough, layout, powers, lane, count)
         if start >= 0:
             found.start[row, scheme] = start
-            found.count[row, scheme] = count
+            found.width[row, scheme] = count
             for n, part in enumerate(_parts(rough, layout, powers, lane, start, count)):
                 found.parts[row, scheme, n] = part
 

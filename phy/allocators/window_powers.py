@@ -35,7 +35,7 @@ class Leakage(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    count: FloatArray  # [segment]
+    size: FloatArray  # [segment]: its subcarriers
     share: FloatArray
     ceiling: FloatArray
     own: FloatArray  # [band, segment]: the leakage without regrowth
@@ -80,10 +80,13 @@ def window_powers(
         steps=np.zeros((slots, grid.size, grid.size, segments + 1), np.int16),
         owner=np.full(slots, -1),
         scratch=_Scratch(
-            *np.zeros((3, segments)),
-            *np.zeros((2, allowed.shape[1], segments)),
-            np.zeros(2 * _LAGS, np.float32),
-            np.zeros((2, _LAGS), np.float32),
+            size=np.zeros(segments),
+            share=np.zeros(segments),
+            ceiling=np.zeros(segments),
+            own=np.zeros((allowed.shape[1], segments)),
+            cost=np.zeros((allowed.shape[1], segments)),
+            correlation=np.zeros(2 * _LAGS, np.float32),
+            work=np.zeros((2, _LAGS), np.float32),
         ),
     )
 

@@ -93,7 +93,7 @@ class Disturbances(NamedTuple):
 def _coefficients(radio: Radio) -> FloatArray:
     snr = from_db(_LOWEST_SNR_DB + _SNR_STEP_DB * np.arange(_SNRS))[:, None]
     own = 0.0 if radio.backoff_db is None else _IN_BAND * distorted_share(radio.backoff_db)
-    error = np.zeros(snr.shape)
+    error: FloatArray = np.zeros(snr.shape)
     if radio.fading:
         own += dispersion_noise(radio.grid, radio.fading)
         error = error_at(radio, 1 / (1 / snr + own))
