@@ -82,8 +82,8 @@ def verify(
     notes = replay.notes
     if skipped := len(sample) - len(replayed):
         notes.append(
-            f"{skipped:,} rows are left out, since this version allocates them otherwise than the "
-            "one that flew them. Run the scenario again."
+            f"{skipped:,} rows are left out, since they are allocated otherwise now than in "
+            "the log."
         )
     if not replayed:
         raise InputError(" ".join(notes) or "No row of this run has a link, so none can be sent.")

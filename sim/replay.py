@@ -9,6 +9,7 @@ import pandas as pd
 from ..phy import Links, Prediction, System
 from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
 from ..phy.arrays import BoolArray, FloatArray, IntArray
+from ..phy.caching import source_digest
 from ..phy.plugins.registry import HOW_TO_LOAD, Plugin
 from ..phy.prediction import phy_abstraction
 from ..phy.units import w_to_dbm
@@ -196,6 +197,11 @@ class Replay:
         """Why what is worked out again may be missing, or may differ from the log."""
         flown = self._result.provenance.get("plugins", [])
         notes = [*self._result.scenario.missing]
+        if self._result.provenance.get("source_digest") != source_digest():
+            notes.append(
+                "Another version of Skygap flew this run. Spectra, causes, costs and checks are "
+                "worked out by this one, and may not fit the log. Run the scenario again."
+            )
         hashes = {(each["kind"], each["name"]): each["source_sha256"] for each in flown}
         for plugin in self._plugins:
             what = f"The run was flown with the {plugin.kind} {plugin.name!r}"

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ...phy.caching import source_digest
 from ...scenarios import InputError, LoadedScenario
 from ...scenarios.documents.inputs import copy_paths
 from ...scenarios.loading.scenario import load_stored
@@ -37,6 +38,7 @@ def provenance(scenario: LoadedScenario) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "seed": scenario.settings.seed,
         "packages": versions_of(PACKAGES),
+        "source_digest": source_digest(),
         "data": versions_of(DATA) | dict(scenario.data_packages),
         "flights_sha256": flights_sha256(scenario.flights),
         "input_sha256": {name: file.sha256 for name, file in files.items()},

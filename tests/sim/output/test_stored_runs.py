@@ -45,6 +45,13 @@ def test_it_can_be_reported_explained_and_flown_again(tmp_path):
     )
 
 
+def test_what_is_worked_out_again_says_that_another_version_flew_it():
+    stored = sim.open_run(FORMAT_1)
+    (note,) = analysis.explain(stored, 60, "007").notes
+    assert note.startswith("Another version of Skygap flew this run")
+    assert not analysis.explain(sim.run(stored.scenario), 60, "007").notes
+
+
 def test_a_newer_or_damaged_run_is_refused_clearly(tmp_path):
     folder = shutil.copytree(FORMAT_1, tmp_path / "run")
     (folder / "log.parquet").write_bytes(b"PAR1")
