@@ -65,9 +65,10 @@ def find_causes(replay: Replay) -> Causes:
 def _lost_to_pulses_bps(instants: Instants, outcome: Outcome) -> FloatArray:
     """What each link would gain without pulses, if the transmitter knew the link exactly."""
     links = outcome.reception.links
-    quiet, noisy = (
-        instants.predict(outcome.system, each) for each in (links.without_pulses(), links)
-    )
+    quiet = instants.predict(outcome.system, links.without_pulses())
+    noisy = outcome.prediction
+    if not instants.knows_links(outcome.system):
+        noisy = instants.predict(outcome.system, links)
     return quiet.throughput_bps - noisy.throughput_bps
 
 

@@ -21,7 +21,7 @@ from ..phy.air_interface.schemes import Direction
 from ..phy.arrays import FloatArray, IntArray
 from ..phy.units import NAUTICAL_MILE_M, dbm_to_w, from_db
 from ..phy.waveforms.ldacs import LDACS
-from ..scenarios.geodesy import WGS84, arc_m
+from ..scenarios.geodesy import WGS84
 from ..scenarios.settings.scenario import Scenario
 from .cells import CellMasks
 from .geometry.paths import LOWEST_GROUND_M, SHORTEST_PATH_M, Paths, radio_horizon_m
@@ -103,8 +103,8 @@ class MaskPlanner:
             among = (frequency_hz >= channel_hz.min()) & (frequency_hz <= channel_hz.max())
             stations = np.flatnonzero(among & ((dme.service_class == name) | (name == "")))
             column = np.rint((frequency_hz[stations] - channel_hz[:, :1]) / _RASTER_HZ).astype(int)
-            apart_m = arc_m(cdist(cells.foot_m, dme.points.foot_m[stations]))
-            near = apart_m <= own.reach_m + theirs.reach_m + budget.reach_m
+            chord_m = cdist(cells.foot_m, dme.points.foot_m[stations])  # no more than the arc
+            near = chord_m <= own.reach_m + theirs.reach_m + budget.reach_m
             cell, n = np.nonzero(near & (column >= 0) & (column < len(_STEPS)))
             paths = _closest(own, cell, theirs, stations[n], bool(budget.terrain))
             antenna = budget.aircraft.antenna if theirs.airborne else budget.dme_antenna

@@ -14,6 +14,7 @@ from ..phy.plugins.registry import HOW_TO_LOAD, Plugin
 from ..phy.prediction import phy_abstraction
 from ..phy.units import w_to_dbm
 from ..scenarios.geodesy import WGS84
+from .adaptation.estimates import Estimates
 from .adaptation.history import History
 from .adaptation.hold import longest_hold_s
 from .building import build_world
@@ -63,6 +64,14 @@ class Instants:
         links = replace(links, occasions=occasions_of(self._air, system, self._history))
         allocation = allocator(self._air, system, links, Adaptation(np.ones(len(links), bool)))
         return phy_abstraction(system.resolved, links, allocation)
+
+    def knows_links(self, system: System) -> bool:
+        """Whether `evaluate` already gives what `predict` would on the links as they are."""
+        medium = self._air.medium
+        is_exact = Estimates(system, medium.fleet.step_s).exact
+        return is_exact and not (
+            self._holds_choices or medium.cells.rules.allocate_in_common(system)
+        )
 
     def channels_over_noise(
         self, flight: str, times_s: FloatArray, channels_mhz: Sequence[float]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,17 @@ class MaskTable:
     bands: tuple[Bands, ...]  # each with as many
     bands_index: IntArray  # [mask]
     allowed: FloatArray  # [mask, band]: parts of the transmitter's full power, or infinity
+
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
+        """Equal tables share what is worked out for them, as a run and its replay do."""
+        return self.bands, self.bands_index.tobytes(), self.allowed.tobytes()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MaskTable) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
     def by_bands(self, mask: IntArray) -> Iterator[tuple[Bands, IntArray]]:
         """Each of `bands`, with the places in `mask` that have it."""

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cache
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...phy.arrays import BoolArray, FloatArray
+from ...phy.caching import stored
 from ...phy.units import FOOT_M
 from ..geodesy import arc_m, ecef_m
 from .mending import mended
@@ -43,6 +45,12 @@ def airports() -> pd.DataFrame:
     The columns are `iata`, `name`, `lat_deg`, `lon_deg`, `elevation_m`, the time zone `tz`, and
     from OurAirports its `ident` there, its `size`, and whether it has `scheduled` flights.
     """
+    return _airports(tuple(map(version, ("airportsdata", "ourairports", "pandas", "pyarrow"))))
+
+
+@stored
+def _airports(versions: tuple[str, ...]) -> pd.DataFrame:
+    """Kept on disk for these `versions` of what it is made from."""
     table = pd.read_csv(
         data_file("airportsdata", "airportsdata/airports.csv"),
         usecols=["icao", "iata", "name", "lat", "lon", "elevation", "tz"],
