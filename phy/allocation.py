@@ -54,9 +54,13 @@ class Knowledge:
         cls, system: ResolvedSystem, links: Links, estimate: Links | None
     ) -> "Knowledge":
         """For a coded system, an `estimate` that is within the model's steps is the truth."""
-        true = system.as_sent(links)
         if estimate is None:
-            return cls.exact(true)
+            return cls.exact(system.as_sent(links))
+        if estimate.steady != links.steady:  # an emitter has been switched, for some of the batch
+            steady = tuple(dict.fromkeys(links.steady + estimate.steady))
+            links = links.with_steady(steady)
+            estimate = estimate.with_steady(steady)
+        true = system.as_sent(links)
         is_exact = links.agrees_with(estimate, SNR_STEP_DB, PEAK_STEP_DB) & system.radio.coded
         if is_exact.all():
             return cls.exact(true)

@@ -151,6 +151,13 @@ class Links(Columns):
     def __len__(self) -> int:
         return len(self.signal_w)
 
+    def with_steady(self, steady: tuple[Steady, ...]) -> "Links":
+        """The same links with a column for each of `steady`, which must include their own."""
+        steady_w = np.zeros((len(self), len(steady)))
+        for spectrum, power_w in zip(self.steady, self.steady_w.T, strict=True):
+            steady_w[:, steady.index(spectrum)] += power_w
+        return replace(self, steady=steady, steady_w=steady_w)
+
     def or_where(self, rows: BoolArray, other: "Links") -> "Links":
         """These links, with the levels of `other` in `rows`. Both have the same `steady`."""
         if not rows.any():
@@ -195,10 +202,11 @@ class Links(Columns):
         )
 
     def agrees_with(self, other: "Links", within_db: float, pulses_within_db: float) -> BoolArray:
-        """Whether each link is the same in `other`, but for levels that differ by no more."""
+        """Whether each link is the same in `other`, but for levels that differ by no more.
+
+        Both have the same `steady`.
+        """
         width = min(self.peak_w.shape[1], other.peak_w.shape[1])
-        if self.steady != other.steady:
-            return np.zeros(len(self), bool)
 
         def near(
             ours: FloatArray, theirs: FloatArray, db: float, least: FloatArray | float

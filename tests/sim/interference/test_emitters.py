@@ -68,6 +68,15 @@ def test_it_switches_at_its_true_times():
     assert result.totals["longest_outage_s"].item() == pytest.approx(7, abs=0.25)
 
 
+def test_while_it_is_off_the_rows_are_those_without_it():
+    brief = NOISE | {"id": "B", "centre_mhz": 995.4, "from_s": 60, "until_s": 63}
+    with_it, without = (
+        fly(FLIGHTS, emitters=each, systems=["ss-fbmc"]).log.set_index("time_s")["per"].drop(60)
+        for each in ([NOISE, brief], [NOISE])
+    )
+    assert with_it.to_numpy() == pytest.approx(without.to_numpy(), rel=1e-6)
+
+
 def test_aboard_it_moves_with_its_flight_and_reaches_its_own_radio_through_the_isolation():
     aboard = {key: NOISE[key] for key in NOISE if key not in PLACE} | {"id": "E", "flight": "B"}
     flights = [*FLIGHTS, leg("B", 0.3, 0.5, cruise_ft=10_000)]
