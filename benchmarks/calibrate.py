@@ -42,6 +42,8 @@ WIDE_STAGES = {  # of WIDE_KINDS
     6: {"forward": (0, 0, 300), "reverse": (0, 0, 60)},
     7: {"forward": (300, 0, 420), "reverse": (0, 0, 180)},
     8: {"forward": (0, 0, 0, 300)},
+    9: {"forward": (0, 0, 0, 0, 180), "reverse": (0, 0, 0, 0, 60)},
+    10: {"forward": (0, 0, 0, 0, 120)},
 }
 WIDE_DECAY = 0.03
 DECAYS = {"forward": 0.012, "reverse": 0.012, "uncoded": 0.01}  # of the weights; cross-validated

@@ -24,6 +24,7 @@ from skygap.phy import (
     predict,
     preset,
 )
+from skygap.phy.allocators.allocator import Spectrum, as_shares
 from skygap.scenarios import load
 from skygap.sim.replay import Replay
 
@@ -132,6 +133,30 @@ def flown_link(
     return replace(choice, scheme=schemes[faster]), links[row]
 
 
+def tilted_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
+    """A disturbed wide link with its power tilted towards the interference, or away from it.
+
+    It is mostly the tilt that the model likes best, since a search would find the model's errors.
+    """
+    rng = np.random.default_rng(seed)
+    outcomes = _flown(seed[1], seed[-1] // 20, direction, True)
+    outcome = outcomes[rng.integers(2)]  # the two that shape
+    system, links = outcome.system, outcome.reception.links
+    spectrum = Spectrum.at(system.resolved.as_sent(links), system.radio)
+    inr = spectrum.interference_w / spectrum.noise_w
+    chance = outcome.up / np.bincount(links.phase)[links.phase] ** 0.7
+    chance *= 1e-3 + np.clip(inr.max(axis=1) - 1, 0, 3)
+    row = rng.choice(len(links), p=chance / chance.sum())
+
+    sets = np.array([outcome.prediction.share[row] > 0, inr[row] <= np.quantile(inr[row], 0.95)])
+    tilts = rng.uniform(-0.25, 0.7, (6, 1, 1))
+    shares = as_shares((sets * (1 + inr[row]) ** tilts).reshape(-1, sets.shape[1]))
+    copies = links.take(np.full(len(shares), row))
+    found = predict(system, copies, share=shares)
+    n = found.throughput_bps.argmax() if rng.random() < 0.7 else rng.integers(len(shares))
+    return found.choice(system, copies, n), links[row]
+
+
 @lru_cache(maxsize=1)
 def _flown(stage: int, n: int, direction: str, wide: bool) -> list:
     rng = np.random.default_rng([stage, n, direction == "reverse"])
@@ -202,4 +227,5 @@ WIDE_KINDS = {
     "varied-wide": varied_wide_link,
     "masked": partial(flown_link, wide=True, masked=True),
     "crowded": partial(flown_link, wide=True, crowded=True),
+    "tilted": tilted_link,
 }
