@@ -41,7 +41,7 @@ from .headroom import Headroom, Parts
 from .sweeps import Goals
 
 _MOST_ROUNDS = 12
-_LEAST_CONFIDENCE = -1.5  # standard deviations; a candidate with less headroom is not tried
+_LEAST_CONFIDENCE = -2.5  # standard deviations; a candidate with less headroom is not tried
 _WHITE_SNRS_DB = np.arange(-4.0, 44.0)
 
 
@@ -90,8 +90,8 @@ class _Search:
         if len(links := links[rows]):
             best = self.best.take(links)
             count = np.clip(best.active_subcarriers, LEAST_SUBCARRIERS, span.sum())
-            near = Near(rows, best.scheme_index, count, self._headroom.factors[links, 1])
-            self._headroom.loosen()
+            near = Near(rows, best.scheme_index, count, self._headroom.factors[links, 1:])
+            self._headroom.merge_sides()
             self._climb(Filled(windows, near), links)
 
     def _climb(self, family: Family, links: IntArray) -> None:

@@ -79,7 +79,7 @@ class Near(NamedTuple):
     rows: IntArray
     scheme: IntArray
     width: IntArray
-    per_hit: FloatArray  # the κ of interference
+    per_hit: FloatArray  # [row, side]: the κ of interference
 
 
 class Filled(Family):
@@ -133,7 +133,8 @@ def _deficits(windows: Windows, near: Near, share_db: FloatArray) -> FloatArray:
     snr_db = windows.rough.snr_db[near.rows] + share_db
     clean, added = each_deficit(windows.rough, near.rows, modulation, snr_db)
     deficit = np.ones((len(near.rows), len(windows.span)))
-    deficit[:, windows.span] = clean[:, None] + near.per_hit[:, None] * added
+    side = (windows.radio.grid.indices[windows.span] > 0).astype(int)
+    deficit[:, windows.span] = clean[:, None] + near.per_hit[:, side] * added
     return deficit
 
 

@@ -1,8 +1,8 @@
 """What a search has learnt of the headroom that the full model will give to a candidate.
 
-A candidate's rough deficit has three `Parts`: b on its strongest subcarrier with no interference,
-and x, which is what a mask's cuts and what interference add to the mean. From the last trial of the
-same scheme, the *anchor* 0, its headroom is expected to be
+A candidate's rough deficit has `Parts`: b on its strongest subcarrier with no interference, and x,
+which is what a mask's cuts, interference below the carrier and that above it add to the mean. From
+the last trial of the same scheme, the *anchor* 0, its headroom is expected to be
 
     h = h_0 + (b_0 - b) + κ·(x_0 - x)
 
@@ -19,8 +19,9 @@ from ..arrays import FloatArray, IntArray
 from ..columns import Columns
 
 # All set by hand, for few trials and little loss. First κ and its standard deviation.
-_FACTORS = np.array([1.1, 1.0])
-_FACTORS_SIGMA = np.array([0.25, 0.5])
+_FACTORS = np.array([1.1, 1.0, 1.0])
+_FACTORS_SIGMA = np.array([0.25, 0.5, 0.5])
+_CORRELATION = np.array([[1, 0, 0], [0, 1, 0.5], [0, 0.5, 1]])
 _LEAST_FACTOR = 0.5
 # The error of an anchor, as a part of the deficit that its scheme bears:
 _WHITE_SIGMA, _OTHER_FAMILY_SIGMA, _TRIED_SIGMA = 0.03, 0.01, 0.005
@@ -29,26 +30,27 @@ _SIGMA_PER_HEADROOM = 0.3  # and as a part of its headroom, which is only linear
 
 class Parts(NamedTuple):
     base: FloatArray  # [...]
-    added: FloatArray  # [..., (cuts, interference)]
+    added: FloatArray  # [..., (cuts, interference below, above)]
 
 
 @dataclass(frozen=True)
 class Headroom(Columns):
-    factors: FloatArray  # [link, 2]: κ
-    covariance: FloatArray  # [link, 2, 2]
+    factors: FloatArray  # [link, 3]: κ
+    covariance: FloatArray  # [link, 3, 3]
     scale: FloatArray  # [link, scheme]: the deficit that is borne in white noise
     level: FloatArray  # [link, scheme]: h_0 + b_0
-    added: FloatArray  # [link, scheme, 2]: x_0
+    added: FloatArray  # [link, scheme, 3]: x_0
     sigma: FloatArray  # [link, scheme]: of `level`
 
     @classmethod
     def unknown(cls, links: int, schemes: int) -> "Headroom":
+        covariance = _CORRELATION * np.outer(_FACTORS_SIGMA, _FACTORS_SIGMA)
         return cls(
             factors=np.tile(_FACTORS, (links, 1)),
-            covariance=np.tile(np.diag(_FACTORS_SIGMA**2), (links, 1, 1)),
+            covariance=np.tile(covariance, (links, 1, 1)),
             scale=np.zeros((links, schemes)),
             level=np.zeros((links, schemes)),
-            added=np.zeros((links, schemes, 2)),
+            added=np.zeros((links, schemes, 3)),
             sigma=np.zeros((links, schemes)),
         )
 
@@ -59,8 +61,9 @@ class Headroom(Columns):
         self.added[:] = 0
         self.sigma[:] = _WHITE_SIGMA * borne
 
-    def loosen(self) -> None:
-        """For candidates of another family."""
+    def merge_sides(self) -> None:
+        """For candidates of the other family, whose interference counts half on either side."""
+        self.added[..., 1:] = self.added[..., 1:].mean(axis=2, keepdims=True)
         np.maximum(self.sigma, _OTHER_FAMILY_SIGMA * self.scale, out=self.sigma)
 
     @property

@@ -23,7 +23,7 @@ class Goals(NamedTuple):
     """What some links of a family ask for."""
 
     rows: IntArray
-    factors: FloatArray  # [row, 2]: the κ of `headroom`
+    factors: FloatArray  # [row, 3]: the κ of `headroom`
     limit: FloatArray  # [row, scheme]
     most: IntArray  # [row, scheme]: subcarriers
     floor_bps: FloatArray  # [row]: the rate to beat
@@ -34,7 +34,7 @@ class Candidates(NamedTuple):
 
     start: IntArray  # the first place
     width: IntArray  # in places; 0 for none
-    parts: FloatArray  # [row, scheme, 3]: those of `headroom`
+    parts: FloatArray  # [row, scheme, 4]: those of `headroom`
 
 
 class Layout(NamedTuple):
@@ -55,7 +55,8 @@ class _Lane(NamedTuple):
     slot: int
     bands: int
     per_cut: float
-    per_hit: float
+    per_hit_below: float
+    per_hit_above: float
     limit: float
 
 
@@ -66,7 +67,7 @@ def sweep(rough: RoughDeficits, layout: Layout, powers: WindowPowers, goals: Goa
     Where there is none, each scheme has the narrowest run that would beat the floor.
     """
     shape = goals.limit.shape
-    found = Candidates(np.zeros(shape, np.int64), np.zeros(shape, np.int64), np.zeros((*shape, 3)))
+    found = Candidates(np.zeros(shape, np.int64), np.zeros(shape, np.int64), np.zeros((*shape, 4)))
     for row in np.argsort(layout.mask[goals.rows]):
         _search(rough, layout, powers, goals, row, found)
     return found
@@ -133,6 +134,7 @@ def _lane(layout: Layout, powers: WindowPowers, goals: Goals, row: int, scheme: 
         powers.bands_index[mask],
         goals.factors[row, 0],
         goals.factors[row, 1],
+        goals.factors[row, 2],
         goals.limit[row, scheme],
     )
 
@@ -217,20 +219,21 @@ def _next_start(start: int, steps: int, last: int) -> int:
 def _deficit(
     rough: RoughDeficits, layout: Layout, powers: WindowPowers, lane: _Lane, start: int, count: int
 ) -> float:
-    base, cut, hit = _parts(rough, layout, powers, lane, start, count)
-    return base + lane.per_cut * cut + lane.per_hit * hit
+    base, cut, below, above = _parts(rough, layout, powers, lane, start, count)
+    return base + lane.per_cut * cut + lane.per_hit_below * below + lane.per_hit_above * above
 
 
 @compiled_in_place
 def _parts(
     rough: RoughDeficits, layout: Layout, powers: WindowPowers, lane: _Lane, start: int, count: int
-) -> tuple[float, float, float]:
+) -> tuple[float, float, float, float]:
     link = lane.link
     m = lane.modulation
     if layout.share_db.size:
         snr_db = rough.snr_db[link] + layout.share_db[link, count - 1]
         base = clean_deficit(rough, m, snr_db)
-        return base, 0.0, summed_deficit(rough, link, m, 0, count, snr_db) / count - base
+        hit = summed_deficit(rough, link, m, 0, count, snr_db) / count - base
+        return base, 0.0, hit / 2, hit / 2  # these runs have no sides
 
     first = start + layout.offset
     last = first + count - 1
@@ -238,7 +241,8 @@ def _parts(
         work_out(powers, lane.slot, first, last + 1)
     strongest_db = STEP_DB * powers.steps[lane.slot, first, last, -1]
     clean = 0.0
-    hit = 0.0
+    below = 0.0
+    above = 0.0
     for g in range(powers.steps.shape[3] - 1):
         low = max(powers.leakage.edges[lane.bands, g], first) - layout.offset
         high = min(powers.leakage.edges[lane.bands, g + 1], last + 1) - layout.offset
@@ -247,14 +251,18 @@ def _parts(
         share_db = STEP_DB * powers.steps[lane.slot, first, last, g]
         snr_db = rough.snr_db[link] + share_db
         alone = (high - low) * clean_deficit(rough, m, snr_db)
-        hit += summed_deficit(rough, link, m, low, high, snr_db) - alone
+        hit = summed_deficit(rough, link, m, low, high, snr_db) - alone
+        if low + layout.offset < powers.steps.shape[1] // 2:
+            below += hit
+        else:
+            above += hit
         if share_db < strongest_db:  # the amplifier spills the strong ones' power onto it
             spilt_db = share_db - strongest_db - powers.spill_db
             alone = (high - low) * clean_deficit(rough, m, _together_db(snr_db, spilt_db))
         clean += alone
     base = clean_deficit(rough, m, rough.snr_db[link] + strongest_db)
     off_centre = math.fabs(start - _last_start(rough, layout, count) / 2)
-    return base + OFF_CENTRE * off_centre, clean / count - base, hit / count
+    return base + OFF_CENTRE * off_centre, clean / count - base, below / count, above / count
 
 
 @compiled_in_place

@@ -1,9 +1,9 @@
 """The powers that a mask leaves on each window, worked out by segments and kept.
 
-A *window* is a run of neighbouring subcarriers. A *segment* is a run that lies in the same DME
-channel, or in none, and whose subcarriers are therefore cut alike. This is `under_mask.limited`
-with a segment in place of each subcarrier, and with regrowth from the first lags of the
-autocorrelation alone. It depends on nothing but the mask, so all the links of a cell share it.
+A *window* is a run of neighbouring subcarriers. A *segment* is a run on one side of the carrier
+that lies in the same DME channel, or in none, and whose subcarriers are therefore cut alike. This
+is `under_mask.limited` with a segment in place of each subcarrier, and with regrowth from the first
+lags of the autocorrelation alone. It depends on the mask alone, so a cell's links all share it.
 """
 
 import math
@@ -92,11 +92,13 @@ def window_powers(
 
 
 def _leakage(grid: Numerology, table: MaskTable | None) -> Leakage:
+    middle = grid.size // 2
     if table is None:
         none = np.zeros((1, 0, 0))
-        return Leakage(np.array([[0, grid.size]]), none, none.astype(np.float32))
+        return Leakage(np.array([[0, middle, grid.size]]), none, none.astype(np.float32))
     leakage = np.array([charged_leakage(each, grid) for each in table.bands])
-    starts = [1 + np.flatnonzero(np.diff(each > _INSIDE).any(axis=0)) for each in leakage]
+    borders = [1 + np.flatnonzero(np.diff(each > _INSIDE).any(axis=0)) for each in leakage]
+    starts = [np.union1d(each, [middle]) for each in borders]
     edges = np.full((len(starts), max(map(len, starts)) + 2), grid.size)
     for row, each in zip(edges, starts, strict=True):
         row[: 1 + len(each)] = [0, *each]

@@ -103,7 +103,7 @@ def test_the_rough_deficit_is_the_full_one_where_pulses_cost_no_more(monkeypatch
 def kept_share_db(powers, mask, start, stop):
     slot = kept.slot_of(powers, mask)
     kept.work_out(powers, slot, start, stop)
-    return powers.steps[slot, start, stop - 1, :3] * kept.STEP_DB
+    return powers.steps[slot, start, stop - 1, :4] * kept.STEP_DB
 
 
 def test_a_windows_powers_by_segment_are_those_that_the_mask_leaves():
@@ -115,14 +115,14 @@ def test_a_windows_powers_by_segment_are_those_that_the_mask_leaves():
     exact = limited(radio, drawn, windows / windows.sum(axis=1, keepdims=True))
     found_db = [kept_share_db(powers, n, *each) for n, each in enumerate(ends)]
     assert (exact.sum(axis=1) < 0.5).sum() > 3  # regrowth binds on some
-    assert np.array(found_db) == pytest.approx(10 * np.log10(exact[:, [22, 60, 97]]), abs=0.7)
+    assert np.array(found_db) == pytest.approx(10 * np.log10(exact[:, [22, 59, 60, 97]]), abs=0.7)
 
 
-def test_trials_teach_what_interference_costs():
+def test_trials_teach_what_interference_costs_on_each_side():
     known, link, scheme = Headroom.unknown(1, 1), np.array([0]), np.array([0])
     known.anchor_in_white_noise(np.array([0.2]))
-    for hit in (0.05, 0.03, 0.04):
-        parts = Parts(np.array([0.12]), np.array([[0.0, hit]]))
-        known.learn(link, scheme, parts, np.array([0.2 - 0.12 - 2 * hit]))
-    assert known.factors[0, 1] == pytest.approx(2, abs=0.25)
+    for below, above in [(0.05, 0), (0.03, 0.01), (0, 0.07), (0.04, 0), (0.01, 0.06)]:
+        parts = Parts(np.array([0.12]), np.array([[0.0, below, above]]))
+        known.learn(link, scheme, parts, np.array([0.2 - 0.12 - 2 * below - above]))
+    assert known.factors[0, 1:] == pytest.approx([2, 1], abs=0.25)
     assert known.limit[0, 0] == pytest.approx(0.2, abs=0.01)
