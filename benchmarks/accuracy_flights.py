@@ -28,14 +28,14 @@ FLIGHTS = [
 ]
 ROWS = 54  # of each flight: three for each system, direction and phase
 WIDE_FLIGHTS = [
-    (["LEVC", "LFPO"], "ldacs-2009", "worst"),
-    (["ESGG", "EDDS"], "ldacs-2019", "worst"),
-    (["KIAH", "KMEM"], "ldacs-2009", "worst"),
-    (["KPDX", "KSJC"], "ldacs-2019", "median"),
-    (["EGPF", "EHEH"], "ldacs-2009", "median"),
-    (["LIPZ", "LZIB"], "ldacs-2009", "quietest"),
-    (["CYUL", "KPHL"], "ldacs-2019", "worst"),
-    (["LBSF", "LOWG"], "ldacs-2009", "worst"),
+    (["LEBB", "LFLL"], "ldacs-2009", "worst"),
+    (["ENGM", "EDDK"], "ldacs-2019", "worst"),
+    (["KAUS", "KMCI"], "ldacs-2009", "worst"),
+    (["KSMF", "KLAS"], "ldacs-2019", "median"),
+    (["EGPH", "ELLX"], "ldacs-2009", "median"),
+    (["LIPE", "LOWL"], "ldacs-2009", "quietest"),
+    (["CYOW", "KBWI"], "ldacs-2019", "worst"),
+    (["LROP", "LDZA"], "ldacs-2009", "worst"),
 ]
 WIDE = {
     "systems": ["ss-fbmc-wide", "ss-ofdm-wide", "ldacs-bonded"],
@@ -69,12 +69,14 @@ def summarise(table: pd.DataFrame) -> None:
     print(f"PER not significantly over twice the logged or 1e-3: {(~table['per_too_high']).sum()}")
     print(f"PER not significantly under half the logged: {(~table['per_too_low']).sum()}")
     print(f"Uncoded BER within 25 % or its interval: {(~judged['ber_off']).sum()} of {len(judged)}")
+    fails = table["per_too_high"] | table["per_too_low"] | table["ber_off"]
+    print(f"All three: {(~fails).groupby(table['system']).sum().to_dict()}")
     print(f"Trusted: {table['trusted'].sum()}; logged PER over 1e-3: {(table['per'] > 1e-3).sum()}")
     columns = ["per", "measured_per", "throughput_bps", "measured_throughput_bps"]
     means = table.groupby(["system", "direction"])[columns].mean()
     error = 100 * (means["throughput_bps"] / means["measured_throughput_bps"] - 1)
     print(means.assign(error_percent=error).to_string())
-    print(table[table["per_too_high"] | table["per_too_low"] | table["ber_off"]].to_string())
+    print(table[fails].to_string())
 
 
 @look()

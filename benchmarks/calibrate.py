@@ -44,6 +44,7 @@ WIDE_STAGES = {  # of WIDE_KINDS
     8: {"forward": (0, 0, 0, 300)},
     9: {"forward": (0, 0, 0, 0, 180), "reverse": (0, 0, 0, 0, 60)},
     10: {"forward": (0, 0, 0, 0, 120)},
+    11: {"forward": (0, 0, 0, 0, 0, 150), "reverse": (0, 0, 0, 0, 0, 210)},
 }
 WIDE_DECAY = 0.03
 DECAYS = {"forward": 0.012, "reverse": 0.012, "uncoded": 0.01}  # of the weights; cross-validated

@@ -133,6 +133,17 @@ def flown_link(
     return replace(choice, scheme=schemes[faster]), links[row]
 
 
+def typical_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
+    """A wide link as it is logged, from any phase alike and however far from its target."""
+    rng = np.random.default_rng(seed)
+    outcome = _flown(seed[1], seed[-1] // 15, direction, True)[rng.choice(3, p=[0.4, 0.5, 0.1])]
+    links, predicted = outcome.reception.links, outcome.prediction
+    chance = outcome.up / np.bincount(links.phase)[links.phase]
+    chance *= 0.01 + predicted.share[:, ~outcome.system.grid.core].any(axis=1)
+    row = rng.choice(len(links), p=chance / chance.sum())
+    return predicted.choice(outcome.system, links, row), links[row]
+
+
 def tilted_link(seed: list[int], direction: str) -> tuple[Choice, Link]:
     """A disturbed wide link with its power tilted towards the interference, or away from it.
 
@@ -228,4 +239,5 @@ WIDE_KINDS = {
     "masked": partial(flown_link, wide=True, masked=True),
     "crowded": partial(flown_link, wide=True, crowded=True),
     "tilted": tilted_link,
+    "typical": typical_link,
 }
