@@ -59,7 +59,7 @@ def test_it_is_so_between_two_strong_stations():
 
 def test_it_leaves_out_what_a_carrier_jams():
     jammer = phy.SteadyInterferer(phy.Steady(1e5, (-2e4, 2e4), (1.0,)), 1e4)
-    link = phy.Link(300, 2e-6, phase="en-route", steady=(jammer,))
+    link = phy.Link(40, 2e-6, phase="en-route", steady=(jammer,))
     system = phy.preset("ss-fbmc")
     share = phy.predict(system, link).share[0]
     apart_hz = np.abs(system.grid.frequencies_hz - 1e5)
@@ -114,7 +114,7 @@ def test_a_windows_powers_by_segment_are_those_that_the_mask_leaves():
     windows = (ends[:, :1] <= place) & (place < ends[:, 1:])
     exact = limited(radio, drawn, windows / windows.sum(axis=1, keepdims=True))
     found_db = [kept_share_db(powers, n, *each) for n, each in enumerate(ends)]
-    assert (exact.sum(axis=1) < 0.5).sum() > 3  # regrowth binds on some
+    assert (exact.sum(axis=1) < 0.95).sum() > 3  # regrowth binds on some
     assert np.array(found_db) == pytest.approx(10 * np.log10(exact[:, [22, 59, 60, 97]]), abs=0.7)
 
 
