@@ -48,7 +48,8 @@ def flown(base: str, route: list[str], channels: str, masked: bool) -> tuple[phy
 
 def ratios(system: phy.System, links: phy.Links) -> pd.DataFrame:
     """What `best-rate` delivers over each rival, on the links where anything meets the target."""
-    ours_bps = phy.predict(system, links).throughput_bps
+    ours = phy.predict(system, links)
+    ours_bps = np.where(ours.per <= system.target_per, ours.throughput_bps, 0)
     twin_bps = phy.predict(system.changed(max_bandwidth_khz=500), links).throughput_bps
     found = [exhaustive.search(system, links.take(np.array([n]))) for n in range(len(links))]
     rivals = {

@@ -42,6 +42,7 @@ from .sweeps import Goals
 
 _MOST_ROUNDS = 12
 _LEAST_CONFIDENCE = -2.5  # standard deviations; a candidate with less headroom is not tried
+_SAME_PER = 2.0  # the model is not checked to tell rates apart within this factor
 _WHITE_SNRS_DB = np.arange(-4.0, 44.0)
 
 
@@ -54,6 +55,7 @@ class BestRate(Allocator):
         for span in _spans(adaptation.radio):
             search.within(span)
         search.err_least(share)
+        search.keep_whole_power()
         return search.best
 
 
@@ -131,12 +133,44 @@ class _Search:
         some = self._adaptation.of(rows)
         self.best.offer(rows, some.best_scheme(flat[rows]))
         if some.radio.max_boost_db:
-            spectrum = Spectrum.at(some.links, some.radio)
-            width = max(int(np.ceil(1 / some.radio.most_share - 1e-9)), LEAST_SUBCARRIERS)
-            inner_first = np.abs(spectrum.frequencies_hz) * spectrum.noise_w * 1e-9
-            badness = np.where(spectrum.usable, spectrum.interference_w, np.inf)
-            rank = (badness + inner_first).argsort(axis=1).argsort(axis=1)
-            self.best.offer(rows, some.best_scheme(as_shares(1.0 * (rank < width))))
+            self.best.offer(rows, some.best_scheme(_densest(some)))
+
+    def keep_whole_power(self) -> None:
+        """Undo a narrowing that gives up power and rate for a PER that is hardly lower.
+
+        Under `_full_power_width` the density no longer rises. A reverse tile still gains a little
+        from lasting longer, so a link at its edge would fall to a few subcarriers to keep within
+        the target, and leap back when even those fail.
+        """
+        count = self.best.active_subcarriers
+        rows = np.flatnonzero((count > 0) & (count < _full_power_width(self._adaptation.radio)))
+        if len(rows) == 0:
+            return
+        some = self._adaptation.of(rows)
+        narrow = self.best.take(rows)
+        trial = some.trial(_densest(some))
+        wider = trial.decisions
+        chosen = np.arange(len(rows)), wider.scheme_index
+        borne_per = np.maximum(trial.target[chosen], -narrow.objective)
+        is_near = trial.assessment.per[chosen] <= _SAME_PER * borne_per
+        narrow_bps = some.rates_bps[narrow.scheme_index, narrow.active_subcarriers]
+        wider_bps = some.rates_bps[wider.scheme_index, wider.active_subcarriers]
+        is_better = is_near & (wider_bps > narrow_bps)
+        self.best.put(rows[is_better], wider.take(is_better))
+
+
+def _full_power_width(radio: Radio) -> int:
+    """The fewest subcarriers that can carry the whole power."""
+    return max(int(np.ceil(1 / radio.most_share - 1e-9)), LEAST_SUBCARRIERS)
+
+
+def _densest(adaptation: LinkAdaptation) -> FloatArray:
+    """Equal shares on the `_full_power_width` least disturbed subcarriers."""
+    spectrum = Spectrum.at(adaptation.links, adaptation.radio)
+    inner_first = np.abs(spectrum.frequencies_hz) * spectrum.noise_w * 1e-9
+    badness = np.where(spectrum.usable, spectrum.interference_w, np.inf)
+    rank = (badness + inner_first).argsort(axis=1).argsort(axis=1)
+    return as_shares(1.0 * (rank < _full_power_width(adaptation.radio)))
 
 
 @lru_cache(maxsize=256)

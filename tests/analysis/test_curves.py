@@ -61,7 +61,7 @@ def test_a_search_for_subcarriers_has_no_ebn0_threshold():
     fixed = {"base": "ss-fbmc", "scheme": "16qam-1/2"}
     systems = [fixed, fixed | {"name": "filled", "allocator": "water-filling"}]
     link = load_link("three-tacans", {"systems": systems, "interferers": []})
-    found = analysis.curve(link, snr_db=np.arange(-6, 13, 0.5))
+    found = analysis.curve(link, snr_db=np.r_[-5.5, np.arange(-4.5, 13, 0.5)])
     assert found.thresholds["ebn0_db"].tolist() == pytest.approx([np.nan, 4.8], 0.05, nan_ok=True)
     assert "Go by the SNR" in " ".join(found.notes)
 

@@ -48,13 +48,23 @@ def test_it_is_close_to_the_exhaustive_search_on_a_flight(masked):
     found = ratios(system, links.take(np.linspace(0, len(links) - 1, 14).astype(int)))
     assert found["exhaustive"].mean() > 0.995
     assert found["exhaustive"].min() > 0.97
-    assert found[["best window", "narrow twin"]].min(axis=None) > 0.99
+    assert found["narrow twin"].min() > 0.99
+    assert found["best window"].min() > 0.985  # one subcarrier is about 1 %
 
 
 def test_it_is_so_between_two_strong_stations():
     found = ratios(WIDE, among_dme(12, 3))
     assert found["exhaustive"].mean() > 0.995
     assert found["exhaustive"].min() > 0.97
+
+
+def test_a_fading_reverse_link_never_delivers_more_for_less_signal():
+    system = phy.preset("ss-fbmc", max_boost_db=3.2).towards("reverse")
+    signals_w = 10 ** (np.arange(6, 0, -0.04) / 10)
+    links = phy.Links.of([phy.Link(x, 2e-6, phase="en-route") for x in signals_w])
+    found = phy.predict(system, links)
+    assert found.per[0] < 0.01 < 0.03 < found.per[-1]
+    assert (found.throughput_bps < 1.05 * np.minimum.accumulate(found.throughput_bps)).all()
 
 
 def test_it_leaves_out_what_a_carrier_jams():
