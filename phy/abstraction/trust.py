@@ -34,6 +34,7 @@ class Doubt(IntEnum):
     CUT_BURSTS = 13
     RECORDING = 14
     OVERDRIVEN = 15
+    PUNCTURED_TILE = 16
 
 
 REASONS = {
@@ -52,6 +53,7 @@ REASONS = {
     Doubt.CUT_BURSTS: "its blanker or its gaps cut into strong bursts, which spreads them",
     Doubt.RECORDING: "it takes a recording to be Gaussian noise with the same spectrum",
     Doubt.OVERDRIVEN: "its amplifier has less back-off than any that was checked",
+    Doubt.PUNCTURED_TILE: "its short reverse packets use many subcarriers with almost no power",
 }
 
 
@@ -113,10 +115,21 @@ def doubts(
         if radio.layout.bursts:
             tests[Doubt.JAMMED_TILE] = _is_jammed(powers)
             tests[Doubt.BURST_ON_TILE] = (bites & links.slow).any(axis=1)
+            erased = erased_subcarriers(powers.signal_w) * radio.shapes
+            tests[Doubt.PUNCTURED_TILE] = erased > calibration.MOST_TILE_ERASED
     doubt = np.zeros(len(links), np.int64)
     for kind, holds in sorted(tests.items()):
         doubt = np.where(holds, kind, doubt)
     return doubt
+
+
+def erased_subcarriers(power: FloatArray) -> IntArray:
+    """How many subcarriers of each link are on, with next to no `power` [link, subcarrier].
+
+    A tile's interleaver is too short to spread a long run of them, which the model does not see.
+    """
+    is_faint = power < calibration.ERASED * power.max(axis=1, keepdims=True)
+    return np.asarray(np.count_nonzero(is_faint & (power > 0), axis=1))
 
 
 def has_islands(radio: Radio) -> bool:

@@ -26,7 +26,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..abstraction.calibration import LEAST_SUBCARRIERS, SNR_STEP_DB
+from ..abstraction.calibration import LEAST_SUBCARRIERS, MOST_TILE_JAMMING, SNR_STEP_DB
 from ..abstraction.coded.packet_error_rate import Targets
 from ..abstraction.coded.rough_deficit import Disturbances, each_deficit
 from ..abstraction.interference import split_interference
@@ -66,6 +66,21 @@ def _spans(radio: Radio) -> list[BoolArray]:
     return [everything] if grid.core.all() else [everything, grid.core]
 
 
+def _is_worth_filling(
+    adaptation: LinkAdaptation, disturbances: Disturbances, span: BoolArray
+) -> BoolArray:
+    """Where interference is uneven; in reverse, only where some subcarriers are jammed.
+
+    A single pulse decides a tile's fate. Spectra that are shaped around pulses lose three to five
+    times as many tiles in the modems as the model says, and gain nothing over windows.
+    """
+    is_steady = adaptation.links.steady_w.any(axis=1)
+    if not adaptation.radio.layout.bursts:
+        return np.asarray(is_steady | (adaptation.interference.counts > 0))
+    noise_w = disturbances.levels.noise_w[:, span]
+    return np.asarray(is_steady & (noise_w.max(axis=1) > MOST_TILE_JAMMING * noise_w.min(axis=1)))
+
+
 class _Search:
     def __init__(self, adaptation: LinkAdaptation) -> None:
         self._adaptation = adaptation
@@ -87,7 +102,7 @@ class _Search:
         self._headroom.anchor_in_white_noise(borne)
         self._climb(windows, links)
 
-        is_uneven = (some.interference.counts > 0) | some.links.steady_w.any(axis=1)
+        is_uneven = _is_worth_filling(some, disturbances, span)
         rows = np.flatnonzero(is_uneven & (self._floor_bps[links] < ceiling_bps))
         if len(links := links[rows]):
             best = self.best.take(links)

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from ..abstraction.calibration import LEAST_ISLAND
+from ..abstraction.calibration import LEAST_ISLAND, MOST_TILE_ERASED
 from ..abstraction.coded.block_deficit import modulations
 from ..abstraction.coded.rough_deficit import Disturbances, Lineup, RoughDeficits, each_deficit
-from ..abstraction.trust import has_islands, on_islands
+from ..abstraction.trust import erased_subcarriers, has_islands, on_islands
 from ..air_interface.masks import Masks
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..radio import Radio
 from ..rates import net_rates_bps
-from ..under_mask import usable, widths
+from ..under_mask import limited, usable, widths
 from ..units import to_db
 from .allocator import as_shares
 from .sweeps import OFF_CENTRE, Candidates, Goals, Layout, sweep
@@ -67,10 +67,20 @@ class Windows(Family):
         table = masks.table if masks else None
         self.powers = window_powers(radio.grid, radio.backoff_db, radio.most_share, table)
         self.places = np.full(links, len(subcarriers))
+        if masks and radio.layout.bursts:
+            self.places -= _too_many_erased(radio, masks, span)
 
     def shares(self, rows: IntArray, start: IntArray, count: IntArray) -> FloatArray:
         within = np.arange(self.radio.grid.size) - self.layout.offset - start[:, None]
         return np.asarray(((within >= 0) & (within < count[:, None])) / count[:, None])
+
+
+def _too_many_erased(radio: Radio, masks: Masks, span: BoolArray) -> IntArray:
+    """By how many subcarriers [link] the masks cut more out of `span` than a tile bears."""
+    distinct, which = np.unique(masks.index, return_inverse=True)
+    flat = np.tile(span / span.sum(), (len(distinct), 1))
+    cut = limited(radio, Masks(masks.table, distinct), flat)
+    return np.asarray(np.maximum(erased_subcarriers(cut) - MOST_TILE_ERASED, 0)[which])
 
 
 class Near(NamedTuple):

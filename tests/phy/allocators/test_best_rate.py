@@ -11,6 +11,7 @@ from skygap import phy
 from skygap.phy.abstraction.coded.block_deficit import block_deficit
 from skygap.phy.abstraction.coded.rough_deficit import Disturbances, Lineup, each_deficit
 from skygap.phy.abstraction.interference import split_interference
+from skygap.phy.abstraction.trust import erased_subcarriers
 from skygap.phy.air_interface.emissions import Bands
 from skygap.phy.air_interface.masks import Masks, MaskTable
 from skygap.phy.allocators import window_powers as kept
@@ -65,6 +66,30 @@ def test_a_fading_reverse_link_never_delivers_more_for_less_signal():
     found = phy.predict(system, links)
     assert found.per[0] < 0.01 < 0.03 < found.per[-1]
     assert (found.throughput_bps < 1.05 * np.minimum.accumulate(found.throughput_bps)).all()
+
+
+def test_in_reverse_it_keeps_to_even_windows_among_pulses():
+    system = phy.preset("ss-fbmc", max_boost_db=3.2)
+    station = phy.Interferer(phy.Pulse(5e5), 10**7.9, 2700)
+    signals_w = 10 ** np.linspace(2.5, 3.8, 12)
+    links = phy.Links.of([phy.Link(x, 2e-6, (station, station), "terminal") for x in signals_w])
+    found = phy.predict(system.towards("reverse"), links)
+    assert (found.per < 0.01).sum() > 5
+    for share in found.share[found.per < 0.01]:
+        on = np.flatnonzero(share)
+        assert np.ptp(on) == len(on) - 1
+        assert np.ptp(share[on]) < 1e-12
+
+
+def test_in_reverse_it_takes_few_deep_cuts_and_many_are_not_trusted():
+    links = phy.Links.of([phy.Link(x, 2e-6, phase="en-route") for x in np.geomspace(3e3, 1e6, 8)])
+    table = MaskTable((BANDS,), np.zeros(1, int), np.array([[1, 1e-3, 1e-3, 1]]))
+    links = replace(links, masks=Masks(table, np.zeros(8, int)))
+    forward = phy.predict(WIDE, links)
+    assert (erased_subcarriers(forward.share) > 6).all()
+    reverse = WIDE.towards("reverse")
+    assert not phy.predict(reverse, links, share=forward.share).trusted.any()
+    assert phy.predict(reverse, links).trusted.all()
 
 
 def test_it_leaves_out_what_a_carrier_jams():
