@@ -130,8 +130,15 @@ def _under_fading(radio: Radio, faded: Faded, deficit: FloatArray) -> tuple[Floa
     bits, _ = modulations(radio)
     variance, slope = deficit_statistics(radio.fading, faded.block, bits, deficit)
     if len(rows := np.flatnonzero(faded.powers.steady_w.any(axis=1))):
-        each_sinr = faded.powers.signal_w[rows] / faded.powers.noise_w[rows]
-        spread, steepness = when_uneven(radio.fading, bits, each_sinr, faded.sinr[rows])
+        signal_w = faded.powers.signal_w[rows]
+        noise_w = faded.powers.noise_w[rows]
+        sinr = faded.sinr[rows]
+        factors = np.array(when_uneven(radio.fading, bits, signal_w / noise_w, sinr))
+        # A mask's cuts are left to the correction, as they are where nothing steady is heard.
+        cut = _is_masked(radio, faded.powers, calibration.EVEN_POWERS)[rows]
+        unjammed = signal_w[cut] / (noise_w - faded.powers.steady_w[rows])[cut]
+        factors[:, cut] /= np.array(when_uneven(radio.fading, bits, unjammed, sinr[cut])) + 1e-12
+        spread, steepness = factors
         variance[rows] *= spread**2
         slope[rows] *= steepness
     return variance, slope

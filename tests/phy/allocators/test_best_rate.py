@@ -74,8 +74,9 @@ def test_in_reverse_it_keeps_to_even_windows_among_pulses():
     signals_w = 10 ** np.linspace(2.5, 3.8, 12)
     links = phy.Links.of([phy.Link(x, 2e-6, (station, station), "terminal") for x in signals_w])
     found = phy.predict(system.towards("reverse"), links)
-    assert (found.per < 0.01).sum() > 5
-    for share in found.share[found.per < 0.01]:
+    is_searched = found.active_subcarriers > 31  # the last resort takes the best 31
+    assert is_searched.sum() > 5
+    for share in found.share[is_searched]:
         on = np.flatnonzero(share)
         assert np.ptp(on) == len(on) - 1
         assert np.ptp(share[on]) < 1e-12
@@ -90,6 +91,18 @@ def test_in_reverse_it_takes_few_deep_cuts_and_many_are_not_trusted():
     reverse = WIDE.towards("reverse")
     assert not phy.predict(reverse, links, share=forward.share).trusted.any()
     assert phy.predict(reverse, links).trusted.all()
+
+
+def test_a_faint_hum_does_not_change_what_deep_cuts_cost():
+    hum = phy.SteadyInterferer(phy.Steady(0.0, (-2e5, 2e5), (1.0,)), 1e-3)
+    links = phy.Links.of([phy.Link(2e3, 2e-6, (), "terminal", each) for each in ((), (hum,))])
+    table = MaskTable((BANDS,), np.zeros(1, int), np.array([[1, 1e-3, 1e-3, 1]]))
+    links = replace(links, masks=Masks(table, np.zeros(2, int)))
+    share = phy.predict(WIDE, links).share[[0, 0]]
+    assert (erased_subcarriers(share) > 6).all()
+    quiet, humming = phy.predict(WIDE, links, share=share).per
+    assert humming == pytest.approx(quiet, rel=0.1)
+    assert quiet > 1e-5
 
 
 def test_it_leaves_out_what_a_carrier_jams():
