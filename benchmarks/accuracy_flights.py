@@ -28,14 +28,14 @@ FLIGHTS = [
 ]
 ROWS = 54  # of each flight: three for each system, direction and phase
 WIDE_FLIGHTS = [
-    (["LEBB", "LFLL"], "ldacs-2009", "worst"),
-    (["ENGM", "EDDK"], "ldacs-2019", "worst"),
-    (["KAUS", "KMCI"], "ldacs-2009", "worst"),
-    (["KSMF", "KLAS"], "ldacs-2019", "median"),
-    (["EGPH", "ELLX"], "ldacs-2009", "median"),
-    (["LIPE", "LOWL"], "ldacs-2009", "quietest"),
-    (["CYOW", "KBWI"], "ldacs-2019", "worst"),
-    (["LROP", "LDZA"], "ldacs-2009", "worst"),
+    (["LEAL", "LFML"], "ldacs-2009", "worst"),
+    (["ESSA", "EDDB"], "ldacs-2019", "worst"),
+    (["KSAT", "KOKC"], "ldacs-2009", "worst"),
+    (["KRNO", "KSLC"], "ldacs-2019", "median"),
+    (["EGNT", "LFQQ"], "ldacs-2009", "median"),
+    (["LIMF", "LOWG"], "ldacs-2009", "quietest"),
+    (["CYQB", "KEWR"], "ldacs-2019", "worst"),
+    (["LBSF", "LJLJ"], "ldacs-2009", "worst"),
 ]
 WIDE = {
     "systems": ["ss-fbmc-wide", "ss-ofdm-wide", "ldacs-bonded"],

@@ -115,6 +115,7 @@ WEIGHTING_MARGIN = 0.5
 BLANKING_MARGIN = 0.15
 MOST_MARGIN = 1.0
 JAMMED_MARGIN, MOST_JAMMED_MARGIN = 0.1, 2.5  # the same for the deficit on jammed subcarriers
+CUT_MARGIN = 0.22  # in place of JAMMED_MARGIN, where a mask leaves weak subcarriers
 EVEN_POWERS = 0.9  # of the strongest; under this, a wide link's weak subcarriers count as jammed
 WIDE_MARGIN = 0.6  # in z, for any link that leaves the 500 kHz channel
 HARMLESS_HIT = 0.03  # of the signal; sources that never hit so hard do not count for these limits

@@ -19,7 +19,7 @@ from ..arrays import FloatArray, IntArray
 from ..columns import Columns
 
 # All set by hand, for few trials and little loss. First κ and its standard deviation.
-_FACTORS = np.array([1.1, 1.0, 1.0])
+_FACTORS = np.array([1.2, 1.0, 1.0])
 _FACTORS_SIGMA = np.array([0.25, 0.5, 0.5])
 _CORRELATION = np.array([[1, 0, 0], [0, 1, 0.5], [0, 0.5, 1]])
 _LEAST_FACTOR = 0.5

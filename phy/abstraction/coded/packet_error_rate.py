@@ -94,8 +94,8 @@ def _moments(deficit: BlockDeficit) -> Moments:
 def target_pers(radio: Radio, targets: Targets, assessment: Assessment) -> FloatArray:
     """The predicted PER that keeps each scheme within both targets: [link, scheme].
 
-    The model is least sure of what wrong weights, a blanker and jammed subcarriers cost, and of
-    links that leave the channel, so it keeps a margin for them.
+    The model is least sure of what wrong weights, a blanker and jammed or cut subcarriers cost, and
+    of links that leave the channel, so it keeps a margin for them.
     """
     target = np.full(assessment.per.shape, targets.per)
     deficit = assessment.deficit
@@ -111,7 +111,9 @@ def target_pers(radio: Radio, targets: Targets, assessment: Assessment) -> Float
     m = modulations(radio)[1]
     sigma = spread(radio, deficit)
     margin = np.minimum(unsure.sum(axis=1)[:, m] / sigma, calibration.MOST_MARGIN)
-    jammed = calibration.JAMMED_MARGIN * jammed_deficit(radio, deficit)[:, m] / sigma
+    is_cut = radio.is_wide & (deficit.profile.weak > 0)
+    unsure_part = np.where(is_cut, calibration.CUT_MARGIN, calibration.JAMMED_MARGIN)
+    jammed = unsure_part[:, None] * jammed_deficit(radio, deficit)[:, m] / sigma
     margin += np.minimum(jammed, calibration.MOST_JAMMED_MARGIN)
     if radio.is_wide:
         margin[deficit.profile.outside > 0] += calibration.WIDE_MARGIN
