@@ -123,6 +123,7 @@ NOTABLE_DEFICIT = (
     0.04  # to pulses, over the deficit that the scheme bears; from here all of them count
 )
 MOST_DUTY, MOST_SOURCE_DUTY = 0.13, 0.07  # of all the pulses, and of one source's
+MOST_WIDE_DUTY = 0.21  # on one subcarrier of a wide forward link; see benchmarks/accuracy_crowds.py
 MOST_BLANKED_DUTY = 0.11  # of those that trip the blanker, with any gaps
 LONGEST_PULSE_S = 10e-6
 MOST_MISSED_DEFICIT = 0.5  # what unweighted pulses add, over the deficit that the scheme bears

@@ -91,8 +91,10 @@ def doubts(
         pulses_on_channel = features["share on our channel"] - features["share of gaps"]
         on_channel = deficit * pulses_on_channel > calibration.NOTABLE_DEFICIT
         total_duty = (duty * bites).sum(axis=1)
+        most_duty = calibration.MOST_DUTY
         if radio.is_wide:  # pulses on opposite sides never meet on a subcarrier
             total_duty = np.einsum("ls,lsk->lk", duty, hard).max(axis=1)
+            most_duty = most_duty if radio.layout.bursts else calibration.MOST_WIDE_DUTY
         missed = features["deficit to missed pulses"] ** 2 > calibration.MOST_MISSED_DEFICIT
         narrow = (powers.signal_w > 0).sum(axis=1) < calibration.LEAST_SUBCARRIERS
         strong_bursts = links.of_each_source(
@@ -106,7 +108,7 @@ def doubts(
             Doubt.UNWEIGHTED: missed | notable & (not radio.receiver.weighting),
             Doubt.BLANKED_ON_CHANNEL: on_channel & (features["blanked share"] > 0.5),
             Doubt.LONG_PULSES: (counts & (long > calibration.LONGEST_PULSE_S)).any(axis=1),
-            Doubt.HIGH_DUTY: (total_duty > calibration.MOST_DUTY)
+            Doubt.HIGH_DUTY: (total_duty > most_duty)
             | (duty * counts > calibration.MOST_SOURCE_DUTY).any(axis=1),
             Doubt.FADING: radio.fading is not None and not _is_checked(radio.fading),
             Doubt.CUT_BURSTS: (strong_bursts & present).any(axis=1)
