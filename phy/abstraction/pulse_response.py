@@ -9,6 +9,7 @@ The response depends on the receiver and on the pulse's shape and offset, not on
 is worked out once and then only shifted in level.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache, partial
@@ -19,11 +20,13 @@ import numpy as np
 from ..air_interface.numerology import Numerology
 from ..arrays import FloatArray, IntArray
 from ..channel.pulses import Pulse
+from ..compiling import compiled
 from ..receiver.filters import Passband
 from ..receiver.hits import hit_power
 
 BIN_DB = 0.5
 BINS = 200  # hits more than 100 dB under a subcarrier's strongest are dropped
+_FAINTEST = 1e-60
 
 
 class Arrivals(NamedTuple):
@@ -91,30 +94,38 @@ def summarise(grid: Numerology, hits: Callable[[], FloatArray]) -> PulseResponse
     power = hits()
     _, steps, size = power.shape
     step_s = grid.symbol_s / steps
-    strongest, depth = _depths(power)
-
-    # A hit between two bins is shared between them.
-    upper = depth.astype(np.int64)
-    cell = (upper + (BINS + 2) * np.arange(size)).ravel()
-    beyond = (depth - upper).ravel()
-    cells = size * (BINS + 2)
-    count = np.bincount(cell, 1 - beyond, cells) + np.bincount(cell + 1, beyond, cells)
-    dwell_s = count.reshape(size, -1)[:, :BINS] * step_s
-
+    by_subcarrier = np.require(power.reshape(-1, size).T, float, ("C", "W"))
+    strongest = np.maximum(by_subcarrier.max(axis=1), _FAINTEST)
+    dwell_s = _counts(by_subcarrier, strongest)[:, :BINS] * step_s
     arrivals = cache(lambda: _arrivals(grid, hits()))
-    return PulseResponse(strongest, power.sum(axis=(0, 1)) * step_s, dwell_s, arrivals)
+    return PulseResponse(strongest, by_subcarrier.sum(axis=1) * step_s, dwell_s, arrivals)
 
 
-def _depths(power: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Each subcarrier's strongest hit, and how many bins each hit lies under that."""
-    strongest = np.maximum(power.max(axis=(0, 1)), 1e-60)
+@compiled
+def _counts(power: FloatArray, strongest: FloatArray) -> FloatArray:
+    """How many of the hits [subcarrier, arrival] fall in each bin. One between two is shared."""
+    counts = np.zeros((len(power), BINS + 2))
+    for k in range(len(power)):
+        least = strongest[k] * 10 ** (-BINS * BIN_DB / 10)
+        for hit in power[k]:
+            if hit > least:
+                depth = 10 / BIN_DB / math.log(10) * math.log(strongest[k] / hit)
+                upper = max(int(depth), 0)
+                counts[k, upper] += 1 - (depth - upper)
+                counts[k, upper + 1] += depth - upper
+    return counts
+
+
+def _depths(power: FloatArray) -> FloatArray:
+    """How many bins each hit lies under its subcarrier's strongest."""
+    strongest = np.maximum(power.max(axis=(0, 1)), _FAINTEST)
     depth = -10 / BIN_DB * np.log10(np.maximum(power / strongest, 1e-30))
-    return strongest, np.minimum(depth, BINS)
+    return np.asarray(np.minimum(depth, BINS))
 
 
 def _arrivals(grid: Numerology, power: FloatArray) -> Arrivals:
     _, steps, size = power.shape
-    _, depth = _depths(power)
+    depth = _depths(power)
     chosen, width = _typical_arrivals(depth, 24 if grid.hard_edged else 4)
     # A later slot sees the same pulse earlier.
     by_slot = np.rint(depth).astype(np.uint8).reshape(-1, size)

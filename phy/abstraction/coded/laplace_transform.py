@@ -63,12 +63,17 @@ def hit_tables(responses: Sequence[PulseResponse], size: int, basis: Basis) -> H
 
 @lru_cache(maxsize=1024)
 def _integral_s(response: PulseResponse, basis: Basis) -> FloatArray:
+    by_bin = _by_bin(basis, 0.0 if response.noise_like else calibration.PULSE_DB)
+    return np.asarray(np.tensordot(response.dwell_s, by_bin, 1), np.float32)
+
+
+@lru_cache(maxsize=8)
+def _by_bin(basis: Basis, gain_db: float) -> FloatArray:
+    """exp(-t·hit) - 1 for the hits in each bin of a response, laid out as in `HitTables`."""
     rest = np.arange(_STEPS // basis.step_db + basis.terms)
     steps = rest * basis.step_db + np.arange(basis.step_db)[:, None]
-    gain_db = 0 if response.noise_like else calibration.PULSE_DB
     level_db = _LOWEST_DB + basis.first_db + steps + gain_db
-    by_bin = np.expm1(-from_db(level_db.ravel() - BIN_DB * np.arange(BINS)[:, None]))
-    return np.asarray(response.dwell_s @ by_bin, np.float32).reshape(-1, *steps.shape)
+    return np.asarray(np.expm1(-from_db(level_db - BIN_DB * np.arange(BINS)[:, None, None])))
 
 
 @compiled_in_place
