@@ -69,7 +69,7 @@ app.command()(trace.trace)
 class _SayOnce(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         logging.getLogger(record.name).removeHandler(self)
-        warn("Compiling Skygap's inner loops for this machine. This takes some 20 s, once.")
+        warn("Compiling Skygap's inner loops for this machine. This takes under a minute, once.")
 
 
 def _explain_compiling() -> None:

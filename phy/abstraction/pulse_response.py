@@ -96,7 +96,7 @@ def summarise(grid: Numerology, hits: Callable[[], FloatArray]) -> PulseResponse
     step_s = grid.symbol_s / steps
     by_subcarrier = np.require(power.reshape(-1, size).T, float, ("C", "W"))
     strongest = np.maximum(by_subcarrier.max(axis=1), _FAINTEST)
-    dwell_s = _counts(by_subcarrier, strongest)[:, :BINS] * step_s
+    dwell_s = (_counts(by_subcarrier, strongest)[:, :BINS] * step_s).astype(np.float32)
     arrivals = cache(lambda: _arrivals(grid, hits()))
     return PulseResponse(strongest, by_subcarrier.sum(axis=1) * step_s, dwell_s, arrivals)
 

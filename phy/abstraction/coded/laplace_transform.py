@@ -54,7 +54,7 @@ def transforms(powers: SubcarrierPowers) -> Transforms:
     return found
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def hit_tables(responses: Sequence[PulseResponse], size: int, basis: Basis) -> HitTables:
     shape = len(responses), size, basis.step_db, _STEPS // basis.step_db + basis.terms
     integral_s = np.array([_integral_s(each, basis) for each in responses], np.float32)

@@ -31,7 +31,8 @@ def dwell_by_amplitude_s(response: PulseResponse) -> FloatArray:
         low, high = (10 ** (-(deeper + half) * BIN_DB / 10) for half in (0.5, -0.5))
         dwell_s = dwell_s @ (np.exp(-low) - np.exp(-high))
     energy_s = dwell_s * 10 ** (-np.arange(BINS) * BIN_DB / 10)
-    return np.stack([dwell_s, np.cumsum(energy_s[:, ::-1], axis=1)[:, ::-1]], axis=1)
+    fainter_s = np.cumsum(energy_s[:, ::-1], axis=1)[:, ::-1]
+    return np.stack([dwell_s, fainter_s], axis=1, dtype=np.float32)
 
 
 @compiled_in_place

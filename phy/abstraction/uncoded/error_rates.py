@@ -59,9 +59,8 @@ def error_rates(
     `packet_symbols`, only the BER is worked out; only the BER allows for `fading`.
     """
     responses, size = powers.responses, powers.signal_w.shape[1]
-    dwell_s = np.reshape(
-        [dwell_by_amplitude_s(each) for each in responses], (len(responses), size, 2, BINS)
-    )
+    dwell_s = np.array([dwell_by_amplitude_s(each) for each in responses], np.float32)
+    dwell_s = dwell_s.reshape(len(responses), size, 2, BINS)
     headroom = np.array([HEADROOM * each.noise_like for each in responses], np.int64)
     patterns = stacked_patterns(responses if packet_symbols else (), size)
     half_distance_w = powers.signal_w * 1.5 / (2**bits - 1)
