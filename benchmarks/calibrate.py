@@ -1,8 +1,8 @@
 """Fit the coded model's networks to the modems, and write correction.json.
 
 Each stage measures new links where the model of the stage before puts their waterfalls, and with
-the choices that it makes on calibration flights. It all takes about four hours of one core. With the
-argument `wide`, only the networks for wide links are fitted again.
+the choices that it makes on calibration flights. It all takes about four hours of one core. With
+the argument `wide`, only the networks for wide links are fitted again.
 """
 
 import json

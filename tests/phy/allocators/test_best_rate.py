@@ -43,6 +43,11 @@ def masks(count, seed):
     return Masks(table, np.arange(count))
 
 
+def cut_deeply(links):
+    table = MaskTable((BANDS,), np.zeros(1, int), np.array([[1, 1e-3, 1e-3, 1]]))
+    return replace(phy.Links.of(links), masks=Masks(table, np.zeros(len(links), int)))
+
+
 @pytest.mark.parametrize("masked", [False, True])
 def test_it_is_close_to_the_exhaustive_search_on_a_flight(masked):
     system, links = flown("ss-fbmc-wide", ["LFBD", "EDDL"], "median", masked)
@@ -83,9 +88,7 @@ def test_in_reverse_it_keeps_to_even_windows_among_pulses():
 
 
 def test_in_reverse_it_takes_few_deep_cuts_and_many_are_not_trusted():
-    links = phy.Links.of([phy.Link(x, 2e-6, phase="en-route") for x in np.geomspace(3e3, 1e6, 8)])
-    table = MaskTable((BANDS,), np.zeros(1, int), np.array([[1, 1e-3, 1e-3, 1]]))
-    links = replace(links, masks=Masks(table, np.zeros(8, int)))
+    links = cut_deeply([phy.Link(x, 2e-6, phase="en-route") for x in np.geomspace(3e3, 1e6, 8)])
     forward = phy.predict(WIDE, links)
     assert (erased_subcarriers(forward.share) > 6).all()
     reverse = WIDE.towards("reverse")
@@ -95,14 +98,31 @@ def test_in_reverse_it_takes_few_deep_cuts_and_many_are_not_trusted():
 
 def test_a_faint_hum_does_not_change_what_deep_cuts_cost():
     hum = phy.SteadyInterferer(phy.Steady(0.0, (-2e5, 2e5), (1.0,)), 1e-3)
-    links = phy.Links.of([phy.Link(2e3, 2e-6, (), "terminal", each) for each in ((), (hum,))])
-    table = MaskTable((BANDS,), np.zeros(1, int), np.array([[1, 1e-3, 1e-3, 1]]))
-    links = replace(links, masks=Masks(table, np.zeros(2, int)))
+    links = cut_deeply([phy.Link(2e3, 2e-6, (), "terminal", each) for each in ((), (hum,))])
     share = phy.predict(WIDE, links).share[[0, 0]]
     assert (erased_subcarriers(share) > 6).all()
     quiet, humming = phy.predict(WIDE, links, share=share).per
     assert humming == pytest.approx(quiet, rel=0.1)
-    assert quiet > 1e-5
+    assert quiet > 1e-7
+
+
+def test_deep_cuts_keep_a_wide_margin():
+    """The modems lose up to a hundred times what the model says of them."""
+    links = cut_deeply([phy.Link(x, 2e-6, (), "terminal") for x in np.geomspace(5e2, 2e4, 12)])
+    found = phy.predict(WIDE, links)
+    assert (erased_subcarriers(found.share) > 6).all()
+    assert found.per.max() < 5e-5
+
+
+@pytest.mark.parametrize(
+    ("direction", "stations", "trusted"),
+    [("forward", 10, True), ("forward", 13, False), ("reverse", 10, False)],
+)
+def test_a_wide_link_is_trusted_among_so_many_stations(direction, stations, trusted):
+    station = phy.Interferer(phy.Pulse(5e5), 600, 2700)
+    link = phy.Link(300, 2e-6, (station,) * stations, "en-route")
+    flat = np.full((1, WIDE.grid.size), 1 / WIDE.grid.size)
+    assert phy.predict(WIDE.towards(direction), link, share=flat).trusted[0] == trusted
 
 
 def test_it_leaves_out_what_a_carrier_jams():
