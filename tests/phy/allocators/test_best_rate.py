@@ -16,6 +16,7 @@ from skygap.phy.air_interface.emissions import Bands
 from skygap.phy.air_interface.masks import Masks, MaskTable
 from skygap.phy.allocators import window_powers as kept
 from skygap.phy.allocators.headroom import Headroom, Parts
+from skygap.phy.link_adaptation import LinkAdaptation
 from skygap.phy.under_mask import limited
 
 WIDE = phy.preset("ss-fbmc-wide", backoff_db=8, max_boost_db=3.2)
@@ -62,6 +63,20 @@ def test_it_is_so_between_two_strong_stations():
     found = ratios(WIDE, among_dme(12, 3))
     assert found["exhaustive"].mean() > 0.995
     assert found["exhaustive"].min() > 0.97
+
+
+def test_what_it_learns_from_trials_spares_further_ones(monkeypatch):
+    links = among_dme(60, 4)
+    phy.predict(WIDE, links)  # the anchors in white noise are tried only once
+    tried = []
+    trial = LinkAdaptation.trial
+    monkeypatch.setattr(LinkAdaptation, "trial", lambda x, y: tried.append(len(y)) or trial(x, y))
+    learning_bps = phy.predict(WIDE, links).throughput_bps.mean()
+    learning_trials = sum(tried)
+    tried.clear()
+    monkeypatch.setattr(Headroom, "learn", lambda *_: None)
+    assert learning_bps > 1.003 * phy.predict(WIDE, links).throughput_bps.mean()
+    assert learning_trials < 0.8 * sum(tried)
 
 
 def test_a_fading_reverse_link_never_delivers_more_for_less_signal():
