@@ -104,6 +104,8 @@ def _write_recording(
             "skygap:subcarriers": grid.indices[on].tolist(),
             "skygap:amplitudes": (capture.amplitude[on] / unit).tolist(),
         }
+        if sending.choice.second_scheme:
+            facts["core:description"] += " The second carrier has random cells in place of data."
     tuned = {"core:frequency": sending.carrier_hz} if sending.carrier_hz else {}
     pulses = [] if name == "sent" else _annotations(capture, len(data), sending.carrier_hz or 0.0)
     meta = {

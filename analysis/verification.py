@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
@@ -122,7 +122,7 @@ def _links(replay: Replay, sample: pd.DataFrame) -> Iterator[tuple[dict[str, Any
             worst = float(heard.co_channel.worst_share[n]) or 1.0
             turns = [(worst, heard.links[n]), (1 - worst, heard.calm[n])]
             row["trusted"] = bool(predicted.trusted[n])
-            yield row, Choice(chosen.system, scheme, chosen.share), turns
+            yield row, replace(chosen, scheme=scheme), turns
 
 
 def _measured(

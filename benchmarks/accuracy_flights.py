@@ -42,6 +42,8 @@ WIDE = {
     "dme": {"source": ["navdata", "builtin"]},
     "radio": {"backoff_db": 8},
 }
+FAR = {"base": "ss-fbmc-wide", "max_bandwidth_khz": 1000, "reach_khz": 750}
+RIVALS = ["ldacs-dual", FAR | {"name": "flat-wide", "allocator": "best-flat"}, FAR]
 
 
 def replayed(
@@ -60,6 +62,12 @@ def replayed(
 def replayed_wide(n: int) -> pd.DataFrame:
     """The wide systems among ILS DMEs; on every other flight, under their masks."""
     return replayed(WIDE_FLIGHTS[n], **WIDE, protection={"enforce": n % 2 == 0, "enabled": False})
+
+
+def replayed_rivals(n: int) -> pd.DataFrame:
+    """The same for the wide systems of `fair-rivals`."""
+    protection = {"enforce": n % 2 == 0, "enabled": False}
+    return replayed(WIDE_FLIGHTS[n], **WIDE | {"systems": RIVALS}, protection=protection)
 
 
 def summarise(table: pd.DataFrame) -> None:
@@ -101,12 +109,11 @@ def draw(table: pd.DataFrame) -> Figure:
 
 
 if __name__ == "__main__":
-    widths = sys.argv[1:] or ["narrow", "wide"]
+    widths = sys.argv[1:] or ["narrow", "wide", "rivals"]
     if "narrow" in widths:
         table = pd.concat(in_parallel(replayed, FLIGHTS), ignore_index=True)
         summarise(table)
         draw(table).savefig(Path(__file__).parents[1] / "docs/figures/flights.png", dpi=110)
-    if "wide" in widths:
-        summarise(
-            pd.concat(in_parallel(replayed_wide, range(len(WIDE_FLIGHTS))), ignore_index=True)
-        )
+    for name, replay in {"wide": replayed_wide, "rivals": replayed_rivals}.items():
+        if name in widths:
+            summarise(pd.concat(in_parallel(replay, range(len(WIDE_FLIGHTS))), ignore_index=True))

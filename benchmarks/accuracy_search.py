@@ -1,4 +1,4 @@
-"""`best-rate` against the exhaustive search, on links of flights that it was not tuned on.
+"""The allocators against the exhaustive search, on links of flights that they were not tuned on.
 
 Half of the links have a mask that binds. Arguments, if any, are the systems to judge.
 """
@@ -24,15 +24,22 @@ FLIGHTS = [
     (["KPDX", "KSJC"], "median"),
     (["CYUL", "KPHL"], "worst"),
 ]
+FAR = {"base": "ss-fbmc-wide", "max_bandwidth_khz": 1000, "reach_khz": 750}
+SYSTEMS = {
+    **{name: name for name in ("ss-fbmc-wide", "ss-fbmc", "ss-ofdm", "ss-ofdm-wide", "ldacs-dual")},
+    "far": FAR,
+    "far-flat": FAR | {"allocator": "best-flat"},
+    "wide-flat": {"base": "ss-fbmc-wide", "allocator": "best-flat"},
+}
 LINKS = 20  # of each flight, with masks and without
 
 
-def flown(base: str, route: list[str], channels: str, masked: bool) -> tuple[phy.System, phy.Links]:
+def flown(name: str, route: list[str], channels: str, masked: bool) -> tuple[phy.System, phy.Links]:
     """The links of one flight that are up; if `masked`, those on which the mask binds."""
     settings = {
         "step_s": 20,
         "flights": [{"route": route}],
-        "systems": [base],
+        "systems": [SYSTEMS[name]],
         "ground": {"channels": channels},
         "dme": {"source": ["navdata", "builtin"]},
         "radio": {"backoff_db": 8},
@@ -41,19 +48,20 @@ def flown(base: str, route: list[str], channels: str, masked: bool) -> tuple[phy
     replay = Replay(sim.run(load(settings)))
     (outcome,) = replay.at(replay.instants_s()).evaluate(replay.systems)
     system, links = outcome.system, outcome.reception.links
-    flat = np.full((len(links), system.grid.size), 1 / system.grid.size)
+    flat = np.tile(phy.Choice.flat(system).share, (len(links), 1))
     is_cut = (limited(system.radio, links.masks, flat) < 0.9 * flat).any(axis=1)
     return system, links.take(outcome.up & (is_cut | (not (masked and system.is_wide))))
 
 
 def ratios(system: phy.System, links: phy.Links) -> pd.DataFrame:
-    """What `best-rate` delivers over each rival, on the links where anything meets the target."""
+    """What `system` delivers over each rival, on the links where anything meets the target."""
     ours = phy.predict(system, links)
     ours_bps = np.where(ours.per <= system.target_per, ours.throughput_bps, 0)
     twin_bps = phy.predict(system.changed(max_bandwidth_khz=500), links).throughput_bps
     found = [exhaustive.search(system, links.take(np.array([n]))) for n in range(len(links))]
+    fills = system.allocator == "best-rate"
     rivals = {
-        "exhaustive": [each.best_bps for each in found],
+        "exhaustive": [x.best_bps if fills else x.window_bps for x in found],
         "best window": [each.window_bps for each in found],
         "narrow twin": twin_bps,
     }
@@ -69,7 +77,7 @@ def judged(case: tuple[str, int, bool]) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["ss-fbmc-wide", "ss-fbmc", "ss-ofdm", "ss-ofdm-wide"]:
+    for name in sys.argv[1:] or SYSTEMS:
         cases = [(name, n, masked) for n in range(len(FLIGHTS)) for masked in (False, True)]
         gain = 100 * (pd.concat(in_parallel(judged, cases)) - 1)
         summary = {

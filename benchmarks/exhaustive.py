@@ -1,8 +1,10 @@
-"""The yardstick of `best-rate`: a slow search on the full model that knows nothing of its method.
+"""The allocators' yardstick: a slow search on the full model that knows nothing of their methods.
 
 It tries every *window*, which is a run of neighbouring subcarriers with equal power as far as the
 mask allows. The whole band and the best windows are then tried without any number of their worst
 subcarriers, and each of those with powers that are tilted towards the interference or away from it.
+For `best-flat` and `best-window` only the windows count. Two LDACS carriers are tried at every
+split of the power.
 """
 
 from dataclasses import replace
@@ -16,10 +18,12 @@ from skygap.phy.abstraction.interference import split_interference
 from skygap.phy.abstraction.trust import on_islands
 from skygap.phy.allocation import may_gain_by_blanking
 from skygap.phy.allocators.allocator import Spectrum, as_shares
+from skygap.phy.allocators.carriers import own_carrier_alone
 from skygap.phy.link_adaptation import LinkAdaptation
 
 TILTS = (-0.2, 0.0, 0.1, 0.2, 0.35, 0.6)  # the power is (1 + INR) to one of these
 BEST_WINDOWS = 4
+SPLITS_DB = np.arange(-36, 26, 0.25)
 
 
 class Found(NamedTuple):
@@ -37,11 +41,21 @@ def search(system: phy.System, link: phy.Links) -> Found:
     interference = split_interference(setup.radios, link)
     plain, *blanking = setup.radios
     radios = [plain, *(each for each in blanking if may_gain_by_blanking(each, interference)[0])]
+    method = _search if system.shapes else _splits
     found = [
-        _search(LinkAdaptation.afresh(each, setup.targets, link, interference)) for each in radios
+        method(LinkAdaptation.afresh(each, setup.targets, link, interference)) for each in radios
     ]
     best = max(found, key=lambda each: each.best_bps)
     return best._replace(window_bps=max(each.window_bps for each in found))
+
+
+def _splits(adaptation: LinkAdaptation) -> Found:
+    grid = adaptation.radio.grid
+    sides = [~grid.core & (side * grid.indices > 0) for side in (-1, 1)]
+    tried = np.array([grid.core + 10 ** (db / 10) * side for side in sides for db in SPLITS_DB])
+    tried_bps = _delivered_bps(adaptation, tried)
+    best_bps = max(tried_bps.max(), own_carrier_alone(adaptation).objective[0])
+    return Found(best_bps, best_bps, as_shares(tried)[tried_bps.argmax()])
 
 
 def _search(adaptation: LinkAdaptation) -> Found:
@@ -49,7 +63,7 @@ def _search(adaptation: LinkAdaptation) -> Found:
     place = np.arange(size)
     windows = []
     window_bps = []
-    for width in range(size, LEAST_SUBCARRIERS - 1, -1):
+    for width in range(adaptation.radio.waveform.most_active, LEAST_SUBCARRIERS - 1, -1):
         if adaptation.rates_bps[-1, width] <= max(window_bps, default=0):
             break
         first = np.arange(size - width + 1)[:, None]

@@ -241,6 +241,7 @@ def _from_table(setup: Setup, white: _WhiteLinks) -> Allocation:
     rows = np.flatnonzero(true != believed)
     chosen = table.choices.take(believed[rows])
     differs = chosen.scheme_index != allocation.scheme_index[rows]
+    differs |= chosen.second_scheme_index != allocation.second_scheme_index[rows]
     differs |= (chosen.share != allocation.share[rows]).any(axis=1)
     allocation.put(rows[differs], Allocation.of(chosen.take(differs)))
     return allocation

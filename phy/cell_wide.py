@@ -35,6 +35,8 @@ def common_shares(
     voters = np.bincount(cell, votes.any(axis=1))[:, None]
     support = _sum_by_cell(cell, votes > 0)
     mean_share = _sum_by_cell(cell, votes) / np.maximum(support, 1)
+    if system.radio.keeps_flat:
+        mean_share = (support > 0).astype(float)
 
     quorums = system.static.allocator.cell_quorums
     candidates = np.array([as_shares(mean_share * (support >= each * voters)) for each in quorums])

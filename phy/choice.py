@@ -56,6 +56,7 @@ class Choice:
     system: System
     scheme: Scheme
     share: FloatArray  # [usable subcarrier]: its part of the power
+    second_scheme: Scheme | None = None  # of a second carrier that is coded apart; or `scheme`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "share", checked_share(self.share, (self.system.grid.size,)))

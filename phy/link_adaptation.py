@@ -4,6 +4,7 @@ It maximises the throughput R·(1 - PER) over the schemes whose PER meets the ta
 net rate. Where none does, it takes the one with the lowest PER.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from .abstraction.interference import Interference
 from .abstraction.result import Choices
 from .abstraction.subcarrier_powers import subcarrier_powers
 from .abstraction.uncoded.error_rates import uncoded_rates
-from .arrays import FloatArray, IntArray
+from .arrays import BoolArray, FloatArray, IntArray
 from .links import Links
 from .radio import Radio
 from .rates import net_rates_bps
@@ -96,6 +97,8 @@ class LinkAdaptation:
     def best_scheme(self, share: FloatArray) -> Decisions:
         """The scheme with the most throughput within the targets, or else the fewest errors."""
         radio = self.radio
+        if radio.has_carriers_apart and share[:, ~radio.grid.core].any():
+            return together(self.carrier_trials(share))
         if radio.coded:
             return self.trial(share).decisions.copy()
         share = limited(radio, self.links.masks, share)
@@ -105,14 +108,22 @@ class LinkAdaptation:
 
     def trial(self, share: FloatArray) -> Trial:
         """`best_scheme` for a coded system, with what it rests on."""
-        radio = self.radio
-        share = limited(radio, self.links.masks, share)
-        assessment = assess(radio, self.interference, share)
-        target = target_pers(radio, self.targets, assessment)
-        decisions = self._pick(share, assessment.per, target)
-        trial = Trial(radio, self.rows, self.interference.strong, assessment, target, decisions)
+        trial = self._tried(limited(self.radio, self.links.masks, share))
         self.trials.append(trial)
         return trial
+
+    def carrier_trials(self, share: FloatArray) -> list[Trial]:
+        """The same for each carrier that is coded apart."""
+        share = limited(self.radio, self.links.masks, share)
+        return [self._tried(share, each) for each in self.radio.waveform.carriers]
+
+    def _tried(self, share: FloatArray, carrier: BoolArray | None = None) -> Trial:
+        radio = self.radio
+        assessment = assess(radio, self.interference, share, carrier)
+        target = target_pers(radio, self.targets, assessment)
+        decoded = share if carrier is None else share * carrier
+        decisions = self._pick(decoded, assessment.per, target)
+        return Trial(radio, self.rows, self.interference.strong, assessment, target, decisions)
 
     def _pick(self, share: FloatArray, per: FloatArray, target: FloatArray | float) -> Decisions:
         rates_bps = self.rates_bps[:, np.count_nonzero(share, axis=1)].T
@@ -121,5 +132,19 @@ class LinkAdaptation:
             share=share,
             scheme_index=objective.argmax(axis=1),
             blanks=np.zeros(len(share), bool),
+            second_scheme_index=np.zeros(len(share), np.int64),
             objective=objective.max(axis=1),
         )
+
+
+def together(trials: Sequence[Trial]) -> Decisions:
+    """Two carriers as one link, which meets the target if each that is on does."""
+    own, second = (each.decisions for each in trials)
+    objective = np.array([each.objective * each.share.any(axis=1) for each in (own, second)])
+    worst = objective.min(axis=0)
+    return replace(
+        own,
+        share=own.share + second.share,
+        second_scheme_index=second.scheme_index,
+        objective=np.where(worst < 0, worst, objective.sum(axis=0)),
+    )

@@ -1,6 +1,7 @@
 """`measure`: a choice, sent through the modems."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,7 +30,15 @@ def measure(
         raise ValueError("No subcarrier is active, so there is nothing to send.")
     sent = transmission(choice, link)
     sample_rate_hz = sample_rate_hz or default_sample_rate_hz(sent.radio, link)
-    return count_errors(Transceiver(sent, link, sample_rate_hz), rng, stop, progress)
+    transceivers = [Transceiver(each, link, sample_rate_hz) for each in _by_carrier(sent, choice)]
+    return count_errors(transceivers, rng, stop, progress)
+
+
+def _by_carrier(sent: Transmission, choice: Choice) -> list[Transmission]:
+    """`sent` as each carrier that is on decodes it."""
+    second = replace(sent, scheme=choice.second_scheme or choice.scheme, carrier=1)
+    carriers = zip((sent, second), sent.radio.waveform.carriers, strict=False)
+    return [each for each, carrier in carriers if sent.share[carrier].any()]
 
 
 def transmission(choice: Choice, link: Link) -> Transmission:
@@ -48,6 +57,11 @@ def transmission(choice: Choice, link: Link) -> Transmission:
 def predict_choice(choice: Choice, link: Link) -> Performance:
     """What the abstraction says of the very transmission that `measure` would send."""
     sent = transmission(choice, link)
-    scheme_index = np.array([sent.radio.schemes.index(sent.scheme)])
-    choices = Choices(sent.share[None], scheme_index, blanks=np.zeros(1, bool))
+    schemes = sent.radio.schemes
+    choices = Choices(
+        share=sent.share[None],
+        scheme_index=np.array([schemes.index(choice.scheme)]),
+        blanks=np.zeros(1, bool),
+        second_scheme_index=np.array([schemes.index(choice.second_scheme or choice.scheme)]),
+    )
     return performance_of([sent.radio], Links.of([link]).with_skirts(sent.radio.skirts), choices)

@@ -43,7 +43,10 @@ class Prediction(Performance, Choices):
         phase = links.phase if isinstance(links, Link) else PHASES[links.phase[row]]
         system = system.in_phase(phase).with_blanker(bool(self.blanks[row]))
         scheme = system.schemes[self.scheme_index[row]]
-        return Choice(system, scheme, self.share[row, : system.grid.size])
+        share = self.share[row, : system.grid.size]
+        if not system.radio.has_carriers_apart or not share[~system.grid.core].any():
+            return Choice(system, scheme, share)
+        return Choice(system, scheme, share, system.schemes[self.second_scheme_index[row]])
 
 
 def predict(
@@ -113,7 +116,7 @@ def _judged(setup: Setup, links: Links, allocation: Allocation) -> Performance:
         return performance_of(setup.radios, links, choices)
     steps = allocation.white_step * is_white
     alone = np.where(is_white, -1, np.arange(len(links)))
-    keys = np.column_stack([alone, steps, choices.scheme_index, choices.blanks, choices.share])
+    keys = np.column_stack([alone, steps, *vars(choices).values()])
     first, place = distinct_rows(keys)
     links = whitened(setup.radio, links.take(first), is_white[first], steps[first])
     return performance_of(setup.radios, links, choices.take(first)).take(place)

@@ -22,6 +22,7 @@ _PRESETS: dict[str, dict[str, Any]] = {
     "ss-fbmc-wide": {"waveform": "fbmc", "max_bandwidth_khz": 950.0},
     "ss-ofdm-wide": {"waveform": "ofdm", "max_bandwidth_khz": 950.0},
     "ldacs-bonded": {"waveform": "ldacs", "max_bandwidth_khz": 1000.0},
+    "ldacs-dual": {"waveform": "ldacs", "max_bandwidth_khz": 1000.0, "carrier_coding": "separate"},
     "paper-ss-fbmc": {"waveform": "fbmc"} | _PAPER,
     "paper-ss-ofdm": {"waveform": "ofdm", "window_us": 0.0} | _PAPER,
     "paper-ldacs": {"waveform": "ldacs"} | _PAPER,

@@ -36,6 +36,7 @@ class Radio:
     max_bandwidth_hz: float
     max_boost_db: float | None  # the cap on its PSD, over that of its power across 500 kHz
     backoff_db: float | None  # None for a linear amplifier
+    keeps_flat: bool  # whether SS meets a mask by lowering all its subcarriers alike
     receiver: ReceiverDesign
     fading: Fading | None
     skirts: Skirts  # the spectrum that DME transmitters are taken to have
@@ -52,6 +53,16 @@ class Radio:
     def shapes(self) -> bool:
         """Whether it chooses its subcarriers and their powers."""
         return self.waveform.shapes
+
+    @property
+    def cuts_to_mask(self) -> bool:
+        """Whether it meets a mask by turning single subcarriers down."""
+        return self.shapes and not self.keeps_flat
+
+    @property
+    def has_carriers_apart(self) -> bool:
+        """Whether a second carrier has a code and a scheme of its own."""
+        return len(self.waveform.carriers) > 1
 
     @property
     def is_wide(self) -> bool:

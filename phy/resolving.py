@@ -12,6 +12,7 @@ from .air_interface.numerology import Numerology
 from .air_interface.schemes import UNCODED
 from .allocators.allocator import ALLOCATORS, FLAT, Allocator
 from .allocators.carriers import BONDING, HALVES
+from .allocators.dual_carriers import DUAL
 from .allocators.plugged_in import PluggedIn
 from .channel.fading import PHASES, Fading, dispersion_noise
 from .radio import Overheads, Radio
@@ -63,6 +64,7 @@ def _radio(keys: SystemKeys, fading: Fading | None, blanker: Blanker) -> Radio:
         max_bandwidth_hz=keys.max_bandwidth_hz,
         max_boost_db=keys.max_boost_db,
         backoff_db=keys.backoff_db,
+        keeps_flat=keys.shapes and _named(keys).keeps_flat,
         receiver=_receiver(keys, blanker),
         fading=fading,
         skirts=keys.skirts,
@@ -87,11 +89,15 @@ def _receiver(keys: SystemKeys, blanker: Blanker) -> ReceiverDesign:
 def _allocator(keys: SystemKeys, radio: Radio) -> Allocator:
     """What `allocator` names; for a fixed spectrum, the little that it can choose."""
     if radio.shapes:
-        named = ALLOCATORS.part(keys.allocator) or PluggedIn(keys.allocator)
+        named = _named(keys)
         return replace(named, **{key: getattr(keys, key) for key in named.settings})
     if radio.coded and radio.is_wide:
-        return BONDING
+        return DUAL if radio.has_carriers_apart else BONDING
     return HALVES if radio.has_halves else FLAT
+
+
+def _named(keys: SystemKeys) -> Allocator:
+    return ALLOCATORS.part(keys.allocator) or PluggedIn(keys.allocator)
 
 
 def _waveform(keys: SystemKeys, subcarriers: int) -> Waveform[Numerology]:
@@ -101,6 +107,8 @@ def _waveform(keys: SystemKeys, subcarriers: int) -> Waveform[Numerology]:
         overlap=keys.overlap,
         prefix_s=keys.prefix_us / 1e6,
         window_s=keys.window_us / 1e6,
+        reach_hz=keys.reach_hz,
+        codes_carriers_apart=keys.coded and keys.carrier_coding == "separate",
     )
     return _shared(WAVEFORMS[keys.waveform].of(dimensions))
 

@@ -35,6 +35,11 @@ class System(SystemKeys):
                 f"has max_bandwidth_khz: {self.max_bandwidth_khz:g}, but {self.waveform} uses one "
                 "carrier or two. Set it to 500 or 1000."
             )
+        if self.shapes and 2 * self.reach_hz < self.max_bandwidth_hz:
+            raise ValueError(
+                f"has reach_khz: {self.reach_khz:g}, which leaves no room for max_bandwidth_khz: "
+                f"{self.max_bandwidth_khz:g}. Give at least half of that."
+            )
         if self.grid.size < LEAST_SUBCARRIERS:
             raise ValueError(
                 f"has room for only {self.grid.size} subcarriers. Raise max_bandwidth_khz or "
@@ -152,6 +157,7 @@ class System(SystemKeys):
             ),
             (not self.shapes, "allocator k feedback_bits", f"{self.waveform}'s spectrum is fixed"),
             (True, " ".join(foreign), f"the waveform {self.waveform} has no such setting"),
+            (not self.is_wide, "reach_khz carrier_coding", "max_bandwidth_khz is not over 500"),
             (self.receive_filter == "none", "filter_transition_khz", "receive_filter is none"),
             (self.blanking == "off", "blanking_threshold_db", "blanking is off"),
             (self.saturation_dbm is None, "recovery_us", "there is no saturation_dbm"),
@@ -161,7 +167,7 @@ class System(SystemKeys):
             (
                 not self.coded,
                 f"weighting fading {fades} data_pdus data_tiles burst_ms feedback_bits "
-                "control_per hold_s",
+                "control_per hold_s carrier_coding",
                 "the scheme is uncoded",
             ),
             (

@@ -60,7 +60,11 @@ class SystemKeys(BaseModel):
     subcarriers: Literal[16, 32, 64, 128, "auto"] = 128
     """N across 1 MHz; `auto` picks it from the flight phase's Doppler and delay spread."""
     max_bandwidth_khz: Annotated[float, Field(ge=100, le=1000)] = 500.0
-    """The most that it may occupy. LDACS has 500, or 1000 for two bonded carriers."""
+    """The most that it may occupy. LDACS has 500, or 1000 for two carriers."""
+    reach_khz: Annotated[float, Field(ge=250, le=750)] | None = None
+    """How far from the carrier wide SS may go. By default half its width; two LDACS reach 750."""
+    carrier_coding: Literal["joint", "separate"] = "joint"
+    """Whether two LDACS carriers share one code and scheme, or each has its own."""
     overlap: Literal[2, 3, 4] = 4
     """The length of FBMC's PHYDYAS prototype, in symbols."""
     prefix_us: Annotated[float, Field(ge=0, le=64)] = 17.6
@@ -68,7 +72,7 @@ class SystemKeys(BaseModel):
     window_us: Annotated[float, Field(ge=0, le=64)] = 12.8
     """The part of it, at most all, that is a raised-cosine ramp. By default as in LDACS."""
     allocator: Annotated[str, Field(examples=ALLOCATORS.built_in)] = "best-rate"
-    """`best-rate` maximises delivered bits; `widest-flat` does not shape; others use the K test."""
+    """`best-rate` maximises delivered bits, and `best-flat` does so [unshaped](wide.md#rivals)."""
     allocator_parameters: ParametersKey = {}
     """Keyword arguments for an [allocator plug-in](plugins.md#an-allocator)."""
     k: Annotated[float, Field(gt=0)] = 1.0
@@ -194,6 +198,13 @@ class SystemKeys(BaseModel):
     def is_wide(self) -> bool:
         """Whether it may leave the 500 kHz channel."""
         return self.max_bandwidth_hz > CHANNEL_WIDTH_HZ
+
+    @property
+    def reach_hz(self) -> float:
+        """To each side of the carrier, within which SS places its subcarriers."""
+        if self.is_wide and self.reach_khz:
+            return self.reach_khz * 1e3
+        return self.max_bandwidth_hz / 2
 
     def fading_in(self, phase: Phase) -> Fading | None:
         """The fading that the system meets in `phase`."""

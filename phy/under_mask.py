@@ -8,7 +8,7 @@ amplifier's regrowth. An allocation that breaks Σ_k s_k·c_bk ≤ A_b is cut do
 
 with the largest μ_b that fits, so that no subcarrier uses up more of the allowance than another.
 The power that this frees goes to the others. Regrowth depends on the allocation, so the result is
-checked once more and, if need be, lowered as a whole. A fixed spectrum is only ever lowered so.
+checked once more and, if need be, lowered as a whole. A flat spectrum is only ever lowered so.
 """
 
 from dataclasses import dataclass
@@ -57,8 +57,8 @@ def _fitted(radio: Radio, bands: Bands, allowed: FloatArray, wanted: FloatArray)
     share = wanted.copy()
     rows = np.flatnonzero(np.isfinite(allowed).any(axis=1))
     regrowth: FloatArray = np.zeros((len(rows), len(leakage)))
-    for _ in range(2 if radio.shapes and backoff_db is not None else 1):
-        if radio.shapes:
+    for _ in range(2 if radio.cuts_to_mask and backoff_db is not None else 1):
+        if radio.cuts_to_mask:
             per_share = regrowth / np.maximum(share[rows].sum(axis=1, keepdims=True), 1e-300)
             share[rows] = _fill(wanted[rows], leakage, per_share, allowed[rows], radio.most_share)
         regrowth = bands.regrowth(grid, backoff_db, share[rows])

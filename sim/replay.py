@@ -127,7 +127,7 @@ class Instants:
         reception, interference = outcome.reception, self._air.medium.environment
         sent = outcome.system.resolved.as_sent(reception.links.take(links))
         heard = reception.heard.take(links)
-        width_hz = outcome.system.max_bandwidth_hz
+        width_hz = 2 * outcome.system.reach_hz
         offset_hz = heard.frequency_hz - reception.signal.carrier_hz[links, None]
         energy_s = sent.band_energies_s(np.zeros(1), width_hz)[sent.pulse_index, 0]
         steady = reception.steady.take(links)

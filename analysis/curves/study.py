@@ -21,7 +21,6 @@ from numpy.typing import ArrayLike
 
 from ...phy import Choice, Link, Links, Prediction, Stop, System, measure, predict
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
-from ...phy.allocators import BONDING
 from ...phy.arrays import FloatArray
 from ...phy.plugins import shipping
 from ...phy.units import from_db, to_db
@@ -209,7 +208,7 @@ def _require_fixed_rates(settings: LinkFile) -> None:
         changes = {
             "scheme=16qam-1/2": len(system.schemes) > 1,
             "allocator=water-filling": system.shapes and system.allocation.searches,
-            "max_bandwidth_khz=500": system.allocation is BONDING,
+            "max_bandwidth_khz=500": system.coded and system.is_wide and not system.shapes,
             "max_boost_db=0": system.radio.has_halves and not system.shapes,
         }
         names += [system.name] * any(changes.values())

@@ -3,6 +3,7 @@
     throughput = the net rate of the scheme on its active subcarriers × (1 - PER)
 
 A coded link's PER is that of `coded.packet_error_rate`, and an uncoded one's of `uncoded`.
+Carriers that are coded apart add their throughputs, and their errors are pooled.
 """
 
 from collections.abc import Sequence
@@ -40,6 +41,8 @@ def performance_of(radios: Sequence[Radio], links: Links, choices: Choices) -> P
 
 
 def _of_chunk(radio: Radio, interference: Interference, choices: Choices) -> Performance:
+    if radio.has_carriers_apart:
+        return _of_carriers(radio, interference, choices)
     if radio.coded:
         assessment = assess(radio, interference, choices.share)
         everyone = np.arange(len(choices.share))
@@ -49,6 +52,40 @@ def _of_chunk(radio: Radio, interference: Interference, choices: Choices) -> Per
     ber, per = uncoded_rates(radio, interference.strong, powers, scheme.bits)
     doubt = doubts(radio, interference.strong, powers, features=None)
     return _completed(radio, choices, _ErrorRates(ber, ber, per), doubt)
+
+
+def _of_carriers(radio: Radio, interference: Interference, choices: Choices) -> Performance:
+    carriers = radio.waveform.carriers
+    sent = choices.on_each(carriers)
+    parts = [Performance.blank(len(choices.share)) for _ in carriers]
+    for carrier, own, part in zip(carriers, sent, parts, strict=True):
+        if len(rows := np.flatnonzero(own.active_subcarriers)):
+            met = interference.of(rows)
+            assessment = assess(radio, met, choices.share[rows], carrier)
+            everyone = np.arange(len(rows))
+            found = coded_performance(radio, met.strong, assessment, everyone, own.take(rows))
+            part.put(rows, found)
+
+    # [carrier, link], each in proportion to how many are sent in a second.
+    packets = np.array([each.active_subcarriers for each in sent])
+    scheme = np.array([each.scheme_index for each in sent])
+    channel_bits = packets * np.array([each.bits for each in radio.schemes])[scheme]
+    user_bits = packets * np.array([each.packet_bits for each in radio.schemes])[scheme]
+    is_extrapolated = np.all([each.extrapolated for each in parts], axis=0, where=packets > 0)
+    return Performance(
+        ber_uncoded=_pooled([each.ber_uncoded for each in parts], channel_bits),
+        ber=_pooled([each.ber for each in parts], user_bits),
+        per=_pooled([each.per for each in parts], packets),
+        extrapolated=is_extrapolated & packets.any(axis=0),
+        throughput_bps=np.sum([each.throughput_bps for each in parts], axis=0),
+        doubt=np.max([each.doubt for each in parts], axis=0),
+    )
+
+
+def _pooled(rates: list[FloatArray], trials: IntArray) -> FloatArray:
+    """The error rate over all carriers' `trials` [carrier, link]; NaN where there are none."""
+    total = trials.sum(axis=0)
+    return np.asarray(np.nansum(rates * trials, axis=0) / np.where(total > 0, total, np.nan))
 
 
 def coded_performance(

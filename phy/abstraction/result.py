@@ -16,6 +16,7 @@ class Choices(Columns):
     share: FloatArray  # [link, subcarrier]: the power allocation, as parts of the whole
     scheme_index: IntArray  # into the radio's modulation and coding schemes
     blanks: BoolArray  # whether `blanking: auto` chose to
+    second_scheme_index: IntArray  # of a second carrier that is on and coded apart
 
     @property
     def active_subcarriers(self) -> IntArray:
@@ -23,14 +24,26 @@ class Choices(Columns):
 
     @property
     def choices(self) -> "Choices":
-        """These three columns alone, of a batch that has more."""
-        return Choices(self.share, self.scheme_index, self.blanks)
+        """These columns alone, of a batch that has more."""
+        return Choices(self.share, self.scheme_index, self.blanks, self.second_scheme_index)
+
+    def on_each(self, carriers: BoolArray) -> list["Choices"]:
+        """What each of a waveform's `carriers` sends."""
+        schemes = self.scheme_index, self.second_scheme_index
+        return [
+            Choices(self.share * carrier, scheme, self.blanks, scheme)
+            for carrier, scheme in zip(carriers, schemes, strict=False)
+        ]
 
     @staticmethod
     def none(links: int, subcarriers: int) -> "Choices":
         """Links that send nothing."""
-        share = np.zeros((links, subcarriers))
-        return Choices(share, np.zeros(links, np.int64), np.zeros(links, bool))
+        return Choices(
+            share=np.zeros((links, subcarriers)),
+            scheme_index=np.zeros(links, np.int64),
+            blanks=np.zeros(links, bool),
+            second_scheme_index=np.zeros(links, np.int64),
+        )
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,8 @@ def shaped_grid(subcarriers: int, width_hz: float = CHANNEL_WIDTH_HZ) -> tuple[i
     [62, 120]
     """
     spacing_hz = SS_BANDWIDTH_HZ / subcarriers
-    return subcarriers, spacing_hz, int((width_hz / spacing_hz - 1) / 2 + 1e-9)
+    fft_size = subcarriers if width_hz <= SS_BANDWIDTH_HZ else 2 * subcarriers
+    return fft_size, spacing_hz, int((width_hz / spacing_hz - 1) / 2 + 1e-9)
 
 
 @dataclass(frozen=True)

@@ -95,6 +95,7 @@ class Allocator:
 
     settings: ClassVar[tuple[str, ...]] = ()  # the keys of a system that are fields of its own
     searches: ClassVar[bool] = False  # whether `decide` tries allocations on the coded model
+    keeps_flat: ClassVar[bool] = False  # as in `Radio`
     # A cell's common allocation is the best of these sets: the subcarriers that at least this
     # part of its aircraft would choose.
     cell_quorums: ClassVar[tuple[float, ...]] = (1.0,)

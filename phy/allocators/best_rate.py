@@ -1,4 +1,4 @@
-"""The allocator that maximises delivered bits.
+"""The allocator that maximises delivered bits, and its two rivals with less freedom.
 
 Over the scheme s, the set A of active subcarriers and their shares p_k of the power:
 
@@ -18,13 +18,18 @@ a price on leakage. Where a code works, ℓ is close to linear in dB, so p_k is 
 1/(λ + Σ μ_b·c_bk): equal powers, cut as `under_mask` cuts them. `candidates.Windows` searches
 those. Where pulses bend ℓ_k or single subcarriers are jammed, `Filled` follows the slopes.
 
-Both work on a rough deficit. The full model confirms each candidate, and how far that was from its
-target corrects the deficit that the scheme is taken to bear. Only confirmed candidates are chosen.
+Deep cuts need a margin and cost a short packet much, so windows that the mask lowers as a whole are
+searched too. All work on a rough deficit. The full model confirms each candidate, and how far that
+was from its target corrects the deficit that the scheme is taken to bear. Only confirmed candidates
+are chosen.
 """
 
+from dataclasses import replace
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..abstraction.calibration import LEAST_SUBCARRIERS, MOST_TILE_JAMMING, SNR_STEP_DB
 from ..abstraction.coded.packet_error_rate import Targets
@@ -49,14 +54,27 @@ _WHITE_SNRS_DB = np.arange(-4.0, 44.0)
 class BestRate(Allocator):
     searches = True
     cell_quorums = (1.0, 0.5, 0.0)
+    fills: ClassVar[bool] = True  # whether it may follow the interference, subcarrier by subcarrier
 
     def decide(self, adaptation: LinkAdaptation, share: FloatArray) -> "Decisions":
-        search = _Search(adaptation)
+        search = _Search(adaptation, self.fills)
         for span in _spans(adaptation.radio):
             search.within(span)
         search.err_least(share)
         search.keep_whole_power()
         return search.best
+
+
+class BestWindow(BestRate):
+    """The same search among runs of subcarriers, which only a mask makes uneven."""
+
+    fills = False
+
+
+class BestFlat(BestWindow):
+    """The same with equal powers throughout: the best width, place and scheme, and no shaping."""
+
+    keeps_flat = True
 
 
 def _spans(radio: Radio) -> list[BoolArray]:
@@ -82,34 +100,43 @@ def _is_worth_filling(
 
 
 class _Search:
-    def __init__(self, adaptation: LinkAdaptation) -> None:
+    def __init__(self, adaptation: LinkAdaptation, fills: bool) -> None:
         self._adaptation = adaptation
+        self._fills = fills
         self.best = adaptation.undecided()
         self._floor_bps = adaptation.to_beat_bps.copy()
         self._headroom = Headroom.unknown(len(adaptation.links), len(adaptation.radio.schemes))
 
     def within(self, span: BoolArray) -> None:
-        """Search both families on the subcarriers in `span`."""
+        """Search the families on the subcarriers in `span`."""
         radio = self._adaptation.radio
-        ceiling_bps = self._adaptation.rates_bps[-1, span.sum()] * (1 - WORTHWHILE_GAIN)
+        widest = span & radio.waveform.widest
+        ceiling_bps = self._adaptation.rates_bps[-1, widest.sum()] * (1 - WORTHWHILE_GAIN)
         links = np.flatnonzero(self._floor_bps < ceiling_bps)
         if len(links) == 0:
             return
         some = self._adaptation.of(links)
         disturbances = Disturbances.on(radio, some.interference, span)
         windows = Windows(radio, disturbances, some.links.masks, span)
-        borne = _borne_in_white_noise(radio, some.targets, span.tobytes())
+        borne = _borne_in_white_noise(radio, some.targets, widest.tobytes())
         self._headroom.anchor_in_white_noise(borne)
         self._climb(windows, links)
 
-        is_uneven = _is_worth_filling(some, disturbances, span)
+        is_uneven = self._fills & _is_worth_filling(some, disturbances, span)
         rows = np.flatnonzero(is_uneven & (self._floor_bps[links] < ceiling_bps))
-        if len(links := links[rows]):
-            best = self.best.take(links)
+        if len(uneven := links[rows]):
+            best = self.best.take(uneven)
             count = np.clip(best.active_subcarriers, LEAST_SUBCARRIERS, span.sum())
-            near = Near(rows, best.scheme_index, count, self._headroom.factors[links, 1:])
+            near = Near(
+                rows, best.scheme_index, count, best.share, self._headroom.factors[uneven, 1:]
+            )
             self._headroom.merge_sides()
-            self._climb(Filled(windows, near), links)
+            self._climb(Filled(windows, near), uneven)
+
+        if some.links.masks and radio.cuts_to_mask and not radio.grid.core[span].all():
+            flat = replace(radio, keeps_flat=True)
+            self._headroom.anchor_in_white_noise(borne)
+            self._climb(Windows(flat, disturbances, some.links.masks, span), links)
 
     def _climb(self, family: Family, links: IntArray) -> None:
         """Try the family's likeliest candidate on the full model, until none is likely to gain."""
@@ -148,7 +175,7 @@ class _Search:
         some = self._adaptation.of(rows)
         self.best.offer(rows, some.best_scheme(flat[rows]))
         if some.radio.max_boost_db:
-            self.best.offer(rows, some.best_scheme(_densest(some)))
+            self.best.offer(rows, some.best_scheme(self._densest(some)))
 
     def keep_whole_power(self) -> None:
         """Undo a narrowing that gives up power and rate for a PER that is hardly lower.
@@ -163,7 +190,7 @@ class _Search:
             return
         some = self._adaptation.of(rows)
         narrow = self.best.take(rows)
-        trial = some.trial(_densest(some))
+        trial = some.trial(self._densest(some))
         wider = trial.decisions
         chosen = np.arange(len(rows)), wider.scheme_index
         borne_per = np.maximum(trial.target[chosen], -narrow.objective)
@@ -173,19 +200,23 @@ class _Search:
         is_better = is_near & (wider_bps > narrow_bps)
         self.best.put(rows[is_better], wider.take(is_better))
 
+    def _densest(self, adaptation: LinkAdaptation) -> FloatArray:
+        """Equal shares on the `_full_power_width` least disturbed subcarriers, or such a run."""
+        spectrum = Spectrum.at(adaptation.links, adaptation.radio)
+        inner_first = np.abs(spectrum.frequencies_hz) * spectrum.noise_w * 1e-9
+        badness = np.where(spectrum.usable, spectrum.interference_w, np.inf) + inner_first
+        count = _full_power_width(adaptation.radio)
+        if self._fills:
+            rank = badness.argsort(axis=1).argsort(axis=1)
+        else:
+            start = sliding_window_view(badness, count, axis=1).sum(axis=2).argmin(axis=1)
+            rank = (np.arange(badness.shape[1]) - start[:, None]) % badness.shape[1]
+        return as_shares(1.0 * (rank < count))
+
 
 def _full_power_width(radio: Radio) -> int:
     """The fewest subcarriers that can carry the whole power."""
     return max(int(np.ceil(1 / radio.most_share - 1e-9)), LEAST_SUBCARRIERS)
-
-
-def _densest(adaptation: LinkAdaptation) -> FloatArray:
-    """Equal shares on the `_full_power_width` least disturbed subcarriers."""
-    spectrum = Spectrum.at(adaptation.links, adaptation.radio)
-    inner_first = np.abs(spectrum.frequencies_hz) * spectrum.noise_w * 1e-9
-    badness = np.where(spectrum.usable, spectrum.interference_w, np.inf)
-    rank = (badness + inner_first).argsort(axis=1).argsort(axis=1)
-    return as_shares(1.0 * (rank < _full_power_width(adaptation.radio)))
 
 
 @lru_cache(maxsize=256)

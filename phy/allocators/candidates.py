@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from ..abstraction.calibration import LEAST_ISLAND, MOST_TILE_ERASED
+from ..abstraction.calibration import EVEN_POWERS, LEAST_ISLAND, MOST_TILE_ERASED
 from ..abstraction.coded.block_deficit import modulations
 from ..abstraction.coded.rough_deficit import Disturbances, Lineup, RoughDeficits, each_deficit
 from ..abstraction.trust import erased_subcarriers, has_islands, on_islands
@@ -26,6 +26,7 @@ from .window_powers import WindowPowers, window_powers
 # Near the even power a subcarrier's slope s = -dℓ/d ln P falls about as P^(-2/3). Equal marginal
 # gains s/P then give P ∝ s^0.6, which is held within these factors of the even power.
 _FILLING, _LEAST_WEIGHT, _MOST_WEIGHT = 0.6, 0.7, 2.5
+_JUST_UNDER = 1 - 1e-5  # so that rounding does not lead to a cut of what has been lowered
 
 
 class Family(ABC):
@@ -44,7 +45,10 @@ class Family(ABC):
 
 
 class Windows(Family):
-    """Runs of neighbouring subcarriers within `span`, with equal power as far as a mask allows."""
+    """Runs of neighbouring subcarriers within `span`, with equal power as far as a mask allows.
+
+    With a `radio` that `keeps_flat`, the mask lowers each as a whole.
+    """
 
     def __init__(
         self, radio: Radio, disturbances: Disturbances, masks: Masks | None, span: BoolArray
@@ -65,14 +69,18 @@ class Windows(Family):
             share_db=np.zeros((0, 0)),
         )
         table = masks.table if masks else None
-        self.powers = window_powers(radio.grid, radio.backoff_db, radio.most_share, table)
+        self.powers = window_powers(radio, table)
         self.places = np.full(links, len(subcarriers))
-        if masks and radio.layout.bursts:
+        if masks and radio.layout.bursts and radio.cuts_to_mask:
             self.places -= _too_many_erased(radio, masks, span)
+        np.minimum(self.places, radio.waveform.most_active, out=self.places)
 
     def shares(self, rows: IntArray, start: IntArray, count: IntArray) -> FloatArray:
         within = np.arange(self.radio.grid.size) - self.layout.offset - start[:, None]
-        return np.asarray(((within >= 0) & (within < count[:, None])) / count[:, None])
+        share: FloatArray = ((within >= 0) & (within < count[:, None])) / count[:, None]
+        if self.masks is None or self.radio.cuts_to_mask:
+            return share
+        return limited(self.radio, self.masks.take(rows), share) * _JUST_UNDER
 
 
 def _too_many_erased(radio: Radio, masks: Masks, span: BoolArray) -> IntArray:
@@ -89,6 +97,7 @@ class Near(NamedTuple):
     rows: IntArray
     scheme: IntArray
     width: IntArray
+    share: FloatArray  # [row, subcarrier]
     per_hit: FloatArray  # [row, side]: the κ of interference
 
 
@@ -107,7 +116,7 @@ class Filled(Family):
         even_db = to_db(np.minimum(1 / near.width, radio.most_share)) - lower_db
         weaker = _deficits(windows, near, even_db - 1)
         stronger = _deficits(windows, near, even_db + 1)
-        is_open = windows.span & usable(radio, masks, len(near.rows))
+        is_open = windows.span & _open_around(radio, masks, near.share)
 
         slope = np.maximum(weaker - stronger, 1e-4)
         typical = slope.mean(axis=1, where=is_open, keepdims=True)
@@ -135,6 +144,21 @@ class Filled(Family):
         on = np.empty(order.shape, bool)
         np.put_along_axis(on, order, np.arange(order.shape[1]) < count[:, None], axis=1)
         return as_shares(self._weight[rows] * (on & ~on_islands(self.radio, on)))
+
+
+def _open_around(radio: Radio, masks: Masks | None, share: FloatArray) -> BoolArray:
+    """The `usable` subcarriers. A band that can move is placed around the best `share` so far."""
+    is_usable = usable(radio, masks, len(share))
+    size = radio.grid.size
+    most = radio.waveform.most_active
+    if most == size:
+        return is_usable
+    is_full = share > EVEN_POWERS * share.max(axis=1, keepdims=True)
+    place = np.arange(size)
+    middle = np.where(is_full.any(axis=1), is_full @ place / is_full.sum(axis=1).clip(1), size / 2)
+    first = np.rint(middle - (most - 1) / 2).clip(0, size - most)[:, None]
+    is_allowed = is_usable | is_full | (masks is None)
+    return np.asarray(is_allowed & (first <= place) & (place < first + most))
 
 
 def _deficits(windows: Windows, near: Near, share_db: FloatArray) -> FloatArray:

@@ -41,7 +41,6 @@ class Bonding(Allocator):
     searches = True
 
     def decide(self, adaptation: LinkAdaptation, share: FloatArray) -> "Decisions":
-        radio = adaptation.radio
         own, *pairs = adaptation.radio.waveform.spans()
         best = adaptation.undecided()
         for span in (*pairs, own):
@@ -49,12 +48,26 @@ class Bonding(Allocator):
             if len(rows := np.flatnonzero(best.objective < ceiling_bps)):
                 some = adaptation.of(rows)
                 if span is own:
-                    alone = as_shares(np.tile(1.0 * own, (len(rows), 1)))
-                    single = HALVES if radio.has_halves else FLAT
-                    best.offer(rows, single.decide(some, alone))
+                    best.offer(rows, own_carrier_alone(some))
                 else:
                     best.offer(rows, some.best_scheme(_pair(some, 1.0 * own, 1.0 * (span & ~own))))
         return best
+
+
+def own_carrier_alone(adaptation: LinkAdaptation) -> Decisions:
+    """What plain LDACS would choose."""
+    radio = adaptation.radio
+    alone = as_shares(np.tile(1.0 * radio.grid.core, (len(adaptation.links), 1)))
+    return (HALVES if radio.has_halves else FLAT).decide(adaptation, alone)
+
+
+def mask_reductions(adaptation: LinkAdaptation, shares: FloatArray) -> FloatArray:
+    """The factor [link, allocation] by which each link's mask lowers each of `shares`."""
+    radio = adaptation.radio
+    masks = adaptation.links.masks
+    if masks is None:
+        return np.ones((len(adaptation.links), len(shares)))
+    return _reductions(radio.grid, radio.backoff_db, masks.table, shares.tobytes())[masks.index]
 
 
 def _pair(adaptation: LinkAdaptation, first: FloatArray, second: FloatArray) -> FloatArray:
@@ -64,8 +77,7 @@ def _pair(adaptation: LinkAdaptation, first: FloatArray, second: FloatArray) -> 
     shares = as_shares(first + ratio[:, None] * second)
     if links.masks is None or radio.layout.bursts:  # each tile must get through by itself
         return np.tile(shares[0], (len(links), 1))
-    masks = links.masks
-    lower = _reductions(radio.grid, radio.backoff_db, masks.table, shares.tobytes())[masks.index]
+    lower = mask_reductions(adaptation, shares)
     snr = links.signal_w / (links.noise_w_per_hz * radio.grid.spacing_hz * _SNR_GAP)
     snr = snr[:, None] * shares.max(axis=1) / lower
     bits = sum(np.minimum(np.log2(1 + each), _MOST_BITS) for each in (snr, snr * ratio))

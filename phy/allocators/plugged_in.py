@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import FloatArray
+from ..errors import InputError
 from ..links import Links
 from ..plugins.parameters import NO_PARAMETERS, Parameters
 from ..radio import Radio
@@ -41,4 +43,11 @@ class PluggedIn(Allocator):
             shape=(len(links), radio.grid.size),
             axes="[link, subcarrier]",
         )
+        is_on = weights[weights.any(axis=1)] > 0
+        run = radio.grid.size - is_on.argmax(axis=1) - is_on[:, ::-1].argmax(axis=1)
+        if np.any(run > radio.waveform.most_active):
+            raise InputError(
+                f"The allocator {self.name!r} spreads over {run.max()} subcarriers, but "
+                f"max_bandwidth_khz allows {radio.waveform.most_active}. Keep to Spectrum.usable."
+            )
         return as_shares(weights)

@@ -172,12 +172,12 @@ def _widest(
     while count <= most and start <= _last_start(rough, layout, count):
         last = _last_start(rough, layout, count)
         spare = lane.limit - _deficit(rough, layout, powers, lane, start, count)
-        steps = max(int(abs(spare) * count / _MOST_CHANGE), 1)
         if spare < 0:
-            start = _next_start(start, steps if widest else max(steps, _STRIDE), last)
+            steps = _safe_steps(powers, -spare * count, 1 if widest else _STRIDE)
+            start = _next_start(start, steps, last)
         else:
             widest = count
-            steps = max(min(steps // 2, most - count), 1)
+            steps = max(min(_safe_steps(powers, spare * count, 1) // 2, most - count), 1)
             count += steps
             start = max(start - steps, 0)
     return widest
@@ -197,7 +197,7 @@ def _best_start(
         if deficit < least:
             best = start
             least = deficit
-        steps = max(int((deficit - least) * count / _MOST_CHANGE), _STRIDE)
+        steps = _safe_steps(powers, (deficit - least) * count, _STRIDE)
         start = _next_start(start, steps, last)
     if best < 0 or last == 0:
         return best
@@ -210,8 +210,22 @@ def _best_start(
 
 
 @compiled_in_place
+def _safe_steps(powers: WindowPowers, change: float, least: int) -> int:
+    """How far a window can move before the sum of its deficits may `change` by so much.
+
+    Where a mask lowers all subcarriers alike, one step can change them all.
+    """
+    return max(int(change / _MOST_CHANGE), least) if powers.cuts else 1
+
+
+@compiled_in_place
 def _next_start(start: int, steps: int, last: int) -> int:
-    """So many `steps` on, but never over the `last` without a look at it."""
+    """So many `steps` on, but never over the middle or the `last` without a look at it.
+
+    Between two protected channels only the windows near the middle are of use.
+    """
+    if start < last // 2:
+        return min(start + steps, last // 2)
     return min(start + steps, last) if start < last else last + 1
 
 

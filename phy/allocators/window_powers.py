@@ -17,6 +17,7 @@ from ..air_interface.masks import MaskTable
 from ..air_interface.numerology import Numerology
 from ..arrays import FloatArray, IntArray
 from ..compiling import compiled_in_place
+from ..radio import Radio
 from ..under_mask import charged_leakage, cut_down
 
 _INSIDE = 0.1  # of a subcarrier's power, from which it lies in a channel
@@ -49,6 +50,7 @@ class WindowPowers(NamedTuple):
     bands_index: IntArray  # [mask]
     leakage: Leakage
     most_share: float
+    cuts: bool  # whether segments are turned down singly, or all alike
     phasors: FloatArray  # [subcarrier + 1, 2·lag]: the running sum of exp(-j2π·f_k·lag)
     orders: FloatArray  # the amplifier's
     spill_db: float  # its distortion beside a strong segment, over that one's density
@@ -57,11 +59,20 @@ class WindowPowers(NamedTuple):
     scratch: _Scratch
 
 
-@lru_cache(maxsize=8)
-def window_powers(
-    grid: Numerology, backoff_db: float | None, most_share: float, table: MaskTable | None
-) -> WindowPowers:
+def window_powers(radio: Radio, table: MaskTable | None) -> WindowPowers:
     """With no `table`, there is one mask that allows everything."""
+    cuts = radio.cuts_to_mask or table is None
+    return _window_powers(radio.grid, radio.backoff_db, radio.most_share, cuts, table)
+
+
+@lru_cache(maxsize=16)
+def _window_powers(
+    grid: Numerology,
+    backoff_db: float | None,
+    most_share: float,
+    cuts: bool,
+    table: MaskTable | None,
+) -> WindowPowers:
     allowed = table.allowed if table else np.zeros((1, 0))
     leakage = _leakage(grid, table)
     segments = leakage.edges.shape[1] - 1
@@ -74,6 +85,7 @@ def window_powers(
         bands_index=table.bands_index if table else np.zeros(1, np.int64),
         leakage=leakage,
         most_share=most_share,
+        cuts=cuts,
         phasors=np.ascontiguousarray(_running(phasors.T).T, np.float32),
         orders=orders,
         spill_db=10 * math.log10(_SPILL * orders.sum() + 1e-30),
@@ -140,11 +152,11 @@ def work_out(powers: WindowPowers, slot: int, start: int, stop: int) -> None:
     over = 1.0
     for _ in range(2):
         share[:] = min(1 / (stop - start), powers.most_share)
-        cut_down(share, count, cost, allowed, powers.most_share, ceiling)
-        if len(powers.orders) == 0 or len(allowed) == 0:
-            break
-        _correlate(powers, edges, start, stop)
-        distort(correlation, powers.orders, work)
+        if powers.cuts:
+            cut_down(share, count, cost, allowed, powers.most_share, ceiling)
+        if len(powers.orders) > 0 and len(allowed) > 0:
+            _correlate(powers, edges, start, stop)
+            distort(correlation, powers.orders, work)
         over = 1.0
         for band in range(len(allowed)):
             regrowth = np.float32(0)
@@ -155,7 +167,7 @@ def work_out(powers: WindowPowers, slot: int, start: int, stop: int) -> None:
                 cost[band, g] = own[band, g] + max(regrowth, 0)
                 leaked += count[g] * share[g] * cost[band, g]
             over = max(over, leaked / allowed[band])
-        if over < 1 + 1e-6:
+        if over < 1 + 1e-6 or not powers.cuts:
             break
     steps = powers.steps[slot, start, stop - 1]
     steps[-1] = np.iinfo(np.int16).max

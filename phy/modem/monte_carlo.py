@@ -1,6 +1,6 @@
 """Monte Carlo measurement of a link's error rates, burst by burst in bounded memory."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -47,33 +47,40 @@ class Stop:
 
 
 def count_errors(
-    transceiver: Transceiver,
+    transceivers: Sequence[Transceiver],
     rng: np.random.Generator,
     stop: Stop,
     progress: Callable[[int, int], None] | None,
 ) -> Measurement:
-    """Send bursts of random bits until `stop` is reached."""
-    scheme = transceiver.sent.scheme
-    packets = BLOCK_PACKETS
-    symbol_bits = scheme.bits * np.count_nonzero(transceiver.sent.share)
+    """Send bursts of random bits until `stop` is reached.
+
+    There is a transceiver for each carrier that is coded apart. A block has packets of each.
+    """
+    schemes = [each.sent.scheme for each in transceivers]
+    scheme = max(schemes, key=lambda each: each.packet_bits)
+    symbol_bits = scheme.bits * np.count_nonzero(transceivers[0].sent.share)
     # At worst a pulse makes guesses of one symbol's bits, or of a whole coding block's.
     lost_packets, lost_bits = (
         (scheme.code.pdus, scheme.code.pdus * scheme.packet_bits)
         if scheme.code
         else (1, symbol_bits)
     )
+    channel_bits = sum(each.packet_symbols * each.bits for each in schemes)
+    user_bits = sum(each.packet_bits for each in schemes)
     total = Measurement(
-        Tally(packets * scheme.packet_symbols * scheme.bits, float(symbol_bits / 2)),
-        Tally(packets * scheme.packet_bits, float(lost_bits / 2)),
-        Tally(packets, lost_packets),
+        Tally(BLOCK_PACKETS * channel_bits, float(symbol_bits / 2)),
+        Tally(BLOCK_PACKETS * user_bits, float(lost_bits / 2)),
+        Tally(BLOCK_PACKETS * len(schemes), lost_packets),
     )
     while True:
         with _LIBRARIES.limit(limits=1):  # the matrices are small, so threads would only spin
-            errors = transceiver.send(rng)
+            errors = [each.send(rng) for each in transceivers]
+        blocks = min(len(each.channel) for each in errors)
+        by_packet = np.hstack([each.packets[:blocks] for each in errors])
         total = Measurement(
-            total.channel_bits.plus(errors.channel),
-            total.bits.plus(errors.packets.sum(axis=1)),
-            total.packets.plus((errors.packets > 0).sum(axis=1)),
+            total.channel_bits.plus(np.sum([each.channel[:blocks] for each in errors], axis=0)),
+            total.bits.plus(by_packet.sum(axis=1)),
+            total.packets.plus((by_packet > 0).sum(axis=1)),
         )
         if progress:
             progress(total.channel_bits.trials, int(stop.bits))

@@ -37,6 +37,12 @@ class Transmission:
     radio: Radio
     scheme: Scheme
     share: FloatArray  # [usable subcarrier]: its part of the power
+    carrier: int = 0  # the one that is decoded. Any other has its pilots, and random cells for data
+
+    @property
+    def decoded(self) -> FloatArray:
+        """The `share` of that carrier alone."""
+        return np.asarray(self.share * self.radio.waveform.carriers[self.carrier])
 
 
 @dataclass(frozen=True)
@@ -118,8 +124,8 @@ class Transceiver:
         for each in (x for x, _ in self._steady_sources if isinstance(x, Recording)):
             pulses += [pulse.with_skirts(radio.skirts) for pulse in each.expected]
         self._receiver = Receiver(radio, self.modem, power, pulses, known)
-        self._active: IntArray = np.flatnonzero(share)
-        self._frame = radio.frame(share)
+        self._active: IntArray = np.flatnonzero(sent.decoded)
+        self._frame = radio.frame(sent.decoded)
         self._mean_power = float(power.sum())
         distorted = np.zeros(grid.size)
         if radio.backoff_db is not None:
@@ -232,7 +238,7 @@ class Transceiver:
             inner.ravel()[self._data] = self._cells(labels)
         if self._codec is None:
             return self.modem.modulate(cells * self._amplitude)
-        layout = self._frame
+        layout = self._radio.frame(self.sent.share)
         is_known = np.ones(layout.known.size, bool)
         is_known[layout.data_order] = False
         inner.reshape(-1, is_known.size)[:, is_known] = layout.known.ravel()[is_known]

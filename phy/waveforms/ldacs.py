@@ -51,11 +51,14 @@ _TILE_SPARES = (-24, 23)
 class Ldacs(Waveform[OfdmNumerology]):
     checked = True
     shapes = False
+    settings = ("carrier_coding",)
 
     @classmethod
     def of(cls, dimensions: Dimensions) -> "Ldacs":
-        is_bonded = dimensions.max_bandwidth_hz > CHANNEL_WIDTH_HZ
-        return BondedLdacs(BONDED) if is_bonded else Ldacs(LDACS)
+        if dimensions.max_bandwidth_hz <= CHANNEL_WIDTH_HZ:
+            return Ldacs(LDACS)
+        kind = DualLdacs if dimensions.codes_carriers_apart else BondedLdacs
+        return kind(BONDED, longest_run=2 * LDACS.size)
 
     def modem(self, sample_rate_hz: float) -> Modem:
         return OfdmModem(self.grid, sample_rate_hz)
@@ -119,3 +122,11 @@ class BondedLdacs(Ldacs):
             np.hstack([getattr(x, n) for x in frames]) for n in ("known", "is_pilot")
         )
         return Frame(self.grid, known, is_pilot, cells[np.argsort(turn, kind="stable")])
+
+
+class DualLdacs(BondedLdacs):
+    """The same two carriers, each with its own code and its own scheme."""
+
+    @property
+    def carriers(self) -> BoolArray:
+        return np.array([self.grid.core, ~self.grid.core])

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from ..air_interface.framing import Layout
-from ..air_interface.numerology import FbmcNumerology, shaped_grid
+from ..air_interface.numerology import FbmcNumerology
 from ..arrays import BoolArray, ComplexArray
 from .multicarrier import FbmcModem, Modem
 from .waveform import Dimensions, Waveform
@@ -13,12 +13,12 @@ from .waveform import Dimensions, Waveform
 
 class SsFbmc(Waveform[FbmcNumerology]):
     checked = True
-    settings = ("subcarriers", "overlap", "burst_ms")
+    settings = ("subcarriers", "reach_khz", "overlap", "burst_ms")
 
     @classmethod
     def of(cls, dimensions: Dimensions) -> Self:
-        grid = shaped_grid(dimensions.subcarriers, dimensions.max_bandwidth_hz)
-        return cls(FbmcNumerology(*grid, dimensions.overlap))
+        grid = FbmcNumerology(*dimensions.shaped_grid, dimensions.overlap)
+        return cls(grid, dimensions.longest_run)
 
     def modem(self, sample_rate_hz: float) -> Modem:
         return FbmcModem(self.grid, sample_rate_hz)

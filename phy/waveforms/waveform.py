@@ -8,7 +8,7 @@ from typing import ClassVar, Generic, TypeVar
 import numpy as np
 
 from ..air_interface.framing import TILE_CELLS, Frame, Layout
-from ..air_interface.numerology import Numerology
+from ..air_interface.numerology import Numerology, shaped_grid
 from ..arrays import GOLDEN_FRACTION, BoolArray, ComplexArray, FloatArray, IntArray
 from .multicarrier import Modem
 
@@ -26,6 +26,19 @@ class Dimensions:
     overlap: int
     prefix_s: float
     window_s: float
+    reach_hz: float  # to each side of the carrier, within which its band may lie
+    codes_carriers_apart: bool
+
+    @property
+    def shaped_grid(self) -> tuple[int, float, int]:
+        """The FFT size, spacing and edge of all the subcarriers within reach."""
+        return shaped_grid(self.subcarriers, 2 * self.reach_hz)
+
+    @property
+    def longest_run(self) -> int:
+        """How many of those fit into the bandwidth."""
+        _, _, edge = shaped_grid(self.subcarriers, self.max_bandwidth_hz)
+        return 2 * edge
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,7 @@ class Waveform(ABC, Generic[Grid]):
     """A grid with its frames, pilots, modem and overheads. The defaults suit spectral shaping."""
 
     grid: Grid
+    longest_run: int | None = None  # of subcarriers that it may occupy; by default all
 
     shapes: ClassVar[bool] = True  # whether an allocator chooses its subcarriers and their powers
     settings: ClassVar[tuple[str, ...]] = ()  # the keys of a system that others may not have
@@ -59,25 +73,40 @@ class Waveform(ABC, Generic[Grid]):
     def typical_allocations(self) -> list[BoolArray]:
         """Sets of subcarriers, from few to all, between which the abstraction interpolates."""
         size = self.grid.size
-        widths = [*(each for each in _TYPICAL_WIDTHS if each < size), size]
+        most = self.most_active
+        widths = [*(each for each in _TYPICAL_WIDTHS if each < most), most]
         return [np.roll(np.arange(size) < each, (size - each) // 2) for each in widths]
 
     @property
-    def widest(self) -> BoolArray:
+    def most_active(self) -> int:
         """The most subcarriers that it uses at once."""
-        return np.ones(self.grid.size, bool)
+        return self.longest_run or self.grid.size
+
+    @property
+    def widest(self) -> BoolArray:
+        """So many subcarriers, around the carrier."""
+        spare = (self.grid.size - self.most_active) // 2
+        return np.pad(np.ones(self.most_active, bool), spare)
+
+    @property
+    def carriers(self) -> BoolArray:
+        """The parts [carrier, subcarrier] that each have a code and a scheme of their own."""
+        return np.ones((1, self.grid.size), bool)
 
     def spans(self) -> BoolArray:
-        """Each run of subcarriers [span, subcarrier] that reaches out from the 500 kHz channel."""
+        """Each run of subcarriers [span, subcarrier] that reaches out from the 500 kHz channel.
+
+        The more central come first.
+        """
         first, *_, last = np.flatnonzero(self.grid.core)
         place = np.arange(self.grid.size)
-        return np.array(
-            [
-                (low <= place) & (place <= high)
-                for low in range(first + 1)
-                for high in range(last, len(place))
-            ]
-        )
+        ends = [
+            (low, high)
+            for low in range(first + 1)
+            for high in range(last, min(low + self.most_active, len(place)))
+        ]
+        ends.sort(key=lambda each: abs(sum(each) - first - last))
+        return np.array([(low <= place) & (place <= high) for low, high in ends])
 
     def data_power_share(self, layout: Layout) -> float:
         """The power of a data cell over the mean, for the same EIRP in every system."""

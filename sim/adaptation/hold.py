@@ -50,7 +50,9 @@ class Hold:
     ) -> Allocation:
         """`free`, with held choices in their place. A link that is not `served` sends nothing."""
         system = self._system
-        rate_bps = net_rates_bps(system.radio)[free.scheme_index, free.active_subcarriers]
+        rates_bps = net_rates_bps(system.radio)
+        carriers = free.on_each(system.radio.waveform.carriers)
+        rate_bps = np.sum([rates_bps[x.scheme_index, x.active_subcarriers] for x in carriers], 0)
         now = _Recent(
             **vars(free.choices),
             flight=requests.flight[requests.covered],

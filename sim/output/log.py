@@ -30,6 +30,7 @@ class Tabulator:
             "ground_station": world.cells.names,
             "dominant_interferer": world.environment.names,
             "scheme": SCHEME_NAMES,
+            "second_scheme": SCHEME_NAMES,
             "state": STATES,
         }
         self._names = {column: pa.array(each, pa.string()) for column, each in names.items()}

@@ -79,8 +79,17 @@ def _blanking(link: Outcome) -> BoolArray:
 
 
 def _scheme(link: Outcome) -> IntArray:
-    places = np.array([SCHEME_NAMES.index(each.name) for each in link.system.schemes])
-    return np.where(link.up, places[link.mean.scheme_index], NONE)
+    return np.where(link.up, _scheme_places(link)[link.mean.scheme_index], NONE)
+
+
+def _second_scheme(link: Outcome) -> IntArray:
+    further = link.system.radio.waveform.carriers[1:].any(axis=0)
+    is_sent = link.up & link.mean.share[:, further].any(axis=1)
+    return np.where(is_sent, _scheme_places(link)[link.mean.second_scheme_index], NONE)
+
+
+def _scheme_places(link: Outcome) -> IntArray:
+    return np.array([SCHEME_NAMES.index(each.name) for each in link.system.schemes])
 
 
 def _peak_dbm(link: Outcome) -> FloatArray:
@@ -124,6 +133,7 @@ COLUMNS: dict[str, OfAircraft | OfLink | FilledLater] = {
     "range_km": OfLink(_NUMBER, lambda link: link.reception.signal.paths.slant_m / 1e3),
     "terrain_loss_db": OfLink(_NUMBER, lambda link: link.reception.signal.terrain.loss_db),
     "terrain_known": OfLink(_FLAG, lambda link: link.reception.signal.terrain.known, True),
+    "second_scheme": OfLink(_TEXT, _second_scheme, NONE),
 }
 
 LOG = pa.schema({name: column.type for name, column in COLUMNS.items()})

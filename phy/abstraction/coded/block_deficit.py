@@ -78,12 +78,24 @@ def modulations(radio: Radio) -> tuple[list[int], IntArray]:
     return bits, np.array([bits.index(n) for n in each])
 
 
-def block_deficit(radio: Radio, interference: Interference, share: FloatArray) -> BlockDeficit:
-    """The deficit on the allocations `share` [link, subcarrier]."""
+def block_deficit(
+    radio: Radio, interference: Interference, share: FloatArray, carrier: BoolArray | None = None
+) -> BlockDeficit:
+    """The deficit on the allocations `share` [link, subcarrier].
+
+    Of a `carrier` that is coded apart, it is that of a narrow link on those subcarriers. The rest
+    of `share` still drives the amplifier, opens the filter and spreads from a blanker's holes.
+    """
     links = interference.strong
     bits, _ = modulations(radio)
+    powers = subcarrier_powers(radio, interference, share)
+    channel = radio.grid.core
+    if carrier is not None:
+        powers = replace(powers, signal_w=powers.signal_w * carrier)
+        share = share * carrier
+        channel = carrier
     active = np.maximum(np.count_nonzero(share, axis=1), 1)
-    faded = _with_self_noise(radio, subcarrier_powers(radio, interference, share), active)
+    faded = _with_self_noise(radio, powers, active)
     powers = faded.powers
 
     terms = coefficients(tuple(bits), radio.fading).T
@@ -112,7 +124,7 @@ def block_deficit(radio: Radio, interference: Interference, share: FloatArray) -
         **vars(faded),
         links=links,
         transforms=found,
-        profile=profile_of(powers.levels, powers.steady_w, radio.grid.core),
+        profile=profile_of(powers.levels, powers.steady_w, channel),
         mean=mean,
         weighted=weighted,
         collided=collided,

@@ -25,7 +25,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from ...arrays import FloatArray
+from ...arrays import BoolArray, FloatArray
 from ...radio import Radio
 from .. import calibration
 from ..interference import Interference
@@ -55,14 +55,16 @@ class Assessment:
     ber: FloatArray  # [link, scheme]: after decoding
 
 
-def assess(radio: Radio, interference: Interference, share: FloatArray) -> Assessment:
-    """Predict every scheme on the allocations `share` [link, subcarrier]."""
+def assess(
+    radio: Radio, interference: Interference, share: FloatArray, carrier: BoolArray | None = None
+) -> Assessment:
+    """Predict every scheme on the allocations `share` [link, subcarrier], or on one `carrier`."""
     links = interference.strong
     slow = list(slow_sources(interference.strong))
     if slow:
         off = replace(links, rate_per_s=links.rate_per_s * np.where(links.slow, OFF, 1))
         interference = replace(interference, strong=off)
-    deficit = block_deficit(radio, interference, share)
+    deficit = block_deficit(radio, interference, share, carrier)
     per, ber = uncorrected_rates(radio, deficit)
     corrected = corrected_per(radio, deficit, per)
     # The model says how many bits of a lost packet are wrong.

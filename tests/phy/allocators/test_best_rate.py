@@ -154,11 +154,11 @@ def test_a_link_gets_the_same_in_any_company_and_whatever_was_kept(monkeypatch):
     links = replace(among_dme(40, 8), masks=masks(40, 8))
     together = phy.predict(WIDE, links).share
     monkeypatch.setattr(kept, "_KEPT_MASKS", 3)
-    kept.window_powers.cache_clear()
+    kept._window_powers.cache_clear()
     order = np.random.default_rng(0).permutation(40)
     for rows in np.split(order, [1, 8]):
         assert phy.predict(WIDE, links.take(rows)).share == pytest.approx(together[rows])
-    kept.window_powers.cache_clear()
+    kept._window_powers.cache_clear()
 
 
 def test_the_rough_deficit_is_the_full_one_where_pulses_cost_no_more(monkeypatch):
@@ -191,7 +191,7 @@ def kept_share_db(powers, mask, start, stop):
 
 def test_a_windows_powers_by_segment_are_those_that_the_mask_leaves():
     radio, drawn = WIDE.radio, masks(60, 1)
-    powers = kept.window_powers(radio.grid, radio.backoff_db, radio.most_share, drawn.table)
+    powers = kept.window_powers(radio, drawn.table)
     ends = np.random.default_rng(2).integers([0, 100], [20, 121], (60, 2))
     place = np.arange(120)
     windows = (ends[:, :1] <= place) & (place < ends[:, 1:])
