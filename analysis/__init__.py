@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .curves.study import Curves, curve
     from .explanation import Explanation, explain
     from .exports import export
+    from .margins import leads
     from .report.drawing import figures
     from .report.page import write_report
     from .runs import compare
@@ -29,6 +30,7 @@ __all__ = [
     "explain",
     "export",
     "figures",
+    "leads",
     "sensitivity",
     "sweep",
     "trace",
@@ -52,6 +54,7 @@ _HOMES = {
     "coverage": "coverage_map",
     "explain": "explanation",
     "figures": "report.drawing",
+    "leads": "margins",
     "export": "exports",
     "write_report": "report.page",
 }

@@ -1,4 +1,8 @@
-"""Why the systems differ: what each feature of SS gains."""
+"""Why the systems differ: the way from LDACS to each, in steps that change one thing.
+
+Each step is a system of its own, evaluated on the run's own instants, so the gains add up to the
+lead. How they divide it depends on their order.
+"""
 
 from dataclasses import dataclass
 
@@ -6,27 +10,36 @@ import numpy as np
 import pandas as pd
 
 from ..phy import System
-from ..phy.arrays import FloatArray
-from ..sim.replay import Instants, Outcome, Replay
+from ..phy.waveforms.ldacs import LDACS
+from ..sim.replay import Replay
 from .comparison import baseline
 
-STEPS = (
-    "Numerology",
-    "No cyclic prefix",
-    "Filter bank",
-    "Width",
-    "Shaping for rate",
-    "Shaping around interference",
-)
+FRAMING = "Pilots and framing"
+PREFIX = "Cyclic prefix"
+WIDTH = "Width"
+WINDOW = "Choice of window"
+MASK = "Fitting the mask"
+INTERFERENCE = "Avoiding interference"
+OTHER_ALLOCATOR = "Its own allocator"
+STEPS = FRAMING, PREFIX, WIDTH, WINDOW, MASK, INTERFERENCE, OTHER_ALLOCATOR
+
+# Each has one more freedom than the one before.
+_ALLOCATORS = {
+    "widest-flat": WIDTH,
+    "best-flat": WINDOW,
+    "best-window": MASK,
+    "best-rate": INTERFERENCE,
+}
 # The most instants and links that are evaluated again. A longer run is sampled evenly.
-_INSTANTS, _REQUESTS = 1000, 2500
+_INSTANTS, _REQUESTS = 2000, 2500
 
 
 @dataclass(frozen=True)
 class Causes:
     """Means in bit/s over the replayed instants."""
 
-    # system, direction, a column for each of STEPS, and `total`: its gain over LDACS
+    # system, direction, `baseline_bps`, and its `total` gain over that, in a column for each of
+    # STEPS. A step that does not apply to a system is NaN.
     steps: pd.DataFrame
     replayed_share: float  # of the log's instants
 
@@ -34,65 +47,49 @@ class Causes:
 def find_causes(replay: Replay) -> Causes:
     """Evaluate the run again with one thing switched at a time."""
     instants = replay.at(replay.instants_s(most=_INSTANTS, requests=_REQUESTS))
-    steps = pd.DataFrame(columns=["system", "direction", *STEPS, "total"])
-    if replay.possible and len(instants.link_time_s):
-        systems, base = replay.systems, baseline(replay.systems)
-        rivals = [each for each in systems if each.shapes or each.is_wide != base.is_wide]
-        flat = {each: _unshaped(each) for each in rivals if not base.shapes}
-        bases = [each for each in systems if each.name == base.name]
-        variants = list(
-            dict.fromkeys([*bases, *flat, *(v for each in flat.values() for v in each)])
-        )
-        outcomes = dict(zip(variants, instants.evaluate(variants), strict=True))
+    base = baseline(replay.systems)
+    rows = []
+    if replay.possible and len(instants.link_time_s) and not base.shapes:
+        rivals = [each for each in replay.systems if each.shapes or each.is_wide != base.is_wide]
+        ways = {each: _way_to(each, replay.has_masks) for each in rivals}
+        systems = [each for each in replay.systems if each.name == base.name]
+        systems += dict.fromkeys(system for way in ways.values() for system in way.values())
         mean_bps = {
-            each: outcome.throughput_bps.sum() / len(instants) for each, outcome in outcomes.items()
+            outcome.system: outcome.throughput_bps.sum() / len(instants)
+            for outcome in instants.evaluate(systems)
         }
-        lost_bps = {
-            each: _lost_to_pulses_bps(instants, outcomes[each])
-            for each in (*flat, *(way[-1] for way in flat.values()))
-        }
-        rows = []
-        for each, way in flat.items():
-            # The rest of shaping's gain comes without pulses too, from reaching a faster scheme.
-            around_bps = float((lost_bps[way[-1]] - lost_bps[each]).sum()) / len(instants)
-            ends_bps = [mean_bps[system] for system in (base.towards(each.direction), *way, each)]
-            gains_bps = _gains_bps(each, way[0], ends_bps, around_bps)
-            rows.append([each.name, each.direction, *gains_bps])
-        steps = pd.DataFrame(rows, columns=steps.columns)
+        for system, way in ways.items():
+            start_bps = mean_bps[base.towards(system.direction)]
+            gains_bps = np.diff([start_bps, *(mean_bps[each] for each in way.values())])
+            row = {"system": system.name, "direction": system.direction, "baseline_bps": start_bps}
+            rows.append(row | dict(zip(way, gains_bps, strict=True)) | {"total": gains_bps.sum()})
+    steps = pd.DataFrame(rows, columns=["system", "direction", "baseline_bps", *STEPS, "total"])
     return Causes(steps, len(instants) / replay.requests)
 
 
-def _lost_to_pulses_bps(instants: Instants, outcome: Outcome) -> FloatArray:
-    """What each link would gain without pulses, if the transmitter knew the link exactly."""
-    links = outcome.reception.links
-    quiet = instants.predict(outcome.system, links.without_pulses())
-    noisy = outcome.prediction
-    if not instants.knows_links(outcome.system):
-        noisy = instants.predict(outcome.system, links)
-    return quiet.throughput_bps - noisy.throughput_bps
+def steps_in(table: pd.DataFrame) -> list[str]:
+    """The STEPS that apply to any of these rows of `Causes.steps`."""
+    return [each for each in STEPS if table[each].notna().any()]
 
 
-def _unshaped(system: System) -> tuple[System, System, System]:
-    """`system` with a flat spectrum: in 500 kHz as OFDM with a prefix, then as it is, then as wide
-    as it may be. Bonded LDACS does not shape, so all that it gains is width.
-    """
-    flat = system.changed(name="flat", base="flat", allocator="widest-flat")
-    narrow = flat.changed(max_bandwidth_khz=500.0)
+def _way_to(system: System, has_masks: bool) -> dict[str, System]:
+    """The system after each step. The last is `system` itself."""
     if not system.shapes:
-        narrow = narrow.changed(receive_filter="fixed")
-        return narrow, narrow, system
-    return narrow.changed(waveform="ofdm"), narrow, flat
-
-
-def _gains_bps(
-    system: System, ofdm: System, ends_bps: list[float], around_bps: float
-) -> list[float]:
-    """Each of STEPS and their sum, from the means of LDACS, `_unshaped` and `system`."""
-    ldacs_bps, ofdm_bps, *flat_bps, whole_bps = ends_bps
-    # The prefix's share is its time alone. Doing without its protection is the filter bank's part.
-    spared = ofdm.grid.symbol_s / system.grid.symbol_s
-    way_bps = [ldacs_bps, ofdm_bps, ofdm_bps * spared, *flat_bps, whole_bps - around_bps, whole_bps]
-    return [*np.diff(way_bps), whole_bps - ldacs_bps]
+        return {WIDTH: system}
+    flat = system.changed(name="step", base="step", allocator="widest-flat")
+    narrow = flat.changed(max_bandwidth_khz=500.0, reach_khz=None)
+    # The prefix is as long as LDACS's, and takes at least as large a part of the symbol.
+    prefix_s = LDACS.prefix_s * max(narrow.grid.useful_s / LDACS.useful_s, 1)
+    way = {FRAMING: narrow.changed(waveform="ofdm", prefix_us=1e6 * prefix_s), PREFIX: narrow}
+    applies = {WIDTH: system.max_bandwidth_khz != 500, MASK: has_masks}
+    for allocator, step in _ALLOCATORS.items():
+        if applies.get(step, True):
+            way[step] = flat.changed(allocator=allocator)
+        if allocator == system.allocator:
+            return way | {list(way)[-1]: system}
+        if system.allocator not in _ALLOCATORS:
+            break
+    return way | {OTHER_ALLOCATOR: system}
 
 
 def winning_stretches(log: pd.DataFrame, step_s: float) -> pd.DataFrame:

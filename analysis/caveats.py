@@ -10,11 +10,11 @@ from ..phy.receiver.front_end import LARGEST_INPUT_DBM
 from ..scenarios.flights.plausibility import missing_tiles_text
 from ..scenarios.settings.scenario import Scenario
 from ..sim import Result
-from .comparison import percent
+from .comparison import featured, percent, rival
 
 SHAPING_NOTE = (
     "Shaping counts as active where interference makes the spectrum narrower or more uneven than "
-    "it would be without it. For bonded LDACS, that is a second carrier turned down or off."
+    "it would be without it. For two LDACS carriers, that is the second turned down or off."
 )
 
 
@@ -55,6 +55,7 @@ def _on_throughput(result: Result) -> list[str]:
             "Throughput is for an aircraft alone in its cell. Where a table says shared, the "
             "cell's time is divided among its aircraft."
         )
+    notes += _on_fairness(settings.systems)
     fading = {system.shapes for system in settings.systems if system.fades}
     if "reverse" in settings.directions and len(fading) == 2:
         notes.append(
@@ -66,6 +67,25 @@ def _on_throughput(result: Result) -> list[str]:
             "The uncoded systems carry no overheads and meet no fading; real LDACS does both."
         )
     return notes
+
+
+def _on_fairness(systems: Sequence[System]) -> Iterator[str]:
+    """Where wide SS and its rival do not have the same chances."""
+    shaping = featured(systems)
+    ldacs = rival(shaping, systems)
+    if not (shaping.shapes and shaping.is_wide and ldacs.is_wide and not ldacs.shapes):
+        return
+    if ldacs.coded and not ldacs.radio.has_carriers_apart:
+        yield (
+            f"{ldacs.name} has one MCS for both carriers, which flatters SS. The preset ldacs-dual "
+            "is the stronger rival."
+        )
+    if shaping.reach_hz < ldacs.grid.reach_hz:
+        yield (
+            f"{ldacs.name} may reach {ldacs.grid.reach_hz / 1e3:.0f} kHz from the carrier, and "
+            f"{shaping.name} only {shaping.reach_hz / 1e3:.0f}, which favours LDACS. For the same "
+            "spectrum, give it reach_khz: 750 and max_bandwidth_khz: 1000."
+        )
 
 
 def _on_availability(result: Result) -> list[str]:

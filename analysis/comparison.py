@@ -75,8 +75,17 @@ def described(system: System) -> str:
     width = f"{'up to ' * system.is_wide}{system.max_bandwidth_khz:g} kHz"
     coding = "" if system.coded else ", uncoded"
     if system.shapes:
-        return f"spectral shaping (SS) on {system.waveform.upper()} in {width}{coding}"
-    return f"LDACS on {'one or two carriers' if system.is_wide else 'one carrier'}{coding}"
+        kind = "a flat spectrum" if is_flat(system) else "spectral shaping (SS)"
+        return f"{kind} on {system.waveform.upper()} in {width}{coding}"
+    if not system.is_wide:
+        return f"LDACS on one carrier{coding}"
+    schemes = "each with its own MCS" if system.radio.has_carriers_apart else "with one MCS"
+    return f"LDACS on one or two carriers, {schemes}{coding}"
+
+
+def is_flat(system: System) -> bool:
+    """Whether a waveform that could shape is given equal powers."""
+    return system.allocation == FLAT or system.allocation.keeps_flat
 
 
 def baseline(systems: Sequence[System]) -> System:
@@ -89,13 +98,13 @@ def featured(systems: Sequence[System]) -> System:
     shaping = [each for each in systems if each.shapes]
     if not shaping:
         return baseline(systems)
-    return max(shaping, key=lambda each: (each.max_bandwidth_khz, each.allocation != FLAT))
+    return max(shaping, key=lambda each: (each.max_bandwidth_khz, not is_flat(each)))
 
 
 def rival(system: System, systems: Sequence[System]) -> System:
-    """The fair match for `system`: the LDACS that is wide if it is, or else the baseline."""
+    """The fair match for `system`: the best LDACS that is wide if it is, or else the baseline."""
     alike = (each for each in systems if not each.shapes and each.is_wide == system.is_wide)
-    return next(alike, baseline(systems))
+    return max(alike, key=lambda each: each.radio.has_carriers_apart, default=baseline(systems))
 
 
 def answers(result: Result) -> dict[str, str]:

@@ -1,5 +1,6 @@
-"""The figures of docs/wide.md besides those of `skygap sensitivity`, and the README's map."""
+"""The tables and pictures of `fair-rivals` in the README and docs/wide.md, and the demo's map."""
 
+import sys
 from pathlib import Path
 
 from measure import in_parallel
@@ -9,35 +10,31 @@ import numpy as np
 import pandas as pd
 
 from skygap import analysis, sim
+from skygap.analysis.causes import STEPS, find_causes
 from skygap.scenarios import load
-from skygap.scenarios.channel_plans import BANDS
+from skygap.sim.replay import Replay
 
-DEMO = "dublin-brussels"
-# Between large airports of different countries, 700 to 1,300 km apart.
-ROUTES = (
-    "EGLL-EDDM EGLL-LEMD EGLL-LSZH EHAM-LOWW EHAM-LEBL LFPG-LIRF LFPG-EKCH LFPG-LEMD EDDF-LIRF "
-    "EDDF-ESSA EDDF-EPWA EDDB-LIMC EIDW-EBBR LEBL-LSZH ENGM-EHAM"
-)
+STUDY, DEMO = "fair-rivals", "dublin-brussels"
+FIGURES = Path(__file__).parents[1] / "docs/figures"
 # What a commercial list of 2026 has, over the stations of [navdata, builtin] in each band.
 GROWTH = {(985, 1009): 2529 / 1488, (1110, 1156): 725 / 422}
-
-
-def leads(summary: pd.DataFrame, by: str) -> pd.DataFrame:
-    mean = summary.pivot(index=by, columns="system", values="mean_throughput_bps") / 1e3
-    others = {name: 100 * (mean[name] / mean["ldacs"] - 1) for name in mean if name != "ldacs"}
-    return mean[["ldacs"]].assign(**others)
-
-
-def candidates() -> pd.DataFrame:
-    """The demo's route among others like it."""
-    flights = [{"id": each, "route": each, "aircraft": "A320"} for each in ROUTES.split()]
-    result = sim.run(load(DEMO, {"flights": flights, "step_s": 30, "protection.enabled": False}))
-    return leads(result.summary, "flight").sort_values("ss-fbmc-wide")
+PAIRS = {
+    "narrow": ("ss-fbmc", "ldacs"),
+    "dual": ("ldacs-dual", "ldacs"),
+    "wide": ("ss-fbmc-wide", "ldacs"),
+    "over dual": ("ss-fbmc-wide", "ldacs-dual"),
+    "over flat": ("ss-fbmc-wide", "flat-wide"),
+}
+RECEIVERS = [
+    {"name": "ideal skirts", "base": "ldacs"},
+    {"name": "measured skirts", "base": "ldacs", "skirts": "measured"},
+    {"name": "a blanker alone", "base": "ldacs", "receive_filter": "none", "weighting": False},
+]
 
 
 def made_up_stations() -> list[dict[str, object]]:
     """ILS DMEs up to today's counts, each within a degree of a listed one in its band."""
-    listed, rng, added = load("ten-routes-wide").dme_stations, np.random.default_rng(0), []
+    listed, rng, added = load(STUDY).dme_stations, np.random.default_rng(0), []
     for edges_mhz, growth in GROWTH.items():
         band = listed[listed["reply_mhz"].between(*edges_mhz)]
         for near, like in rng.integers(len(band), size=(round(len(band) * (growth - 1)), 2)):
@@ -48,22 +45,72 @@ def made_up_stations() -> list[dict[str, object]]:
     return added
 
 
-def with_stations(case: tuple[str, str]) -> pd.DataFrame:
-    band, stations = case
-    changes = {"ground.band": band, "sweep": {}}
-    if stations == "builtin":
-        changes["dme.source"] = "builtin"
-    if stations == "as many as today":
-        changes["dme.stations"] = made_up_stations()
-    totals = sim.run(load("ten-routes-wide", changes)).totals
-    found = leads(totals.assign(case=f"{band}, {stations}"), "case")
-    return found.assign(trusted=totals["trusted_share"].min(), up=totals["availability"].min())
+def conditions() -> dict[str, dict[str, object]]:
+    """Each changes one thing."""
+    in_950 = {
+        f"systems.{name}.{key}": value
+        for name in ("flat-wide", "ss-fbmc-wide")
+        for key, value in {"max_bandwidth_khz": 950, "reach_khz": 475}.items()
+    }
+    return {
+        "as written": {},
+        "band of 2019": {"ground.band": "ldacs-2019"},
+        "quietest channels": {"ground": {"channels": "quietest"}},
+        "median channels": {"ground": {"channels": "median"}},
+        "worst channels": {"ground": {"channels": "worst"}},
+        "today's count of DMEs": {"dme.stations": made_up_stations()},
+        "measured skirts": {"systems.*.skirts": "measured"},
+        "narrow Doppler": {"systems.*.fading": "narrow"},
+        "2 dB of error": {"systems.*.estimate_error_db": 2},
+        "SS within 475 kHz": in_950,
+        "no masks": {"protection.enforce": False},
+    }
+
+
+def under(condition: tuple[str, dict[str, object]]) -> pd.DataFrame:
+    name, changes = condition
+    result = sim.run(load(STUDY, changes))
+    leads = analysis.leads(result).set_index(["system", "baseline", "direction"]).sort_index()
+    totals = result.totals.set_index(["system", "direction"])
+    columns = {"ldacs": totals.loc["ldacs", "mean_throughput_bps"] / 1e3}
+    columns |= {key: leads.loc[pair, "lead_percent"] for key, pair in PAIRS.items()}
+    columns["time 5 % over flat"] = 100 * leads.loc[PAIRS["over flat"], "ahead_share"]
+    columns["trusted"] = 100 * totals["trusted_share"].groupby("direction").min()
+    return pd.DataFrame(columns).assign(condition=name).set_index("condition", append=True)
+
+
+def dme_costs(ground: dict[str, str]) -> pd.DataFrame:
+    """What DME costs LDACS in %, against the same stations and carriers with it switched off."""
+    changes = {"systems": RECEIVERS, "ground": ground, "protection.enforce": False}
+    result = sim.run(load(STUDY, changes))
+    stations = result.ground_stations.to_dict("records")
+    quiet = {"ground": {"stations": stations}, "dme": {"source": "none"}}
+    without = sim.run(load(STUDY, changes | quiet)).totals
+    cost = 100 * (1 - result.totals["mean_throughput_bps"] / without["mean_throughput_bps"])
+    table = result.totals[["system", "direction", "trusted_share"]]
+    return table.assign(cost_percent=cost, ground=str(ground))
+
+
+def show_causes() -> None:
+    result = sim.run(load(STUDY))
+    print(result.totals[["system", "direction", "mean_throughput_bps", "p05_throughput_bps"]])
+    print(analysis.leads(result).round(3).to_string(index=False))
+    steps = find_causes(Replay(result)).steps.set_index(["system", "direction"])
+    print((100 * steps[[*STEPS, "total"]].div(steps["baseline_bps"], axis=0)).round(2).to_string())
+    figure = analysis.figures(result, systems=["ss-fbmc-wide"])["causes"]
+    figure.savefig(FIGURES / "causes.png", dpi=100)
 
 
 if __name__ == "__main__":
-    print("LDACS in kbit/s, and the others' leads in %", candidates().round(1), sep="\n")
-    lists = "builtin", "navdata and builtin", "as many as today"
-    table = pd.concat(in_parallel(with_stations, [(a, b) for a in BANDS for b in lists]))
-    print(table.round(3).to_string())
-    figure = analysis.coverage(load(DEMO)).difference_figure()
-    figure.savefig(Path(__file__).parents[1] / "docs/figures/difference.png", dpi=100)
+    parts = sys.argv[1:] or ["causes", "conditions", "dme", "map"]
+    if "causes" in parts:
+        show_causes()
+    if "conditions" in parts:
+        table = pd.concat(in_parallel(under, conditions().items()))
+        print(table.sort_index(level=0, sort_remaining=False).round(1).to_string())
+    if "dme" in parts:
+        grounds = [{"stations": "world"}, {"channels": "median"}, {"channels": "worst"}]
+        print(pd.concat(in_parallel(dme_costs, grounds)).round(3).to_string(index=False))
+    if "map" in parts:
+        figure = analysis.coverage(load(DEMO)).difference_figure()
+        figure.savefig(FIGURES / "difference.png", dpi=100)

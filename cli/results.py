@@ -27,7 +27,7 @@ FlightOption = Annotated[
 
 def show_result(result: "Result") -> None:
     """Print a run's answer, its routes, its other tables and the notes on them."""
-    from ..analysis import comparison, harm, outages, routes, verdicts
+    from ..analysis import comparison, harm, margins, outages, routes, verdicts
     from ..analysis.caveats import caveats
 
     by_route = routes.route_table(result)
@@ -41,6 +41,13 @@ def show_result(result: "Result") -> None:
     if by_route["route"].nunique() == 1:
         totals = totals.drop(columns=["Mean kbit/s", "Worst 5 % kbit/s", "Available"])
     show_frame(totals)
+    if (
+        by_route["route"].nunique() >= margins.LEAST_ROUTES
+        and result.totals["system"].nunique() > 1
+    ):
+        show_frame(margins.lead_table(margins.leads_over_routes(result)))
+        say()
+        say(margins.NOTE)
     if result.traffic is not None:
         show_frame(comparison.traffic_table(result.traffic))
     if result.verdicts is not None:

@@ -15,7 +15,7 @@ step_s: 1                 # time between link evaluations
 systems:                  # `skygap list` shows the presets
   - {base: ss-fbmc, saturation_dbm: -10}    # or just the name, for a receiver that never overloads
   - {base: ldacs, saturation_dbm: -10}
-  # - ss-fbmc-wide        # up to 950 kHz; its fair rival is ldacs-bonded
+  # - ss-fbmc-wide        # up to 950 kHz; its fair rival is ldacs-dual
   # - {name: ss-k3, base: ss-fbmc, allocator: water-filling, k: 3}
 
 ground:

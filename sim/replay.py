@@ -188,6 +188,7 @@ class Replay:
         self._world = build_world(result.scenario, result.ground_stations)
         self.systems = self._world.systems
         self.requests = self._world.fleet.requests  # of the whole run
+        self.has_masks = self._world.settings.protection.enforce
 
     @property
     def _plugins(self) -> list[Plugin]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...phy.arrays import FloatArray
-from ..causes import STEPS
+from ..causes import steps_in
 from ..comparison import signed_kbps
 from ..style import INK, MUTED, Figure
 from .subject import Choice, Subject
@@ -11,12 +11,13 @@ from .subject import Choice, Subject
 QUANTILES = np.linspace(0, 1, 201)
 
 _GAIN, _LOSS = "#5aae8b", "#b2182b"  # they differ in lightness too
+_ROOM_FOR_LABELS = 0.45
 
 
 def causes(subject: Subject, choice: Choice) -> Figure:
     """Each SS system's gain over LDACS, built up one switch at a time."""
     steps = subject.causes.steps[subject.causes.steps["system"].isin(choice.lines)].head(9)
-    shown = [each for each in STEPS if each != "Width" or steps[each].any()]
+    shown = steps_in(steps)
     most_columns = max(int(choice.size_in(11, 1)[0] / 3.6), 1)
     columns = min(len(steps), 2 if len(steps) == 4 else 3, most_columns)
     rows = -(-len(steps) // columns)
@@ -25,21 +26,24 @@ def causes(subject: Subject, choice: Choice) -> Figure:
     )
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for axes, (_, row) in zip(panels, steps.iterrows(), strict=False):
-        gains_bps = row[[*shown, "total"]].to_numpy(float)
+        gains_bps = np.nan_to_num(row[[*shown, "total"]].to_numpy(float))
         starts_bps = np.array([0, *np.cumsum(gains_bps[:-2]), 0])
         colours = [_GAIN if each >= 0 else _LOSS for each in gains_bps[:-1]] + [INK]
         axes.barh([*shown, "In all"], gains_bps / 1e3, 0.62, starts_bps / 1e3, color=colours)
         for y, (start_bps, gain_bps) in enumerate(zip(starts_bps, gains_bps, strict=True)):
             end = max(start_bps, start_bps + gain_bps) / 1e3
-            axes.annotate(
-                signed_kbps(gain_bps), (end, y), (4, 0), textcoords="offset points", va="center"
-            )
+            label = signed_kbps(gain_bps)
+            if row["baseline_bps"]:
+                label += f" ({round(100 * gain_bps / row['baseline_bps'], 1) + 0:+.1f} %)"
+            axes.annotate(label, (end, y), (4, 0), textcoords="offset points", va="center")
         axes.axvline(0, color=MUTED, lw=0.8)
         axes.set_title(f"{row['system']}, {row['direction']}", loc="right")
         axes.use_sticky_edges = False
-        axes.margins(x=0.3)
+        axes.margins(x=0.05)
         axes.grid(False, axis="y")
     panels[0].invert_yaxis()
+    low, high = panels[0].get_xlim()
+    panels[0].set_xlim(low, high + _ROOM_FOR_LABELS * (high - low))
     for axes in panels[len(steps) :]:
         axes.remove()
     figure.supxlabel(f"Mean gain over {subject.baseline.name}, kbit/s", size="medium")

@@ -12,6 +12,7 @@ def tables_of(subject: Subject) -> dict[str, pd.DataFrame]:
     tables = {
         "routes": subject.routes,
         "totals": result.totals,
+        "leads": subject.leads,
         "outages": subject.outages,
         "interferers": subject.blame.overall,
         "route_interferers": subject.blame.by_route,

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from ...scenarios.files.formulas import escape_formulas
 from ...scenarios.places.place import data_file
 from ...sim import Result
-from .. import comparison, harm, verdicts
+from .. import comparison, harm, margins, verdicts
 from ..caveats import caveats
 from ..outages import merged
 from ..routes import routes_sentence
@@ -80,6 +80,7 @@ def _page(subject: Subject, downloads: dict[str, str]) -> str:
         credits=[tables.credit(subject, each) for each in subject.settings.directions],
         causes=tables.cause_bars(subject),
         caveats=caveats(result),
+        leads_note=margins.NOTE,
         verdicts=[] if result.verdicts is None else verdicts.verdict_notes(result.verdicts),
         harm=None if harms is None else harm.harm_sentences(result, harms),
         tables=made,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import comparison, harm, verdicts
+from .. import comparison, harm, margins, verdicts
 from . import tables
 from .subject import Subject
 
@@ -79,6 +79,8 @@ def page_tables(subject: Subject, outages: pd.DataFrame, macros: Any) -> dict[st
     }
     if len(place) > 1:
         made["route-interferers"] = plain(*tables.route_interferers(subject))
+    if subject.leads is not None:
+        made["leads"] = plain(margins.lead_table(subject.leads))
     if len(subject.colours) > 1:
         made["winners"] = plain(tables.winners(subject))
     if result.traffic is not None:

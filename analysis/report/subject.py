@@ -12,6 +12,7 @@ from ...sim.replay import Replay
 from ..blame import Blame, find_blame
 from ..causes import Causes, find_causes
 from ..comparison import baseline, featured
+from ..margins import LEAST_ROUTES, leads
 from ..outages import outage_table
 from ..routes import find_flight, route_table, worst_flights
 from ..style import LINE_STYLES, system_colours
@@ -66,6 +67,12 @@ class Subject:
     @cached_property
     def causes(self) -> Causes:
         return find_causes(self.replay)
+
+    @cached_property
+    def leads(self) -> pd.DataFrame | None:
+        """Where there are routes enough for an interval, and systems to compare."""
+        is_wanted = len(self.route_names) >= LEAST_ROUTES and len(self.colours) > 1
+        return leads(self.result) if is_wanted else None
 
     @cached_property
     def outages(self) -> pd.DataFrame:

@@ -7,7 +7,18 @@ import pandas as pd
 
 from ...phy.channel.fading import PHASES
 from ...phy.units import FOOT_M
-from ..causes import STEPS, winning_stretches
+from ..causes import (
+    FRAMING,
+    INTERFERENCE,
+    MASK,
+    OTHER_ALLOCATOR,
+    PREFIX,
+    STEPS,
+    WIDTH,
+    WINDOW,
+    steps_in,
+    winning_stretches,
+)
 from ..comparison import clock, kbps, labels, percent, seconds, signed_kbps
 from .subject import Subject
 
@@ -21,6 +32,8 @@ _KINDS = {
 }
 _SETTINGS = {
     "max_bandwidth_khz": "bandwidth limit in kHz",
+    "reach_khz": "reach from the carrier in kHz",
+    "carrier_coding": "coding of the two carriers",
     "subcarriers": "subcarriers in 1 MHz",
     "scheme": "MCS",
     "receive_filter": "receive filter",
@@ -39,13 +52,21 @@ def credit(subject: Subject, direction: str) -> str:
     if not (steps["total"] > 0).any():
         return ""
     best = steps.loc[steps["total"].idxmax()]
-    *waveform_bps, width_bps, for_rate_bps, around_bps = best[list(STEPS)]
     avoided = "interference" if subject.settings.emitters else "DME"
-    width = f", and its width {kbps(width_bps)} kbit/s" * bool(width_bps)
+    gain_bps = best[list(STEPS)].astype(float)
+    parts = {
+        "its waveform": gain_bps[[FRAMING, PREFIX]],
+        "its width": gain_bps[[WIDTH]],
+        "its choice of a flat window": gain_bps[[WINDOW]],
+        "its allocator": gain_bps[[OTHER_ALLOCATOR]],
+    }
+    listed = [f"{kbps(x.sum())} kbit/s by {name}" for name, x in parts.items() if x.notna().any()]
+    sentence = f"Over {subject.baseline.name}, {best['system']} gains {', '.join(listed)}."
+    if (shaping_bps := gain_bps[[MASK, INTERFERENCE]]).isna().all():
+        return sentence
     return (
-        f"Over {subject.baseline.name}, the waveform of {best['system']} gains "
-        f"{kbps(sum(waveform_bps))} kbit/s{width}. Shaping adds {kbps(for_rate_bps + around_bps)} "
-        f"kbit/s, of which {kbps(around_bps)} comes from avoiding {avoided}."
+        f"{sentence} Shaping adds {kbps(shaping_bps.sum())} kbit/s, of which "
+        f"{kbps(shaping_bps[[INTERFERENCE]].sum())} comes from avoiding {avoided}."
     )
 
 
@@ -87,8 +108,8 @@ def winners(subject: Subject) -> pd.DataFrame:
 def cause_bars(subject: Subject) -> list[dict[str, Any]]:
     """For each system and direction, its `steps`: a name, a gain, and a bar's start and length."""
     steps = subject.causes.steps
-    names = [each for each in STEPS if each != "Width" or steps[each].any()]
-    gains_bps = steps[[*names, "total"]].to_numpy(float)
+    names = steps_in(steps)
+    gains_bps = np.nan_to_num(steps[[*names, "total"]].to_numpy(float))
     ends_bps = np.column_stack([gains_bps[:, :-1].cumsum(axis=1), gains_bps[:, -1]])
     least_bps, span_bps = ends_bps.min(initial=0), np.ptp(np.append(ends_bps, 0)) or 1
     starts = (np.minimum(ends_bps, ends_bps - gains_bps) - least_bps) / span_bps
@@ -274,6 +295,8 @@ def assumptions(subject: Subject) -> pd.DataFrame:
     for system in settings.systems:
         keys = (
             "max_bandwidth_khz",
+            "reach_khz",
+            "carrier_coding",
             "allocator",
             "k",
             "subcarriers",
@@ -285,6 +308,7 @@ def assumptions(subject: Subject) -> pd.DataFrame:
             "fading",
         )
         used = [key for key in keys if key not in system.idle_settings()]
+        used = [key for key in used if getattr(system, key) is not None]
         rows[f"System {system.name}"] = "; ".join(
             f"{_SETTINGS.get(key, key)}: {_in_words(getattr(system, key))}" for key in used
         )

@@ -41,7 +41,7 @@ def _panels(
     panels = [rows for _, rows in table.groupby(across, sort=False)] if across else [table]
     title += ", kbit/s"
     if table[f"{quantity}_half_bps"].notna().any():
-        title += ", with 95 % intervals over seeds"
+        title += ", with 95 % intervals over routes or seeds"
     if len(panels) > MAX_PANELS:
         title += f" (the first {MAX_PANELS} of {len(panels)} panels)"
         panels = panels[:MAX_PANELS]

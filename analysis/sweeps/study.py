@@ -22,6 +22,7 @@ from .differences import overview, paired_differences
 from .folder import SweepFolder, claim
 from .identity import point_name, software
 from .text import headline_notes, headline_table
+from .twins import is_random, with_seed
 
 Progress = Callable[[int, int], None]
 
@@ -46,7 +47,7 @@ class SweepResult(Shown):
     totals: pd.DataFrame
     """The same over all flights of a point."""
     differences: pd.DataFrame
-    """Paired differences between the systems' totals, with 95 % intervals over seeds."""
+    """Paired differences between the systems' totals, with 95 % intervals over seeds and routes."""
     headline: pd.DataFrame
     """The comparison as text, for people to read."""
     notes: tuple[str, ...]
@@ -117,8 +118,9 @@ def run_points(
     require_one_cluster(workers, scheduler)
     with claim(folder) as place:
         missing = [name for name in plan.points if not place.has(name)]
-        errors = _fly(plan, missing, place, workers, scheduler, progress or (lambda *_: None))
-        status = dict.fromkeys(missing, "flown") | dict.fromkeys(errors, "failed")
+        runs = plan.runs_for(missing)
+        errors = _fly(plan, runs, place, workers, scheduler, progress or (lambda *_: None))
+        status = dict.fromkeys(runs, "flown") | dict.fromkeys(errors, "failed")
         points = plan.table.assign(
             status=[status.get(name, "reused") for name in plan.points],
             error=[errors.get(name, "") for name in plan.points],
@@ -152,6 +154,14 @@ class Plan:
             "sweep": {axis[0].key: [entry.label for entry in axis] for axis in axes},
             "points": list(self.points),
         }
+
+    def runs_for(self, names: Sequence[str]) -> dict[str, list[str]]:
+        """The points that must be flown, each with those of `names` that its run serves."""
+        alike: dict[object, list[str]] = {}
+        for name in names:
+            others = tuple((x.key, x.label) for x in self.points[name] if x.words != ["seed"])
+            alike.setdefault(name if is_random(self.settings[name]) else others, []).append(name)
+        return {each[0]: each for each in alike.values()}
 
 
 @dataclass(frozen=True)
@@ -195,17 +205,17 @@ def _cell(entry: Entry) -> Any:
 
 def _fly(
     plan: Plan,
-    missing: Sequence[str],
+    runs: Mapping[str, Sequence[str]],
     place: SweepFolder,
     workers: int | None,
     scheduler: str | None,
     progress: Progress,
 ) -> dict[str, str]:
-    """Fly and save the `missing` points. Gives the reason for each that failed."""
+    """Fly `runs`, and save the points that they serve. Gives the reason for each that failed."""
     names, errors = list(plan.points), dict[str, str]()
-    done = len(names) - len(missing)
+    done = len(names) - sum(map(len, runs.values()))
     progress(done, len(names))
-    if not missing:
+    if not runs:
         place.begin(names, plan.facts)
         return errors
     # A finished sweep does not wait for dask's imports.
@@ -214,17 +224,19 @@ def _fly(
     from ...sim.cluster.clients import open_cluster
     from .cluster import fly_all
 
-    local = min(workers or CPU_COUNT, len(missing))
+    local = min(workers or CPU_COUNT, len(runs))
     with open_cluster(plan.loaded.base, plan.versions, local, scheduler, place.work) as cluster:
         place.begin(names, plan.facts)  # only now: a wrong address leaves the folder as it was
-        for name, outcome in fly_all(
-            cluster, missing, lambda name: plan.loaded.at(plan.points[name]), plan.versions
+        for flown, outcome in fly_all(
+            cluster, list(runs), lambda name: plan.loaded.at(plan.points[name]), plan.versions
         ):
-            if isinstance(outcome, str):
-                errors[name] = outcome
-            else:
-                place.save(name, {entry.key: entry.label for entry in plan.points[name]}, outcome)
-            done += 1
+            for name in runs[flown]:
+                if isinstance(outcome, str):
+                    errors[name] = outcome
+                    continue
+                files = outcome if name == flown else with_seed(outcome, plan.settings[name].seed)
+                place.save(name, {entry.key: entry.label for entry in plan.points[name]}, files)
+            done += len(runs[flown])
             progress(done, len(names))
     return errors
 
@@ -240,7 +252,8 @@ def _compare(flown: Flown) -> SweepResult:
     from .figures import write_figures  # workers import this package, and need no matplotlib
 
     results, totals = flown.gathered("summary.csv"), flown.gathered("totals.csv")
-    differences, means = paired_differences(totals, keys, systems), overview(totals, keys, systems)
+    differences = paired_differences(totals, results, keys, systems)
+    means = overview(totals, results, keys, systems)
     flown.write(results=results, totals=totals, differences=differences)
     write_figures(means, keys, systems, place.work)
     notes = (*headline_notes(means, flown.settings), *range_notes(totals, systems))

@@ -34,7 +34,7 @@ def headline_table(overview: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
 
 def headline_notes(overview: pd.DataFrame, settings: Sequence[Scenario]) -> list[str]:
     """What a reader must know to read the table rightly."""
-    notes = ["Means are over all the time flown, with outages as 0.", _about_seeds(overview)]
+    notes = ["Means are over all the time flown, with outages as 0.", _about_intervals(overview)]
     if any(system.shapes for each in settings for system in each.systems):
         notes.append(
             f"{SHAPING_NOTE} The difference also holds the waveforms and overheads, so it is not "
@@ -63,14 +63,21 @@ def _gain(row: pd.Series) -> tuple[str, str]:
     return f"{gain_bps / 1e3:+,.1f}{interval}", share
 
 
-def _about_seeds(overview: pd.DataFrame) -> str:
+def _about_intervals(overview: pd.DataFrame) -> str:
+    if (routes := overview["routes"].max()) > 1:
+        some = "up to " if overview["routes"].min() < routes else ""
+        return (
+            f"± is the 95 % interval of the paired difference over {some}{routes:,} routes, or "
+            "that over the seeds where it is wider. It takes the routes as a random sample, and "
+            "covers no assumption of the model."
+        )
     fewest, most = overview["seeds"].min(), overview["seeds"].max()
     if most == 1:
-        return f"There is one seed, so there are no intervals; {_SEED_DRAWS}."
+        return f"There is one seed and one route, so there are no intervals; {_SEED_DRAWS}."
     if overview["throughput_half_bps"].isna().all():
         return f"The seed changes no mean throughput, so there are no intervals: {_SEED_DRAWS}."
     count = most if fewest == most else f"{fewest} to {most}"
     return (
         f"± is the 95 % interval of the paired difference over {count} seeds, where they differ. "
-        "It covers chance, not the model's assumptions."
+        "It covers chance on this one route, and no other route or assumption."
     )

@@ -135,6 +135,8 @@ class _Search:
 
         if some.links.masks and radio.cuts_to_mask and not radio.grid.core[span].all():
             flat = replace(radio, keeps_flat=True)
+            # What was learnt among cuts would mislead here.
+            self._headroom = Headroom.unknown(*self._headroom.level.shape)
             self._headroom.anchor_in_white_noise(borne)
             self._climb(Windows(flat, disturbances, some.links.masks, span), links)
 

@@ -10,6 +10,9 @@ from ..arrays import BoolArray, ComplexArray
 from .multicarrier import FbmcModem, Modem
 from .waveform import Dimensions, Waveform
 
+# The last pilots of one grant can lie beside the first of the next, and disturb them by -20 dB.
+_PASSES = 2
+
 
 class SsFbmc(Waveform[FbmcNumerology]):
     checked = True
@@ -37,7 +40,8 @@ class SsFbmc(Waveform[FbmcNumerology]):
         grid = self.grid
         symbol, subcarrier = np.nonzero(is_pilot)
         modem = self.modem(grid.fft_size * grid.spacing_hz)
-        stray = modem.demodulate(modem.modulate(cells))[2 * symbol, subcarrier].imag
         sign = 1 - 2 * (grid.indices[subcarrier] % 2)
-        cells.imag[symbol, subcarrier] -= stray * sign / grid.neighbour_coupling
+        for _ in range(_PASSES):
+            stray = modem.demodulate(modem.modulate(cells))[2 * symbol, subcarrier].imag
+            cells.imag[symbol, subcarrier] -= stray * sign / grid.neighbour_coupling
         return cells

@@ -4,7 +4,12 @@ description: >-
 step_s: 5
 flights:
   - {route: [EIDW, EBBR], aircraft: A320}
-systems: [ldacs, ldacs-bonded, ss-fbmc, ss-fbmc-wide]
+systems:
+  - ldacs
+  - ldacs-bonded
+  - ldacs-dual
+  - ss-fbmc
+  - {base: ss-fbmc-wide, max_bandwidth_khz: 1000, reach_khz: 750}   # the spectrum of two carriers
 ground: {stations: world}
 dme: {source: [navdata, builtin]}
 radio: {backoff_db: 8}

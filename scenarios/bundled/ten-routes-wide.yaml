@@ -1,5 +1,5 @@
 description: >-
-  Where shaping pays: ten airline routes on networks that were not made for them, in both band plans,
+  Wide SS and bonded LDACS on ten airline routes on networks that were not made for them, in both band plans,
   with ILS DMEs and with every transmitter held to its mask. It needs the extra `navdata`.
 step_s: 30
 flights:  # as in ten-routes

@@ -18,11 +18,32 @@ def test_the_causes_add_up_and_credit_shaping_only_with_its_own():
     assert list(steps[list(STEPS)].sum(axis=1)) == pytest.approx(
         list(means[steps.index] - means["ldacs"])
     )
-    assert steps.loc["ss-fbmc", "Shaping around interference"] == 0
-    assert (
-        steps.loc["ss-fbmc", "No cyclic prefix"] > 5 * steps.loc["ss-fbmc", "Shaping for rate"] > 0
-    )
-    assert list(steps.loc["paper-ss-ofdm", list(STEPS[1:])]) == pytest.approx([0] * 5, abs=1)
+    fbmc = steps.loc["ss-fbmc"]
+    assert fbmc["Avoiding interference"] == 0
+    assert fbmc["Cyclic prefix"] > 5 * fbmc["Choice of window"] > 0
+    assert fbmc[["Width", "Fitting the mask", "Its own allocator"]].isna().all()
+    assert steps.loc["paper-ss-ofdm", "Its own allocator"] == pytest.approx(0, abs=1)
+
+
+def test_a_jammer_is_what_shaping_avoids():
+    jammer = {
+        "kind": "noise",
+        "id": "J",
+        "lat_deg": 0.2,
+        "lon_deg": 0.5,
+        "alt_m": 50,
+        "eirp_dbm": 30,
+    }
+    scenario = {
+        "step_s": 60,
+        "flights": [{"route": [[0, 0.6], [0, 1.6]]}],
+        "systems": ["ldacs", "ss-fbmc"],
+        "dme": {"source": "none"},
+        "ground": {"stations": [{"id": "G", "lat_deg": 0, "lon_deg": 0, "forward_mhz": 995.5}]},
+        "emitters": [jammer | {"centre_mhz": 995.55, "bandwidth_khz": 30}],
+    }
+    (row,) = find_causes(Replay(sim.run(load(scenario)))).steps.to_dict("records")
+    assert row["Avoiding interference"] > 0.03 * row["baseline_bps"]
 
 
 def test_stretches_name_whoever_leads():

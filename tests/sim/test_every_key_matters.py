@@ -70,6 +70,8 @@ SPECIAL = {
     "flights.1.max_km": (300, {}),
     "flights.1.levels": (2, {"flights.1.cruise_ft": 15_000}),
     "systems.0.prefix_us": (8, {"systems.0.waveform": "ofdm"}),
+    "systems.0.reach_khz": (750, {"systems.0.max_bandwidth_khz": 950}),
+    "systems.0.carrier_coding": ("separate", {"systems.0.base": "ldacs-bonded"}),
     "systems.0.k": (0.1, {"systems.0.allocator": "water-filling"}),
     "systems.0.link_lost_per": (1e-4, {}),
     "systems.0.blanking": ("off", {}),

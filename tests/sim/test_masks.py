@@ -205,20 +205,23 @@ def test_neighbours_count_at_their_true_widths():
     assert rise[frequency_hz > 0].max() < 0.01 * neighbour_hz / 1e6
 
 
-def test_the_causes_show_width_and_shaping_apart():
-    flat = {"name": "flat", "base": "ss-fbmc-wide", "allocator": "widest-flat"}
-    systems = ["ldacs-bonded", "ldacs", "ss-fbmc", flat, "ss-fbmc-wide"]
-    result = near_the_station([ABOVE], systems, directions="forward")
+def test_each_cause_is_the_difference_between_two_runs():
+    wide = [
+        {"name": each, "base": "ss-fbmc-wide", "allocator": each}
+        for each in ("widest-flat", "best-flat", "best-window", "best-rate")
+    ]
+    narrow = [
+        {"name": "ofdm", "base": "ss-ofdm", "allocator": "widest-flat", "prefix_us": 22},
+        {"name": "fbmc", "base": "ss-fbmc", "allocator": "widest-flat"},
+    ]
+    result = near_the_station(
+        [ABOVE], ["ldacs", *narrow, *wide, "ldacs-dual"], directions="forward"
+    )
     steps = find_causes(Replay(result)).steps.set_index("system")
     mean = result.totals.set_index("system")["mean_throughput_bps"]
     assert list(steps[list(STEPS)].sum(axis=1)) == pytest.approx(
         list(mean[steps.index] - mean["ldacs"])
     )
-    assert steps.loc["ss-fbmc", "Width"] == 0
-    assert steps.loc["ldacs-bonded", "Width"] == pytest.approx(mean["ldacs-bonded"] - mean["ldacs"])
-    assert steps.loc["ss-fbmc-wide", "Width"] == pytest.approx(
-        mean["flat"] - mean["ss-fbmc"], rel=0.02
-    )
-    assert steps.loc["ss-fbmc-wide", list(STEPS[-2:])].sum() == pytest.approx(
-        mean["ss-fbmc-wide"] - mean["flat"]
-    )
+    assert list(steps.loc["best-rate", list(STEPS[:6])]) == pytest.approx(np.diff(mean[:7]), abs=1)
+    assert steps.loc["best-rate", "Fitting the mask"] > 0
+    assert steps.loc["ldacs-dual", "Width"] == pytest.approx(mean["ldacs-dual"] - mean["ldacs"])

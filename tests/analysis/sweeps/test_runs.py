@@ -97,6 +97,18 @@ def test_each_point_is_a_run_that_reproduces(first):
     assert (first.folder / "differences.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_with_nothing_random_one_run_serves_every_seed(first, scenario, tmp_path, address):
+    assert set(first.points["status"]) == {"flown"}
+    plain = {"systems": ["ss-fbmc", "ldacs"]}
+    result = sweep(scenario, tmp_path / "out", scheduler=address, overrides=plain)
+    assert result.points["status"].tolist() == ["flown", "reused", "reused"] * 2
+    served = result.folder / "points" / result.points["point"].iloc[5]
+    assert sim.open_run(served).provenance["seed"] == 3
+    sim.run(load(scenario, plain | {"seed": 3, "radio.ground_eirp_dbm": 47}), tmp_path / "own")
+    for name in ("scenario.yaml", "summary.csv", "events.csv"):
+        assert (served / name).read_text() == (tmp_path / "own" / name).read_text()
+
+
 def test_two_workers_on_loopback(first, scenario, tmp_path):
     hosts, me = set(), psutil.Process()
 

@@ -18,7 +18,9 @@ SETTINGS = load("frankfurt-rome").settings
 
 
 def totals(**values):
+    """Of one flight, so that they are its results too."""
     rest = {"direction": "forward", "shaped_share": 0.0, "no_coverage_share": 0.0}
+    rest |= {"route": "A-B", "duration_s": 100.0}
     return pd.DataFrame(
         {"point": f"p{seed}", "system": name.replace("_", "-"), **rest}
         | dict.fromkeys(METRICS, value)
@@ -32,13 +34,36 @@ def test_intervals_against_scipy():
     ldacs = rng.normal(1e6, 2e5, 7)
     shaped = ldacs + rng.normal(5e4, 1e4, 7)
     table = totals(ldacs=ldacs, ss_fbmc=shaped).sample(frac=1, random_state=1)
-    row = paired_differences(table, [], SETTINGS.systems).iloc[0]
+    row = paired_differences(table, table, [], SETTINGS.systems).iloc[0]
     low, high = stats.ttest_rel(shaped, ldacs).confidence_interval()
     assert (row["system"], row["baseline"], row["seeds"]) == ("ss-fbmc", "ldacs", 7)
     assert (row["low_95"], row["high_95"]) == pytest.approx((low, high))
-    text = headline_table(overview(table, [], SETTINGS.systems), []).set_index("System")
+    text = headline_table(overview(table, table, [], SETTINGS.systems), []).set_index("System")
     expected = f"{(high + low) / 2e3:+.1f} ± {(high - low) / 2e3:.1f}"
     assert text.loc["ss-fbmc", "kbit/s over ldacs"] == expected
+
+
+def test_the_interval_over_routes_is_shown_where_seeds_differ_less():
+    rng = np.random.default_rng(2)
+    ldacs = rng.normal(1e6, 2e5, 6)
+    shaped = ldacs + rng.normal(5e4, 3e4, 6)
+    by_seed = np.array([-500, 0, 500])
+    results = pd.concat(
+        totals(ldacs=[one] * 3, ss_fbmc=other + by_seed).assign(route=f"R{n}")
+        for n, (one, other) in enumerate(zip(ldacs, shaped, strict=True))
+    )
+    table = totals(ldacs=[ldacs.mean()] * 3, ss_fbmc=shaped.mean() + by_seed)
+    rows = paired_differences(table, results, [], SETTINGS.systems).set_index("metric")
+    row = rows.loc["mean_throughput_bps"]
+    low, high = stats.ttest_rel(shaped, ldacs).confidence_interval()
+    assert (row["routes"], row["routes_low_95"], row["routes_high_95"]) == pytest.approx(
+        (6, low, high)
+    )
+    assert row["high_95"] - row["low_95"] < 0.1 * (high - low)
+    assert np.isnan(rows.loc["p05_throughput_bps", "routes_low_95"])
+    means = overview(table, results, [], SETTINGS.systems)
+    assert f"± {(high - low) / 2e3:.1f}" in headline_table(means, []).to_string()
+    assert "over 6 routes" in " ".join(headline_notes(means, [SETTINGS]))
 
 
 @pytest.mark.parametrize(
@@ -47,10 +72,12 @@ def test_intervals_against_scipy():
 )
 def test_no_interval_is_made_up(seeds, note, words):
     table = totals(ss_fbmc=[0.3] * seeds, ldacs=[0.1] * seeds)
-    rows = paired_differences(table, [], SETTINGS.systems)
+    rows = paired_differences(table, table, [], SETTINGS.systems)
     assert rows[["low_95", "high_95"]].isna().all().all()
     assert set(rows["note"]) == {note}
-    assert words in " ".join(headline_notes(overview(table, [], SETTINGS.systems), [SETTINGS]))
+    assert words in " ".join(
+        headline_notes(overview(table, table, [], SETTINGS.systems), [SETTINGS])
+    )
 
 
 def test_the_ten_routes_are_separate_cases():

@@ -6,13 +6,13 @@ import numba
 import numpy as np
 import pytest
 from accuracy_search import flown, ratios
+from made_up_links import BANDS, among_dme, masks
 
 from skygap import phy
 from skygap.phy.abstraction.coded.block_deficit import block_deficit
 from skygap.phy.abstraction.coded.rough_deficit import Disturbances, Lineup, each_deficit
 from skygap.phy.abstraction.interference import split_interference
 from skygap.phy.abstraction.trust import erased_subcarriers
-from skygap.phy.air_interface.emissions import Bands
 from skygap.phy.air_interface.masks import Masks, MaskTable
 from skygap.phy.allocators import window_powers as kept
 from skygap.phy.allocators.headroom import Headroom, Parts
@@ -20,28 +20,6 @@ from skygap.phy.link_adaptation import LinkAdaptation
 from skygap.phy.under_mask import limited
 
 WIDE = phy.preset("ss-fbmc-wide", backoff_db=8, max_boost_db=3.2)
-BANDS = Bands((-1.5e6, -5e5, 5e5, 1.5e6), 5e5, 1e-8)
-
-
-def among_dme(count, seed):
-    rng = np.random.default_rng(seed)
-
-    def link():
-        sources = tuple(
-            phy.Interferer(phy.Pulse(offset_hz), 10 ** rng.uniform(1, 5), 2700)
-            for offset_hz in (-5e5, 5e5)
-        )
-        return phy.Link(10 ** rng.uniform(1, 3), 2e-6, sources, "en-route")
-
-    return phy.Links.of([link() for _ in range(count)])
-
-
-def masks(count, seed):
-    allowed_db = np.random.default_rng(seed).uniform(
-        [-66, -40, -40, -66], [-45, 0, 0, 0], (count, 4)
-    )
-    table = MaskTable((BANDS,), np.zeros(count, int), 10 ** (allowed_db / 10))
-    return Masks(table, np.arange(count))
 
 
 def cut_deeply(links):
