@@ -1,6 +1,7 @@
 """Where shaping pays: `best-rate` over `best-flat`, by the kind and strength of the interference.
 
-The links are forward and en route, with no mask. Levels are over the noise in 500 kHz.
+The links are forward and en route, with no mask. The jammer is 25 kHz wide and 100 kHz off the
+carrier. Levels are over the noise in 500 kHz.
 """
 
 import itertools
@@ -29,7 +30,7 @@ _SKIRT_HZ = np.arange(-750e3, 751e3, 10e3)
 SKIRT = phy.Steady.sampled(_SKIRT_HZ, from_db(-40 * ((250e3 - _SKIRT_HZ) / 250e3).clip(0)))
 KINDS = {
     "DME on both sides": ("Peak of each over the noise, dB", np.arange(0.0, 91, 3)),
-    "A jammer of 25 kHz, 100 kHz off": ("Power over the noise, dB", np.arange(-10.0, 51, 2)),
+    "A narrow jammer": ("Power over the noise, dB", np.arange(-10.0, 51, 2)),
     "A neighbour's skirt": ("Its power over the noise, dB", np.arange(0.0, 61, 2)),
 }
 
@@ -104,8 +105,9 @@ def draw(found: dict[tuple[str, str], tuple[np.ndarray, np.ndarray]]) -> Figure:
         axes.contour(SNRS_DB, levels_db, percent, [100 * CLEAR_LEAD], colors=INK, linewidths=0.8)
         axes.contourf(SNRS_DB, levels_db, ~trusted, [0.5, 2], colors="none", hatches=["///"])
         if "DME" in kind:
-            axes.plot(snr_db, peak_db, ".", color="#d55e00", ms=1.5, scalex=False, scaley=False)
-        axes.set(title=f"{kind}; {width}", ylabel=label, facecolor="#c8c8c8")
+            axes.plot(snr_db, peak_db, ".", color="#d55e00", ms=1.5)
+        axes.set(title=f"{kind}; {width}", ylabel=label)
+        axes.set_xlim(SNRS_DB[[0, -1]])
         axes.grid(False)
     figure.supxlabel("SNR in 500 kHz, dB", size="medium")
     figure.colorbar(mesh, ax=panels, shrink=0.6, extend="max", label="Shaping over best-flat, %")
@@ -113,9 +115,8 @@ def draw(found: dict[tuple[str, str], tuple[np.ndarray, np.ndarray]]) -> Figure:
         "A gain of 5 %": Line2D([], [], color=INK, lw=0.8),
         "Flown links, by their strongest DME": Line2D([], [], color="#d55e00", marker=".", ls=""),
         "Not trusted": Patch(fill=False, hatch="///"),
-        "No link": Patch(color="#c8c8c8"),
     }
-    figure.legend(keys.values(), keys, loc="outside upper left", ncols=4)
+    figure.legend(keys.values(), keys, loc="outside upper left", ncols=3)
     return figure
 
 

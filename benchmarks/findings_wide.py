@@ -46,7 +46,7 @@ def made_up_stations() -> list[dict[str, object]]:
 
 
 def conditions() -> dict[str, dict[str, object]]:
-    """Each changes one thing."""
+    """Each changes one thing. Those of the channels also place stations for these routes."""
     in_950 = {
         f"systems.{name}.{key}": value
         for name in ("flat-wide", "ss-fbmc-wide")
@@ -74,6 +74,7 @@ def under(condition: tuple[str, dict[str, object]]) -> pd.DataFrame:
     totals = result.totals.set_index(["system", "direction"])
     columns = {"ldacs": totals.loc["ldacs", "mean_throughput_bps"] / 1e3}
     columns |= {key: leads.loc[pair, "lead_percent"] for key, pair in PAIRS.items()}
+    columns["wide, worst route"] = leads.loc[PAIRS["wide"], "lowest_route"]
     columns["time 5 % over flat"] = 100 * leads.loc[PAIRS["over flat"], "ahead_share"]
     columns["trusted"] = 100 * totals["trusted_share"].groupby("direction").min()
     return pd.DataFrame(columns).assign(condition=name).set_index("condition", append=True)
@@ -81,7 +82,7 @@ def under(condition: tuple[str, dict[str, object]]) -> pd.DataFrame:
 
 def dme_costs(ground: dict[str, str]) -> pd.DataFrame:
     """What DME costs LDACS in %, against the same stations and carriers with it switched off."""
-    changes = {"systems": RECEIVERS, "ground": ground, "protection.enforce": False}
+    changes = {"systems": RECEIVERS, "ground": ground, "uncertain": {}, "protection.enforce": False}
     result = sim.run(load(STUDY, changes))
     stations = result.ground_stations.to_dict("records")
     quiet = {"ground": {"stations": stations}, "dme": {"source": "none"}}

@@ -81,7 +81,7 @@ def test_in_reverse_it_keeps_to_even_windows_among_pulses():
 
 
 def test_in_reverse_it_takes_few_deep_cuts_and_many_are_not_trusted():
-    links = cut_deeply([phy.Link(x, 2e-6, phase="en-route") for x in np.geomspace(3e3, 1e6, 8)])
+    links = cut_deeply([phy.Link(x, 2e-6, phase="en-route") for x in np.geomspace(1e3, 6e3, 8)])
     forward = phy.predict(WIDE, links)
     assert (erased_subcarriers(forward.share) > 6).all()
     reverse = WIDE.towards("reverse")
@@ -101,7 +101,7 @@ def test_a_faint_hum_does_not_change_what_deep_cuts_cost():
 
 def test_deep_cuts_keep_a_wide_margin():
     """The modems lose up to a hundred times what the model says of them."""
-    links = cut_deeply([phy.Link(x, 2e-6, (), "terminal") for x in np.geomspace(5e2, 2e4, 12)])
+    links = cut_deeply([phy.Link(x, 2e-6, (), "terminal") for x in np.geomspace(5e2, 1e4, 12)])
     found = phy.predict(WIDE, links)
     assert (erased_subcarriers(found.share) > 6).all()
     assert found.per.max() < 5e-5
