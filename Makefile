@@ -37,9 +37,8 @@ accuracy: .venv/installed
 	for script in benchmarks/accuracy_*.py; do "$(BIN)/python" $$script || exit 1; done
 
 findings: .venv/installed
-	"$(BIN)/python" benchmarks/findings.py
-	"$(BIN)/python" benchmarks/findings_wide.py
-	"$(BIN)/skygap" sensitivity ten-routes-wide --samples 32 -o build/sensitivity
+	for script in benchmarks/findings*.py; do "$(BIN)/python" $$script || exit 1; done
+	"$(BIN)/skygap" sensitivity fair-rivals --samples 32 -o build/sensitivity
 	"$(BIN)/skygap" curve three-tacans --snr 5:12:0.25 --waveform -o build/curve
 	cp build/sensitivity/sensitivity.png build/curve/curve.png docs/figures
 

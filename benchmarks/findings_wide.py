@@ -25,10 +25,12 @@ PAIRS = {
     "over dual": ("ss-fbmc-wide", "ldacs-dual"),
     "over flat": ("ss-fbmc-wide", "flat-wide"),
 }
+_BARE = {"base": "ldacs", "receive_filter": "none", "weighting": False}
 RECEIVERS = [
-    {"name": "ideal skirts", "base": "ldacs"},
+    {"name": "default", "base": "ldacs"},
     {"name": "measured skirts", "base": "ldacs", "skirts": "measured"},
-    {"name": "a blanker alone", "base": "ldacs", "receive_filter": "none", "weighting": False},
+    {"name": "a blanker, where it helps"} | _BARE,
+    {"name": "a blanker, always on", "blanking": "on"} | _BARE,
 ]
 
 
@@ -85,11 +87,23 @@ def dme_costs(ground: dict[str, str]) -> pd.DataFrame:
     changes = {"systems": RECEIVERS, "ground": ground, "uncertain": {}, "protection.enforce": False}
     result = sim.run(load(STUDY, changes))
     stations = result.ground_stations.to_dict("records")
-    quiet = {"ground": {"stations": stations}, "dme": {"source": "none"}}
-    without = sim.run(load(STUDY, changes | quiet)).totals
-    cost = 100 * (1 - result.totals["mean_throughput_bps"] / without["mean_throughput_bps"])
-    table = result.totals[["system", "direction", "trusted_share"]]
-    return table.assign(cost_percent=cost, ground=str(ground))
+    quiet = {"ground": {"stations": stations, "band": ground["band"]}, "dme": {"source": "none"}}
+    without = sim.run(load(STUDY, changes | quiet))
+
+    def cost_percent(with_dme: pd.DataFrame, with_none: pd.DataFrame) -> pd.Series:
+        keys = [each for each in ("system", "direction", "route") if each in with_dme]
+        with_bps, without_bps = (
+            each.set_index(keys)["mean_throughput_bps"] for each in (with_dme, with_none)
+        )
+        return 100 * (1 - with_bps / without_bps)
+
+    by_route = cost_percent(result.routes, without.routes)
+    columns = {
+        "cost": cost_percent(result.totals, without.totals),
+        "worst route": by_route.groupby(["system", "direction"]).max(),
+        "trusted": 100 * result.totals.set_index(["system", "direction"])["trusted_share"],
+    }
+    return pd.DataFrame(columns).reset_index().assign(ground=" ".join(ground.values()))
 
 
 def show_causes() -> None:
@@ -110,8 +124,12 @@ if __name__ == "__main__":
         table = pd.concat(in_parallel(under, conditions().items()))
         print(table.sort_index(level=0, sort_remaining=False).round(1).to_string())
     if "dme" in parts:
-        grounds = [{"stations": "world"}, {"channels": "median"}, {"channels": "worst"}]
-        print(pd.concat(in_parallel(dme_costs, grounds)).round(3).to_string(index=False))
+        grounds = [
+            {"band": band} | stations
+            for band in ("ldacs-2009", "ldacs-2019")
+            for stations in ({"stations": "world"}, {"channels": "worst"})
+        ]
+        print(pd.concat(in_parallel(dme_costs, grounds)).round(2).to_string(index=False))
     if "map" in parts:
         figure = analysis.coverage(load(DEMO)).difference_figure()
         figure.savefig(FIGURES / "difference.png", dpi=100)
