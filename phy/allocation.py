@@ -21,6 +21,7 @@ from .columns import Columns
 from .link_adaptation import LinkAdaptation
 from .links import Links
 from .radio import Radio
+from .receiver.blanker import CONVERTER_HZ
 from .resolved import ResolvedSystem, Setup
 from .under_mask import limited
 from .units import from_db
@@ -186,7 +187,8 @@ def _best_of_radios(setup: Setup, adaptation: LinkAdaptation, start: FloatArray)
 def may_gain_by_blanking(radio: Radio, interference: Interference) -> BoolArray:
     """Whether any pulse can trip the blanker, and brings more energy than blanking it cuts out."""
     links = interference.strong
-    width_hz = radio.span_hz + _TRANSITIONS_HZ
+    has_filter = radio.receiver.filter != "none"
+    width_hz = radio.span_hz + _TRANSITIONS_HZ if has_filter else 2 * CONVERTER_HZ
     energy_s = links.band_energies_s(np.zeros(1), width_hz)[links.pulse_index, 0]
     ratio = links.peak_w / clean_power_w(links)[:, None]
     ratio *= links.of_each_source(lambda pulse: not pulse.is_long)

@@ -100,6 +100,14 @@ def test_auto_blanking_blanks_only_where_it_helps():
     assert list(auto.throughput_bps) == list(np.maximum(on.throughput_bps, off.throughput_bps))
 
 
+def test_without_a_filter_auto_also_blanks_pulses_outside_the_channel():
+    links = Links.of([link(25, 80, offset_hz=1e6)])
+    bare = preset("ldacs", receive_filter="none", weighting=False).towards("reverse")
+    auto, on = (predict(bare.changed(blanking=each), links) for each in ("auto", "on"))
+    assert auto.blanks[0]
+    assert auto.throughput_bps == on.throughput_bps
+
+
 def test_the_blanker_does_not_hurt_a_clean_signal():
     errors = [
         measure(
