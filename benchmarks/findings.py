@@ -1,44 +1,18 @@
-"""The figures of the README, its picture, and those of docs/models.md."""
+"""The README's picture of the report, and the figures of docs/models.md."""
 
 import tempfile
 from pathlib import Path
 
-from measure import in_parallel
-
-# isort: split
 import numpy as np
 import pandas as pd
 from browsing import blank_page, open_and_point
 
 from skygap import analysis, sim
-from skygap.analysis.causes import find_causes
 from skygap.phy import preset
 from skygap.phy.rates import data_power_share, net_rate_bps
 from skygap.scenarios import load
-from skygap.sim.replay import Replay
 
 BASES = ("ldacs", "ss-ofdm", "ss-fbmc")
-
-
-def ten_routes(setting: tuple[str, str]) -> dict[str, object]:
-    """Mean throughputs, and what DME costs: the same stations and carriers, with it off."""
-    changes = {"ground.band": setting[0], "ground.channels": setting[1]}
-    result = sim.run(load("ten-routes", changes))
-    same = {"ground.stations": result.ground_stations.to_dict("records"), "dme.source": "none"}
-    totals, quiet = (
-        each.totals.set_index("system")
-        for each in (result, sim.run(load("ten-routes", changes | same)))
-    )
-    mean_bps = totals["mean_throughput_bps"]
-    cost = 100 * (1 - mean_bps / quiet["mean_throughput_bps"])
-    return {
-        "setting": " ".join(setting),
-        **{base: mean_bps[base] / 1e3 for base in BASES},
-        **{f"{base} lead %": 100 * (mean_bps[base] / mean_bps["ldacs"] - 1) for base in BASES[1:]},
-        **{f"DME costs {base} %": cost[base] for base in BASES},
-        "ss-fbmc shaped %": 100 * totals["shaped_share"]["ss-fbmc"],
-        "trusted %": 100 * totals["trusted_share"].min(),
-    }
 
 
 def full_cell(allocation: str) -> pd.Series:
@@ -64,19 +38,8 @@ def photograph(result: sim.Result, path: Path) -> None:
 
 
 if __name__ == "__main__":
-    bands, ranks = ("ldacs-2009", "ldacs-2019"), ("quietest", "median", "worst")
-    rows = in_parallel(ten_routes, [(band, rank) for band in bands for rank in ranks])
-    print(pd.DataFrame(rows).round(2).to_string(index=False))
-
-    demo = sim.run(load("frankfurt-rome"))
-    photograph(
-        sim.run(load("dublin-brussels")), Path(__file__).parents[1] / "docs/figures/demo.png"
-    )
-    steps = find_causes(Replay(demo)).steps.set_index(["system", "direction"])
-    print(
-        "frankfurt-rome's lead over LDACS in kbit/s:", (steps / 1e3).round(1).to_string(), sep="\n"
-    )
-    print(demo.totals[["system", "mean_throughput_bps", "mean_ber", "availability"]].to_string())
+    demo = sim.run(load("dublin-brussels"))
+    photograph(demo, Path(__file__).parents[1] / "docs/figures/demo.png")
     print("A cell of 512 in kbit/s:")
     print(pd.concat(map(full_cell, ("per-aircraft", "common")), axis=1).round().to_string())
     for system in (preset(base).towards(way) for base in BASES for way in ("forward", "reverse")):
