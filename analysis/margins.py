@@ -83,8 +83,8 @@ def lead_table(table: pd.DataFrame) -> pd.DataFrame:
     if "ahead_share" in table:
         columns |= {
             "Single routes": list(map(_between, table["lowest_route"], table["highest_route"])),
-            "Time over 5 % ahead": table["ahead_share"].map(percent),
-            "Time over 5 % behind": table["behind_share"].map(percent),
+            "Time ahead by 5 %": table["ahead_share"].map(percent),
+            "Time behind by 5 %": table["behind_share"].map(percent),
         }
     return pd.DataFrame(columns)
 

@@ -11,7 +11,6 @@ from .subject import Choice, Subject
 QUANTILES = np.linspace(0, 1, 201)
 
 _GAIN, _LOSS = "#5aae8b", "#b2182b"  # they differ in lightness too
-_ROOM_FOR_LABELS = 0.45
 
 
 def causes(subject: Subject, choice: Choice) -> Figure:
@@ -30,24 +29,29 @@ def causes(subject: Subject, choice: Choice) -> Figure:
         starts_bps = np.array([0, *np.cumsum(gains_bps[:-2]), 0])
         colours = [_GAIN if each >= 0 else _LOSS for each in gains_bps[:-1]] + [INK]
         axes.barh([*shown, "In all"], gains_bps / 1e3, 0.62, starts_bps / 1e3, color=colours)
-        for y, (start_bps, gain_bps) in enumerate(zip(starts_bps, gains_bps, strict=True)):
-            end = max(start_bps, start_bps + gain_bps) / 1e3
-            label = signed_kbps(gain_bps)
-            if row["baseline_bps"]:
-                label += f" ({round(100 * gain_bps / row['baseline_bps'], 1) + 0:+.1f} %)"
-            axes.annotate(label, (end, y), (4, 0), textcoords="offset points", va="center")
+        labels = [_gain_label(each, row["baseline_bps"]) for each in row[[*shown, "total"]]]
+        beside = axes.secondary_yaxis("right")
+        beside.set_ticks(range(len(labels)), labels)
+        beside.tick_params(length=0, labelcolor=INK)
+        beside.spines["right"].set_visible(False)
         axes.axvline(0, color=MUTED, lw=0.8)
         axes.set_title(f"{row['system']}, {row['direction']}", loc="right")
         axes.use_sticky_edges = False
         axes.margins(x=0.05)
         axes.grid(False, axis="y")
     panels[0].invert_yaxis()
-    low, high = panels[0].get_xlim()
-    panels[0].set_xlim(low, high + _ROOM_FOR_LABELS * (high - low))
     for axes in panels[len(steps) :]:
         axes.remove()
     figure.supxlabel(f"Mean gain over {subject.baseline.name}, kbit/s", size="medium")
     return figure
+
+
+def _gain_label(gain_bps: float, baseline_bps: float) -> str:
+    if np.isnan(gain_bps):
+        return ""
+    if not baseline_bps:
+        return signed_kbps(gain_bps)
+    return f"{signed_kbps(gain_bps)} ({round(100 * gain_bps / baseline_bps, 1) + 0:+.1f} %)"
 
 
 def distributions(subject: Subject, choice: Choice) -> Figure:

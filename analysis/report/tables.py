@@ -1,5 +1,6 @@
 """The report's tables beyond the headline ones, as text."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -113,24 +114,15 @@ def cause_bars(subject: Subject) -> list[dict[str, Any]]:
     ends_bps = np.column_stack([gains_bps[:, :-1].cumsum(axis=1), gains_bps[:, -1]])
     least_bps, span_bps = ends_bps.min(initial=0), np.ptp(np.append(ends_bps, 0)) or 1
     starts = (np.minimum(ends_bps, ends_bps - gains_bps) - least_bps) / span_bps
-    return [
-        {
-            "system": system,
-            "direction": direction,
-            "steps": list(
-                zip(
-                    [*names, "In all"],
-                    map(signed_kbps, gains),
-                    start,
-                    gains / span_bps,
-                    strict=True,
-                )
-            ),
-        }
-        for system, direction, gains, start in zip(
-            steps["system"], steps["direction"], gains_bps, starts, strict=True
+    panels = []
+    for (_, row), gains, start in zip(steps.iterrows(), gains_bps, starts, strict=True):
+        bars = zip(
+            [*names, "In all"], map(signed_kbps, gains), start, gains / span_bps, strict=True
         )
-    ]
+        applies = row[[*names, "total"]].notna()
+        shown = list(itertools.compress(bars, applies))
+        panels.append({"system": row["system"], "direction": row["direction"], "steps": shown})
+    return panels
 
 
 def outages(subject: Subject, merged: pd.DataFrame) -> pd.DataFrame:
