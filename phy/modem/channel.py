@@ -19,7 +19,7 @@ _HELD = 16  # samples between the points at which an echo's gain is worked out
 
 def white_noise(rng: np.random.Generator, count: int, power: float) -> ComplexArray:
     """Complex Gaussian samples, by Box and Muller from 32 bits: exact down to 1e-9."""
-    draws = rng.bit_generator.random_raw(count).view(np.uint32).astype(np.float32)
+    draws = rng.integers(2**64, size=count, dtype=np.uint64).view(np.uint32).astype(np.float32)
     radius, angle = draws[:count], draws[count:]
     radius = np.sqrt(np.float32(-power) * np.log((radius + np.float32(0.5)) * np.float32(2.0**-32)))
     angle *= np.float32(2 * np.pi * 2.0**-32)

@@ -217,7 +217,8 @@ class Transceiver:
         return payload, qam.to_labels(self._codec.encode(payload), self._scheme.bits)
 
     def _random_labels(self, rng: np.random.Generator, cells: int) -> ByteArray:
-        draws = rng.bit_generator.random_raw(cells // 4 + 1).view(np.uint8)[: 2 * cells]
+        words = rng.integers(2**64, size=cells // 4 + 1, dtype=np.uint64)
+        draws = words.view(np.uint8)[: 2 * cells]
         return np.asarray(draws & np.uint8(2 ** (self._scheme.bits // 2) - 1))
 
     def _cells(self, labels: ByteArray) -> ComplexArray:

@@ -50,6 +50,14 @@ def test_on_the_awgn_curve_at_99_percent_for_the_family(base, scheme, oversampli
     assert low < theory < high < 1.1 * low
 
 
+@pytest.mark.parametrize("kind", [np.random.MT19937, np.random.Philox, np.random.SFC64])
+def test_any_generator_gives_the_textbook_rate(kind):
+    choice = Choice.flat(preset("paper-ldacs", scheme="qpsk"))
+    link = Link(6.0 * choice.system.grid.size * choice.system.grid.spacing_hz, 1)
+    counted = measure(choice, link, np.random.Generator(kind(0)), Stop(1e6))
+    assert counted.bits.rate == pytest.approx(erfc(np.sqrt(3)) / 2, rel=0.05)
+
+
 @pytest.mark.parametrize(("overlap", "limit_db"), [(4, -60), (3, -40), (2, -25)])
 @pytest.mark.parametrize(("subcarriers", "rate_hz"), [(16, 1e6), (128, 1e6), (128, 2.5e6)])
 def test_fbmc_back_to_back(overlap, limit_db, subcarriers, rate_hz):
