@@ -1,10 +1,9 @@
-"""The README's picture of the report, and the figures of docs/models.md."""
+"""The README's picture of the report, and the peak rates of docs/models.md."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from browsing import blank_page, open_and_point
 
 from skygap import analysis, sim
@@ -13,20 +12,6 @@ from skygap.phy.rates import data_power_share, net_rate_bps
 from skygap.scenarios import load
 
 BASES = ("ldacs", "ss-ofdm", "ss-fbmc")
-
-
-def full_cell(allocation: str) -> pd.Series:
-    """512 aircraft from 20 to 190 km from their station, with no pulses."""
-    flights = [{"route": [[0, lon], [0.001, lon]]} for lon in np.linspace(0.18, 1.7, 512).tolist()]
-    scenario = {
-        "flights": flights,
-        "directions": ["forward", "reverse"],
-        "dme": {"source": "none"},
-        "ground": {"stations": [{"id": "G", "lat_deg": 0, "lon_deg": 0}]},
-        "cells": {"allocation": allocation},
-    }
-    log = sim.run(load(scenario)).read_log(time_s=0.0)
-    return (log.groupby(["direction", "system"])["share_bps"].sum() / 1e3).rename(allocation)
 
 
 def photograph(result: sim.Result, path: Path) -> None:
@@ -40,8 +25,6 @@ def photograph(result: sim.Result, path: Path) -> None:
 if __name__ == "__main__":
     demo = sim.run(load("dublin-brussels"))
     photograph(demo, Path(__file__).parents[1] / "docs/figures/demo.png")
-    print("A cell of 512 in kbit/s:")
-    print(pd.concat(map(full_cell, ("per-aircraft", "common")), axis=1).round().to_string())
     for system in (preset(base).towards(way) for base in BASES for way in ("forward", "reverse")):
         top_bps = net_rate_bps(system.radio, system.schemes[-1], np.array(system.grid.size))
         pilots_db = -10 * np.log10(data_power_share(system.radio)) + 0

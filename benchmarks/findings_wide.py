@@ -1,6 +1,7 @@
 """The tables and pictures of `fair-rivals` in the README and docs/wide.md, and the demo's map."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 from measure import in_parallel
@@ -14,7 +15,8 @@ from skygap.analysis.causes import STEPS, find_causes
 from skygap.scenarios import load
 from skygap.sim.replay import Replay
 
-STUDY, DEMO = "fair-rivals", "dublin-brussels"
+STUDY, DENSE, DEMO = "fair-rivals", "fair-rivals-dense", "dublin-brussels"
+LOW_ROUTES = ["EGKB EGBJ", "EDFE EDDK", "EHRD EBAW", "KTEB KPNE", "KVNY KCRQ", "LFPN LFOB"]
 FIGURES = Path(__file__).parents[1] / "docs/figures"
 # What a commercial list of 2026 has, over the stations of [navdata, builtin] in each band.
 GROWTH = {(985, 1009): 2529 / 1488, (1110, 1156): 725 / 422}
@@ -69,9 +71,25 @@ def conditions() -> dict[str, dict[str, object]]:
     }
 
 
-def under(condition: tuple[str, dict[str, object]]) -> pd.DataFrame:
+def dense_conditions() -> dict[str, dict[str, object]]:
+    low = [
+        {"route": each.split(), "cruise_agl_ft": 3000, "departure_s": 14400 * n}
+        for n, each in enumerate(LOW_ROUTES)
+    ]
+    worst = {"ground": {"channels": "worst"}}
+    return {
+        "as written": {},
+        "band of 2019": {"ground.band": "ldacs-2019"},
+        "worst channels": worst,
+        "worst channels, no masks": worst | {"protection.enforce": False},
+        "low": {"flights": low},
+        "low, worst channels": worst | {"flights": low},
+    }
+
+
+def under(study: str, condition: tuple[str, dict[str, object]]) -> pd.DataFrame:
     name, changes = condition
-    result = sim.run(load(STUDY, changes))
+    result = sim.run(load(study, changes))
     leads = analysis.leads(result).set_index(["system", "baseline", "direction"]).sort_index()
     totals = result.totals.set_index(["system", "direction"])
     columns = {"ldacs": totals.loc["ldacs", "mean_throughput_bps"] / 1e3}
@@ -82,13 +100,13 @@ def under(condition: tuple[str, dict[str, object]]) -> pd.DataFrame:
     return pd.DataFrame(columns).assign(condition=name).set_index("condition", append=True)
 
 
-def dme_costs(ground: dict[str, str]) -> pd.DataFrame:
+def dme_costs(study: str, ground: dict[str, str]) -> pd.DataFrame:
     """What DME costs LDACS in %, against the same stations and carriers with it switched off."""
     changes = {"systems": RECEIVERS, "ground": ground, "uncertain": {}, "protection.enforce": False}
-    result = sim.run(load(STUDY, changes))
+    result = sim.run(load(study, changes))
     stations = result.ground_stations.to_dict("records")
     quiet = {"ground": {"stations": stations, "band": ground["band"]}, "dme": {"source": "none"}}
-    without = sim.run(load(STUDY, changes | quiet))
+    without = sim.run(load(study, changes | quiet))
 
     def cost_percent(with_dme: pd.DataFrame, with_none: pd.DataFrame) -> pd.Series:
         keys = [each for each in ("system", "direction", "route") if each in with_dme]
@@ -116,20 +134,32 @@ def show_causes() -> None:
     figure.savefig(FIGURES / "causes.png", dpi=100)
 
 
+def show_conditions(study: str, changes: dict[str, dict[str, object]]) -> None:
+    table = pd.concat(in_parallel(partial(under, study), changes.items()))
+    print(table.sort_index(level=0, sort_remaining=False).round(1).to_string())
+
+
+def show_dme_costs(study: str) -> None:
+    grounds = [
+        {"band": band} | stations
+        for band in ("ldacs-2009", "ldacs-2019")
+        for stations in ({"stations": "world"}, {"channels": "worst"})
+    ]
+    table = pd.concat(in_parallel(partial(dme_costs, study), grounds))
+    print(table.round(2).to_string(index=False))
+
+
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["causes", "conditions", "dme", "map"]
+    parts = sys.argv[1:] or ["causes", "conditions", "dme", "dense", "map"]
     if "causes" in parts:
         show_causes()
     if "conditions" in parts:
-        table = pd.concat(in_parallel(under, conditions().items()))
-        print(table.sort_index(level=0, sort_remaining=False).round(1).to_string())
+        show_conditions(STUDY, conditions())
     if "dme" in parts:
-        grounds = [
-            {"band": band} | stations
-            for band in ("ldacs-2009", "ldacs-2019")
-            for stations in ({"stations": "world"}, {"channels": "worst"})
-        ]
-        print(pd.concat(in_parallel(dme_costs, grounds)).round(2).to_string(index=False))
+        show_dme_costs(STUDY)
+    if "dense" in parts:
+        show_conditions(DENSE, dense_conditions())
+        show_dme_costs(DENSE)
     if "map" in parts:
         figure = analysis.coverage(load(DEMO)).difference_figure()
         figure.savefig(FIGURES / "difference.png", dpi=100)

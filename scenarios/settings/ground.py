@@ -45,7 +45,7 @@ class Ground(Settings):
     duplex_mhz: Annotated[float, Field(ge=-250, le=250)] | None = None
     """From a forward carrier to its reverse carrier. By default the band's: 63 or -146."""
     channels: Literal["quietest", "median", "worst"] = "quietest"
-    """Which free channel a station without `forward_mhz` gets, ranked by its interference."""
+    """Which free channel a station without `forward_mhz` gets, ranked by forward interference."""
     stations: Annotated[list[GroundStation], Field(min_length=1)] | None = None
     """A list, a file, [bundled networks](wide.md#networks), or `auto` to place them by routes."""
     mast_m: MastM = 15.0
