@@ -22,6 +22,7 @@ MASK = "Fitting the mask"
 INTERFERENCE = "Avoiding interference"
 OTHER_ALLOCATOR = "Its own allocator"
 STEPS = FRAMING, PREFIX, WIDTH, WINDOW, MASK, INTERFERENCE, OTHER_ALLOCATOR
+IN_ALL = "In all"
 
 # Each has one more freedom than the one before.
 _ALLOCATORS = {
@@ -70,6 +71,15 @@ def find_causes(replay: Replay) -> Causes:
 def steps_in(table: pd.DataFrame) -> list[str]:
     """The STEPS that apply to any of these rows of `Causes.steps`."""
     return [each for each in STEPS if table[each].notna().any()]
+
+
+def waterfall(row: pd.Series) -> pd.DataFrame:
+    """A row of `Causes.steps` as bars: `gain_bps` and `start_bps` by step, and then IN_ALL."""
+    gains_bps = row[list(STEPS)].astype(float).dropna()
+    starts_bps = gains_bps.cumsum().shift(fill_value=0.0)
+    bars = pd.DataFrame({"gain_bps": gains_bps, "start_bps": starts_bps})
+    bars.loc[IN_ALL] = [row["total"], 0.0]
+    return bars
 
 
 def _way_to(system: System, has_masks: bool) -> dict[str, System]:

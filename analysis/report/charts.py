@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...phy.arrays import FloatArray
-from ..causes import steps_in
+from ..causes import IN_ALL, steps_in, waterfall
 from ..comparison import signed_kbps
 from ..style import INK, MUTED, Figure
 from .subject import Choice, Subject
@@ -16,7 +16,7 @@ _GAIN, _LOSS = "#5aae8b", "#b2182b"  # they differ in lightness too
 def causes(subject: Subject, choice: Choice) -> Figure:
     """Each SS system's gain over LDACS, built up one switch at a time."""
     steps = subject.causes.steps[subject.causes.steps["system"].isin(choice.lines)].head(9)
-    shown = steps_in(steps)
+    shown = [*steps_in(steps), IN_ALL]
     most_columns = max(int(choice.size_in(11, 1)[0] / 3.6), 1)
     columns = min(len(steps), 2 if len(steps) == 4 else 3, most_columns)
     rows = -(-len(steps) // columns)
@@ -25,11 +25,11 @@ def causes(subject: Subject, choice: Choice) -> Figure:
     )
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for axes, (_, row) in zip(panels, steps.iterrows(), strict=False):
-        gains_bps = np.nan_to_num(row[[*shown, "total"]].to_numpy(float))
-        starts_bps = np.array([0, *np.cumsum(gains_bps[:-2]), 0])
+        bars = waterfall(row).reindex(shown)
+        gains_bps, starts_bps = bars[["gain_bps", "start_bps"]].fillna(0).to_numpy().T
         colours = [_GAIN if each >= 0 else _LOSS for each in gains_bps[:-1]] + [INK]
-        axes.barh([*shown, "In all"], gains_bps / 1e3, 0.62, starts_bps / 1e3, color=colours)
-        labels = [_gain_label(each, row["baseline_bps"]) for each in row[[*shown, "total"]]]
+        axes.barh(shown, gains_bps / 1e3, 0.62, starts_bps / 1e3, color=colours)
+        labels = [_gain_label(each, row["baseline_bps"]) for each in bars["gain_bps"]]
         beside = axes.secondary_yaxis("right")
         beside.set_ticks(range(len(labels)), labels)
         beside.tick_params(length=0, labelcolor=INK)

@@ -1,6 +1,5 @@
 """The report's tables beyond the headline ones, as text."""
 
-import itertools
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from ..causes import (
     STEPS,
     WIDTH,
     WINDOW,
-    steps_in,
+    waterfall,
     winning_stretches,
 )
 from ..comparison import clock, kbps, labels, percent, seconds, signed_kbps
@@ -109,18 +108,15 @@ def winners(subject: Subject) -> pd.DataFrame:
 def cause_bars(subject: Subject) -> list[dict[str, Any]]:
     """For each system and direction, its `steps`: a name, a gain, and a bar's start and length."""
     steps = subject.causes.steps
-    names = steps_in(steps)
-    gains_bps = np.nan_to_num(steps[[*names, "total"]].to_numpy(float))
-    ends_bps = np.column_stack([gains_bps[:, :-1].cumsum(axis=1), gains_bps[:, -1]])
-    least_bps, span_bps = ends_bps.min(initial=0), np.ptp(np.append(ends_bps, 0)) or 1
-    starts = (np.minimum(ends_bps, ends_bps - gains_bps) - least_bps) / span_bps
+    rows = [(row, waterfall(row)) for _, row in steps.iterrows()]
+    ends_bps = np.concatenate([[0], *(bars["start_bps"] + bars["gain_bps"] for _, bars in rows)])
+    least_bps, span_bps = ends_bps.min(), np.ptp(ends_bps) or 1
     panels = []
-    for (_, row), gains, start in zip(steps.iterrows(), gains_bps, starts, strict=True):
-        bars = zip(
-            [*names, "In all"], map(signed_kbps, gains), start, gains / span_bps, strict=True
-        )
-        applies = row[[*names, "total"]].notna()
-        shown = list(itertools.compress(bars, applies))
+    for row, bars in rows:
+        gains_bps = bars["gain_bps"]
+        starts = (bars["start_bps"] + gains_bps.clip(upper=0) - least_bps) / span_bps
+        texts = map(signed_kbps, gains_bps)
+        shown = list(zip(bars.index, texts, starts, gains_bps / span_bps, strict=True))
         panels.append({"system": row["system"], "direction": row["direction"], "steps": shown})
     return panels
 
