@@ -17,6 +17,7 @@ from skygap.sim.replay import Replay
 
 STUDY, DENSE, DEMO = "fair-rivals", "fair-rivals-dense", "dublin-brussels"
 LOW_ROUTES = ["EGKB EGBJ", "EDFE EDDK", "EHRD EBAW", "KTEB KPNE", "KVNY KCRQ", "LFPN LFOB"]
+HUBS = ["EGLL", "EHAM", "EDDF", "LFPG", "EBBR", "LSZH", "EDDM", "EDDL"]
 FIGURES = Path(__file__).parents[1] / "docs/figures"
 # What a commercial list of 2026 has, over the stations of [navdata, builtin] in each band.
 GROWTH = {(985, 1009): 2529 / 1488, (1110, 1156): 725 / 422}
@@ -100,9 +101,10 @@ def under(study: str, condition: tuple[str, dict[str, object]]) -> pd.DataFrame:
     return pd.DataFrame(columns).assign(condition=name).set_index("condition", append=True)
 
 
-def dme_costs(study: str, ground: dict[str, str]) -> pd.DataFrame:
+def dme_costs(study: str, ground: dict[str, str], **more: object) -> pd.DataFrame:
     """What DME costs LDACS in %, against the same stations and carriers with it switched off."""
     changes = {"systems": RECEIVERS, "ground": ground, "uncertain": {}, "protection.enforce": False}
+    changes |= more
     result = sim.run(load(study, changes))
     stations = result.ground_stations.to_dict("records")
     quiet = {"ground": {"stations": stations, "band": ground["band"]}, "dme": {"source": "none"}}
@@ -150,7 +152,7 @@ def show_dme_costs(study: str) -> None:
 
 
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["causes", "conditions", "dme", "dense", "map"]
+    parts = sys.argv[1:] or ["causes", "conditions", "dme", "dense", "hubs", "map"]
     if "causes" in parts:
         show_causes()
     if "conditions" in parts:
@@ -160,6 +162,10 @@ if __name__ == "__main__":
     if "dense" in parts:
         show_conditions(DENSE, dense_conditions())
         show_dme_costs(DENSE)
+    if "hubs" in parts:
+        fleet = {"fleet": 300, "aircraft": ["A320"], "airports": HUBS, "within_s": 1800}
+        world = {"band": "ldacs-2009", "stations": "world"}
+        print(dme_costs(DENSE, world, flights=[fleet], step_s=300).round(2).to_string(index=False))
     if "map" in parts:
         figure = analysis.coverage(load(DEMO)).difference_figure()
         figure.savefig(FIGURES / "difference.png", dpi=100)

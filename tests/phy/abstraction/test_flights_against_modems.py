@@ -73,5 +73,5 @@ OVERSTATED = pytest.mark.xfail(
 def test_nor_are_their_errors_overstated(wide_rows, which):
     rows = wide_rows.query(which)
     assert not rows["per_too_low"].any()
-    # Where the amplifier's distortion is most of the noise, the uncoded BER is overstated.
+    # On strong links the uncoded BER is overstated.
     assert (rows["ber_uncoded"] < 1.4 * rows["measured_ber_uncoded"]).all()
