@@ -15,6 +15,7 @@ from ..phy import Choice, Link, Pulse
 from ..phy.air_interface.framing import SUPER_FRAME_S
 from ..phy.arrays import ComplexArray
 from ..phy.measurement import transmission
+from ..phy.modem import qam
 from ..phy.modem.transceiver import Capture, Transceiver, default_sample_rate_hz
 from ..phy.receiver.front_end import overload_s
 from ..phy.units import w_to_dbm
@@ -91,7 +92,7 @@ def _write_recording(
         "core:sha512": hashlib.sha512(data.tobytes()).hexdigest(),
         "core:description": f"{_DESCRIPTIONS[name]}. {system.name}, {system.direction}.",
         "core:recorder": f"skygap {version('skygap')}",
-        "core:extensions": [{"name": "skygap", "version": "1.0.0", "optional": True}],
+        "core:extensions": [{"name": "skygap", "version": "1.1.0", "optional": True}],
         UNIT_KEY: float(w_to_dbm(unit**2)),
     }
     if name != "interference":
@@ -99,6 +100,7 @@ def _write_recording(
             "skygap:waveform": system.waveform,
             "skygap:scheme": sending.choice.scheme.name,
             "skygap:bits_per_symbol": sending.choice.scheme.bits,
+            "skygap:axis_levels": qam.levels(sending.choice.scheme.bits).tolist(),
             "skygap:fft_size": round(capture.sample_rate_hz / grid.spacing_hz),
             "skygap:symbol_samples": round(capture.sample_rate_hz * grid.symbol_s),
             "skygap:subcarriers": grid.indices[on].tolist(),

@@ -1,6 +1,10 @@
 """Gray-coded square QAM of unit mean power, one real axis at a time.
 
-A label holds an axis's bits, the first in its highest place. A first bit of 0 is positive.
+A label holds an axis's bits, the first in its highest place. They are labelled as OpenLDACS labels
+them. The first bit is the sign, 0 for positive. The others give the magnitude:
+
+    16-QAM:  0 → 1,  1 → 3
+    64-QAM:  01 → 1,  00 → 3,  10 → 5,  11 → 7
 """
 
 from functools import cache
@@ -18,12 +22,18 @@ def levels(bits: int) -> FloatArray:
     """The amplitude of each label on one axis of QAM with `bits` a symbol.
 
     >>> (levels(4) * 10**0.5).round()
-    array([ 3.,  1., -3., -1.], dtype=float32)
+    array([ 1.,  3., -1., -3.], dtype=float32)
     """
     place = np.arange(2 ** (bits // 2))
     amplitude = np.empty(len(place), np.float32)
-    amplitude[place ^ (place >> 1)] = (place[-1] - 2 * place) * np.sqrt(1.5 / (2**bits - 1))
+    amplitude[_label(place, bits)] = (place[-1] - 2 * place) * np.sqrt(1.5 / (2**bits - 1))
     return amplitude
+
+
+def _label(place: NDArray[np.integer], bits: int) -> NDArray[np.integer]:
+    """The reflected Gray code of a place from the positive end, with all but the sign inverted."""
+    magnitude_bits = 2 ** (bits // 2 - 1) - 1
+    return place ^ (place >> 1) ^ magnitude_bits
 
 
 def to_labels(channel_bits: ByteArray, bits: int) -> ByteArray:
@@ -38,9 +48,9 @@ def to_labels(channel_bits: ByteArray, bits: int) -> ByteArray:
 def decide(axes: FloatArray, bits: int) -> ByteArray:
     """The label nearest to each value."""
     last = 2 ** (bits // 2) - 1
-    place = np.float32(last / 2 + 0.5) - axes * np.float32(last / 2 / levels(bits)[0])
+    place = np.float32(last / 2 + 0.5) - axes * np.float32(last / 2 / levels(bits).max())
     nearest = np.clip(place, 0, last).astype(np.uint8)
-    return np.asarray(nearest ^ (nearest >> 1))
+    return np.asarray(_label(nearest, bits))
 
 
 def soft_bits(axes: FloatArray, sinr: FloatArray, bits: int) -> NDArray[np.int8]:
@@ -63,5 +73,5 @@ def _soft_bits(values: FloatArray, scales: FloatArray, bits: int) -> NDArray[np.
             for beyond in range(1, points):
                 ratio += max(size - 2 * beyond, 0)
             soft[n, bit] = np.rint(np.copysign(min(ratio * scales[n], 127), x))
-            x = size - points
+            x = points - size
     return soft
