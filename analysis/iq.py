@@ -16,6 +16,7 @@ from ..phy.air_interface.framing import SUPER_FRAME_S
 from ..phy.arrays import ComplexArray
 from ..phy.measurement import transmission
 from ..phy.modem import qam
+from ..phy.modem.synchronisation import Offset
 from ..phy.modem.transceiver import Capture, Transceiver, default_sample_rate_hz
 from ..phy.receiver.front_end import overload_s
 from ..phy.units import w_to_dbm
@@ -106,6 +107,9 @@ def _write_recording(
             "skygap:subcarriers": grid.indices[on].tolist(),
             "skygap:amplitudes": (capture.amplitude[on] / unit).tolist(),
         }
+        if name == "received" and capture.offset != Offset():
+            facts["skygap:delay_s"] = capture.offset.delay_s
+            facts["skygap:frequency_error_hz"] = capture.offset.shift_hz
         if sending.choice.second_scheme:
             facts["core:description"] += " The second carrier has random cells in place of data."
     tuned = {"core:frequency": sending.carrier_hz} if sending.carrier_hz else {}

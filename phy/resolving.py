@@ -73,6 +73,7 @@ def _radio(keys: SystemKeys, fading: Fading | None, blanker: Blanker) -> Radio:
 
 def _receiver(keys: SystemKeys, blanker: Blanker) -> ReceiverDesign:
     saturation_dbm = np.inf if keys.saturation_dbm is None else keys.saturation_dbm
+    synchronises = keys.sync == "estimated" and keys.coded  # an uncoded link has no preamble
     return ReceiverDesign(
         saturation_w=float(dbm_to_w(saturation_dbm)),
         recovery_s=keys.recovery_us / 1e6,
@@ -81,6 +82,7 @@ def _receiver(keys: SystemKeys, blanker: Blanker) -> ReceiverDesign:
         threshold_db=keys.blanking_threshold_db,
         filter=keys.receive_filter,
         transition_hz=keys.filter_transition_khz * 1e3,
+        max_frequency_error_hz=keys.max_frequency_error_hz if synchronises else None,
         estimates_channel=keys.channel_estimation == "pilots",
         weighting=keys.weighting and keys.coded,
     )

@@ -161,13 +161,14 @@ class System(SystemKeys):
             (self.receive_filter == "none", "filter_transition_khz", "receive_filter is none"),
             (self.blanking == "off", "blanking_threshold_db", "blanking is off"),
             (self.saturation_dbm is None, "recovery_us", "there is no saturation_dbm"),
+            (self.sync == "known", "max_frequency_error_hz", "sync is known"),
             (not adapts, "target_per target_ber", "the scheme is fixed"),
             (not self.decides, "hold_s", "this system adapts nothing"),
             (not self.fading, fades, "fading is false"),
             (
                 not self.coded,
                 f"weighting fading {fades} data_pdus data_tiles burst_ms feedback_bits "
-                "control_per hold_s carrier_coding",
+                "control_per hold_s carrier_coding sync max_frequency_error_hz",
                 "the scheme is uncoded",
             ),
             (

@@ -68,18 +68,9 @@ class Receiver:
         passed = None
         bursts = [each for each in trains if each.pulse.is_burst]
         rate_hz = self._sample_rate_hz
-        # A gain control follows what is steady, and long bursts too.
-        long = sum(each.envelope(rate_hz, len(samples)) for each in bursts if each.pulse.is_long)
         replica = self._replica(samples, bursts) if self._weights and self._watched else None
         if radio.receiver.blanks:
-            clean = self._power.sum() + modem.size
-            clip = radio.receiver.blanker == "clip"
-            clean += sum(power * at_converter(spectrum) for spectrum, power in self._steady)
-            if (
-                radio.fading
-            ):  # or the blanker would cut the signal's own peaks wherever it is strong
-                clean = np.maximum(tracked_power(samples, rate_hz), np.float32(clean))
-            passed = blanker_gain(samples, clean + long, radio.receiver.threshold_db, clip)
+            passed = self._blanker_gain(samples, trains)
             samples = samples * passed
             gain = passed if awake is None else passed * awake
             replica = None if replica is None else replica * passed
@@ -103,10 +94,30 @@ class Receiver:
         feet = np.zeros_like(slots.real) if pulse_noise is None else pulse_noise / kept**2
         return Demodulated(slots, hole + feet)
 
+    def cleaned(self, samples: ComplexArray, trains: Sequence[Bursts]) -> ComplexArray:
+        """`samples` behind the blanker and the filter."""
+        if self._radio.receiver.blanks:
+            samples = samples * self._blanker_gain(samples, trains)
+        return self._filter(samples)
+
+    def _blanker_gain(self, samples: ComplexArray, trains: Sequence[Bursts]) -> FloatArray:
+        design = self._radio.receiver
+        rate_hz = self._sample_rate_hz
+        # A gain control follows what is steady, and long bursts too.
+        long = sum(each.envelope(rate_hz, len(samples)) for each in trains if each.pulse.is_long)
+        clean = self._power.sum() + self._modem.size
+        clean += sum(power * at_converter(spectrum) for spectrum, power in self._steady)
+        if self._radio.fading:  # or the blanker would cut the signal's own peaks where it is strong
+            clean = np.maximum(tracked_power(samples, rate_hz), np.float32(clean))
+        return blanker_gain(samples, clean + long, design.threshold_db, design.blanker == "clip")
+
+    def _filter(self, samples: ComplexArray) -> ComplexArray:
+        if self._passband is None:
+            return samples
+        return _filtered(samples, self._passband, self._sample_rate_hz)
+
     def _demodulate(self, samples: ComplexArray) -> ComplexArray:
-        if self._passband:
-            samples = _filtered(samples, self._passband, self._sample_rate_hz)
-        return self._modem.demodulate(samples)
+        return self._modem.demodulate(self._filter(samples))
 
     def _replica(self, samples: ComplexArray, bursts: Sequence[Bursts]) -> ComplexArray:
         """The pulses that can be found in `samples`, each kind in what the earlier ones leave."""

@@ -1,13 +1,13 @@
 """One burst from bits to bits, over a link with a fixed allocation and scheme."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..air_interface.amplifier import amplified, distortion
 from ..air_interface.schemes import FORWARD_BLOCK_PDUS, Scheme
 from ..arrays import ByteArray, ComplexArray, FloatArray, IntArray
-from ..channel.fading import dispersion_noise
+from ..channel.fading import Fading, dispersion_noise
 from ..channel.pulses import Pulse
 from ..channel.recording import Recording
 from ..coding.chain import Codec
@@ -15,16 +15,17 @@ from ..links import Link
 from ..radio import Radio
 from ..rates import data_power_share
 from ..receiver.blanker import CONVERTER_HZ
-from ..receiver.channel_estimation import estimator
 from ..receiver.filters import filter_response
 from ..receiver.front_end import overload_s
 from ..receiver.mitigation import mitigate
 from ..receiver.steady_response import steady_response
 from . import qam
 from .channel import Multipath, shut, white_noise
+from .equaliser import Slots, equalised_by_pilots
 from .interference import add_steady, add_train, arrivals
 from .known_bursts import Bursts
-from .receiver import Demodulated, Receiver
+from .receiver import Receiver
+from .synchronisation import Offset, Search, acquire, common_phase, refine
 
 _BURST_SAMPLES = 80_000  # small enough to stay in the processor's cache
 BLOCK_PACKETS = FORWARD_BLOCK_PDUS  # also for short packets, far longer than a pulse's response
@@ -62,6 +63,17 @@ class Arrived:
     multipath: Multipath | None
     bursts: list[Bursts]  # of every source of pulses, with their times
     interference: ComplexArray | None  # its part of the samples, where that was asked for
+    offset: Offset  # the signal's; the receiver is not told it
+
+    def retimed(self, offset: Offset, sample_rate_hz: float) -> "Arrived":
+        """As a receiver takes it in that has tuned itself to `offset`."""
+        late = offset.whole_samples(sample_rate_hz)
+        return replace(
+            self,
+            samples=offset.removed(self.samples, sample_rate_hz),
+            awake=None if self.awake is None else np.roll(self.awake, -late),
+            bursts=[replace(each, at=each.at - late) for each in self.bursts],
+        )
 
 
 @dataclass(frozen=True)
@@ -75,6 +87,7 @@ class Capture:
     bits: ByteArray  # that those carry, one in each byte
     payload: ByteArray  # the user's bytes
     bursts: list[Bursts]
+    offset: Offset  # of the signal in what is received
 
 
 def default_sample_rate_hz(radio: Radio, link: Link) -> float:
@@ -149,6 +162,7 @@ class Transceiver:
         )
         self._codec = Codec(scheme) if scheme.code else None
         self._lay_out(samples)
+        self._search = self._prepare_search() if radio.receiver.synchronises else None
 
     def _lay_out(self, samples: int) -> None:
         """Find how many blocks make a burst, and the cells that they fill."""
@@ -167,21 +181,44 @@ class Transceiver:
             : self._blocks * cells
         ]
 
+    def _prepare_search(self) -> Search:
+        """Lengthen the burst at both ends, so that its frames may lie anywhere within a frame."""
+        radio = self._radio
+        grid = self._grid
+        preamble = radio.waveform.preamble(self.sent.share)
+        period = len(self._frame.known)
+        self._guard += period // 2 + len(preamble) + 1
+        symbol_samples = round(grid.symbol_s * self._sample_rate_hz)
+        first_symbols = np.arange(0, self._symbols, period)
+        if not radio.layout.sync_symbols:  # its sync symbols come once, ahead of the grants
+            first_symbols = np.array([-len(preamble)])
+        # Weighting each subcarrier by its steady noise whitens a jammer.
+        expected = preamble * self._amplitude / self._steady
+        return Search(
+            preamble=self.modem.modulate(expected / np.abs(expected).max()),
+            starts=(self._guard + first_symbols) * symbol_samples,
+            reach=period * symbol_samples // 2,
+            most_shift_hz=radio.receiver.max_frequency_error_hz or 0.0,
+            spacing_hz=grid.spacing_hz,
+            sample_rate_hz=self._sample_rate_hz,
+        )
+
     def send(self, rng: np.random.Generator) -> Errors:
         """Send one burst and count its errors."""
         bits = self._scheme.bits
         payload, labels = self._draw(rng)
         arrived = self.propagate(rng, self.transmit(rng, labels))
-        samples = arrived.samples
         if mitigation := self._radio.receiver.mitigation:
-            samples = mitigate(mitigation, samples, self._unit_w, self._sample_rate_hz)
-        demodulated = self._receiver.receive(samples, arrived.awake, arrived.bursts)
-        axes, sinr = self._equalise(demodulated, arrived.multipath)
+            samples = mitigate(mitigation, arrived.samples, self._unit_w, self._sample_rate_hz)
+            arrived = replace(arrived, samples=samples)
+        slots = self._equalised(arrived)
+        axes = self._data_axes(slots.values)
 
         wrong = np.bitwise_count(qam.decide(axes, bits) ^ labels)
         by_packet = wrong.reshape(self._blocks, BLOCK_PACKETS, -1).sum(axis=2, dtype=np.int32)
-        if self._codec is None or sinr is None or payload is None:
+        if self._codec is None or payload is None:
             return Errors(by_packet.sum(axis=1), by_packet)
+        sinr = self._data_axes(np.complex64(1 + 1j) / slots.noise)
         delivered = self._codec.decode(qam.soft_bits(axes, sinr, bits).reshape(len(payload), -1))
         wrong = np.bitwise_count(delivered ^ payload).reshape(self._blocks, BLOCK_PACKETS, -1)
         return Errors(by_packet.sum(axis=1), wrong.sum(axis=2, dtype=np.int32))
@@ -205,6 +242,7 @@ class Transceiver:
             bits,
             np.packbits(bits) if payload is None else payload.ravel(),
             arrived.bursts,
+            arrived.offset,
         )
 
     def _draw(self, rng: np.random.Generator) -> tuple[ByteArray | None, ByteArray]:
@@ -243,6 +281,9 @@ class Transceiver:
         is_known = np.ones(layout.known.size, bool)
         is_known[layout.data_order] = False
         inner.reshape(-1, is_known.size)[:, is_known] = layout.known.ravel()[is_known]
+        if self._search and not self._radio.layout.sync_symbols:
+            preamble = self._radio.waveform.preamble(self.sent.share)
+            cells[guard - len(preamble) : guard] = preamble
         cells *= self._amplitude
         is_pilot = np.zeros(cells.shape, bool)
         is_pilot[guard:-guard] = np.tile(layout.is_pilot, (self._symbols // len(layout.known), 1))
@@ -256,6 +297,10 @@ class Transceiver:
         if self._fading:
             multipath = Multipath.draw(rng, self._fading, len(sent), rate_hz)
             sent = multipath.apply(sent)
+        offset = Offset()
+        if self._search:
+            offset = self._search.drawn_offset(rng)
+            sent = offset.applied(sent, rate_hz) * np.complex64(np.exp(2j * np.pi * rng.random()))
         samples = white_noise(rng, len(sent), self.modem.size)
         samples += sent
         clean = samples.copy() if apart else None
@@ -278,38 +323,48 @@ class Transceiver:
                 shut(awake, train.at - length / 2, length + recovery)
         samples = samples if awake is None else samples * awake + limited
         alone = None if clean is None else samples - (clean if awake is None else clean * awake)
-        return Arrived(samples, awake, multipath, trains, alone)
+        return Arrived(samples, awake, multipath, trains, alone, offset)
 
-    def _equalise(
-        self, demodulated: Demodulated, multipath: Multipath | None
-    ) -> tuple[FloatArray, FloatArray | None]:
-        """The data's axis values, and for a coded scheme the SINR that the receiver assumes."""
-        grid, modem = self._grid, self.modem
+    def synchronise(self, arrived: Arrived) -> Offset:
+        """The offset that the receiver finds in `arrived`."""
+        assert self._search
+        tried = {}
+        for peak in acquire(self._receiver.cleaned(arrived.samples, arrived.bursts), self._search):
+            pilots = self._slots(arrived, peak).at_pilots(self._frame)
+            residual = refine(*pilots, self._frame, self._unknown_fading)
+            tried[peak + residual.offset] = residual.likelihood
+        return max(tried, key=tried.__getitem__)
+
+    @property
+    def _unknown_fading(self) -> Fading | None:
+        """The fading, if the receiver has to estimate it."""
+        return self._fading if self._radio.receiver.estimates_channel else None
+
+    def _equalised(self, arrived: Arrived) -> Slots:
+        slots = self._slots(arrived, self.synchronise(arrived) if self._search else None)
+        if self._unknown_fading:
+            return equalised_by_pilots(slots, self._frame, self._unknown_fading)
+        if self._search:
+            return slots.over(np.array(common_phase(*slots.at_pilots(self._frame)), np.complex64))
+        return slots
+
+    def _slots(self, arrived: Arrived, offset: Offset | None) -> Slots:
+        """The burst's frames, demodulated at any `offset`, over any fading that is told."""
+        grid = self._grid
+        gain = 1 / np.sqrt(self._heard)
+        if offset is not None:
+            arrived = arrived.retimed(offset, self._sample_rate_hz)
+            gain = gain * offset.fraction_removed(grid.frequencies_hz, self._sample_rate_hz)
+        demodulated = self._receiver.receive(arrived.samples, arrived.awake, arrived.bursts)
         inner = slice(self._guard * grid.slots, -self._guard * grid.slots)
-        slots = demodulated.slots[inner] * (1 / np.sqrt(self._heard))
-        if self._codec is None:
-            return self._data_axes(slots), None
+        values = demodulated.slots[inner] * gain
         pulse_noise = 0 if demodulated.pulse_noise is None else demodulated.pulse_noise[inner]
-        noise = np.broadcast_to((self._steady + pulse_noise) / self._heard, slots.shape)
-        if multipath and self._fading:
-            if not self._radio.receiver.estimates_channel:
-                gain = multipath.response(
-                    modem.centres(len(demodulated.slots))[inner], grid.frequencies_hz
-                )
-            else:
-                layout = self._frame
-                seen, seen_noise = (
-                    each[:: grid.slots].reshape(-1, *layout.known.shape)[:, layout.is_pilot]
-                    for each in (slots, noise)
-                )
-                seen = seen / layout.known[layout.is_pilot]
-                wiener = estimator(layout, self._fading)
-                gain = wiener.gains(seen, seen_noise.real)
-                errors = wiener.errors(1 / float(np.mean(1 / seen_noise)))
-                noise = noise + np.tile(errors, (len(seen), 1))
-            slots = slots / gain
-            noise = noise / np.abs(gain) ** 2
-        return self._data_axes(slots), self._data_axes(np.complex64(1 + 1j) / noise)
+        noise = np.broadcast_to((self._steady + pulse_noise) / self._heard, values.shape)
+        slots = Slots(values, noise)
+        if arrived.multipath is None or self._unknown_fading:
+            return slots
+        centres = self.modem.centres(len(demodulated.slots))[inner]
+        return slots.over(arrived.multipath.response(centres, grid.frequencies_hz))
 
     def _data_axes(self, slots: ComplexArray) -> FloatArray:
         return self.modem.axes(slots).view(np.complex64).ravel().take(self._data).view(np.float32)

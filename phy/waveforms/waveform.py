@@ -7,7 +7,7 @@ from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from ..air_interface.framing import TILE_CELLS, Frame, Layout
+from ..air_interface.framing import LAYOUTS, TILE_CELLS, Frame, Layout
 from ..air_interface.numerology import Numerology, shaped_grid
 from ..arrays import GOLDEN_FRACTION, BoolArray, ComplexArray, FloatArray, IntArray
 from .multicarrier import Modem
@@ -121,6 +121,11 @@ class Waveform(ABC, Generic[Grid]):
         active = range(self.grid.size) if share is None else np.flatnonzero(share).tolist()
         return _cached_frame(self, layout, tuple(active))
 
+    def preamble(self, share: FloatArray) -> ComplexArray:
+        """The cells [symbol, subcarrier] by which a receiver finds a frame, in either direction."""
+        layout = LAYOUTS["forward"]
+        return self.frame(layout, share).known[: layout.sync_symbols]
+
     def build_frame(self, layout: Layout, active: IntArray) -> Frame:
         """Pilots on a golden-ratio lattice, which covers any allocation evenly."""
         size = self.grid.size
@@ -131,7 +136,9 @@ class Waveform(ABC, Generic[Grid]):
         known = np.zeros((symbols, size), np.complex64)
         after_sync = np.zeros(known.shape, bool)
         after_sync[first:, active] = True
-        known[:first, active] = np.exp(1j * np.pi * np.arange(count) ** 2 / count)
+        # A chirp alone confuses a delay with a shift in frequency, so a rising and a falling one.
+        slopes = (-1) ** np.arange(first)[:, None]
+        known[:first, active] = np.exp(1j * np.pi * slopes * np.arange(count) ** 2 / count)
         n = np.arange(round(layout.pilot_share * symbols * count)) + 0.5
         when = first + n / len(n) * (symbols - first)
         known[when.astype(int), active[(n * GOLDEN_FRACTION % 1 * count).astype(int)]] = 1
