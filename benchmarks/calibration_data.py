@@ -38,8 +38,9 @@ AIRPORTS = (
 # For each direction: the z = Φ⁻¹(PER) between which points are aimed, and their most packets.
 AIMS = {
     "forward": [(-0.6, 0.8, 70), (-1.6, -0.6, 140), (-3.0, -1.7, 500)],
-    "reverse": [(-0.8, 1.0, 200), (-1.6, -0.8, 500), (-2.5, -1.6, 1500), (-3.4, -2.4, 2500)],
+    "reverse": [(-1.0, 1.0, 300), (-1.8, -1.0, 900), (-2.5, -1.8, 4000), (-3.3, -2.3, 4000)],
 }
+MOST_ERRORS = {"forward": 40, "reverse": 80}  # packets, at each point
 _LEVELS_DB = np.concatenate([np.arange(-14, 26, 0.4), np.arange(26, 70, 2)])  # over the noise
 
 
@@ -79,7 +80,8 @@ def _measure(choice: Choice, link: Link, rng: np.random.Generator, as_it_is: boo
 
     def count(case: Link, packets: int) -> float:
         bits = packets * choice.scheme.packet_symbols * choice.scheme.bits
-        counted = measure(choice, case, rng, Stop(bits, 40, of="packets", least_blocks=8))
+        stop = Stop(bits, MOST_ERRORS[choice.system.direction], of="packets", least_blocks=8)
+        counted = measure(choice, case, rng, stop)
         points.append(Point(choice, case, counted))
         return counted.packets.rate
 

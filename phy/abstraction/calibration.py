@@ -28,6 +28,19 @@ TILE_SPAN_16QAM = 0.38
 TILE_SPAN_64QAM = 0.54
 
 
+class SpanFit(NamedTuple):
+    """The constants of `coded/span_fading.py`."""
+
+    error_gain: float  # on the estimate's error, which harms less than white noise does
+    dispersion_variance: float  # from span to span, over the square of its mean
+    power_exponent: float  # on G, since the worst window decides and not a fixed one
+    power_gain: float  # on G, since the spans of a tile fade together
+
+
+# Fitted, with no network, to the PER of 90 reverse links without pulses, in the default profiles.
+SPAN_FADING = SpanFit(0.84, 2.58, 1.09, 1.09)
+
+
 class SlowFit(NamedTuple):
     """The constants of `coded/bursts.py` for one kind of source and one direction."""
 
@@ -56,7 +69,7 @@ MOST_SHUT = 4.0  # the mean number of cuts over one sample, up to which CUT_RISE
 NEEDS_WEIGHTING = 0.3  # of the steady noise; a weaker pulse harms alike with and without it
 TILE_DEFICIT_STEP, TILE_DEFICIT_STEPS = 0.0125, 56  # a span whose jumps add up to more is lost
 TILE_STARTS = 3  # places in a symbol at which a packet of SS is taken to begin; a tile has one
-MOST_LOGIT_SIGMA = 3.0  # of a span's deficit under fading
+DECISION_BITS = 35  # coded bits, five constraint lengths; interleaved, they cover a TILE_SPAN
 DEAD_UNDER_DB = 4.0  # under a curve's first point, every packet is lost and every other bit
 WEAK_SUBCARRIER = (
     0.25  # of the strongest; under this, its pilots and its deficit are looked at apart

@@ -110,7 +110,7 @@ def coded_performance(
         if radio.fading:
             inputs = np.column_stack([column[rows] for column in described.values()])
             mixed, inputs = mixed_ber(radio, deficit, link[rows], count, ber, inputs)
-            ber = channel_ber(mixed, inputs, wide_features(radio, deficit)[link[rows]])
+            ber = channel_ber(radio, mixed, inputs, wide_features(radio, deficit)[link[rows]])
         ber_uncoded[rows] = ber
     rates = _ErrorRates(ber_uncoded, assessment.ber[link, scheme], assessment.per[link, scheme])
     return _completed(radio, choices, rates, doubts(radio, strong, powers, described))

@@ -11,7 +11,7 @@ from ..channel.recording import Recording
 from ..links import Links
 from ..radio import Radio
 from . import calibration
-from .coded.correction import network
+from .coded.networks import network
 from .subcarrier_powers import SubcarrierPowers
 
 
@@ -160,8 +160,11 @@ def _is_unlike(radio: Radio, features: dict[str, FloatArray]) -> BoolArray:
     """Whether a feature lies outside its range over the calibration links."""
     x = np.column_stack(list(features.values()))
     names = [radio.direction, f"wide-{radio.direction}"][: 1 + radio.is_wide]
-    lowest = np.min([network(name).lowest[1 : 1 + len(features)] for name in names], axis=0)
-    highest = np.max([network(name).highest[1 : 1 + len(features)] for name in names], axis=0)
+    fitted = [each for name in names if (each := network(name))]
+    if not fitted:
+        return np.ones(len(x), bool)
+    lowest = np.min([each.lowest[1 : 1 + len(features)] for each in fitted], axis=0)
+    highest = np.max([each.highest[1 : 1 + len(features)] for each in fitted], axis=0)
     slack = calibration.RANGE_SLACK * (highest - lowest)
     outside = (x < lowest - slack) | (x > highest + slack)
     # A mean deficit out of range only says that the link is far from its waterfall.

@@ -21,7 +21,9 @@ class ReceiverDesign:
     threshold_db: float  # the blanker's, over the mean of signal and noise
     filter: FilterKind
     transition_hz: float
-    max_frequency_error_hz: float | None  # that it searches; None if it is told timing and frequency
+    max_frequency_error_hz: (
+        float | None
+    )  # that it searches; None if it is told timing and frequency
     estimates_channel: bool  # from pilots; otherwise it is told
     weighting: bool  # whether it scales down the LLRs that a detected pulse hit
 

@@ -37,6 +37,7 @@ class Faded:
 
     powers: SubcarrierPowers  # the noise includes `self_noise`
     block: BlockFading
+    snr: FloatArray  # [link]: the signal over the continuous noise that does not grow with it
     sinr: FloatArray  # [link]: the signal over all continuous noise
     self_noise: FloatArray  # [link]: the part of that from dispersion and the channel estimate
 
@@ -54,6 +55,7 @@ class BlockDeficit(Faded):
     missed: FloatArray  # and what missing them adds
     pulse_variance: FloatArray
     fading_variance: FloatArray
+    fading_scale: FloatArray  # how far jamming lowers fading's σ, which is in `fading_variance`
     self_deficit: FloatArray  # the part of the mean that comes from `self_noise`
 
     @cached_property
@@ -119,7 +121,7 @@ def block_deficit(
     pulse_variance = ((scale / np.maximum(pulses, 1e-9))[:, :, None] * by_source**2).sum(axis=1)
 
     without_pulses = mean - np.maximum(by_source, 0).sum(axis=1)
-    fading_variance, slope = _under_fading(radio, faded, without_pulses)
+    fading_variance, fading_scale, slope = _under_fading(radio, faded, without_pulses)
     return BlockDeficit(
         **vars(faded),
         links=links,
@@ -131,14 +133,16 @@ def block_deficit(
         missed=missed,
         pulse_variance=pulse_variance,
         fading_variance=fading_variance,
+        fading_scale=fading_scale,
         self_deficit=slope * faded.self_noise[:, None],
     )
 
 
-def _under_fading(radio: Radio, faded: Faded, deficit: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The variance that fading gives to `deficit` [link, modulation], and dL/d ln(noise)."""
+def _under_fading(radio: Radio, faded: Faded, deficit: FloatArray) -> tuple[FloatArray, ...]:
+    """The variance that fading gives to `deficit`, `fading_scale`, and dL/d ln(noise)."""
+    scale = np.ones(deficit.shape)
     if radio.fading is None:
-        return np.zeros(deficit.shape), np.zeros(deficit.shape)
+        return np.zeros(deficit.shape), scale, np.zeros(deficit.shape)
     bits, _ = modulations(radio)
     variance, slope = deficit_statistics(radio.fading, faded.block, bits, deficit)
     if len(rows := np.flatnonzero(faded.powers.steady_w.any(axis=1))):
@@ -150,10 +154,9 @@ def _under_fading(radio: Radio, faded: Faded, deficit: FloatArray) -> tuple[Floa
         cut = _is_masked(radio, faded.powers, calibration.EVEN_POWERS)[rows]
         unjammed = signal_w[cut] / (noise_w - faded.powers.steady_w[rows])[cut]
         factors[:, cut] /= np.array(when_uneven(radio.fading, bits, unjammed, sinr[cut])) + 1e-12
-        spread, steepness = factors
-        variance[rows] *= spread**2
+        scale[rows], steepness = factors
         slope[rows] *= steepness
-    return variance, slope
+    return variance * scale**2, scale, slope
 
 
 def _with_self_noise(radio: Radio, powers: SubcarrierPowers, active: IntArray) -> Faded:
@@ -167,7 +170,8 @@ def _with_self_noise(radio: Radio, powers: SubcarrierPowers, active: IntArray) -
         clear_subcarriers = np.maximum((on * even_w / powers.noise_w).sum(axis=1), 1e-9)
         noise = np.minimum(noise * (active / clear_subcarriers), 1e9)
     if radio.fading is None:
-        return Faded(powers, BlockFading.none(len(active)), 1 / noise, np.zeros(len(active)))
+        none = BlockFading.none(len(active))
+        return Faded(powers, none, snr=1 / noise, sinr=1 / noise, self_noise=np.zeros(len(active)))
 
     dispersion = dispersion_noise(radio.grid, radio.fading)
     pilot_sinr = 1 / (noise + dispersion)
@@ -182,7 +186,8 @@ def _with_self_noise(radio: Radio, powers: SubcarrierPowers, active: IntArray) -
         further = error_at(radio, each_sinr + 1e-9) - error_at(radio, pilot_sinr[rows, None])
         noise_w[rows] += np.maximum(further, 0) * each_w
     powers = replace(powers, signal_w=powers.signal_w * kept[:, None], noise_w=noise_w)
-    return Faded(powers, block, sinr=kept / (noise + own), self_noise=own / (noise + own))
+    whole = noise + own
+    return Faded(powers, block, snr=1 / noise, sinr=kept / whole, self_noise=own / whole)
 
 
 def _is_masked(radio: Radio, powers: SubcarrierPowers, part: float) -> BoolArray:

@@ -22,11 +22,15 @@ _Z, _CHANCE = np.polynomial.hermite_e.hermegauss(9)
 # The variance of a QAM symbol's energy over its squared mean, by bits. In offset QAM an error also
 # lets in the imaginary interference, which is nearly Gaussian.
 _ENERGY_SPREAD = {2: 0.0, 4: 0.32, 6: 0.381}
+# What its network sees, ahead of the `features`.
+BER_INPUTS = ("log BER", "share without pulses", "share with uneven self-noise", "reverse")
 
 
-def channel_ber(mixed: FloatArray, inputs: FloatArray, wide: FloatArray) -> FloatArray:
+def channel_ber(
+    radio: Radio, mixed: FloatArray, inputs: FloatArray, wide: FloatArray
+) -> FloatArray:
     """What `mixed_ber` gives, with the correction. `wide` has the links' `wide_features`."""
-    factor = np.exp(BER_REACH * outputs("uncoded", inputs, wide)[:, 0])
+    factor = np.exp(BER_REACH * outputs(f"{radio.direction}-ber", inputs, wide)[:, 0])
     return np.asarray(np.minimum(mixed * factor, 0.5))
 
 

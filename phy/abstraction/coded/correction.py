@@ -13,75 +13,37 @@ Four levers are a deficit over σ: the borne deficit itself under fading, the pu
 wrong weights add, and the self-noise's part. One is a constant, and two are z times the pulses'
 share of σ² and times the rest. σ² includes LEAST_SPREAD, and LEVER_REACH scales each lever.
 
-The network f has two hidden layers, each unit giving u/√(1 + u²) of its weighted sum u, and x is z
-with the `features`. The `weight` w takes the correction away for a link with neither pulses nor
-fading, whose measured curve is exact, and where z is far outside what can be measured. There is a
-network for each direction, and a third for the uncoded BER of `channel_ber`.
+The network f is one of `networks`, and x is z with the `features`. The `weight` w takes the
+correction away for a link with neither pulses nor fading, whose measured curve is exact, and where
+z is far outside what can be measured. Each direction has a network, and another for the uncoded
+BER of `channel_ber`.
 
 A link that leaves the 500 kHz channel has a second network's outputs added to f. That was fitted
 to what the first leaves on such links, and also sees the `wide_features`.
-
-`make calibrate` simulates the links, fits the networks and writes correction.json.
 """
-
-import json
-import math
-from dataclasses import dataclass
-from functools import cache
-from importlib.resources import files
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ...arrays import FloatArray, IntArray
 from ...channel.fading import Fading
-from ...compiling import compiled_in_place
 from ...radio import Radio
 from ..calibration import FULLY_WIDE, HIGHEST_Z, LEAST_SPREAD, LEVER_REACH, LOWEST_Z, SLIGHT_DEFICIT
 from .awgn_curves import threshold_deficits
 from .block_deficit import BlockDeficit, modulations
 from .features import features, wide_features
-
-
-@dataclass(frozen=True)
-class Network:
-    """Each layer's weights are [output, input], with the bias in a last column."""
-
-    layers: tuple[FloatArray, FloatArray, FloatArray]
-    lowest: FloatArray  # [input]: the range of the links that it was fitted on
-    highest: FloatArray
-
-    def __call__(self, x: FloatArray) -> FloatArray:
-        """f [row, output] for `x` [row, input], each held within its range."""
-        units = np.clip(x.T, self.lowest[:, None], self.highest[:, None])
-        for weights in self.layers:
-            units = weights[:, :-1] @ units
-            _activate(units, weights[:, -1])
-        return np.asarray(units.T)
-
-
-@compiled_in_place
-def _activate(units: FloatArray, bias: FloatArray) -> None:
-    for n in range(len(units)):
-        for row in range(units.shape[1]):
-            total = units[n, row] + bias[n]
-            units[n, row] = total / math.sqrt(1 + total**2)
-
-
-@cache
-def network(name: str) -> Network:
-    """`forward` or `reverse` for the PER, and `uncoded` for the BER; and `wide-` before each."""
-    stored = json.loads(files(__package__).joinpath("correction.json").read_bytes())[name]
-    first, second, last = map(np.array, stored["layers"])
-    return Network((first, second, last), np.array(stored["lowest"]), np.array(stored["highest"]))
+from .networks import network
 
 
 def outputs(name: str, x: FloatArray, wide: FloatArray) -> FloatArray:
     """f [row, output], for the inputs `x` and the `wide_features` of each row."""
-    f = network(name)(x)
-    if len(rows := np.flatnonzero(wide[:, 0])):
-        second = network(f"wide-{name}")(np.hstack([x[rows], wide[rows]]))
-        f[rows] += wide_weight(wide[rows])[:, None] * second
+    first = network(name)
+    if first is None:
+        return np.zeros((len(x), 1))
+    f = first(x)
+    second = network(f"wide-{name}")
+    if second and len(rows := np.flatnonzero(wide[:, 0])):
+        f[rows] += wide_weight(wide[rows])[:, None] * second(np.hstack([x[rows], wide[rows]]))
     return f
 
 

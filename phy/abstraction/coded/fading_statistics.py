@@ -12,6 +12,7 @@ theorem), which we call their *likeness*. The same for the channel's own power s
 averages out over a block.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -19,7 +20,7 @@ import numpy as np
 
 from ...air_interface.framing import Frame
 from ...air_interface.numerology import Numerology
-from ...arrays import FloatArray, IntArray
+from ...arrays import ComplexArray, FloatArray, IntArray
 from ...caching import stored
 from ...channel.fading import Fading, amplitudes
 from ...radio import Radio
@@ -29,9 +30,9 @@ from ...units import from_db, to_db
 from ...waveforms import Waveform
 from .mutual_information import gaussian_deficit
 
-_SINRS_DB = np.arange(-20.0, 51.0, 2.0)  # at the pilots
+SINRS_DB = np.arange(-20.0, 51.0, 2.0)  # at the pilots
 _NOISES_DB = np.arange(-45.0, 20.0)  # over the signal in one cell
-_COARSE_SINRS_DB = (0.0, 15.0, 30.0)  # for what changes slowly
+COARSE_SINRS_DB = np.array([0.0, 15.0, 30.0])  # for what changes slowly
 _SAMPLED_CELLS, _SAMPLED_BLOCKS = 144, 6
 
 
@@ -52,19 +53,27 @@ class BlockFading:
 
 def block_fading(radio: Radio, active: IntArray, sinr: FloatArray) -> BlockFading:
     """The statistics for links with so many `active` subcarriers, and this `sinr` at the pilots."""
+    return BlockFading(*np.exp(interpolated(radio, _log_table, active, sinr)).T)
+
+
+def interpolated(
+    radio: Radio, tables: Callable[[Radio, int], FloatArray], active: IntArray, sinr: FloatArray
+) -> FloatArray:
+    """[link, column], from the `tables` [SINRS_DB, column] of the typical allocations."""
     widths = _widths(radio.waveform)
     across = np.interp(np.log(active), np.log(widths), np.arange(len(widths)))
-    up = np.interp(to_db(sinr), _SINRS_DB[:-1], np.arange(len(_SINRS_DB) - 1))
+    up = np.interp(to_db(sinr), SINRS_DB[:-1], np.arange(len(SINRS_DB) - 1))
     below = up.astype(np.int64)
     above = up[:, None] % 1
-    logs = np.zeros((len(active), 5))
-    for n in np.flatnonzero(np.bincount(np.append(across, np.ceil(across)).astype(int))).tolist():
+    needed = np.flatnonzero(np.bincount(np.append(across, np.ceil(across)).astype(int))).tolist()
+    found = np.zeros((len(active), tables(radio, needed[0] if needed else -1).shape[1]))
+    for n in needed:
         rows = np.flatnonzero(np.abs(across - n) < 1)
-        table = _log_table(radio, n)
+        table = tables(radio, n)
         low = table[below[rows]]
         high = table[below[rows] + 1]
-        logs[rows] += (1 - np.abs(across[rows, None] - n)) * (low + above[rows] * (high - low))
-    return BlockFading(*np.exp(logs).T)
+        found[rows] += (1 - np.abs(across[rows, None] - n)) * (low + above[rows] * (high - low))
+    return found
 
 
 @cache
@@ -72,10 +81,10 @@ def _widths(waveform: Waveform[Numerology]) -> IntArray:
     return np.array([each.sum() for each in waveform.typical_allocations()])
 
 
-def error_at(radio: Radio, sinr: FloatArray) -> FloatArray:
-    """ε alone, among pilots that have this `sinr`, on the widest allocation."""
-    table = _log_table(radio, len(_widths(radio.waveform)) - 1)
-    return np.asarray(np.exp(np.interp(to_db(sinr), _SINRS_DB, table[:, 0])))
+def error_at(radio: Radio, sinr: FloatArray, allocation: int = -1) -> FloatArray:
+    """ε alone, among pilots that have this `sinr`; by default on the widest allocation."""
+    table = _log_table(radio, allocation % len(_widths(radio.waveform)))
+    return np.asarray(np.exp(np.interp(to_db(sinr), SINRS_DB, table[:, 0])))
 
 
 @lru_cache(maxsize=1024)
@@ -88,32 +97,49 @@ def _log_table(radio: Radio, allocation: int) -> FloatArray:
     duration_s = float(block_s(radio, scheme, width))
     across = int(width // radio.waveform.abreast(radio.layout, width))
     likeness = _likeness(radio.fading, duration_s, across, radio.grid.spacing_hz)
-    table = np.tile([0, 0, likeness[1], *likeness], (len(_SINRS_DB), 1))
+    table = np.tile([0, 0, likeness[1], *likeness], (len(SINRS_DB), 1))
     if radio.receiver.estimates_channel:
         frame = radio.frame(active * 1.0)
         table[:, :3] = _estimation_errors(frame, radio.fading, scheme.block_symbols)
     return np.asarray(np.log(np.maximum(table, 1e-12)))
 
 
+class EstimationErrors:
+    """Σ for one frame. The algebra is in the eigenvectors of the estimator's R."""
+
+    def __init__(self, frame: Frame, fading: Fading) -> None:
+        wiener = self.wiener = Estimator(frame, fading)
+        self.true = Covariance(frame, fading, expected=False)
+        among_pilots = self.true.between(wiener.pilots, wiener.pilots)
+        self.among_modes: ComplexArray = wiener.modes.conj().T @ among_pilots @ wiener.modes
+
+    def to_modes(self, cells: IntArray) -> list[ComplexArray]:
+        """r [cell, mode], as the estimator expects it and as it is."""
+        wiener = self.wiener
+        covariances = wiener.expected, self.true
+        return [each.between(cells, wiener.pilots) @ wiener.modes for each in covariances]
+
+    def among(self, cells: IntArray, noise: float) -> ComplexArray:
+        """Σ [cell, cell], with this `noise` on the pilots."""
+        expected, real = self.to_modes(cells)
+        weights = expected / (self.wiener.strengths + noise)
+        cross = weights @ real.conj().T
+        sigma = self.true.between(cells, cells) - cross - cross.conj().T
+        return np.asarray(sigma + (weights @ self.among_modes + noise * weights) @ weights.conj().T)
+
+
 @stored
 def _estimation_errors(frame: Frame, fading: Fading, block_cells: int) -> FloatArray:
-    """ε, its spread and its likeness: [SINR, 3]. The algebra is in the eigenvectors of R."""
-    wiener = Estimator(frame, fading)
-    true = Covariance(frame, fading, expected=False)
-    modes = wiener.modes
+    """ε, its spread and its likeness: [SINR, 3]."""
+    errors = EstimationErrors(frame, fading)
     data = places(frame, frame.data_order)
-    among = modes.conj().T @ true.between(wiener.pilots, wiener.pilots) @ modes
-
-    def to_modes(cells: IntArray) -> list[np.ndarray]:
-        return [each.between(cells, wiener.pilots) @ modes for each in (wiener.expected, true)]
-
     rng = np.random.default_rng(0)
-    expected, real = to_modes(rng.permutation(data)[: 5 * _SAMPLED_CELLS])
+    expected, real = errors.to_modes(rng.permutation(data)[: 5 * _SAMPLED_CELLS])
     alike = (expected.T @ expected.conj()) / len(expected)
-    noise = from_db(-_SINRS_DB)
-    gain = 1 / (wiener.strengths + noise[:, None])
+    noise = from_db(-SINRS_DB)
+    gain = 1 / (errors.wiener.strengths + noise[:, None])
     error = 1 - 2 * gain @ np.mean(expected * real.conj(), axis=0).real
-    error += np.sum(gain @ (alike * among).real * gain, axis=1)
+    error += np.sum(gain @ (alike * errors.among_modes).real * gain, axis=1)
     error += noise * (gain**2 @ alike.diagonal().real)
 
     # A sample of the cells of each of a few blocks. A block longer than a frame has several
@@ -121,18 +147,14 @@ def _estimation_errors(frame: Frame, fading: Fading, block_cells: int) -> FloatA
     whole = max(len(data) // block_cells, 1)
     blocks = data[: whole * block_cells].reshape(whole, -1)[:: -(-whole // _SAMPLED_BLOCKS)]
     sample = rng.permuted(blocks, axis=1)[:, : _SAMPLED_CELLS // len(blocks)]
-    expected, real = to_modes(sample.ravel())
     in_one_block = np.kron(np.eye(len(sample)), 1 - np.eye(sample.shape[1])) > 0
     shapes = []
-    for each in from_db(-np.array(_COARSE_SINRS_DB)):
-        weights = expected / (wiener.strengths + each)
-        cross = weights @ real.conj().T
-        sigma = true.between(sample.ravel(), sample.ravel()) - cross - cross.conj().T
-        sigma += (weights @ among + each * weights) @ weights.conj().T
+    for each in from_db(-COARSE_SINRS_DB):
+        sigma = errors.among(sample.ravel(), each)
         power = np.abs(sigma.diagonal())
         likeness = np.mean(np.abs(sigma[in_one_block]) ** 2) / power.mean() ** 2
         shapes.append((power.var() / power.mean() ** 2, likeness * blocks.shape[1] / block_cells))
-    slow = [np.interp(_SINRS_DB, _COARSE_SINRS_DB, each) for each in np.transpose(shapes)]
+    slow = [np.interp(SINRS_DB, COARSE_SINRS_DB, each) for each in np.transpose(shapes)]
     return np.column_stack([error, *slow])
 
 

@@ -15,6 +15,13 @@ from .profile import Profile
 from .weighting import unexpected_share
 
 _MOST_SUBCARRIERS = 62  # of the first networks' links
+WIDE_FEATURES = (
+    "share outside the channel",
+    "power unevenness",  # the square root of minus the log of the spectral flatness
+    "hits' unevenness",
+    "amplifier's distortion",
+    "share of weak subcarriers",
+)
 
 
 def features(
@@ -94,14 +101,9 @@ def features(
 
 
 def wide_features(radio: Radio, deficit: BlockDeficit) -> FloatArray:
-    """What else the networks for wide links see: [link, feature].
-
-    They are the part of the active subcarriers that lie outside the channel, how unequal the
-    subcarriers' powers are, how unequally pulses hit them, the amplifier's distortion, and the
-    part of the subcarriers that are far weaker than the strongest.
-    """
+    """What else the networks for wide links see: [link, WIDE_FEATURES]."""
     if not radio.is_wide:
-        return np.zeros((len(deficit.mean), 5))
+        return np.zeros((len(deficit.mean), len(WIDE_FEATURES)))
     profile = deficit.profile
     distortion = np.zeros(len(deficit.mean))  # as a part of all continuous noise
     if radio.backoff_db is not None:

@@ -6,12 +6,12 @@ must survive by itself. In Gaussian noise a span thus fails with 1 - (1 - PER_AW
 A pulse raises the deficit of each cell that it hits, and so a span's mean deficit by a *jump*. For
 each source, time of arrival and position of the span, that jump is summed from
 `PulseResponse.pattern`. Weighted by the rate, this gives n_j, the mean number of jumps of j steps
-of TILE_DEFICIT_STEP. The self-noise of `block_deficit` is a gamma variable, and adds jumps too. The
-chance g_j of j steps in all follows from Panjer's recursion (ASTIN Bulletin 12(1), 1981):
+of TILE_DEFICIT_STEP. The chance g_j of j steps in all follows from Panjer's recursion (ASTIN
+Bulletin 12(1), 1981):
 
     g_0 = exp(-Σ n_j),    g_j = (1/j) · Σ_i i·n_i·g_(j-i)
 
-Fading spreads the steady deficit, whose logit is taken to be normal. With F the mean over both of a
+Fading spreads the steady deficit as `span_fading` says. With F the mean over both of a
 span's chance to fail, PER = 1 - (1 - F)^(1/r). Hits count as TILE_PULSE_DB stronger, a blanker's
 residue as TILE_BLANKED_DB, and each jump is scaled by TILE_SCALE.
 """
@@ -29,12 +29,13 @@ from ...compiling import compiled
 from ...radio import Radio
 from ...units import from_db
 from .. import calibration
-from ..calibration import MOST_LOGIT_SIGMA, TILE_DEFICIT_STEP, TILE_DEFICIT_STEPS, TILE_STARTS
+from ..calibration import TILE_DEFICIT_STEP, TILE_DEFICIT_STEPS, TILE_STARTS
 from ..pulse_response import BIN_DB, BINS, stacked_patterns
 from ..subcarrier_powers import Levels
 from .awgn_curves import DEFICITS, rates_by_deficit
 from .block_deficit import BlockDeficit, modulations
 from .mutual_information import gaussian_deficit
+from .span_fading import Z, span_logits
 
 # Over the signal.
 _LOWEST_DB = -45.0
@@ -43,8 +44,7 @@ _NOISES = 121
 _LEVELS = 161
 _HARMLESS = round((calibration.TILE_HARMLESS_DB - _LOWEST_DB) / BIN_DB)  # as a level
 _LANES = 4  # the three modulations, padded so that they add as one vector
-_Z = np.arange(-3.0, 4.1, 0.5)
-_CHANCE = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
+_MEDIAN = int(np.flatnonzero(Z == 0)[0])
 
 
 class _Pulses(NamedTuple):
@@ -73,9 +73,7 @@ class _Blocks(NamedTuple):
 
     abreast: IntArray  # [link]: tiles that lie side by side
     jump_scale: FloatArray  # [link, source, modulation]
-    fading_variance: FloatArray  # [link, modulation]
-    self_deficit: FloatArray  # the same shape
-    error_likeness: FloatArray  # [link]
+    fading_logits: FloatArray  # [link, modulation, Z]: `span_logits`; with no fading, Z is empty
 
 
 class _Source(NamedTuple):
@@ -114,7 +112,12 @@ def tile_rates(radio: Radio, deficit: BlockDeficit) -> FloatArray:
         float,
     )
     spans = np.array([span(each) for each in bits])
-    abreast = radio.waveform.abreast(radio.layout, np.count_nonzero(powers.signal_w, axis=1))
+    active = np.count_nonzero(powers.signal_w, axis=1)
+    abreast = radio.waveform.abreast(radio.layout, active)
+    fading_logits = np.zeros((*deficit.mean.shape, 0))
+    if radio.fading:
+        logits = span_logits(radio, bits, np.maximum(active, 1), deficit.snr)
+        fading_logits = np.ascontiguousarray(logits * deficit.fading_scale[..., None])
     mean = _tile_rates(
         powers.levels,
         _Pulses(shift_db, *stacked_patterns(powers.responses, powers.signal_w.shape[1])),
@@ -123,9 +126,7 @@ def tile_rates(radio: Radio, deficit: BlockDeficit) -> FloatArray:
         _Blocks(
             abreast=abreast,
             jump_scale=(1 + misweighted) * calibration.TILE_SCALE,
-            fading_variance=deficit.fading_variance,
-            self_deficit=deficit.self_deficit,
-            error_likeness=deficit.block.error_likeness,
+            fading_logits=fading_logits,
         ),
     )
     per = -np.expm1(np.log1p(-np.minimum(mean[..., 0], 1 - 1e-15)) / spans[modulation])
@@ -171,7 +172,7 @@ def _tile_rates(
     signal_w, noise_w, index, strongest_w, rate_per_s = levels
     shift_db, arrival_s, pattern = pulses
     steady, added, rates, modulation = tables
-    abreast, jump_scale, faded, self_deficit, error_likeness = blocks
+    abreast, jump_scale, faded = blocks
     links, sources, size = strongest_w.shape
     count = faded.shape[1]
     mean = np.zeros((links, abreast.max(), len(rates), 2))
@@ -217,7 +218,6 @@ def _tile_rates(
                 on = _Subcarriers(width, subcarrier, noise_row, top_level)
                 _add_jumps(jumps, source, on, added, tile, so_far)
             for m in range(count):
-                base[m] -= _add_gamma(jumps[m], self_deficit[link, m], error_likeness[link])
                 least, steps = _distribute(scratch, jumps[m], base[m], faded[link, m])
                 beyond = max(1 - scratch[0].sum() - 1e-13, 0)
                 for scheme in range(len(rates)):
@@ -297,29 +297,8 @@ def _add_jumps(
 
 
 @compiled
-def _add_gamma(jumps: FloatArray, mean: float, likeness: float) -> float:
-    """Add the jumps of a gamma variable with this mean and relative variance; give their mean.
-
-    It is a Poisson sum of jumps x with the density exp(-x/θ) / (likeness·x), θ = mean·likeness.
-    Those under half a step stay in the steady deficit.
-    """
-    if mean * likeness < TILE_DEFICIT_STEP / 20:
-        return 0.0
-    ratio = math.exp(-TILE_DEFICIT_STEP / (mean * likeness))
-    added = 0.0
-    part = mean * math.sqrt(ratio) * (1 - ratio)  # of the mean, within half a step of each jump
-    for j in range(1, TILE_DEFICIT_STEPS):
-        jumps[j] += part / (j * TILE_DEFICIT_STEP)
-        added = added + part
-        part = part * ratio
-        if part < 1e-12:
-            break
-    return added
-
-
-@compiled
 def _distribute(
-    scratch: FloatArray, jumps: FloatArray, deficit: float, variance: float
+    scratch: FloatArray, jumps: FloatArray, deficit: float, fading_logits: FloatArray
 ) -> tuple[float, int]:
     """Put the distribution of a span's deficit in scratch[0]; give its start and its length."""
     chance = scratch[0]
@@ -340,27 +319,27 @@ def _distribute(
         steps = j + 1
         if j > largest and total < 1e-14:
             break
-    if variance < 1e-8:
+    if len(fading_logits) == 0:
         chance[:] = summed
         return max(deficit, 0.0), steps
 
-    # Fading spreads the deficit between 0 and 1: its logit is taken to be normal.
-    deficit = min(max(deficit, 1e-4), 0.999)
-    width = min(math.sqrt(math.log1p(variance / (deficit * (1 - deficit)) ** 2)), MOST_LOGIT_SIGMA)
-    odds = (1 - deficit) / deficit * math.exp(-width * _Z[0])
-    ratio = math.exp(-width * (_Z[1] - _Z[0]))
-    mean = 0.0
-    for n in range(len(_Z)):
-        faded[n] = 1 / (1 + odds)
-        odds = odds * ratio
-        mean += _CHANCE[n] * faded[n]
-    step = 0
-    for n in range(len(_Z)):
-        at = min((faded[n] - faded[0]) * deficit / mean / TILE_DEFICIT_STEP, TILE_DEFICIT_STEPS)
-        step = int(at)
-        above = at - int(at)
+    deficit = min(max(deficit, 1e-9), 0.999)
+    for n in range(len(Z)):
+        faded[n] = 1 / (1 + (1 - deficit) / deficit * math.exp(-fading_logits[n]))
+    # The steps are laid through the median, so that a narrow distribution keeps its place.
+    below = int((faded[_MEDIAN] - faded[0]) / TILE_DEFICIT_STEP)
+    least = faded[_MEDIAN] - below * TILE_DEFICIT_STEP
+    node = 1
+    over_last = 1.0
+    for step in range(TILE_DEFICIT_STEPS):
+        edge = least + (step + 0.5) * TILE_DEFICIT_STEP
+        while node < len(Z) - 1 and faded[node] < edge:
+            node += 1
+        short = (faded[node] - edge) / (faded[node] - faded[node - 1] + 1e-12)
+        over = math.erfc((Z[node] - short * (Z[1] - Z[0])) / math.sqrt(2)) / 2
         for j in range(min(steps, TILE_DEFICIT_STEPS - step)):
-            chance[np.uint64(step + j)] += _CHANCE[n] * (1 - above) * summed[j]
-        for j in range(min(steps, TILE_DEFICIT_STEPS - step - 1)):
-            chance[np.uint64(step + j + 1)] += _CHANCE[n] * above * summed[j]
-    return float(faded[0] * deficit / mean), min(step + steps + 1, TILE_DEFICIT_STEPS)
+            chance[np.uint64(step + j)] += (over_last - over) * summed[j]
+        over_last = over
+        if over < 1e-14:
+            break
+    return float(least), min(step + steps, TILE_DEFICIT_STEPS)
