@@ -145,6 +145,7 @@ MOST_TILE_JAMMING = 4.0  # the greatest steady noise on a reverse link's subcarr
 ERASED = 0.05  # of the strongest subcarrier's power
 MOST_TILE_ERASED = 6  # subcarriers; with 15, the modems lost 50 times as many tiles as the model
 LEAST_SUBCARRIERS = 4
+LEAST_PREAMBLE_HZ = 125e3  # of a reverse burst; see benchmarks/accuracy_sync.py
 LEAST_ISLAND = 24  # subcarriers that lie apart from the others of a wide link
 LEAST_BACKOFF_DB = 6.0
 LEAST_ROWS = 4  # of a grant; with fewer, the modems' error floor is up to 30 times the model's

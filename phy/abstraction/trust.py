@@ -35,6 +35,7 @@ class Doubt(IntEnum):
     RECORDING = 14
     OVERDRIVEN = 15
     PUNCTURED_TILE = 16
+    NARROW_PREAMBLE = 17
 
 
 REASONS = {
@@ -54,6 +55,7 @@ REASONS = {
     Doubt.RECORDING: "it takes a recording to be Gaussian noise with the same spectrum",
     Doubt.OVERDRIVEN: "its amplifier has less back-off than any that was checked",
     Doubt.PUNCTURED_TILE: "its short reverse packets use many subcarriers with almost no power",
+    Doubt.NARROW_PREAMBLE: "its reverse bursts are too narrow for their preamble to be found",
 }
 
 
@@ -117,6 +119,8 @@ def doubts(
         if radio.layout.bursts:
             tests[Doubt.JAMMED_TILE] = _is_jammed(powers)
             tests[Doubt.BURST_ON_TILE] = (bites & links.slow).any(axis=1)
+            width_hz = np.count_nonzero(powers.signal_w, axis=1) * radio.grid.spacing_hz
+            tests[Doubt.NARROW_PREAMBLE] = width_hz < calibration.LEAST_PREAMBLE_HZ
             erased = erased_subcarriers(powers.signal_w) * radio.shapes
             tests[Doubt.PUNCTURED_TILE] = erased > calibration.MOST_TILE_ERASED
     doubt = np.zeros(len(links), np.int64)

@@ -13,6 +13,7 @@ from .schemes import FORWARD, REVERSE, Direction, Scheme
 SUPER_FRAME_S = 0.24
 MULTI_FRAME_S = SUPER_FRAME_S / 4  # with its quarter of the broadcast frames
 MULTI_FRAME_TILES = 160
+PREAMBLE_S = 240e-6  # LDACS's two sync symbols
 TILE_LENGTH, TILE_CELLS = 6, 150  # symbols, and cells
 
 

@@ -1,7 +1,7 @@
 """Finding a burst's frames, timing and carrier frequency. One method serves every waveform.
 
-1. *Acquisition* correlates the samples r with the waveform's own preamble p, which is two symbols
-   long, and adds the power over the frames, which are T apart:
+1. *Acquisition* correlates the samples r with the waveform's own preamble p, and adds the power
+   over the frames, which are T apart. A reverse burst has only one preamble.
 
        Λ(τ, ν) = Σ_k |Σ_n w(n + τ + kT)·r(n + τ + kT)·conj(p(n))·exp(-j2πνn)|²
 

@@ -185,13 +185,15 @@ class Transceiver:
         """Lengthen the burst at both ends, so that its frames may lie anywhere within a frame."""
         radio = self._radio
         grid = self._grid
-        preamble = radio.waveform.preamble(self.sent.share)
         period = len(self._frame.known)
+        if radio.layout.bursts:  # its preamble comes once, ahead of the grants
+            preamble = radio.waveform.reverse_preamble(self.sent.share)
+            first_symbols = np.array([-len(preamble)])
+        else:
+            preamble = radio.frame(self.sent.share).known[: radio.layout.sync_symbols]
+            first_symbols = np.arange(0, self._symbols, period)
         self._guard += period // 2 + len(preamble) + 1
         symbol_samples = round(grid.symbol_s * self._sample_rate_hz)
-        first_symbols = np.arange(0, self._symbols, period)
-        if not radio.layout.sync_symbols:  # its sync symbols come once, ahead of the grants
-            first_symbols = np.array([-len(preamble)])
         # Weighting each subcarrier by its steady noise whitens a jammer.
         expected = preamble * self._amplitude / self._steady
         return Search(
@@ -281,8 +283,8 @@ class Transceiver:
         is_known = np.ones(layout.known.size, bool)
         is_known[layout.data_order] = False
         inner.reshape(-1, is_known.size)[:, is_known] = layout.known.ravel()[is_known]
-        if self._search and not self._radio.layout.sync_symbols:
-            preamble = self._radio.waveform.preamble(self.sent.share)
+        if self._search and self._radio.layout.bursts:
+            preamble = self._radio.waveform.reverse_preamble(self.sent.share)
             cells[guard - len(preamble) : guard] = preamble
         cells *= self._amplitude
         is_pilot = np.zeros(cells.shape, bool)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..air_interface.framing import TILE_LENGTH, Frame, Layout
+from ..air_interface.framing import LAYOUTS, TILE_LENGTH, Frame, Layout
 from ..air_interface.numerology import CHANNEL_WIDTH_HZ, OfdmNumerology
-from ..arrays import BoolArray, IntArray
+from ..arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from .multicarrier import Modem, OfdmModem
 from .waveform import Dimensions, Waveform
 
@@ -69,6 +69,11 @@ class Ldacs(Waveform[OfdmNumerology]):
 
     def typical_allocations(self) -> list[BoolArray]:
         return [self.grid.indices < 0, self.grid.indices != 0]
+
+    def reverse_preamble(self, share: FloatArray) -> ComplexArray:
+        """The forward link's two sync symbols, as in its frames for random access."""
+        layout = LAYOUTS["forward"]
+        return self.frame(layout, share).known[: layout.sync_symbols]
 
     def build_frame(self, layout: Layout, active: IntArray) -> Frame:
         indices = self.grid.indices

@@ -7,7 +7,7 @@ from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from ..air_interface.framing import LAYOUTS, TILE_CELLS, Frame, Layout
+from ..air_interface.framing import PREAMBLE_S, TILE_CELLS, Frame, Layout
 from ..air_interface.numerology import Numerology, shaped_grid
 from ..arrays import GOLDEN_FRACTION, BoolArray, ComplexArray, FloatArray, IntArray
 from .multicarrier import Modem
@@ -121,10 +121,14 @@ class Waveform(ABC, Generic[Grid]):
         active = range(self.grid.size) if share is None else np.flatnonzero(share).tolist()
         return _cached_frame(self, layout, tuple(active))
 
-    def preamble(self, share: FloatArray) -> ComplexArray:
-        """The cells [symbol, subcarrier] by which a receiver finds a frame, in either direction."""
-        layout = LAYOUTS["forward"]
-        return self.frame(layout, share).known[: layout.sync_symbols]
+    def reverse_preamble(self, share: FloatArray) -> ComplexArray:
+        """The cells [symbol, subcarrier] by which a ground station finds an aircraft's burst.
+
+        They last as long as LDACS's, and have fixed pseudo-random phases.
+        """
+        symbols = max(round(PREAMBLE_S / self.grid.symbol_s), 2)
+        quarters = np.random.default_rng(0).integers(4, size=(symbols, self.grid.size))
+        return np.asarray(np.exp(0.5j * np.pi * (quarters + 0.5)) * (share > 0), np.complex64)
 
     def build_frame(self, layout: Layout, active: IntArray) -> Frame:
         """Pilots on a golden-ratio lattice, which covers any allocation evenly."""
