@@ -116,7 +116,7 @@ def worsened(kind: str, steps: float) -> Link:
 
 
 def first_failures(case: tuple[str, str, str]) -> tuple[float, float]:
-    """The steps at which a tenth of the packets are lost with known sync, and of the bursts missed."""
+    """The steps at which a tenth is lost: of the packets with known sync, and of the bursts."""
     base, direction, kind = case
     known = flat(base, direction, sync="known", blanking="on" if "on" in kind.split() else "off")
     estimated = replace(known, system=known.system.changed(sync="estimated"))

@@ -116,9 +116,9 @@ class SystemKeys(BaseModel):
     channel_estimation: Literal["pilots", "ideal"] = "pilots"
     """How the receiver knows a fading channel."""
     sync: Literal["known", "estimated"] = "known"
-    """Whether the modems are told the frame, timing and frequency, or [find them](accuracy.md#synchronisation)."""
+    """Whether the modems [find](accuracy.md#synchronisation) timing and frequency themselves."""
     max_frequency_error_hz: Annotated[float, Field(ge=0, le=20_000)] = 2500.0
-    """What `sync: estimated` may meet: 1,250 Hz of Doppler, and as much from oscillators. Assumed."""
+    """For `sync: estimated`: 1,250 Hz of Doppler, and as much from oscillators. Assumed."""
     en_route: Fading = EN_ROUTE
     """From 10,000 ft above the ground. Or a name: `water`, `hilly`, `suburban`, `near-urban`."""
     terminal: Fading = TERMINAL

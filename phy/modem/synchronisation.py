@@ -3,10 +3,11 @@
 1. *Acquisition* correlates the samples r with the waveform's own preamble p, and adds the power
    over the frames, which are T apart. A reverse burst has only one preamble.
 
-       Λ(τ, ν) = Σ_k |Σ_n w(n + τ + kT)·r(n + τ + kT)·conj(p(n))·exp(-j2πνn)|²
+       Λ(τ, ν) = Σ_k |Σ_n r_k(n + τ)·conj(p(n))·exp(-j2πνn)|² / Σ_n |r_k(n + τ)·p(n)|²
 
-   The weight w is the inverse of the local power where that is well over its median, so that a
-   pulse is no peak.
+   where r_k(n) = w(n + kT)·r(n + kT). The weight w is the inverse of the local power where that is
+   well over its median, so that a pulse is no peak. The divisor lets a preamble in a fade stand
+   out from data that is not.
 2. *Refinement* demodulates at a peak of Λ, and finds the residual delay τ and shift ν that make
    the pilots' gains y most likely. Where the channel is estimated, with the covariance R among the
    pilots and the noise N, that maximises
@@ -35,6 +36,7 @@ from ..receiver.channel_estimation import estimator
 # These are choices of design, and assumed.
 _PULSE_S = 8e-6  # over which the local power is taken
 _PULSE_OVER_MEDIAN = 2.0  # from here on the weight falls
+_LEAST_ENERGY = 0.01  # of its mean, added to the divisor for where the receiver was deaf
 _SHIFT_STEP = 0.15  # between the shifts that acquisition tries, in subcarrier spacings
 _RIVAL_PART = 0.4  # of the highest peak; one over this is tried as well
 _MOST_PEAKS = 4
@@ -54,7 +56,7 @@ class Offset:
         return Offset(self.delay_s + other.delay_s, self.shift_hz + other.shift_hz)
 
     def applied(self, samples: ComplexArray, sample_rate_hz: float) -> ComplexArray:
-        """`samples` with this offset. What the delay pushes out at one end comes in at the other."""
+        """`samples` with this offset. What the delay pushes out at the end comes in again."""
         frequency_hz = scipy.fft.fftfreq(len(samples), 1 / sample_rate_hz)
         late = scipy.fft.ifft(scipy.fft.fft(samples) * _turned(-frequency_hz * self.delay_s))
         return np.asarray(late * _turned(self.shift_hz / sample_rate_hz * np.arange(len(late))))
@@ -103,13 +105,18 @@ def acquire(samples: ComplexArray, search: Search) -> list[Offset]:
     size = scipy.fft.next_fast_len(places.shape[1])
     spectra = scipy.fft.fft(stretches, size)
 
+    expected_power = scipy.fft.rfft(np.abs(search.preamble).astype(float) ** 2, size)
+    power = scipy.fft.rfft(np.abs(stretches).astype(float) ** 2, size)
+    energy = scipy.fft.irfft(power * expected_power.conj(), size)[:, : 2 * search.reach + 1]
+    energy += _LEAST_ENERGY * energy.mean() + 1e-30
+
     steps = int(np.ceil(search.most_shift_hz / (_SHIFT_STEP * search.spacing_hz)))
     shifts_hz = np.linspace(-search.most_shift_hz, search.most_shift_hz, 2 * steps + 1)
     metric = np.empty((len(shifts_hz), 2 * search.reach + 1), np.float32)
     for row, shift_hz in zip(metric, shifts_hz, strict=True):
         expected = search.preamble * _turned(shift_hz / search.sample_rate_hz * np.arange(length))
         correlation = scipy.fft.ifft(spectra * scipy.fft.fft(expected, size).conj())
-        row[:] = (np.abs(correlation[:, : len(row)]) ** 2).sum(axis=0)
+        row[:] = (np.abs(correlation[:, : len(row)]) ** 2 / energy).sum(axis=0)
 
     # Noise adds alike everywhere, and the more of it the more frames there are.
     height = metric.max(axis=0) - np.median(metric)
@@ -140,7 +147,7 @@ class Residual:
 
 
 def refine(seen: ComplexArray, noise: FloatArray, frame: Frame, fading: Fading | None) -> Residual:
-    """The peak of Q for the pilots' gains `seen` [frame, pilot]. With no `fading`, they are alike."""
+    """The peak of Q for the pilots' gains `seen` [frame, pilot]; with no `fading`, a tone's."""
     grid = frame.grid
     symbol, place = np.nonzero(frame.is_pilot)
     subcarrier = grid.indices[place] - grid.indices[place].min()

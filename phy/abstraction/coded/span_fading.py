@@ -59,7 +59,7 @@ class _Span(NamedTuple):
 def span_logits(radio: Radio, bits: list[int], active: IntArray, snr: FloatArray) -> FloatArray:
     """The logit of a span's deficit at each of Z, less that of the mean: [link, modulation, Z].
 
-    The links have so many `active` subcarriers, and this `snr` = 1/N. The mean is `block_deficit`'s.
+    The links have so many `active` subcarriers, and this `snr` = 1/N.
     """
     found = interpolated(radio, _table, active, snr).reshape(len(active), len(_BITS), len(Z))
     return found[:, [_BITS.index(each) for each in bits]]
