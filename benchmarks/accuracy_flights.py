@@ -80,10 +80,7 @@ def summarise(table: pd.DataFrame) -> None:
     fails = table["per_too_high"] | table["per_too_low"] | table["ber_off"]
     print(f"All three: {(~fails).groupby(table['system']).sum().to_dict()}")
     print(f"Trusted: {table['trusted'].sum()}; logged PER over 1e-3: {(table['per'] > 1e-3).sum()}")
-    columns = ["per", "measured_per", "throughput_bps", "measured_throughput_bps"]
-    means = table.groupby(["system", "direction"])[columns].mean()
-    error = 100 * (means["throughput_bps"] / means["measured_throughput_bps"] - 1)
-    print(means.assign(error_percent=error).to_string())
+    print(table.groupby(["system", "direction"])[["per", "measured_per"]].mean().to_string())
     print(table[fails].to_string())
 
 

@@ -18,7 +18,7 @@ def verify(
 ) -> None:
     """Send a sample of a run's rows through the modems, and set them beside the log."""
     from .. import analysis, sim
-    from ..analysis.comparison import kbps, rate
+    from ..analysis.comparison import rate
 
     with progress_bar("Replaying") as progress:
         found = analysis.verify(sim.open_run(folder), rows, progress=progress)
@@ -46,15 +46,12 @@ def verify(
             "Modems",
             "Uncoded BER",
             "Modems",
-            "kbit/s",
-            "Modems",
         ],
         [
             (
                 *(each.system, each.direction, each.phase, str(each.rows)),
                 *(rate(each.per), measured(each.measured_per)),
                 *(rate(each.ber_uncoded), measured(each.measured_ber_uncoded)),
-                *(kbps(each.throughput_bps), kbps(each.measured_throughput_bps)),
             )
             for each in found.groups.itertuples()
         ],

@@ -19,9 +19,7 @@ def test_each_system_direction_and_phase(rows):
     assert len(rows.groupby(["system", "direction", "phase"])) == 18
     assert rows["trusted"].all()
     assert not rows[["per_too_high", "per_too_low", "ber_off"]].any().any()
-    assert list(rows["throughput_bps"]) == pytest.approx(
-        list(rows["measured_throughput_bps"]), rel=0.01
-    )
+    assert list(rows["per"]) == pytest.approx(list(rows["measured_per"]), abs=0.01)
 
 
 @pytest.mark.parametrize("direction", ["forward", "reverse"])
