@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from ..scenarios import LoadedScenario
 from ..scenarios.display import Shown
 from ..scenarios.errors import InputError, did_you_mean
 from ..scenarios.files.formulas import escape_formulas
+from ..scenarios.loading.scenario import Source, loaded
 from ..scenarios.polygons import area_km2, wrapped
 from ..sim.coverage import Survey, survey
 from ..sim.output import provenance, staged_folder
@@ -110,21 +111,23 @@ def _features(table: pd.DataFrame) -> dict[str, Any]:
 
 
 def coverage(
-    scenario: LoadedScenario,
+    scenario: LoadedScenario | Source,
     output: str | os.PathLike[str] | None = None,
     *,
     altitude_ft: float | None = None,
     difference: tuple[str, str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Coverage:
     """Map the scenario's `region`, or else the surroundings of its flights.
 
     The ground stations are those that a run would use. With `output`, that folder gets the
     figures, GeoJSON and tables. `difference` names the two systems whose difference it maps.
     """
+    scenario = loaded(scenario)
     systems, pair = scenario.settings.systems, None
     if difference or len(systems) > 1:
         pair = compared(systems, *difference or (None, None))
-    found = Coverage(**vars(survey(scenario, altitude_ft)))
+    found = Coverage(**vars(survey(scenario, altitude_ft, progress)))
     if output is None:
         return found
     with staged_folder(Path(output), "coverage.json", provenance(scenario)) as staging:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..phy import Links, Prediction, Spectrum, System
-from ..phy.units import to_db
+from ..phy.units import to_db, w_to_dbm
 from ..scenarios import InputError
 from ..scenarios.display import Shown
 from ..sim import Result
@@ -87,7 +87,23 @@ def explain(result: Result, time_s: float, flight: str | None = None) -> Explana
     links = [_link(instants, *each) for each in served]
     log = result.read_log(flight=name, time_s=float(nearest_s[0]))
     profile = instants.profile(*served[0]) if served else None
-    return Explanation(name, float(nearest_s[0]), log, links, tuple(replay.notes), profile)
+    notes = replay.notes or _disagreement(links, log)
+    return Explanation(name, float(nearest_s[0]), log, links, tuple(notes), profile)
+
+
+def _disagreement(links: list[LinkExplanation], log: pd.DataFrame) -> list[str]:
+    """A note if the signal that was worked out again is not the one that was logged."""
+    logged_dbm = log.set_index(["system", "direction"])["signal_dbm"]
+    for each in links:
+        again_dbm = float(w_to_dbm(each.links.signal_w[0]))
+        then_dbm = logged_dbm.get((each.system.name, each.system.direction), np.nan)
+        if abs(again_dbm - then_dbm) > 0.05:
+            return [
+                f"This does not fit the log, in which {each.system.name} has a signal of "
+                f"{then_dbm:.1f} dBm and not {again_dbm:.1f}. Were the run's files changed? Run "
+                "the scenario again."
+            ]
+    return []
 
 
 def _link(instants: Instants, outcome: Outcome, row: int) -> LinkExplanation:

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from ..scenarios.files.formulas import escape_formulas
 from ..sim import Result
+from ..sim.output import blamed_if_damaged
 
 
 def compare(runs: Mapping[str, Result]) -> pd.DataFrame:
@@ -51,6 +52,8 @@ def _flatten(data: Any, path: str = "") -> dict[str, str]:
 
 def export_log(run_folder: str | os.PathLike[str], path: Path) -> None:
     """Write a run's log.parquet as CSV, a batch at a time."""
-    with path.open("w", encoding="utf-8", newline="") as file:
-        for n, batch in enumerate(pq.ParquetFile(Path(run_folder, "log.parquet")).iter_batches()):
+    log = Path(run_folder, "log.parquet")
+    with path.open("w", encoding="utf-8", newline="") as file, blamed_if_damaged(log):
+        batches = pq.ParquetFile(log, page_checksum_verification=True).iter_batches()
+        for n, batch in enumerate(batches):
             escape_formulas(batch.to_pandas()).to_csv(file, index=False, header=n == 0)

@@ -13,6 +13,7 @@ from ..sim import Result
 from .routes import find_flight
 
 _PACKET_BITS = 1500 * 8
+_QUEUE_MS, _QUEUED_BYTES = 240.0, 1500  # netem queues a super-frame of such packets. Assumed.
 
 
 def trace(
@@ -119,14 +120,16 @@ def netem_lines(table: pd.DataFrame, more_delay_ms: float = 0.0) -> Iterator[str
     yield f"# The delay is the time of flight, and {more_delay_ms:g} ms. The loss is that of PDUs."
     yield "set -e"
     yield 'DEV="${1:?Name the network interface to shape.}"'
-    sent_bps = (table["throughput_bps"] / (1 - table["per"])).where(table["throughput_bps"] > 0)
+    # netem drops packets before it limits the rate, so its rate is the throughput itself.
+    rates_bps = table["throughput_bps"].where(table["throughput_bps"] > 0)
+    rates_bps = rates_bps.ffill().bfill().fillna(1e3).clip(lower=8)
+    delays_ms = 1e3 * table["delay_s"] + more_delay_ms
+    # Its limit counts the packets in flight too.
+    limits = np.ceil(rates_bps * (delays_ms + _QUEUE_MS) / 1e3 / (8 * _QUEUED_BYTES)) + 1
     settings = pd.Series(
-        f"rate {rate_bps:.0f}bit delay {1e3 * delay_s + more_delay_ms:.2f}ms loss {100 * per:.3f}%"
-        for rate_bps, delay_s, per in zip(
-            sent_bps.ffill().bfill().fillna(1e3).clip(lower=8),
-            table["delay_s"],
-            table["per"],
-            strict=True,
+        f"limit {limit:.0f} rate {rate_bps:.0f}bit delay {delay_ms:.2f}ms loss {100 * per:.3f}%"
+        for limit, rate_bps, delay_ms, per in zip(
+            limits, rates_bps, delays_ms, table["per"], strict=True
         )
     )
     starts = settings != settings.shift()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .plugins import PluginOption
-from .scenario import OutputOption, SetOption, fresh_folder, overrides_of
+from .scenario import OutputOption, SetOption, fresh_folder, load_link_file
 from .terminal import progress_bar, say, show_table, warn
 
 if TYPE_CHECKING:
@@ -75,9 +75,8 @@ def link(
     from ..analysis.iq import Sending
     from ..analysis.static_link import describe, replay, with_measurement
     from ..phy import Links, predict
-    from ..scenarios import load_link
 
-    settings, count = load_link(file, overrides_of(assignments)), bits_to_send(waveform, bits)
+    settings, count = load_link_file(file, assignments), bits_to_send(waveform, bits)
     links, results = Links.of([settings.link()]), {}
     sendings = []
     for system in settings.directed:
@@ -146,9 +145,8 @@ def curve(
     levels = {"ebn0_db": _levels_db("--ebn0", ebn0)} if ebn0 else {}
     levels = levels or {"snr_db": _levels_db("--snr", snr or "0:24:0.5")}
     from .. import analysis
-    from ..scenarios import load_link
 
-    settings, count = load_link(file, overrides_of(assignments)), bits_to_send(waveform, bits)
+    settings, count = load_link_file(file, assignments), bits_to_send(waveform, bits)
     folder = output or fresh_folder(f"{file.stem}-curve")
     with progress_bar("Simulating") as progress:
         found = analysis.curve(

@@ -48,8 +48,8 @@ def plan(
     }
     write_new(path, planned.to_yaml(moved, sweep=True))
     stations = planned.settings.ground.stations or []
-    with progress_bar("Mapping"):
-        found = analysis.coverage(planned)
+    with progress_bar("Mapping") as progress:
+        found = analysis.coverage(planned, progress=progress)
     names = (path.with_name(f"{path.stem}{f'-{n}' * (n > 1)}.geojson") for n in itertools.count(1))
     areas_path = next(each for each in names if not os.path.lexists(each))
     write_new(areas_path, json.dumps(found.areas_geojson()))
@@ -117,9 +117,11 @@ def coverage(
 
     loaded = load_scenario(scenario, assignments)
     folder = output or fresh_folder(f"{loaded.settings.name}-coverage")
-    with progress_bar("Mapping"):
+    with progress_bar("Mapping") as progress:
         altitude_ft = level and 100.0 * level
-        found = analysis.coverage(loaded, folder, altitude_ft=altitude_ft, difference=difference)
+        found = analysis.coverage(
+            loaded, folder, altitude_ft=altitude_ft, difference=difference, progress=progress
+        )
     _show_coverage(loaded, found)
     if len(found.systems) > 1:
         for direction, tiles in found.difference(*difference or ()).groupby("direction"):

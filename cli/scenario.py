@@ -15,6 +15,7 @@ from .workers import preload_workers
 
 if TYPE_CHECKING:
     from ..scenarios import LoadedScenario
+    from ..scenarios.settings.link_file import LinkFile
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A YAML file, or a name from `skygap list`.")
@@ -47,20 +48,34 @@ def load_scenario(scenario: str, assignments: list[str] | None) -> "LoadedScenar
     return loaded
 
 
+def load_link_file(file: Path | str, assignments: list[str] | None) -> "LinkFile":
+    from ..scenarios import load_link
+
+    settings = load_link(file, overrides_of(assignments))
+    for note in settings.notes:
+        warn(note)
+    return settings
+
+
 def file_stem(name: str) -> str:
     """`name` made safe for a file."""
     return re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
 
 
 def write_new(path: Path, text: str) -> None:
-    """Write a file that does not exist yet."""
+    """Write a file that does not exist yet. If that fails half way, none is left."""
     from ..scenarios import InputError
 
     try:
-        with path.open("x", encoding="utf-8", newline="\n") as file:
-            file.write(text)
+        file = path.open("x", encoding="utf-8", newline="\n")
     except (FileExistsError, FileNotFoundError, PermissionError, NotADirectoryError) as error:
         raise InputError(f"{error.strerror}. Choose another name.", str(path)) from None
+    try:
+        with file:
+            file.write(text)
+    except BaseException:
+        path.unlink()
+        raise
 
 
 def _numbered(stem: str) -> Iterator[str]:
@@ -148,9 +163,17 @@ def run(
 def check(
     scenario: ScenarioArgument, assignments: SetOption = None, plugins: PluginOption = None
 ) -> None:
-    """Validate a scenario without running it."""
+    """Validate a scenario or a link file, and show what its files were taken to hold."""
+    from ..scenarios.loading.link_file import is_link_file
+
+    if is_link_file(scenario):
+        for line in load_link_file(scenario, assignments).understood:
+            say(line)
+        say("It is a valid link file.")
+        return
     loaded = load_scenario(scenario, assignments)
-    say(_headline(loaded))
+    for line in (_headline(loaded), *loaded.understood):
+        say(line)
     say(f"It is valid, and would log about {loaded.log_rows:,} rows.")
 
 

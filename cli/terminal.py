@@ -3,12 +3,16 @@
 import shutil
 import sys
 import textwrap
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
+
+FIRST_LINE_S, _LONGEST_SILENCE_S = 20.0, 600.0
 
 _WIDTH = 80
 _GAP = "  "
@@ -118,14 +122,32 @@ def _print_columns(
             show(row)
 
 
+class _ProgressLines:
+    """For a log: a line with the time left, once work proves long, and then ever more seldom."""
+
+    def __init__(self, description: str) -> None:
+        self._description = description
+        self._start_s = time.monotonic()
+        self._next_s = FIRST_LINE_S
+
+    def __call__(self, done: int, total: int) -> None:
+        elapsed_s = time.monotonic() - self._start_s
+        if elapsed_s < self._next_s or not 0 < done < total:
+            return
+        self._next_s = elapsed_s + min(elapsed_s, _LONGEST_SILENCE_S)
+        left = timedelta(seconds=round(min(elapsed_s * (total - done) / done, 1e12)))
+        warn(f"{self._description}: {done / total:.1%} done, about {left} left.")
+
+
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """A function that takes the work done and its total. It draws only on a terminal."""
+    """A function that takes the work done and its total. Off a terminal, it says little."""
+    if not sys.stderr.isatty():
+        yield _ProgressLines(description)
+        return
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
+    with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -116,7 +116,7 @@ class SystemKeys(BaseModel):
     channel_estimation: Literal["pilots", "ideal"] = "pilots"
     """How the receiver knows a fading channel."""
     sync: Literal["known", "estimated"] = "known"
-    """Whether the modems [find](accuracy.md#synchronisation) timing and frequency themselves."""
+    """Whether the waveform simulation [finds](accuracy.md#synchronisation) its own timing."""
     max_frequency_error_hz: Annotated[float, Field(ge=0, le=20_000)] = 2500.0
     """For `sync: estimated`: 1,250 Hz of Doppler, and as much from oscillators. Assumed."""
     en_route: Fading = EN_ROUTE

@@ -27,3 +27,14 @@ def some_of(names: Iterable[str]) -> str:
     listed = list(names)
     more = len(listed) - _MOST_NAMED
     return ", ".join(listed[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def span(values: Iterable[float], unit: str, decimals: int = 0) -> str:
+    """The range of `values` in words.
+
+    >>> span([20, 1500.2], "m"), span([48.31], "° N", 1)
+    ('20 to 1,500 m', '48.3° N')
+    """
+    listed = list(values)
+    ends = (f"{round(each, decimals) + 0:,.{decimals}f}" for each in (min(listed), max(listed)))
+    return " to ".join(dict.fromkeys(ends)) + ("" if unit.startswith("°") else " ") + unit

@@ -10,7 +10,8 @@ from shapely.affinity import translate
 from ..phy.arrays import FloatArray, IntArray
 from .documents.inputs import Inputs
 from .files.geojson import read_area
-from .polygons import Shape, polygonal
+from .polygons import Shape, area_km2, polygonal
+from .remarks import span
 from .settings.region import Region
 
 _MOST_CELLS = 500_000  # in the grid over a region that fills little of its box
@@ -72,7 +73,15 @@ def territory_of(region: Region, inputs: Inputs) -> Territory:
     file, notes = inputs.read(region.file, ("region", "file")), list[str]()
     area = read_area(file, region.select, notes)
     inputs.note(file, notes)
-    return Territory(_in_one_piece(area), region.altitude_ft, region.points)
+    outline = _in_one_piece(area)
+    west_deg, south_deg, east_deg, north_deg = outline.bounds
+    inputs.describe(
+        file.name,
+        f"a region of {float(area_km2(area)):,.0f} km² in {shapely.get_num_geometries(outline):,} "
+        f"piece(s), at {span([south_deg, north_deg], '° N', 1)} and "
+        f"{span([west_deg, east_deg], '° E', 1)}",
+    )
+    return Territory(outline, region.altitude_ft, region.points)
 
 
 def box(south_deg: float, north_deg: float, west_deg: float, east_deg: float) -> Shape:

@@ -1,5 +1,6 @@
 """What a lone aircraft would get at each point of a region."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,7 +64,11 @@ class Survey:
     service_volumes: pd.DataFrame | None = None
 
 
-def survey(scenario: LoadedScenario, altitude_ft: float | None = None) -> Survey:
+def survey(
+    scenario: LoadedScenario,
+    altitude_ft: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Survey:
     """The scenario's region or else its flights' surroundings, with the stations of a run."""
     territory = scenario.territory or _around(Trajectories(scenario.flights))
     if altitude_ft:
@@ -71,7 +76,7 @@ def survey(scenario: LoadedScenario, altitude_ft: float | None = None) -> Survey
     settings = scenario.settings
     stations = build_world(scenario).cells.table
     world = build_world(replace(scenario, territory=territory), stations)
-    tiles = _tiles(world, territory)
+    tiles = _tiles(world, territory, progress)
     found = areas(territory, tiles, settings.outputs.available_bps)
     notes = _notes(settings, world.environment.of(Transmitters))
     result = Survey(territory, tiles, stations, found, settings.systems, notes)
@@ -123,7 +128,9 @@ def _around(trajectories: Trajectories) -> Territory:
     )
 
 
-def _tiles(world: World, territory: Territory) -> pd.DataFrame:
+def _tiles(
+    world: World, territory: Territory, progress: Callable[[int, int], None] | None
+) -> pd.DataFrame:
     """A row for each `tile`, system and direction, at the start of the run.
 
     The aircraft stands still in the best cell, so its estimate of the link is exact.
@@ -145,6 +152,8 @@ def _tiles(world: World, territory: Territory) -> pd.DataFrame:
         air = world.medium.at(requests, here)
         rows = Rows.of(air, systems, evaluate(air, systems))
         parts.append(tabulator.table(LOG, rows.columns).select(_COLUMNS))
+        if progress:
+            progress(int(tiles[-1]) + 1, len(points))
     table = pa.concat_tables(parts).to_pandas()
     table.insert(0, "tile", np.repeat(np.arange(len(points)), len(systems)))
     return table

@@ -13,6 +13,7 @@ from ..phy.caching import source_digest
 from ..phy.plugins.registry import HOW_TO_LOAD, Plugin
 from ..phy.prediction import phy_abstraction
 from ..phy.units import w_to_dbm
+from ..scenarios import InputError
 from ..scenarios.geodesy import WGS84
 from .adaptation.estimates import Estimates
 from .adaptation.history import History
@@ -286,6 +287,11 @@ class Replay:
             direction=settings.directions[0],
             time_s=times_s.tolist(),
         )
+        if lost := set(log["ground_station"].dropna()) - {"", *world.cells.names}:
+            raise InputError(
+                f"The run's ground_stations.csv lacks {min(lost)}, which its log has, so it is "
+                "damaged or was changed. Undo that, or run the scenario again."
+            )
         return Requests(
             log["time_s"].to_numpy(),
             pd.Index(world.fleet.names).get_indexer(log["flight"]),

@@ -58,6 +58,7 @@ def skygap(capsys, tmp_path, monkeypatch):
     from skygap.cli import main
 
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("skygap.cli.terminal.FIRST_LINE_S", float("inf"))  # on any machine
 
     def call(*arguments):
         with pytest.raises(SystemExit) as stop:

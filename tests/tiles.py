@@ -27,7 +27,8 @@ def write_dted(folder, ground, south, west, side=121):
     heights = np.nan_to_num(sampled(ground, south, west, side), nan=-32767).round().astype(int)
     place = f"{abs(west):03}0000{'EW'[west < 0]}{abs(south):03}0000{'NS'[south < 0]}"
     steps = f"{36_000 // (side - 1):04}" * 2
-    data = f"UHL1{place}{steps}{'':19}{side:04}{side:04}".ljust(3428).encode()
+    header = f"UHL1{place}{steps}{'':19}{side:04}{side:04}".ljust(80)
+    data = (header + "DSIU".ljust(648) + "ACC".ljust(2700)).encode()
     for n, column in enumerate(heights[::-1].T):
         record = b"\xaa" + n.to_bytes(3) + n.to_bytes(2) + b"\0\0"
         record += (np.abs(column) | (column < 0) << 15).astype(">u2").tobytes()

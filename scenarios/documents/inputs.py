@@ -18,6 +18,7 @@ class Inputs:
     document: Document
     files: dict[str, InputFile] = field(default_factory=dict)  # by their paths as written
     notes: list[str] = field(default_factory=list)
+    understood: list[str] = field(default_factory=list)  # each file, in figures that show a misread
 
     def read(self, written: str, key: KeyPath) -> InputFile:
         """The file that the setting `key` names, relative to the scenario."""
@@ -31,6 +32,9 @@ class Inputs:
 
     def note(self, file: InputFile, notes: Iterable[str]) -> None:
         self.notes += [f"{file.name}: {note}" for note in notes]
+
+    def describe(self, name: str, summary: str) -> None:
+        self.understood.append(f"{name}: {summary}.")
 
     @contextmanager
     def blaming(self, *key: str | int) -> Iterator[None]:

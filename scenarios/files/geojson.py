@@ -1,6 +1,7 @@
 """An area from a GeoJSON file: a country, a flight information region, or any other polygons."""
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...phy.arrays import FloatArray
 from ..errors import did_you_mean
 from ..polygons import Shape, polygonal, wrapped
 from .archives import read_each
-from .records import is_json, parse_json
+from .records import is_json, json_values
 from .source import InputFile, UnknownFormatError
 from .text import fold
 
@@ -28,13 +29,14 @@ def read_area(file: InputFile, select: str | None, notes: list[str]) -> Shape:
     """
 
     def read(member: InputFile, own: list[str]) -> Shape:
+        member = InputFile(member.name, member.data.replace(b"\x1e", b""))  # GeoJSONSeq's mark
         if not is_json(member):
             raise UnknownFormatError(
                 "This is not GeoJSON. Export the region as that, for example from QGIS.",
                 member.name,
             )
         member.require_under(MAX_BYTES, "a region")
-        return _Reader(member, own).area(parse_json(member), select)
+        return _Reader(member, own).area(list(json_values(member, own)), select)
 
     return shapely.union_all(read_each(file, read, notes))
 
@@ -44,11 +46,12 @@ class _Reader:
         self._file, self._notes = file, notes
         self._to_degrees: Transformer | None = None
 
-    def area(self, data: Any, select: str | None) -> Shape:
+    def area(self, values: list[Any], select: str | None) -> Shape:
+        """`values` are the file's one object, or those of its list or its lines."""
         try:
-            if isinstance(data, dict) and data.get("crs"):
-                self._to_degrees = self._transformer(data["crs"])
-            features = data if isinstance(data, list) else data.get("features", [data])
+            if values and values[0].get("crs"):
+                self._to_degrees = self._transformer(values[0]["crs"])
+            features = [each for value in values for each in value.get("features", [value])]
             chosen = self._selected(features, select) if select else features
             shapes = [self._polygon(rings) for each in chosen for rings in self._polygons(each)]
         except (AttributeError, KeyError, TypeError, IndexError, RecursionError):
@@ -103,7 +106,18 @@ class _Reader:
 
     def _polygon(self, rings: list[Any]) -> Shape:
         shell, *holes = (self._ring(self._degrees(each)) for each in rings)
-        return shell - shapely.union_all(holes) if holes else shell
+        if not holes:
+            return shell
+        is_nested = any(each.area and not (each & shell).area for each in holes)
+        is_nested |= any(each.covers(shell) for each in holes)
+        is_nested |= shapely.STRtree(holes).query(holes, "contains_properly").size > 0
+        if not is_nested:
+            return shell - shapely.union_all(holes)
+        self._note(
+            "A polygon's rings are not one outline followed by its holes. It is taken as drawn: "
+            "what lies within an odd number of rings."
+        )
+        return reduce(shapely.symmetric_difference, holes, shell)
 
     def _degrees(self, ring: list[Any]) -> FloatArray:
         try:

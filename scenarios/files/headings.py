@@ -29,6 +29,7 @@ _SPELLINGS = {
     "dbw": "dbw",
     "dbuv": "dbuv dbμv",
     "dbi": "dbi",
+    "dbd": "dbd",
     "db": "db",
     "mw": "mw",
     "hz": "hz",
@@ -46,7 +47,7 @@ _DATE_PATTERN = re.compile(r"[(\[]\s*[ymdh]{2,}[-/.:][ymdhs\W]+[)\]]", re.IGNORE
 _WORD = r"[^\W_]+"
 _START, _END = r"(?<![^\W_])", r"(?![^\W_])"  # of a word; an underscore parts words
 _SPLIT_UNIT = re.compile(
-    rf"{_START}(h pa|[km] w|k hz|d b[miw]?|d b[uμ] ?v){_END}"
+    rf"{_START}(h pa|[km] w|k hz|d b[miwd]?|d b[uμ] ?v){_END}"
 )  # hPa is no camel case
 _ZONE = re.compile(
     r"(?:(?:utc|gmt) ?|(?<=[(\[]))[+-] ?\d{1,2}(?::?\d\d|\.\d+)?(?: ?h)?"
@@ -58,6 +59,7 @@ _SCALE = re.compile(
     rf"|(?P<word>hundred|thousand)s?)(?: of)?(?:{_END}|(?=ft|m))"
 )
 OVER_GROUND = rf"{_START}(?:agl|aal|(?:above|over|relative)(?: ?to)?(?: the)? ?ground){_END}"
+_OVER_SEA = rf"{_START}(?:a?msl|asl|(?:above|over) (?:mean )?sea(?: level)?){_END}"
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ class Heading:
     hemisphere: str | None = field(default=None, repr=False)  # n, s, e or w; s and w are units too
     over_ground: bool = field(default=False, repr=False)
     obscure: str = field(default="", repr=False)  # the words in brackets that we do not know
+    over_sea: bool = field(default=False, repr=False)
     below: str = field(default="", repr=False)  # its cell in a row of units, as written
 
     @staticmethod
@@ -91,6 +94,7 @@ class Heading:
         if not re.search(_WORD, rest):  # as in "UTC+2"
             rest = "time" if zones else rest
         rest, grounds = re.subn(OVER_GROUND, " ", rest)
+        rest = re.sub(rf"(?<=.){_OVER_SEA}", " ", rest)
         scale = _SCALE.search(rest, 1)
         rest = f"{rest[: scale.start()]} {rest[scale.end() :]}" if scale else rest
         first, *others = re.findall(_WORD, rest) or [""]
@@ -105,6 +109,7 @@ class Heading:
             sides.pop() if len(sides) == 1 else None,
             grounds > 0,
             " ".join(word for word in bracketed if word not in _HARMLESS),
+            bool(re.search(_OVER_SEA, spaced)),
         )
 
     @property
@@ -122,6 +127,7 @@ class Heading:
             zone=self.zone or said.zone,
             hemisphere=self.hemisphere or said.hemisphere,
             over_ground=self.over_ground or said.over_ground,
+            over_sea=self.over_sea or said.over_sea,
             below=text,
         )
 

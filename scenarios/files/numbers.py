@@ -34,6 +34,15 @@ def decimal_mark(*angles: Column) -> str | None:
     return None
 
 
+def shown_mark(*columns: Column) -> str | None:
+    """The decimal mark, if the cells that can be read in only one way agree on it."""
+    shown = set()
+    for text in (_without_spaces(each.text()) for each in columns if each.is_flat):
+        clear = text.filter(pc.invert(_matches(text, _EITHER)))
+        shown |= {each for each in ",." if _any(clear, _pattern(_DECIMAL, each))}
+    return shown.pop() if len(shown) == 1 else None
+
+
 def numbers(column: Column, mark: str | None = ".") -> FloatArray:
     """The cells as numbers.
 
@@ -49,9 +58,7 @@ def numbers(column: Column, mark: str | None = ".") -> FloatArray:
     if values is None:
         text = _without_spaces(column.text())
         either = _matches(text, _EITHER)
-        clear = text.filter(pc.invert(either))
-        shown = [each for each in ",." if _any(clear, _pattern(_DECIMAL, each))]
-        mark = shown[0] if len(shown) == 1 else mark
+        mark = shown_mark(column) or mark
         if mark is None:
             column.require_read(
                 as_numpy(either),

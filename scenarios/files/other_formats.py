@@ -36,7 +36,7 @@ _TEXT = (
     (r"^\W{0,3}\$G[A-Z](GGA|RMC|GLL|GS[AV]|VTG)[,;\t]", "an NMEA 0183 log", _TRACK),
     (r"^[*@][0-9A-Fa-f]{14,40};", "a log of raw Mode S messages", _DECODE),
     (r"^(HDR01|[ST][A-Z ]{3}[ADEHPRTU].{118}\d{9}$)", "an ARINC 424 database", _STATIONS),
-    (r"\(FPL-", "an ICAO flight plan", "Give its field 15 as a flight's `route`."),
+    (r"\(FPL-", "an ICAO flight plan", "Write it as a flight's `route`."),
     (r"\A[IA]\n(3|1100) version\n(?!\n*\d+ +-?\d+\.)", "an X-Plane flight plan", _PLAN),
     (r"metadata (Fix|Awy)XP", "X-Plane's fixes or airways", "Name their folder in `navdata`."),
     (r"metadata AptXP|by WorldEditor", "X-Plane's list of airports", "Give earth_nav.dat."),

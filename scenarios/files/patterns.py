@@ -1,4 +1,4 @@
-"""An antenna's pattern, from a table of gain against elevation, and against azimuth if need be."""
+"""An antenna's pattern, from a table or an MSI file."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,9 @@ import numpy as np
 
 from ...phy.arrays import FloatArray
 from .archives import read_one
-from .columns import Column
-from .curves import read_curve
+from .msi import is_msi, read_msi
+from .pattern_tables import Samples, read_pattern_table
 from .source import InputFile
-
-_ELEVATION = ("elevation", "elevationangle", "elev", "el", "angle")
-_GAIN = ("gain", "relativegain", "dbi", "db", "level", "directivity")
-_AZIMUTH = ("azimuth", "azimuthangle", "az", "bearing", "phi")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,48 +40,62 @@ class Pattern:
         ]
         return np.asarray(sides[0] + around % 1 * (sides[1] - sides[0]))
 
+    def summary(self) -> str:
+        """Its peak, where that points, and its least gain."""
+        row, column = np.unravel_index(self.table_db.argmax(), self.table_db.shape)
+        unit = "dBi" if self.is_absolute else "dB over the nominal gain"
+        angles = {"elevation": (self.elevation_deg, column), "azimuth": (self.azimuth_deg, row)}
+        where = " and ".join(
+            f"{name} {each[n] + 0:g}°" if len(each) > 1 else f"any {name}"
+            for name, (each, n) in angles.items()
+        )
+        peak_db = self.table_db.max()
+        return (
+            f"a peak of {peak_db + 0:.1f} {unit} at {where}; "
+            f"the least is {peak_db - self.table_db.min():.1f} dB under it"
+        )
+
 
 def read_pattern(file: InputFile, notes: list[str]) -> Pattern:
     return read_one(file, _read, notes, "patterns")
 
 
 def _read(file: InputFile, notes: list[str]) -> Pattern:
-    columns, values = read_curve(
-        file, "elevation", _ELEVATION, "gain", _GAIN, notes, more_keys=_AZIMUTH
-    )
-    elevation, gain_db = _degrees(columns[0], values[0]), values[1]
-    azimuth = _degrees(columns[2], values[2]) % 360 if len(columns) > 2 else 0 * gain_db
-    heading = columns[1].heading
-    unit = heading.unit or (heading.key if heading.key in ("db", "dbi") else None)
-    if unit not in ("db", "dbi"):
-        raise columns[1].error(
-            0, "with no unit. Call the column gain_dbi, or gain_db if it is against the peak."
-        )
-    if np.abs(elevation).max() > 90 or "theta" in columns[0].heading.text.lower():
-        raise columns[0].error(
-            int(np.abs(elevation).argmax()),
-            "no elevation. Give degrees over the horizontal, from -90 to 90.",
-        )
-    if not -100 <= gain_db.min() <= gain_db.max() <= 60:
-        raise columns[1].error(int(np.abs(gain_db).argmax()), "outside -100 to 60 dB. Correct it.")
-    (azimuth_deg, row), (elevation_deg, column) = (
-        np.unique(each.round(6), return_inverse=True) for each in (azimuth, elevation)
-    )
-    if len(azimuth_deg) * len(elevation_deg) > len(gain_db) or len(gain_db) < 2:
-        raise file.error("A pattern needs two gains or more, and each elevation at each azimuth.")
-    table_db = np.full((len(azimuth_deg), len(elevation_deg)), np.nan)
-    table_db[row, column] = gain_db
-    if len(clash := np.flatnonzero(np.abs(table_db[row, column] - gain_db) > 0.1)):
-        raise columns[0].error(int(clash[0]), "which comes again with another gain. Keep one.")
-    if np.isnan(table_db).any():
-        raise file.error("A pattern needs each elevation at each azimuth. Add those that it lacks.")
-    if np.ptp(elevation_deg) < 60:
+    if is_msi(file):
+        return Pattern(*read_msi(file, notes), is_absolute=True)
+    pattern = _on_a_grid(file, read_pattern_table(file, notes))
+    elevation_deg = pattern.elevation_deg
+    if len(elevation_deg) == 1:
+        notes.append("It is a cut in azimuth, which is taken to hold at every elevation.")
+    elif np.ptp(elevation_deg) < 60:
         notes.append(
             f"It has elevations from {elevation_deg[0]:g}° to {elevation_deg[-1]:g}° only. "
             "Beyond those, the last gain holds."
         )
-    return Pattern(azimuth_deg, elevation_deg, table_db, unit == "dbi")
+    gap_deg = np.diff(pattern.azimuth_deg, append=pattern.azimuth_deg[0] + 360).max()
+    if 120 < gap_deg < 360:
+        notes.append(f"Its azimuths leave a gap of {gap_deg:g}°, across which gains are linear.")
+    if not pattern.is_absolute and abs(peak_db := pattern.table_db.max()) > 1:
+        notes.append(
+            f"Its gains are in dB, so its peak of {peak_db:+.1f} dB is added to the antenna's "
+            "nominal gain. If they are absolute, call their unit dBi."
+        )
+    return pattern
 
 
-def _degrees(column: Column, values: FloatArray) -> FloatArray:
-    return np.degrees(values) if column.heading.unit == "rad" else values
+def _on_a_grid(file: InputFile, samples: Samples) -> Pattern:
+    gain_db = samples.gain_db
+    azimuth_deg, row = np.unique(samples.azimuth_deg.round(6) % 360, return_inverse=True)
+    elevation_deg, column = np.unique(samples.elevation_deg, return_inverse=True)
+    if not 2 <= len(azimuth_deg) * len(elevation_deg) <= len(gain_db):
+        raise file.error("A pattern needs two gains or more, and each elevation at each azimuth.")
+    table_db = np.full((len(azimuth_deg), len(elevation_deg)), np.nan)
+    table_db[row, column] = gain_db
+    if len(clash := np.flatnonzero(np.abs(table_db[row, column] - gain_db) > 0.1)):
+        place = samples.place
+        raise place.error(
+            int(clash[0]) % len(place.cells), "which comes again with another gain. Keep one."
+        )
+    if np.isnan(table_db).any():
+        raise file.error("A pattern needs each elevation at each azimuth. Add those that it lacks.")
+    return Pattern(azimuth_deg, elevation_deg, table_db, samples.is_absolute)

@@ -59,13 +59,23 @@ def coordinate_deg(table: Table, column: Column, role: str) -> FloatArray:
                 size_deg = size_deg + np.where(part <= 60, part, np.nan) * _part(other)
     if named_south:
         south = ~south
-    flags = [each for each in table.columns if _tells_side(each, sides)]
-    if flags:
-        # Of several, as for a VOR and its DME, the first that follows the angle is its own.
-        after = [each for each in flags if _order(table, each) > _order(table, column)]
-        south = south | (after or flags)[0].holds(_WORDS[sides[1]])
+    if flag := _side_column(table, column, sides):
+        south = south | flag.holds(_WORDS[sides[1]])
     within = size_deg <= (90 if role == "latitude" else 180)
     return np.where(within, np.where(south, -size_deg, size_deg), np.nan)
+
+
+def angle_columns(table: Table, column: Column, role: str) -> list[Column | None]:
+    """`column`, and those that `coordinate_deg` reads with it."""
+    parts = [each for each in _spellings(table, column) if _part(each)]
+    return [column, *parts, _side_column(table, column, HEMISPHERES[role])]
+
+
+def _side_column(table: Table, column: Column, sides: str) -> Column | None:
+    """Of several, as for a VOR and its DME, the first that follows the angle is its own."""
+    flags = [each for each in table.columns if _tells_side(each, sides)]
+    after = [each for each in flags if _order(table, each) > _order(table, column)]
+    return next(iter(after or flags), None)
 
 
 def _spellings(table: Table, column: Column) -> list[Column]:

@@ -1,9 +1,11 @@
-"""SigMF recordings of complex samples, which are read piece by piece however long they are."""
+"""SigMF recordings of complex samples. `sigmf` reads them, piece by piece however long they are."""
 
-import hashlib
 import json
 import re
 import tarfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Any
@@ -13,6 +15,7 @@ import numpy as np
 from ...phy.arrays import ComplexArray
 from ...phy.channel.recording import Samples
 from ..errors import InputError
+from .iq_checks import levels_of
 from .source import InputFile, read_file
 from .text import as_utf8
 
@@ -23,7 +26,15 @@ UNIT_KEY = "skygap:unit_dbm"  # the power of a sample of magnitude 1
 
 _RATES_HZ = (10e3, 250e6)
 _MOST_META_BYTES = 200_000_000
-_PIECE = 2**20  # samples
+_DESCRIBE = f"Write a {META} file for it, with its core:dataset, datatype and sample_rate."
+_OTHERS = (  # by their first bytes
+    (rb"RIFF|RF64", "a WAV file", "Convert it with `sigmf_convert`, which came with Skygap."),
+    (rb"BLUE", "a Midas BLUE file", "Convert it with `sigmf_convert`, which came with Skygap."),
+    (rb"\x1f\x8b\x08|\xfd7zXZ|PK\x03\x04", "a compressed archive", "Unpack it first."),
+    (rb"", "no SigMF recording; it may be raw samples", _DESCRIBE),
+)
+
+Section = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -33,141 +44,245 @@ class SigmfRecording:
     centre_hz: float | None
     unit_dbm: float | None
 
+    def summary(self) -> str:
+        samples = self.samples
+        centre = f" around {self.centre_hz / 1e6:,.6g} MHz" if self.centre_hz else ""
+        return (
+            f"{1e3 * samples.count / samples.rate_hz:,.1f} ms at {samples.rate_hz / 1e6:g} MHz"
+            f"{centre}, whose peak is {10 * np.log10(self.peak_power / samples.mean_power):.1f} dB "
+            "over its mean"
+        )
+
 
 @dataclass(frozen=True)
-class _Dataset:
+class _Place:
+    """Where a dataset's bytes lie."""
+
     path: Path
     first_byte: int
-    axis: np.dtype[Any]
+    size: int
 
-    def axes(self, start: int, count: int) -> np.ndarray:
-        offset = self.first_byte + 2 * self.axis.itemsize * start
-        axes = np.fromfile(self.path, self.axis, 2 * count, offset=offset)
-        if len(axes) < 2 * count:
-            raise InputError("This has been cut short since it was opened.", str(self.path))
-        return axes
 
-    def complex(self, axes: np.ndarray) -> ComplexArray:
-        middle = (2 ** (8 * self.axis.itemsize) - 1) / 2 if self.axis.kind == "u" else 0
-        with np.errstate(over="ignore", invalid="ignore"):
-            return np.asarray((axes.astype(np.float32) - np.float32(middle)).view(np.complex64))
+class _Dataset:
+    """The samples of all captures, one after another. It pickles as its metadata."""
+
+    def __init__(self, facts: Section, place: _Place, spans: list[tuple[int, int]]) -> None:
+        self._given = facts, place, spans
+        self._parts = [self._opened(facts, place, *span) for span in spans]
+        self._ends = np.cumsum([each.sample_count for each in self._parts])
+        self.count = int(self._ends[-1])
+        # An unsigned converter's zero lies between its two middle codes.
+        bits = re.match(r"cu(\d+)", facts["core:datatype"])
+        self._zero = np.complex64((1 + 1j) * (2 ** int(bits[1]) - 1) / 2 if bits else 0)
+
+    @staticmethod
+    def _opened(facts: Section, place: _Place, start: int, end: int) -> Any:
+        from sigmf import SigMFFile
+
+        part = SigMFFile(global_info={"core:datatype": facts["core:datatype"]}, autoscale=False)
+        offset = place.first_byte + start
+        part.set_data_file(place.path, skip_checksum=True, offset=offset, size_bytes=end - start)
+        return part
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Dataset, self._given
 
     def __call__(self, start: int, count: int) -> ComplexArray:
-        return self.complex(self.axes(start, count))
+        pieces = [np.zeros(0, np.complex64)]
+        for n in range(int(np.searchsorted(self._ends, start, "right")), len(self._parts)):
+            part = self._parts[n]
+            first = max(start - int(self._ends[n]) + part.sample_count, 0)
+            if (wanted := min(count - sum(map(len, pieces)), part.sample_count - first)) <= 0:
+                break
+            with np.errstate(over="ignore", invalid="ignore"):
+                pieces.append(part.read_samples(first, wanted) - self._zero)
+        if sum(map(len, pieces)) < count:
+            raise InputError(
+                "This has been cut short since it was opened.", str(self._given[1].path)
+            )
+        return np.concatenate(pieces)
 
 
-def read_sigmf(path: Path) -> SigmfRecording:
+def read_sigmf(path: Path, notes: list[str] | None = None) -> SigmfRecording:
     """The recording that `path` names: either of its two files, their stem, or an archive."""
-    meta, data_path, first, size = _archive(path) if path.suffix == ARCHIVE else _pair(path)
+    notes = [] if notes is None else notes
+    meta, place = _archive(path) if path.suffix == ARCHIVE else _pair(path)
     facts, captures, annotations = _sections(meta)
-    kind = re.fullmatch(
-        r"([rc])(f32|f64|[iu](?:8|16|32))(_le|_be)?", str(facts.get("core:datatype"))
-    )
-    if not kind or kind[1] == "r":
-        given = facts.get("core:datatype")
-        raise meta.error(
-            f"core:datatype is {given!r}. Give complex samples, as cf32_le or ci16_le."
-        )
-    if facts.get("core:num_channels", 1) != 1:
-        raise meta.error("This has several channels. Give a recording of one.")
-    rate_hz = _number(meta, facts, "core:sample_rate") or 0
+    _check_facts(meta, facts)
+    rate_hz = _number(meta, facts, "core:sample_rate")
+    if rate_hz is None:
+        raise meta.error("core:sample_rate is missing. Add it to `global`, in samples a second.")
     if not _RATES_HZ[0] <= rate_hz <= _RATES_HZ[1]:
         raise meta.error(
             "core:sample_rate must be from 10e3 to 250e6 samples a second. Correct it."
         )
     centres_hz = {_number(meta, each, "core:frequency") for each in captures} - {None}
-    if len(centres_hz) > 1 or any(each.get("core:header_bytes") for each in captures[1:]):
-        raise meta.error("Its captures differ in frequency or have headers. Cut one of them out.")
-
-    axis = np.dtype(f"{'>' if kind[3] == '_be' else '<'}{kind[2][0]}{int(kind[2][1:]) // 8}")
-    header = int(_number(meta, captures[0], "core:header_bytes") or 0) if captures else 0
-    trailer = int(_number(meta, facts, "core:trailing_bytes") or 0)
-    count, odd = divmod(size - header - trailer, 2 * axis.itemsize)
-    needed = max(
-        (_number(meta, x, "core:sample_start") or 0 for x in captures + annotations), default=0
-    )
-    needed -= _number(meta, facts, "core:offset") or 0  # indices count from before a split
-    if odd or count <= max(needed, 0):
+    if len(centres_hz) > 1:
+        raise meta.error("Its captures differ in frequency. Cut one of them out.")
+    _check_hash(facts, place)
+    spans = _capture_bytes(meta, facts, captures, annotations, place.size, notes)
+    if spans is None:
         raise InputError(
-            f"Its {size:,} bytes are not the {kind[0]} samples that the metadata describe: it is "
-            "cut short, or core:datatype is wrong. Copy it again, or correct that.",
-            str(data_path),
+            f"Its {place.size:,} bytes are not the {facts['core:datatype']} samples that the "
+            "metadata describe: it is cut short, or core:datatype is wrong. Copy it again, or "
+            "correct that.",
+            str(place.path),
         )
-    dataset = _Dataset(data_path, first + header, axis)
-    mean, peak = _levels(dataset, count, None if header or trailer else facts.get("core:sha512"))
-    samples = Samples(dataset, count, rate_hz, mean)
+    _note_gaps(meta, captures, notes)
+    with warnings.catch_warnings(action="ignore"):
+        dataset = _Dataset(facts, place, spans)
+    mean, peak = levels_of(dataset, dataset.count, facts["core:datatype"], str(place.path), notes)
+    samples = Samples(dataset, dataset.count, rate_hz, mean)
     return SigmfRecording(
         samples, peak, next(iter(centres_hz), None), _number(meta, facts, UNIT_KEY)
     )
 
 
-def _pair(path: Path) -> tuple[InputFile, Path, int, int]:
-    """The metadata, the file of the samples, and where and how long those are in it."""
+def _check_facts(meta: InputFile, facts: Section) -> None:
+    given = facts.get("core:datatype")
+    if not (isinstance(given, str) and re.fullmatch(r"c(f32|f64|[iu](8|16|32))(_le|_be)?", given)):
+        raise meta.error(
+            f"core:datatype is {str(given)[:40]!r}. Give complex samples, as cf32_le or ci16_le."
+        )
+    if facts.get("core:num_channels", 1) != 1:
+        raise meta.error("This has several channels. Give a recording of one.")
+    extensions = facts.get("core:extensions")
+    for each in extensions if isinstance(extensions, list) else ():
+        if (
+            isinstance(each, dict)
+            and each.get("optional") is False
+            and each.get("name") != "skygap"
+        ):
+            raise meta.error(
+                f"It cannot be understood without the extension {str(each.get('name'))[:40]!r}, "
+                "which Skygap lacks. If that leaves the samples as they are, mark it as optional."
+            )
+
+
+def _check_hash(facts: Section, place: _Place) -> None:
+    """The checksum is of the whole dataset, with any headers."""
+    from sigmf.hashing import calculate_sha512
+
+    if stated := facts.get("core:sha512"):
+        found = calculate_sha512(filename=place.path, offset=place.first_byte, size=place.size)
+        if found != str(stated).lower():
+            raise InputError("This does not match its core:sha512. Copy it again.", str(place.path))
+
+
+def _capture_bytes(
+    meta: InputFile,
+    facts: Section,
+    captures: list[Section],
+    annotations: list[Section],
+    size: int,
+    notes: list[str],
+) -> list[tuple[int, int]] | None:
+    """The runs of bytes that hold samples, or None if the metadata do not fit the `size`."""
+    from sigmf.sigmffile import dtype_info
+
+    def whole(section: Section, key: str) -> int:
+        return int(_number(meta, section, key) or 0)
+
+    sample_bytes = int(dtype_info(facts["core:datatype"])["sample_size"])
+    before = whole(facts, "core:offset")  # indices count from before a split
+    starts = [max(whole(each, "core:sample_start") - before, 0) for each in captures] or [0]
+    headers = [whole(each, "core:header_bytes") for each in captures] or [0]
+    trailer = whole(facts, "core:trailing_bytes")
+    count, odd = divmod(size - sum(headers) - trailer, sample_bytes)
+    last = max([*starts, *(whole(each, "core:sample_start") - before for each in annotations)])
+    if min(trailer, *headers) < 0 or starts != sorted(starts):
+        raise meta.error("Its captures are out of order, or a size is negative. Correct them.")
+    if odd or count <= last:
+        return None
+    if starts[0]:
+        notes.append(f"Not used: the {starts[0]:,} samples ahead of its first capture.")
+    spans = list[tuple[int, int]]()
+    skipped = np.cumsum(headers).tolist()
+    for start, end, ahead in zip(starts, [*starts[1:], count], skipped, strict=True):
+        first = start * sample_bytes + ahead
+        if spans and spans[-1][1] == first:
+            first = spans.pop()[0]
+        spans += [(first, end * sample_bytes + ahead)] if end * sample_bytes + ahead > first else []
+    if len(spans) > 200:
+        raise meta.error("It has over 200 captures with headers. Save the samples without them.")
+    return spans
+
+
+def _note_gaps(meta: InputFile, captures: list[Section], notes: list[str]) -> None:
+    lost = [
+        index - (_number(meta, each, "core:sample_start") or 0)
+        for each in captures
+        if (index := _number(meta, each, "core:global_index")) is not None
+    ]
+    if len(set(lost)) > 1:
+        notes.append(
+            f"By core:global_index, {max(lost) - min(lost):,.0f} samples were lost between its "
+            "captures. What is left is played without the gaps."
+        )
+
+
+def _pair(path: Path) -> tuple[InputFile, _Place]:
     stem = str(path).removesuffix(META).removesuffix(DATA)
+    if path.is_file() and not Path(stem + META).is_file():
+        with _blamed(path), path.open("rb") as file:
+            head = file.read(8)
+        name, cure = next(each[1:] for each in _OTHERS if re.match(each[0], head))
+        raise InputError(f"This is {name}. {cure}", str(path))
     meta = as_utf8(read_file(Path(stem + META), _MOST_META_BYTES), [])
     named = _sections(meta)[0].get("core:dataset")
-    data = path.with_name(PurePath(str(named)).name) if named else Path(stem + DATA)
-    if not data.is_file():
-        raise meta.error(f"Its samples, {data.name}, are missing. Put them beside it.")
-    return meta, data, 0, data.stat().st_size
+    with _blamed(Path(meta.name)):
+        data = path.parent / PurePath(str(named)).name if named else Path(stem + DATA)
+        if data.is_file():
+            return meta, _Place(data, 0, data.stat().st_size)
+    raise meta.error(f"Its samples, {data.name}, are missing. Put them beside it.")
 
 
-def _archive(path: Path) -> tuple[InputFile, Path, int, int]:
+@contextmanager
+def _blamed(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        raise InputError(f"This cannot be read ({error}). Copy it again.", str(path)) from None
+
+
+def _archive(path: Path) -> tuple[InputFile, _Place]:
+    """`sigmf` would take the ._ members that macOS adds for the recording."""
     try:
         with tarfile.open(path, "r:") as archive:
-            members = [each for each in archive if each.isfile()]
+            members = [
+                x for x in archive if x.isfile() and not PurePath(x.name).name.startswith("._")
+            ]
             (meta,), (data,) = (
                 [x for x in members if x.name.endswith(end)] for end in (META, DATA)
             )
             text = archive.extractfile(meta).read(_MOST_META_BYTES)  # type: ignore[union-attr]
+            if data.offset_data + data.size > path.stat().st_size:
+                raise ValueError
     except (tarfile.TarError, ValueError, OSError):
         raise InputError(
             "This is no whole, uncompressed SigMF archive of one recording. Unpack it, and name "
             f"a {META} file.",
             str(path),
         ) from None
-    return as_utf8(InputFile(str(path), text), []), path, data.offset_data, data.size
+    return as_utf8(InputFile(str(path), text), []), _Place(path, data.offset_data, data.size)
 
 
-def _sections(meta: InputFile) -> tuple[dict[str, Any], list[dict[str, Any]], list[dict[str, Any]]]:
+def _sections(meta: InputFile) -> tuple[Section, list[Section], list[Section]]:
+    """`global`, `captures` and `annotations`."""
     try:
         whole = json.loads(meta.data)
-        facts = whole["global"]
-        captures = whole.get("captures")
-        annotations = whole.get("annotations")
-        return dict(facts), [dict(x) for x in captures or ()], [dict(x) for x in annotations or ()]
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        facts = dict(whole["global"])
+    except (ValueError, KeyError, TypeError, RecursionError):
         raise meta.error("This is not SigMF's JSON, with `global` in it. Copy it again.") from None
+    lists = [whole.get(name) or [] for name in ("captures", "annotations")]
+    for name, given in zip(("captures", "annotations"), lists, strict=True):
+        if not (isinstance(given, list) and all(isinstance(each, dict) for each in given)):
+            raise meta.error(f"`{name}` is no list of objects. Write it as [{{...}}].")
+    return facts, *lists
 
 
-def _number(meta: InputFile, section: dict[str, Any], key: str) -> float | None:
+def _number(meta: InputFile, section: Section, key: str) -> float | None:
     value = section.get(key)
     if value is not None and not (type(value) in (int, float) and abs(value) < 1e18):
         raise meta.error(f"{key} is {str(value)[:40]!r}, but must be a number. Correct it.")
     return value
-
-
-def _levels(dataset: _Dataset, count: int, sha512: object) -> tuple[float, float]:
-    """The mean power and the greatest, from one pass that also checks the samples."""
-    total = 0.0
-    peak = 0.0
-    digest = hashlib.sha512()
-    for start in range(0, count, _PIECE):
-        axes = dataset.axes(start, min(_PIECE, count - start))
-        size = np.abs(dataset.complex(axes))
-        if not (size < 1e15).all():
-            raise InputError(
-                f"Sample {start + int(np.argmin(size < 1e15)):,} is not a number, or absurdly "
-                "large. The file is damaged, or core:datatype is wrong.",
-                str(dataset.path),
-            )
-        total, peak = (
-            total + float(np.square(size, dtype=float).sum()),
-            max(peak, float(size.max())),
-        )
-        digest.update(axes.data if sha512 else b"")
-    if sha512 and digest.hexdigest() != str(sha512).lower():
-        raise InputError("This does not match its core:sha512. Copy it again.", str(dataset.path))
-    if total == 0:
-        raise InputError("Every sample is 0. Give a recording of something.", str(dataset.path))
-    return total / count, peak**2

@@ -37,6 +37,7 @@ class Times:
     dated: bool = True
     zoned: bool = False  # whether the cells themselves fix the zone
     written: bool = False  # whether the dates are spelt so that the order of their parts matters
+    is_clock: bool = False  # whether they are times of day, which start again at midnight
 
 
 def utc_text(unix_s: float) -> str:
@@ -66,8 +67,23 @@ def read_times(
 
 
 def read_offsets_s(column: Column) -> FloatArray:
-    """A column of offsets from UTC, such as -07:00."""
+    """A column of offsets from UTC, such as -07:00, or of numbers in its heading's unit."""
+    if column.heading.unit in ("min", "s", "ms"):
+        ahead_s = numbers(column).clip(-1e9, 1e9) * _UNIT_S[column.heading.unit]
+        return np.where(np.abs(ahead_s) <= 14 * 3600, ahead_s, np.nan)
     return _each(column.text(), offset_s)
+
+
+def read_dates(
+    dates: Column, clock_s: FloatArray, order: DateOrder | None, notes: list[str]
+) -> Times:
+    """The midnights that begin `dates`. The clocks on those days may show their order."""
+    days_s, written = _midnights_s(dates, _days_of(dates), clock_s, order, notes)
+    return Times(days_s, written=written)
+
+
+def _days_of(dates: Column) -> Any:
+    return pc.replace_substring_regex(dates.text(), r"[Tt ]+\d\d?:.*", "")
 
 
 def _from_iso(cells: Any) -> Times | None:
@@ -149,19 +165,26 @@ def _from_text(
         if dates is None:
             known = np.isfinite(clock_s)
             clock_s[known] = np.unwrap(clock_s[known], period=DAY_S)  # over midnight
-            return Times(clock_s, dated=False, zoned=zoned)
-        column, day = dates, pc.replace_substring_regex(dates.text(), r"[Tt ]+\d\d?:.*", "")
+            return Times(clock_s, dated=False, zoned=zoned, is_clock=True)
+        column, day = dates, _days_of(dates)
     elif pc.any(pc.match_substring_regex(rest, r" \d{4}$")).as_py():  # Tue Jan 2 19:53:00 2018
         year = pc.struct_field(pc.extract_regex(rest, r"(?P<year>\d{4})$"), "year")
         day = pc.binary_join_element_wise(day, year, " ")
+    days_s, written = _midnights_s(column, day, clock_s, order, notes)
+    if column is dates:
+        column.require_read(np.isnan(days_s), "not a date. Write it as 2024-05-30.", TOLERATED)
+    return Times(days_s + clock_s, zoned=zoned, written=written)
+
+
+def _midnights_s(
+    column: Column, day: Any, clock_s: FloatArray, order: DateOrder | None, notes: list[str]
+) -> tuple[FloatArray, bool]:
+    """The start of each `day`, and whether the order of a date's parts mattered."""
     separators = {open_separator(fold(each)) for each in day.drop_null().unique().to_pylist()}
     written = bool(separators - {None})
     if written and order is None:
         order = _evident_order(column, day, clock_s, separators <= {".", None}, notes)
-    days_s = _on_dates(day, order or "day-first")
-    if column is dates:
-        column.require_read(np.isnan(days_s), "not a date. Write it as 2024-05-30.", TOLERATED)
-    return Times(days_s + clock_s, zoned=zoned, written=written)
+    return _on_dates(day, order or "day-first"), written
 
 
 def _on_dates(day: Any, order: DateOrder) -> FloatArray:

@@ -32,7 +32,7 @@ def flattened(itinerary: Itinerary) -> Itinerary:
 
 
 def on_the_ground(
-    flat: Flight, itinerary: Itinerary, tiles: TileSet | None, remarks: Remarks
+    flat: Flight, wanted_m: float, itinerary: Itinerary, tiles: TileSet | None, remarks: Remarks
 ) -> Flight:
     """`flat` raised by the ground's elevation: that of the tiles, and else an estimate."""
     flight = flat.at(_dense_times_s(flat, _TILES_SPACING_M if tiles else _ESTIMATE_SPACING_M))
@@ -46,6 +46,9 @@ def on_the_ground(
             "The ground under {} is estimated from the elevations of the nearest airports, and "
             "has no hills. Set `terrain` to tiles that cover it."
         )
+        remarks.add(text, itinerary.name)
+    if flat.alt_m.max() < 0.99 * wanted_m:
+        text = "{} is too short to climb to its cruise_agl_ft. Raise its rates, or fly it slower."
         remarks.add(text, itinerary.name)
     # A runway is level at its airport's elevation, and the ground joins it as the aircraft climbs.
     is_first_half = flight.time_s < flight.time_s[flight.alt_m.argmax()]

@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from ...phy.units import FOOT_M, KNOT_M_PER_S
 from ..documents.inputs import Inputs
 from ..errors import KeyPath, SettingError
 from ..files.dates import DAY_S
 from ..files.times import utc_text
 from ..flight import Flight, with_unique_ids
+from ..geodesy import WGS84
 from ..navdata import Navdata
+from ..remarks import span
 from ..settings.flights import Entry, FleetPlan, RoutePlan, SchedulePlan, TrackPlan
 from ..settings.scenario import Scenario
 from ..territory import Territory
@@ -50,6 +53,9 @@ def _route(plan: RoutePlan, _: KeyPath, context: Context) -> list[Departure]:
     flight = context.planner.fly(plan, itinerary, context.settings.radio.needs_attitude)
     context.inputs.notes += [f"{flight.id}: {note}" for note in itinerary.notes]
     context.count(flight.duration_s)
+    if plan.departure_utc:
+        leaves_s, dated = plan.departure_time
+        return [Departure(flight, plan.id is not None, leaves_s, dated)]
     return [Departure(flight, plan.id is not None)]
 
 
@@ -70,6 +76,7 @@ def _timetable(plan: SchedulePlan, key: KeyPath, context: Context) -> list[Depar
     if not flown:
         raise file.error(" ".join(["No row of this timetable can be flown.", *timetable.account()]))
     context.inputs.note(file, timetable.account() + timetable.notes)
+    context.inputs.describe(file.name, _summary([each.flight for each in flown]))
     if not (timetable.dated or timetable.rows[0].has_clock):
         start_s = plan.departure_s or 0.0
     elif plan.departure_s is not None:
@@ -88,6 +95,7 @@ def _track(plan: TrackPlan, key: KeyPath, context: Context) -> list[Departure]:
     file = context.inputs.read(plan.track, (*key, "track"))
     recording = read_tracks(file, plan)
     context.inputs.note(file, recording.notes)
+    context.inputs.describe(file.name, _summary([each.flight for each in recording.tracks]))
     context.count(sum(track.flight.duration_s for track in recording.tracks))
     if plan.id and len(recording.tracks) > 1:
         raise SettingError(
@@ -105,6 +113,16 @@ def _track(plan: TrackPlan, key: KeyPath, context: Context) -> list[Departure]:
             delay_s = round(track.start_s - first_s, 3) + (plan.departure_s or 0.0)
             departures.append(Departure(flight.delayed(delay_s), bool(plan.id)))
     return departures
+
+
+def _summary(flights: list[Flight]) -> str:
+    lengths_m = [WGS84.line_length(each.lon_deg, each.lat_deg) for each in flights]
+    durations_s = np.array([each.duration_s for each in flights])
+    return (
+        f"{len(flights):,} flight(s) of {span(durations_s / 60, 'min')}, at "
+        f"{span(lengths_m / durations_s / KNOT_M_PER_S, 'kt')} on average, and up to "
+        f"{span((each.alt_m.max() / FOOT_M for each in flights), 'ft')}"
+    )
 
 
 # How each kind of entry in `flights.KINDS` becomes flights.

@@ -6,8 +6,11 @@ from ...phy.arrays import FloatArray
 from ..errors import SettingError
 from ..places.place import Place
 from ..places.runways import Runway, find_runway, runway_in_use, runways_of
+from ..remarks import Remarks
 from .turns import arc_towards, course, with_turns
 from .waypoints import Itinerary
+
+_CLIMB_OUT_M, _FINAL_M = 8e3, 15e3  # on the centre line, for a flight with no type. Assumed.
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,26 @@ def runways_for(itinerary: Itinerary) -> tuple[Runway | None, Runway | None]:
     leaving_deg = course(places[0], places[1])[0]
     arriving_deg = course(places[-2], places[-1])[1] + 180
     return _runway(places[0], first, leaving_deg), _runway(places[-1], last, arriving_deg)
+
+
+def on_its_runways(itinerary: Itinerary, remarks: Remarks) -> Itinerary:
+    """For a flight with no type: it leaves and arrives in line with the runways that it names."""
+    first, *between, last = itinerary.places
+    ends = [first], [last]
+    for end, name in zip(ends, itinerary.runways, strict=True):
+        runway = find_runway(end[0], name) if name and end[0].elevation_m is not None else None
+        if name and not runway:
+            remarks.add("There is no runway {}. It is not used.", f"{name} at {end[0].name}")
+        if runway:
+            inner_m, outer_m = (
+                (0, _CLIMB_OUT_M) if end is ends[0] else (runway.displaced_m, -_FINAL_M)
+            )
+            lat_deg, lon_deg, _ = runway.along(inner_m)
+            end[0] = replace(end[0], lat_deg=lat_deg, lon_deg=lon_deg)
+            end.append(Place(runway.name, *runway.along(outer_m)[:2]))
+    added = len(ends[0]) - 1
+    changes = {n + added if n else 0: change for n, change in itinerary.changes.items()}
+    return replace(itinerary, places=[*ends[0], *between, *ends[1][::-1]], changes=changes)
 
 
 def _runway(airport: Place, name: str | None, course_deg: float) -> Runway | None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from ...phy.units import FOOT_M
 from ..aircraft.types import AircraftType, find_type, why_unknown
 from ..errors import KeyPath, SettingError
 from ..flight import Flight
@@ -9,6 +10,7 @@ from ..remarks import Remarks
 from ..settings.flights import Profile
 from ..terrain import TileSet
 from .above_ground import flattened, on_the_ground
+from .ground_track import on_its_runways
 from .routes import fly_route
 from .typed import fly_typed
 from .waypoints import Itinerary
@@ -33,15 +35,16 @@ class Planner:
                 update={"cruise_ft": plan.cruise_agl_ft, "cruise_agl_ft": None}
             )
             flat = self.fly(flat_plan, flattened(itinerary), banks)
-            return on_the_ground(flat, itinerary, self.tiles, self.remarks)
+            return on_the_ground(
+                flat, plan.cruise_agl_ft * FOOT_M, itinerary, self.tiles, self.remarks
+            )
         if plan.cruise_ft and lower_ft:
             plan = plan.model_copy(update={"cruise_ft": plan.cruise_ft - lower_ft})
         if plan.aircraft:
             aircraft = known_type(plan.aircraft, ("aircraft",))
             return fly_typed(plan, aircraft, itinerary, self.remarks, lower_ft)
         if any(itinerary.runways):
-            text = "The runways of {} are not used. Add a type, as in aircraft: A320."
-            self.remarks.add(text, itinerary.name)
+            itinerary = on_its_runways(itinerary, self.remarks)
         return fly_route(plan, itinerary, banks)
 
     def fly_direct(self, plan: Profile, itinerary: Itinerary, lower_ft: float = 0.0) -> Flight:

@@ -49,6 +49,15 @@ def doubts(flights: Sequence[Flight], ground: Ground, tiles: TileSet | None) -> 
     return notes
 
 
+def cells_under(flights: Sequence[Flight], ground: Ground) -> set[Cell]:
+    """The square degrees under a sample of the flights' points, and under the listed stations."""
+    places = [(each.lat_deg, each.lon_deg) for each in ground.stations or ()]
+    for flight in flights[:: len(flights) // _MOST + 1]:
+        points = flight.at(np.linspace(flight.time_s[0], flight.time_s[-1], _SAMPLES))
+        places += zip(points.lat_deg.tolist(), points.lon_deg.tolist(), strict=True)
+    return {(int(lat // 1), int((lon + 180) % 360) - 180) for lat, lon in places}
+
+
 def missing_tiles_text(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return (

@@ -1,6 +1,7 @@
 """From the words of a route to places. The thresholds for a detour are assumptions."""
 
 import heapq
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
@@ -18,8 +19,11 @@ from .field15 import Change
 
 _LONG_DETOUR_M = 500e3  # if it also adds half to the route, it gets a note
 _ABSURD_DETOUR_M = 2000e3  # if it also doubles the route, a name was mistaken
+_ACROSS_THE_WORLD_M = 8000e3  # the same between two ends that lie close together
 _ROUND_TRIP_M = 50e3
 _SAME_PLACE_M = 10e3  # lists of different years move a navaid by less
+# What a filed route may have and older navdata lack: a fix, a navaid, an airway or a track.
+_NEWER = re.compile(rf"[A-Z]{{2,3}}|[A-Z]{{5}}|{field15.AIRWAY.pattern}|NAT[A-Z]")
 
 Route = list[str | list[float]]
 
@@ -80,6 +84,7 @@ class _Resolver:
     def __init__(self, route: Route, navdata: Navdata | None) -> None:
         self._route, self._navdata = route, navdata
         self._skipped: list[str] = []
+        self._unknown: dict[str, SettingError] = {}  # the words that are flown past
         self._notes: list[str] = []
         self._runways: list[str | None] = [None, None]  # after the SID and after the STAR
 
@@ -89,10 +94,13 @@ class _Resolver:
             ways = self._shortest(words)
             detours_m = _detours_m([way[-1] for way in ways])
             worst = detours_m.index(max(detours_m))
-            if words[worst].text not in field15.RULES_OR_NAMES or detours_m[worst] < _LONG_DETOUR_M:
+            if words[worst].text in field15.RULES_OR_NAMES and detours_m[worst] >= _LONG_DETOUR_M:
+                self._skipped.append(words.pop(worst).text)
+            elif self._is_mistaken(words, worst, ways, detours_m[worst]):
+                del words[worst]
+            else:
                 break
-            self._skipped.append(words.pop(worst).text)
-        self._judge_detour(words, worst, ways, detours_m[worst])
+        self._account_for_unknown(sum(map(len, ways)) - 2)
         if self._skipped:
             self._notes.append(
                 f"Skipped {', '.join(self._skipped)}: procedures and flight rules are not flown."
@@ -132,7 +140,7 @@ class _Resolver:
                 on_airway = airway or (n + 1 < len(route) and self._airway(str(route[n + 1])))
                 if point := self._point(n, given, n in (spelt[0], spelt[-1]) and not on_airway):
                     words.append(replace(point, airway=airway))
-                    airway = None
+                airway = airway if not point and given in self._skipped else None
         if len(words) < 2:
             raise SettingError(("route",), "has under two points. Add where it starts and ends.")
         words[0].change = words[0].change or first_change
@@ -154,8 +162,22 @@ class _Resolver:
             self._skipped.append(name)
             return None
         if not places:
-            raise SettingError(("route", position), f"is {name!r}, {self._why_unknown(name)}")
+            error = SettingError(("route", position), f"is {name!r}, {self._why_unknown(name)}")
+            if is_end or self._navdata is None or not _NEWER.fullmatch(name) or self._airway(name):
+                raise error
+            self._unknown[name] = error
+            return None
         return _Word(position, name, places, change=change, runway=runway_name(suffix))
+
+    def _account_for_unknown(self, waypoints: int) -> None:
+        """Navdata age, so a route is flown past unknown words while it has as many `waypoints`."""
+        if len(self._unknown) > waypoints:
+            raise next(iter(self._unknown.values()))
+        if self._unknown and self._navdata:
+            self._notes.append(
+                f"Flown direct past {', '.join(self._unknown)}, which {self._navdata.title} lack "
+                "or have elsewhere. Check the spelling, or name newer navdata."
+            )
 
     def _places(self, name: str, is_end: bool) -> list[Place]:
         airport = find_airport(name)
@@ -194,16 +216,11 @@ class _Resolver:
         """For each word, the places that lead to its own, which is the last of them."""
         best = [(0.0, [[place]]) for place in words[0].places]
         for before, word in pairwise(words):
-            reached = []
-            for place in word.places:
-                options = [
-                    (so_far_m + leg[0], [*ways, leg[1]])
-                    for so_far_m, ways in best
-                    if (leg := _leg(ways[-1][-1], place, word.airway[2] if word.airway else None))
-                ]
-                reached += [min(options, key=lambda each: each[0])] if options else []
-            if not reached:
-                raise self._not_joined(before, word)
+            airway = word.airway[2] if word.airway else None
+            reached = _extended(best, word.places, airway)
+            if not reached and word.airway:
+                self._unknown[word.airway[1]] = self._not_joined(before, word)
+                reached = _extended(best, word.places, None)
             best = reached
         return min(best, key=lambda each: each[0])[1]
 
@@ -222,14 +239,15 @@ class _Resolver:
             f"{f'{twin} does.' if joins else 'Write DCT, or name newer navdata.'}",
         )
 
-    def _judge_detour(
+    def _is_mistaken(
         self, words: list[_Word], n: int, ways: list[list[Place]], detour_m: float
-    ) -> None:
+    ) -> bool:
+        """Whether word `n` cannot be the place that makes this detour. A doubt gets a note."""
         word, place = words[n], ways[n][-1]
         direct_m = _distance_m(ways[0][0], ways[-1][-1])
         is_round_trip = direct_m < _ROUND_TRIP_M
         if detour_m < (_ABSURD_DETOUR_M if is_round_trip else max(_LONG_DETOUR_M, direct_m / 2)):
-            return
+            return False
         what = (
             f"at [{place.lat_deg:.2f}, {place.lon_deg:.2f}] makes a detour of "
             f"{detour_m / 1e3:,.0f} km on a route of {direct_m / 1e3:,.0f} km"
@@ -237,14 +255,30 @@ class _Resolver:
         # Coordinates and ICAO codes are unique. So is an IATA code in a route that is all such.
         in_iata = all(each.text != way[-1].name for each, way in zip(words, ways, strict=True))
         is_unique = not word.text.isalpha() or word.text in airports().index or in_iata
-        if is_unique or is_round_trip or detour_m < max(_ABSURD_DETOUR_M, direct_m):
+        absurd_m = _ACROSS_THE_WORLD_M if is_round_trip else max(_ABSURD_DETOUR_M, direct_m)
+        if is_unique or detour_m < absurd_m or (direct_m == 0 and len(words) == 3):
             self._notes.append(f"The waypoint {word.text} {what}. Check that it is the one meant.")
-            return
-        raise SettingError(
-            ("route", word.position),
-            f"is {word.text!r}, and the nearest place of that name {what}. Give the one that you "
-            "mean as [lat, lon], or name newer navdata.",
+            return False
+        self._notes.append(
+            f"Left out {word.text}: the nearest place of that name {what}. Give the one that you "
+            "mean as [lat, lon], or name newer navdata."
         )
+        return True
+
+
+def _extended(
+    best: list[tuple[float, list[list[Place]]]], places: list[Place], airway: Airway | None
+) -> list[tuple[float, list[list[Place]]]]:
+    """The shortest of the `best` ways so far, with their lengths, on to each of `places`."""
+    reached = []
+    for place in places:
+        options = [
+            (so_far_m + leg[0], [*ways, leg[1]])
+            for so_far_m, ways in best
+            if (leg := _leg(ways[-1][-1], place, airway))
+        ]
+        reached += [min(options, key=lambda each: each[0])] if options else []
+    return reached
 
 
 def _is_aside(word: str) -> bool:

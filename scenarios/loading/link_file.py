@@ -20,6 +20,14 @@ def bundled_links() -> dict[str, Path]:
     return {each.stem: each for each in sorted(_BUNDLED.glob("*.yaml"))}
 
 
+def is_link_file(name: str) -> bool:
+    """Whether `name` is a bundled link file, or a file with a link's keys and no flights."""
+    if not os.path.isfile(name):  # noqa: PTH113
+        return name.lower() in bundled_links()
+    data = read_yaml(Path(name)).data
+    return isinstance(data, dict) and "signal_dbm" in data and "flights" not in data
+
+
 def load_link(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> LinkFile:
     """Read and check a link file, in YAML or JSON, or a bundled one by its name.
 

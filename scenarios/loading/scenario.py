@@ -21,10 +21,11 @@ from ..documents.overrides import STUDIES, copied, override, unshared
 from ..errors import InputError, KeyPath, did_you_mean
 from ..files.patterns import Pattern
 from ..files.source import InputFile
+from ..files.unused import as_stored
 from ..flight import Flight
 from ..flights.departures import Context, all_flights
 from ..flights.planned import Planner
-from ..flights.plausibility import doubts
+from ..flights.plausibility import cells_under, doubts
 from ..navdata import PACKAGE, open_navdata
 from ..settings.dme import Dme
 from ..settings.emitters import Emission, emissions
@@ -36,6 +37,7 @@ from ..settings.validation import validate
 from ..stations.dme_table import station_table
 from ..stations.ground_table import expand_station_table
 from ..terrain import TileSet, find_tiles
+from ..terrain.survey import survey
 from ..territory import Territory, territory_of
 from .limits import Workload
 from .link_file import bundled_links
@@ -66,6 +68,7 @@ class LoadedScenario(Shown):
     patterns: Mapping[str, Pattern] = field(default_factory=dict)  # ground, aircraft and dme
     tiles: TileSet | None = None  # what `terrain` stands for; they alone are read from disk later
     missing: tuple[str, ...] = ()  # of a stored run: why its world cannot be built again
+    understood: tuple[str, ...] = ()  # what its files were taken to hold
 
     @property
     def log_rows(self) -> int:
@@ -173,7 +176,8 @@ def load_stored(path: Path, flown: Flown) -> LoadedScenario:
     `flown` is given the flights as they are read today, or None if they are refused, and answers
     with those of the run.
     """
-    return _build(_read(path, exact=True), {}, flown)  # its names must match the tables'
+    with as_stored():
+        return _build(_read(path, exact=True), {}, flown)  # its names must match the tables'
 
 
 def _read(source: Source, exact: bool = False) -> Document:
@@ -243,11 +247,13 @@ def _build(
     _check_carriers(settings, flights, document)
     used = navdata() if settings.navdata or navdata.cache_info().currsize else None
     own = [each.name for each in used.files.values()] if used and used.is_own else []
-    parts: dict[str, Any] = {
-        "territory": territory,
-        "emissions": tuple(emissions(each, n, inputs) for n, each in enumerate(settings.emitters)),
-        "patterns": read_patterns(settings.radio, inputs),
-    }
+    parts: dict[str, Any] = {"territory": territory}
+    with _excused(stored, missing, "spectra and patterns"):
+        emitters = enumerate(settings.emitters)
+        parts["emissions"] = tuple(emissions(each, n, inputs) for n, each in emitters)
+        parts["patterns"] = read_patterns(settings.radio, inputs)
+    if tiles and not stored:
+        survey(tiles, cells_under(flights, settings.ground), inputs)
     notes = document.notes + inputs.notes + workload.notes()
     notes += [] if stored else idle_notes(settings)
     notes += [] if missing else doubts(flights, settings.ground, tiles)
@@ -263,13 +269,14 @@ def _build(
         data_packages={PACKAGE: version(PACKAGE)} if used and not used.is_own else {},
         tiles=tiles,
         missing=tuple(missing),
+        understood=tuple(dict.fromkeys(inputs.understood)),
         **parts,
     )
 
 
 @contextmanager
 def _excused(stored: bool, missing: list[str], what: str) -> Iterator[None]:
-    """A stored run opens without data that lie outside its folder."""
+    """A stored run opens without data that lie outside its folder, or that are now refused."""
     try:
         yield
     except InputError as error:

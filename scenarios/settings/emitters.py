@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from ...phy import Pulse, Steady
 from ...phy.channel import link16
-from ...phy.units import dbm_to_w
+from ...phy.units import dbm_to_w, w_to_dbm
 from ..documents.inputs import Inputs
 from ..errors import KeyPath, SettingError
 from ..files.spectra import read_spectrum
@@ -157,8 +157,12 @@ def measured(
         why = f"the file says {rbw_hz:g} Hz" if level_dbm is None else f"{name} sets the level"
         raise SettingError(("rbw_khz",), f"would have no effect: {why}. Remove it.")
     if level_dbm is not None:
-        return found.shape, found.centre_hz, float(dbm_to_w(level_dbm))
-    if not (found.area_w_hz and rbw_hz):
+        power_w, whence = float(dbm_to_w(level_dbm)), f"as {name} sets it"
+    elif found.area_w_hz and rbw_hz:
+        power_w, whence = found.area_w_hz / rbw_hz, f"from levels in {rbw_hz:,.7g} Hz"
+    else:
         cure = f"Add rbw_khz, or {name}" if found.area_w_hz else f"Add {name}"
         raise SettingError(("spectrum",), f"does not say what power its levels stand for. {cure}.")
-    return found.shape, found.centre_hz, found.area_w_hz / rbw_hz
+    power = f"{w_to_dbm(power_w):.1f} dBm in all, {whence}"
+    inputs.describe(file.name, f"a spectrum {found.summary()}; {power}")
+    return found.shape, found.centre_hz, power_w

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, mod
 from ..errors import SettingError, did_you_mean
 from ..files.dates import DateOrder
 from ..files.text import tidy
+from .plan_messages import with_message_read
 from .quantities import FilePath, Name, listed
 from .validation import Settings
 
@@ -66,6 +67,11 @@ def _utc(given: Any) -> str:
         return time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC).isoformat()
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"is {given!r}, not a time. Write it as 2024-05-30T16:00:00Z.") from None
+
+
+def _clock_or_utc(given: Any) -> str:
+    clock = isinstance(given, str) and re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)Z?", given.strip())
+    return f"{int(clock[1]):02}:{clock[2]}" if clock else _utc(given)
 
 
 Waypoint = Annotated[Any, PlainValidator(_waypoint)]
@@ -144,9 +150,30 @@ class RoutePlan(Profile):
     id: Name | None = None
     """By default the ends of the route, as in EDDF-LIRF."""
     route: Annotated[list[Waypoint], Field(min_length=2), BeforeValidator(_words)]
-    """Airports, navaids, fixes or [lat, lon], or [ICAO's field 15](input-files.md#routes)."""
+    """Airports, navaids, fixes or [lat, lon], or a [filed plan](input-files.md#routes)."""
     turn_deg_per_s: Annotated[float, Field(ge=0.1, le=30)] | None = None
     """By default 3, within 25° of bank. With no type and a fixed antenna, corners are sharp."""
+    departure_utc: Annotated[str, BeforeValidator(_clock_or_utc)] | None = None
+    """In place of `departure_s`: 12:00, or with a date. The earliest such flight starts at 0 s."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_message(cls, given: Any) -> Any:
+        return with_message_read(given)
+
+    @model_validator(mode="after")
+    def _departs_once(self) -> "RoutePlan":
+        if self.departure_utc and self.departure_s:
+            raise SettingError(("departure_utc",), "cannot be used with departure_s. Remove one.")
+        return self
+
+    @property
+    def departure_time(self) -> tuple[float, bool]:
+        """`departure_utc` as Unix time, on its first day where it has no date; and if it has."""
+        assert self.departure_utc
+        dated = "T" in self.departure_utc
+        text = self.departure_utc if dated else f"1970-01-01T{self.departure_utc}Z"
+        return datetime.fromisoformat(text).timestamp(), dated
 
 
 class FleetPlan(Profile):

@@ -13,7 +13,7 @@ from ...phy.channel.pulses import DME_WIDTH_S
 from ...phy.channel.recording import Recording
 from ...phy.presets import PRESETS
 from ...phy.receiver.blanker import CONVERTER_HZ
-from ...phy.units import dbm_to_w
+from ...phy.units import dbm_to_w, w_to_dbm
 from ..documents.document import Document
 from ..documents.inputs import Inputs
 from ..errors import SettingError
@@ -126,7 +126,13 @@ class PulseSource(Settings):
             hops = link16.hops_near(carrier_hz, number + 1)
             return [Interferer(each, peak_w, link16.rate_on_each_hop(duty)) for each in hops]
         if self.file:
-            return [self._played(read_sigmf(inputs.find(self.file)))]
+            notes: list[str] = []
+            found = read_sigmf(inputs.find(self.file), notes)
+            played = self._played(found)
+            inputs.notes += [f"{self.file}: {note}" for note in notes]
+            mean = f"{w_to_dbm(played.power_w):.1f} dBm"
+            inputs.describe(self.file, f"a recording of {found.summary()} of {mean}")
+            return [played]
         if self.spectrum:
             key, level = ("interferers", number, "spectrum"), ("mean_dbm", self.mean_dbm)
             shape, centre_hz, power_w = measured(self.spectrum, key, level, self.rbw_khz, inputs)
@@ -187,10 +193,22 @@ class LinkFile(WithSystems):
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     """For the waveform simulation, and for any error of a system's estimate."""
     _heard: list[Interferer | SteadyInterferer] | None = None
+    _inputs: Inputs | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        """What reading its files decided and dropped."""
+        return list(self._inputs.notes) if self._inputs else []
+
+    @property
+    def understood(self) -> list[str]:
+        """What its files were taken to hold."""
+        return list(self._inputs.understood) if self._inputs else []
 
     def read_files(self, inputs: Inputs) -> list[Interferer | SteadyInterferer]:
         """Every source, once any files that they name are read."""
         self._heard = []
+        self._inputs = inputs
         for n, each in enumerate(self.interferers):
             with inputs.blaming("interferers", n):
                 self._heard += each.as_heard(n, inputs)

@@ -101,6 +101,7 @@ def read_patterns(radio: Radio, inputs: Inputs) -> dict[str, Pattern]:
             file, notes = inputs.read(written, ("radio", f"{end}_pattern")), list[str]()
             patterns[end] = read_pattern(file, notes)
             inputs.note(file, notes)
+            inputs.describe(file.name, f"a pattern with {patterns[end].summary()}")
             idle = [f"{end}_gain_dbi"] * patterns[end].is_absolute
             idle += ["dme_tilt_deg", "dme_beamwidth_deg", "dme_sidelobe_db"] * (end == "dme")
             with inputs.blaming("radio"):

@@ -74,6 +74,7 @@ def _merged_lists(dme: Dme, inputs: Inputs, navdata: Callable[[], Navdata | None
             file = inputs.read(source, key)
             listings[source] = read_stations(file, dme.elevation_unit)
             inputs.note(file, listings[source].notes)
+            inputs.describe(file.name, listings[source].summary())
             has_own_list = True
     with inputs.blaming("dme"):
         require_unit_used(dme, listings.values())

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..files.archives import read_each
 from ..files.source import InputFile, read_file
+from ..files.unused import is_stored
 from ..places.navaids import navaids_file
 from . import xplane
 from .listing import COLUMNS, Listing
@@ -34,7 +35,7 @@ FORMATS = (Format(xplane.is_earth_nav, xplane.read_earth_nav),)
 
 def read_stations(file: InputFile, elevation_unit: str | None = None) -> Listing:
     """The DME stations in `file`, which is a table unless one of `FORMATS` recognises it."""
-    return _read(file.name, file.data, elevation_unit)
+    return _read(file.name, file.data, elevation_unit, is_stored.get())
 
 
 @cache
@@ -44,7 +45,7 @@ def builtin_stations() -> Listing:
 
 
 @lru_cache(maxsize=8)  # a sweep loads its scenario once for each point
-def _read(name: str, data: bytes, elevation_unit: str | None) -> Listing:
+def _read(name: str, data: bytes, elevation_unit: str | None, _stored: bool) -> Listing:
     def read(member: InputFile, notes: list[str]) -> Listing:
         for each in FORMATS:
             if each.recognise(member):

@@ -4,7 +4,9 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ...phy.arrays import FloatArray
 from ..documents.inputs import Inputs
 from ..files.archives import read_each
 from ..files.lengths import LENGTHS_M
@@ -12,12 +14,15 @@ from ..files.source import InputFile
 from ..files.tables import read_table
 from ..files.text import fold
 from ..places.networks import as_file, bundled_networks, network_stations
+from ..remarks import span
 from ..settings.ground import Ground
 from ..settings.quantities import listed
-from .sites import SiteTable, site_keys
+from .listing import extent
+from .sites import SITE_KEYS, SiteTable, site_keys
 
-_MAST = ("mast", "mastheight", "antenna", "antennaheight", "towerheight")
-_CARRIER = ("forward", "forwardfrequency", "carrier", "frequency", "freq")
+_MAST = ("mast", "mastheight", "antenna", "antennaheight", "towerheight", "antennaelevation")
+_CARRIER = ("forward", "forwardfrequency", "carrier", "frequency", "freq", "channel")
+_MAST_M = (1, 1000)
 
 Row = tuple[str, dict[str, Any]]
 
@@ -31,18 +36,20 @@ def _read(file: InputFile, notes: list[str]) -> list[Row]:
     table = read_table(file, site_keys().union(_MAST, _CARRIER), notes)
     sites = SiteTable.of(file, table, notes)
     megahertz = {None: 1.0, "mhz": 1.0, "khz": 1e-3, "hz": 1e-6, "ghz": 1e3}
+    elevation_m = sites.elevation_m(None, "Call it elevation_m or elevation_ft.", notes)
+    # A bare `channel` is a number in some plan, and no frequency.
+    carriers = [x for x in table.each(_CARRIER) if x.heading.unit or x.heading.key != "channel"]
+    for column in (each for each in carriers if not each.heading.unit):
+        notes.append(f"{column.heading.text} names no unit, and is taken as MHz.")
     values = {
         "lat_deg": sites.position_deg("latitude"),
         "lon_deg": sites.position_deg("longitude"),
-        "elevation_m": sites.elevation_m(None, "Call it elevation_m or elevation_ft.", notes),
-        "mast_m": sites.quantity(
-            table.each(_MAST), LENGTHS_M, (1, 1000), "Call it mast_m or mast_ft."
-        ),
-        "forward_mhz": sites.quantity(
-            table.each(_CARRIER), megahertz, (960, 1215), "Call it forward_mhz."
-        ),
+        "elevation_m": elevation_m,
+        "mast_m": _masts_m(sites, elevation_m, notes),
+        "forward_mhz": sites.quantity(carriers, megahertz, (960, 1215), "Call it forward_mhz."),
     }
     names = sites.names()
+    sites.account([_MAST, _CARRIER], notes)
     return [
         (
             table.columns[0].place(row),
@@ -51,6 +58,36 @@ def _read(file: InputFile, notes: list[str]) -> list[Row]:
         )
         for row in np.flatnonzero(sites.usable(notes)).tolist()
     ]
+
+
+def _masts_m(sites: SiteTable, elevation_m: FloatArray, notes: list[str]) -> FloatArray:
+    """The antennas' heights over the ground, also where they are given over the sea."""
+    table = sites.table
+    columns = table.each(_MAST)
+    columns += [x for x in table.each(SITE_KEYS["elevation"].split()) if x.heading.over_ground]
+    over_sea = [x for x in columns if x.heading.over_sea or x.heading.key == "antennaelevation"]
+    over_sea = [each for each in over_sea if not each.heading.over_ground]
+    cure = "Call it mast_m or mast_ft."
+    mast_m = sites.quantity([x for x in columns if x not in over_sea], LENGTHS_M, _MAST_M, cure)
+    for column in over_sea[: int(np.isnan(mast_m[sites.rows]).any())]:
+        if not table.each(SITE_KEYS["elevation"].split()):
+            raise column.error(0, "over the sea, but no column has the site's elevation. Add one.")
+        own_m = sites.quantity([column], LENGTHS_M, (-500, 10_000), cure) - elevation_m
+        fits = ~np.isnan(mast_m) | ~((own_m < _MAST_M[0]) | (own_m > _MAST_M[1]))
+        sites.require(fits, column, "but must be 1 to 1000 m over the site. Correct it.")
+        notes.append(f"The masts are {column.heading.text} less the sites' elevations.")
+        mast_m = np.where(np.isnan(mast_m), own_m, mast_m)
+    return mast_m
+
+
+def _summary(rows: list[Row]) -> str:
+    sites = pd.DataFrame([values for _, values in rows])
+    parts = [f"{len(sites):,} ground station(s) {extent(sites)}"]
+    for key, what, unit in (("mast_m", "masts", "m"), ("forward_mhz", "carriers", "MHz")):
+        given = sites[key].dropna() if key in sites else ()
+        some = "" if len(given) == len(sites) else f" for {len(given):,}"
+        parts.append(f"{what} of {span(given, unit, 1)}{some}" if len(given) else f"no {what}")
+    return "; ".join(parts)
 
 
 def expand_station_table(inputs: Inputs) -> str | None:
@@ -78,6 +115,8 @@ def expand_station_table(inputs: Inputs) -> str | None:
     notes: list[str] = []
     rows = read_ground_stations(file, notes)
     inputs.note(file, notes)
+    if rows:
+        inputs.describe(file.name, _summary(rows))
     ground["stations"] = [values for _, values in rows]
     document.places |= {(*key, n): place for n, (place, _) in enumerate(rows)}
     return written

@@ -3,7 +3,7 @@
 A row with a bad cell is left out with a note. Many such rows refuse the file.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,8 +14,9 @@ from ..files.columns import Column, Table
 from ..files.lengths import LENGTH_KEYS, LENGTHS_M, heading_factor, require_sea_level, unit_column_m
 from ..files.numbers import decimal_mark, numbers
 from ..files.other_formats import refuse_known_text
-from ..files.positions import HEMISPHERE_KEYS, coordinate_deg, main_column
+from ..files.positions import HEMISPHERE_KEYS, angle_columns, coordinate_deg, main_column
 from ..files.source import InputFile, UnknownFormatError
+from ..files.unused import account_for
 from ..geodesy import ELEVATION_RANGE_M
 from .listing import too_many_odd
 
@@ -41,6 +42,7 @@ class SiteTable:
     rows: BoolArray
     mark: str
     odd: dict[int, InputError] = field(default_factory=dict)  # each bad row's first fault
+    used: list[Column | None] = field(default_factory=list)  # by what was read so far
 
     @classmethod
     def of(cls, file: InputFile, table: Table, notes: list[str]) -> "SiteTable":
@@ -86,6 +88,7 @@ class SiteTable:
     def names(self) -> list[str]:
         """Each row's name; a row without one is numbered."""
         column = self.table.first(SITE_KEYS["name"].split())
+        self.used.append(column)
         codes, names = column.names() if column else (np.zeros(len(self.rows), int), [""])
         counts = np.cumsum(self.rows)
         return [names[code] or f"#{count}" for code, count in zip(codes, counts, strict=True)]
@@ -95,6 +98,7 @@ class SiteTable:
         message = f"not a {role}. Give degrees within ±{90 if role == 'latitude' else 180}."
         values, columns = np.full(len(self.rows), np.nan), _columns(self.table, role)
         for column in columns:
+            self.used.extend(angle_columns(self.table, column, role))
             own = coordinate_deg(self.table, column, role)
             self.require(~(np.isnan(values) & np.isnan(own) & column.filled), column, message)
             values = np.where(np.isnan(values), own, values)
@@ -106,6 +110,7 @@ class SiteTable:
         columns = _columns(self.table, "elevation")
         if columns:  # a height over the ground beside an elevation is the mast's
             require_sea_level(self.table, columns[0])
+        self.used.extend(self.table.each(LENGTH_KEYS))
         columns = [each for each in columns if not each.heading.over_ground]
         unnamed_m = LENGTHS_M[unit] if unit else unit_column_m(self.table)
         units: Units = {**LENGTHS_M} if unnamed_m is None else {**LENGTHS_M, None: unnamed_m}
@@ -123,6 +128,7 @@ class SiteTable:
             wanted = self.rows & np.isnan(values) & column.filled
             if not wanted.any():
                 continue
+            self.used.append(column)
             heading, place = column.heading, column.place(int(wanted.argmax()))
             if heading.unit not in units:
                 what = f"is in {heading.unit}" if heading.unit else "names no unit"
@@ -136,6 +142,12 @@ class SiteTable:
             self.require(~wanted | fits, column, f"but must be a number {span}. Correct it.")
             values = np.where(wanted, np.where(fits, own, within[1]), values)
         return values
+
+    def account(self, roles: Iterable[Sequence[str]], notes: list[str]) -> None:
+        """Name the columns that were not read. `roles` has the keys of each further value."""
+        every = [*(keys.split() for keys in SITE_KEYS.values()), *roles]
+        lacking = [key for keys in every if not self.table.each(keys) for key in keys]
+        account_for(self.table, self.used, notes, lacking)
 
     def require(self, holds: BoolArray, column: Column, message: str) -> None:
         """Count the rows in which `holds` fails as odd."""

@@ -104,6 +104,9 @@ def read_dme_table(file: InputFile, elevation_unit: str | None, notes: list[str]
             "is_tacan": _matching(sites, kinds, "tac"),
         }
     )
+    if not (is_faa or is_ourairports):  # their formats say what each column is
+        sites.used.extend(table.each(_RADIATED))
+        sites.account([_CHANNEL + _REPLY + _PAIRED + _EITHER, _MODE, _POWER, _RATE, _STATUS], notes)
     name = "OurAirports" if is_ourairports else "plain"
     name = "FAA ILS_DME" if is_ils else "FAA NAV_BASE" if is_faa else name
     is_bare = any(not each.heading.unit for each in table.each(SITE_KEYS["elevation"].split()))
@@ -127,6 +130,7 @@ def _channels(sites: SiteTable, is_published: bool) -> np.ndarray:
             mhz = numbers(column, sites.mark)
         codes, names = column.names()
         asked = sites.rows & (channel == "") & column.filled
+        sites.used.append(column if asked.any() else None)
         for row in np.flatnonzero(asked):
             text = names[codes[row]]
             text += mode[row] if text.isdecimal() else ""
@@ -164,6 +168,7 @@ def _is_class(column: Column) -> bool:
 
 def _matching(sites: SiteTable, columns: list[Column], pattern: str) -> BoolArray:
     found = np.zeros(len(sites.rows), bool)
+    sites.used.extend(columns)
     for codes, names in (column.names() for column in columns):
         found |= np.array([bool(re.search(pattern, name.lower())) for name in names])[codes]
     return found

@@ -1,6 +1,6 @@
 """All tiles as one surface, read a square degree at a time and only when it is needed.
 
-Each square becomes whole metres on a grid of at most 3″. The squares lie in a temporary file that
+Each square becomes whole metres on a grid of at most 1″. The squares lie in a temporary file that
 is mapped into memory, so the system keeps only the pages in use. Two coarser grids hold the highest
 point of each block, by which a path can skip what lies far under it.
 """
@@ -16,12 +16,10 @@ from numpy.typing import NDArray
 
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.compiling import compiled, compiled_in_place
-from ..errors import InputError
-from ..geodesy import ELEVATION_RANGE_M
-from .formats import Heights
+from .heights import Heights
 from .tiles import Cell, Tile, TileSet
 
-MOST_STEPS = 1200  # across a degree
+MOST_STEPS = 3600  # across a degree
 BLOCKS, REGIONS = 40, 4  # across a degree, in the two coarser grids
 VOID = -32768
 # In `Grids.start`, for a square that is not in the pool.
@@ -31,7 +29,6 @@ NOT_READ, NO_TILE = -1, -2
 LIFT_M, UNKNOWN = 1000, 30_000
 
 _WIDEST_FILLED_DEG = 0.15  # a wider void stays unknown. Assumed.
-_DEEPEST_LAND_M, _HIGHEST_M = ELEVATION_RANGE_M
 
 
 class Grids(NamedTuple):
@@ -121,23 +118,9 @@ def _steps_for(tile: Tile) -> int:
     return min(math.ceil(per_deg * (1 + off_grid) / BLOCKS - 1e-6) * BLOCKS, MOST_STEPS)
 
 
-@lru_cache(maxsize=2)
-def _checked(tile: Tile) -> Heights:
-    heights = tile.heights_m()
-    if np.count_nonzero(heights > _HIGHEST_M) > heights.size / 1000:
-        raise InputError(
-            f"It has heights of up to {np.nanmax(heights):,.0f} m. They must be in metres, and in "
-            "a .hgt file big-endian. Fetch it again.",
-            tile.path,
-        )
-    heights[heights > _HIGHEST_M] = np.nan
-    # Some models have the sea bed, and a wave meets the sea's surface.
-    return heights.clip(0) if (heights < _DEEPEST_LAND_M).any() else heights
-
-
 def _resampled(tile: Tile, cell: Cell, steps: int) -> Heights:
     """Linear between the tile's samples, and level for half a step beyond its outermost ones."""
-    heights = _checked(tile)
+    heights = tile.heights_m()
     grid = tile.grid
     within = np.arange(steps + 1) / steps
     middle_deg = grid.west_deg + grid.lon_step_deg * grid.columns / 2

@@ -9,14 +9,18 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, NamedTuple, cast
+
+import numpy as np
 
 from ..documents.inputs import Inputs
 from ..errors import InputError
 from ..files.source import MAX_FILE_BYTES
-from .formats import FORMATS, Grid, Heights
+from .heights import Grid, Heights
+from .hgt import hgt_grid, hgt_heights
+from .rasters import raster_grid, raster_heights
 
 MAX_TILES = 30_000
 
@@ -24,6 +28,14 @@ Cell = tuple[int, int]  # the south-west corner of a square degree
 
 # Copernicus ships masks and error maps beside each tile, in the same format.
 _NO_HEIGHTS = re.compile(r"_(EDM|FLM|HEM|WBM|ACM|QL|QL_ABS|NUM|MSK|STK)\.tiff?$", re.IGNORECASE)
+_SUFFIXES = {"hgt": r"(\.|(?<=\d))hgt", "DTED": r"\.dt[012]", "GTiff": r"\.tiff?"}  # by format
+
+
+class Findings(NamedTuple):
+    """What reading a tile found."""
+
+    range_m: tuple[float, ...]  # its lowest and its highest ground; nothing if it is all void
+    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -53,8 +65,34 @@ class Tile:
                     yield lat, (lon + 180) % 360 - 180
 
     def heights_m(self) -> Heights:
-        with _opened(self.path, self.member) as (file, size):
-            return FORMATS[self.format].heights(file.read(size), self.grid)
+        return _read(self)[0]
+
+    def findings(self) -> Findings:
+        return _findings(self)
+
+
+@lru_cache(maxsize=2)
+def _read(tile: Tile) -> tuple[Heights, tuple[str, ...]]:
+    notes: list[str] = []
+    with _opened(tile.path, tile.member) as (file, size):
+        if tile.format == "hgt":
+            heights = hgt_heights(file.read(size), tile.grid, notes)
+        else:
+            heights = raster_heights(_gdal_name(tile.path, tile.member), tile.format, notes)
+    return heights, tuple(notes)
+
+
+@lru_cache(maxsize=1024)  # a sweep loads its scenario once for each point
+def _findings(tile: Tile) -> Findings:
+    heights, notes = _read(tile)
+    ends_m = np.fmin.reduce(heights, axis=None), np.fmax.reduce(heights, axis=None)
+    return Findings(tuple(float(each) for each in ends_m if np.isfinite(each)), notes)
+
+
+def _gdal_name(path: str, member: str) -> str:
+    if member:
+        return f"/vsizip/{{{path}}}/{member}"
+    return f"/vsigzip/{path}" if path.lower().endswith(".gz") else path
 
 
 @dataclass(frozen=True)
@@ -76,10 +114,13 @@ class TileSet:
     def name_of(self, cell: Cell) -> str:
         """What the file for `cell` is called, in the family of the tiles that are here."""
         (lat, lon), like = cell, self.tiles[0]
-        name = FORMATS[like.format].name_of("NS"[lat < 0], abs(lat), "EW"[lon < 0], abs(lon))
-        if like.format == "geotiff" and not like.name.startswith("Copernicus"):
-            return FORMATS["hgt"].name_of("NS"[lat < 0], abs(lat), "EW"[lon < 0], abs(lon))
-        return name.replace("COG_30", "COG_10") if "COG_10" in like.name else name
+        north, east = f"{'NS'[lat < 0]}{abs(lat):02}", f"{'EW'[lon < 0]}{abs(lon):03}"
+        if like.format == "DTED":
+            return f"{east}/{north}.dt1".lower()
+        if like.name.startswith("Copernicus"):
+            step = 10 if "COG_10" in like.name else 30
+            return f"Copernicus_DSM_COG_{step}_{north}_00_{east}_00_DEM.tif"
+        return f"{north}{east}.hgt"
 
 
 def find_tiles(written: list[str], inputs: Inputs) -> TileSet:
@@ -99,9 +140,7 @@ def find_tiles(written: list[str], inputs: Inputs) -> TileSet:
 
 def _format_of(name: str) -> str | None:
     is_aside = _NO_HEIGHTS.search(name) or name.rpartition("/")[2].startswith(".")
-    kinds = (
-        key for key, each in FORMATS.items() if re.search(rf"(?i)\.{each.suffixes}(\.gz)?$", name)
-    )
+    kinds = (key for key, each in _SUFFIXES.items() if re.search(rf"(?i){each}(\.gz)?$", name))
     return None if is_aside else next(kinds, None)
 
 
@@ -115,8 +154,11 @@ def _tiles_in(path: Path, is_named: bool) -> Iterator[Tile]:
     status = path.stat()
     for member in members:
         if kind := _format_of(member or path.name):
-            with _opened(str(path), member) as (file, size):
-                grid = FORMATS[kind].grid((member or path.name).rpartition("/")[2], file, size)
+            with _opened(str(path), member) as (_, size):
+                if kind == "hgt":
+                    grid = hgt_grid((member or path.name).rpartition("/")[2], size)
+                else:
+                    grid = raster_grid(_gdal_name(str(path), member), kind)
             yield Tile(str(path), member, kind, grid, (status.st_size, status.st_mtime_ns))
 
 

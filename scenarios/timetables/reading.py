@@ -15,6 +15,7 @@ from ..files.other_formats import refuse_known_text
 from ..files.source import InputFile, UnknownFormatError
 from ..files.tables import read_table
 from ..files.text import head_lines
+from ..files.unused import account_for
 from ..places.airports import airports
 from ..remarks import some_of
 from ..settings.flights import SchedulePlan
@@ -44,7 +45,10 @@ def _read(file: InputFile, notes: list[str], plan: SchedulePlan) -> Timetable:
         table = read_table(file, KEYS, notes, has_units=False)
     columns = columns_by_role(table)
     ends = _ends(file, table, columns)
-    _note_unused(table, columns, notes)
+    lacking = [keys[0] for role, keys in ROLES.items() if role not in columns]
+    account_for(
+        table, columns.values(), notes, [*lacking, *["departure"] * ("time" not in columns)]
+    )
     origins, destinations = ([airport_in(code) for code in each] for each in ends)
 
     timetable, count = Timetable(), len(origins)
@@ -115,14 +119,6 @@ def _ends(file: InputFile, table: Table, columns: dict[str, Column]) -> list[lis
         "Call the columns origin and destination.",
         file.name,
     )
-
-
-def _note_unused(table: Table, columns: dict[str, Column], notes: list[str]) -> None:
-    used = [each.heading for each in columns.values()]
-    unused = [each.text[:30] for each in table.headings if each.text and each not in used]
-    unused = [each for each in unused if each != "codeshare"]  # empty in most of routes.dat
-    if unused:
-        notes.append(f"Not used: the column(s) {some_of(unused)}. Each row is flown once.")
 
 
 def _check_keys(plan: SchedulePlan, has_clock: bool, notes: list[str]) -> None:

@@ -17,6 +17,7 @@ _FIELDS = (
     *("callsign", "altitude_ft", "speed", "track", "lat", "lon", "climb", "squawk", "alert"),
     *("emergency", "identifying", "on_ground"),
 )
+_STAMP = rb"(?im)^[\[\d][\d\-/:.+TZ \]]{7,40}[,;\t |] *(?=(?:MSG|MLAT)[,;\t|])"  # a logger's own
 _LINE = re.compile(r'\s*"?(?:MSG|MLAT)"? *([,;\t|]) *"?\d"? *\1(?:[^,;\t|]*\1){13}', re.IGNORECASE)
 
 
@@ -28,12 +29,16 @@ def _separator(file: InputFile) -> tuple[int, str] | None:
 
 def is_basestation(file: InputFile) -> bool:
     # One that was given headings is a table like any other.
+    file = InputFile(file.name, re.sub(_STAMP, b"", file.data[: 2**16]))
     found = _separator(file)
     return found is not None and not re.search("(?i)lat", "".join(head_lines(file, found[0])))
 
 
 def read_basestation(file: InputFile, hints: Hints, notes: list[str]) -> Reports:
     """The messages that have a position, each with its aircraft's latest callsign and speed."""
+    if re.search(_STAMP, file.data[: 2**16]):
+        file = InputFile(file.name, re.sub(_STAMP, b"", file.data))
+        notes.append("Not used: the logger's time stamp ahead of each message.")
     found = _separator(file)
     assert found
     hints, headings = Hints(date_order=hints.date_order), [Heading.parse(x) for x in _FIELDS]

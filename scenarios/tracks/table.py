@@ -2,16 +2,18 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...phy.arrays import BoolArray, FloatArray
 from ..errors import InputError, did_you_mean
 from ..files.columns import TOLERATED, Column, Table
-from ..files.dates import DateOrder, offset_s
+from ..files.dates import DateOrder
 from ..files.headings import Heading
 from ..files.lengths import (
     LENGTH_KEYS,
@@ -22,18 +24,21 @@ from ..files.lengths import (
 )
 from ..files.numbers import decimal_mark, numbers, split_position
 from ..files.other_formats import refuse_known_text
-from ..files.positions import HEMISPHERE_KEYS, coordinate_deg, main_column
+from ..files.positions import HEMISPHERE_KEYS, angle_columns, coordinate_deg, main_column
 from ..files.source import InputFile, UnknownFormatError
 from ..files.tables import read_table
 from ..files.text import fold
-from ..files.times import Times, read_offsets_s, read_times
+from ..files.times import read_times
+from ..files.unused import account_for
 from ..settings.flights import AltitudeUnit
 from .altitude import evident_unit, without_unit
 from .reports import Hints, Reports, carried_forward, named, report_rows
+from .track_times import by_aircraft, in_utc, track_times
 
 _SENSED = (  # altitudes that are the aircraft's for certain, unlike an `elevation`
     "altmsl altitude alt baroaltitude altbaro altitudebaro baroalt barometricaltitude gpsaltitude "
-    "altitudegps gpsalt altgps geoaltitude altgeom geometricaltitude altb pressurealtitude"
+    "altitudegps gpsalt altgps geoaltitude altgeom geometricaltitude altb pressurealtitude "
+    "palt"
 )
 # For each role, the keys of the headings that can fill it, best first.
 _ROLES = {
@@ -81,7 +86,8 @@ _SOURCES = (
 
 def read_track_table(file: InputFile, hints: Hints, notes: list[str]) -> Reports:
     """The reports of a table that has a time, a position and an altitude."""
-    return table_reports(file, read_table(file, wanted_keys(hints), notes), hints, notes)
+    table = read_table(file, wanted_keys(hints), notes)
+    return table_reports(file, table, hints, notes, is_users=True)
 
 
 def wanted_keys(hints: Hints) -> set[str]:
@@ -91,8 +97,10 @@ def wanted_keys(hints: Hints) -> set[str]:
     return keys.union(named_keys, HEMISPHERE_KEYS, LENGTH_KEYS)
 
 
-def table_reports(file: InputFile, table: Table, hints: Hints, notes: list[str]) -> Reports:
-    """The reports in `table`, which was read from `file`."""
+def table_reports(
+    file: InputFile, table: Table, hints: Hints, notes: list[str], is_users: bool = False
+) -> Reports:
+    """The reports in `table`, from `file`. Its headings are our own unless it `is_users`."""
     given = _given(hints)
     source = next(each for each in _SOURCES if table.has(*each.keys))
     find = partial(_find, file, table, given)
@@ -116,11 +124,16 @@ def table_reports(file: InputFile, table: Table, hints: Hints, notes: list[str])
     lat.require_read(np.isnan(lat_deg), "not a latitude. Give degrees within ±90.", TOLERATED)
     lon.require_read(np.isnan(lon_deg), "not a longitude. Give degrees within ±180.", TOLERATED)
     order = hints.date_order or source.date_order
-    times = read_times(time, notes, order, find("date"), mark)
-    time.require_read(
-        np.isnan(times.seconds), "not a time. Write it as 2024-05-30T16:00:00Z.", TOLERATED
-    )
-    times = _in_utc(times, time, find("utc_offset"), notes)
+    flight = find("id")
+    callsign = find("callsign")
+    aircraft = flight or _unless_row_numbers(find("aircraft")) or callsign
+    owners = carried_forward(*aircraft.names()) if aircraft else ""
+    date = find("date")
+    times = track_times(time, None if date is time else date, order, mark, notes)
+    if aircraft and times.is_clock:
+        times = by_aircraft(times, pd.factorize(owners)[0])
+    offset = None if times.zoned or "utc" in time.heading.key else find("utc_offset")
+    times = in_utc(times, time, offset, notes)
     fix = find("fix") if times.dated and "time" not in given else None
     fixes = fix and read_times(fix, [], order, None, mark)
 
@@ -130,27 +143,31 @@ def table_reports(file: InputFile, table: Table, hints: Hints, notes: list[str])
     altitudes_m = partial(_altitudes_m, table, on_ground, mark, hints, source)
     alt_m = altitudes_m(altitude, notes=notes)
     spare_m = np.full(len(alt_m), np.nan)
+    spare = None
     if "altitude" not in given and (np.isnan(alt_m) & ~on_ground).any():
         for spare in [each for each in table.each(_SENSED.split()) if each is not altitude][:1]:
             with suppress(InputError):  # a second sensor that cannot be read is only not used
                 spare_m = altitudes_m(spare, notes=[])
 
-    flight = find("id")
-    callsign = find("callsign")
     speed = find("speed")
-    aircraft = flight or _unless_row_numbers(find("aircraft")) or callsign
     rows = report_rows(
         times.seconds,
         lat_deg,
         lon_deg,
         alt_m,
-        aircraft=carried_forward(*aircraft.names()) if aircraft else "",
+        aircraft=owners,
         callsign=_callsigns(flight or callsign),
         on_ground=np.broadcast_to(on_ground, alt_m.shape),
         fix_s=fixes.seconds if fixes and fixes.dated else np.nan,
         spare_alt_m=spare_m,
         speed=numbers(speed, mark or ".") if speed and speed.is_flat else np.nan,
     )
+    if is_users and not source.name:  # a known source's format says what each column is
+        used = [*angle_columns(table, lat, "latitude"), *angle_columns(table, lon, "longitude")]
+        used += [time, date if times.dated else None, offset, fix, altitude, spare, flag]
+        used += [aircraft, flight or callsign, speed, *table.each(LENGTH_KEYS)]
+        lacking = [keys.split() for keys in _ROLES.values() if not table.each(keys.split())]
+        account_for(table, used, notes, chain.from_iterable(lacking))
     hinted = {"columns", "altitude_unit"} | ({"date_order"} if times.written else set())
     return Reports(f"{source.name} {table.container}".strip(), rows, times.dated, frozenset(hinted))
 
@@ -192,27 +209,6 @@ def _require(file: InputFile, table: Table, role: str, column: Column | None) ->
     )
 
 
-def _in_utc(times: Times, time: Column, offset: Column | None, notes: list[str]) -> Times:
-    heading = time.heading
-    if times.zoned or ("utc" in heading.key and not heading.zone):
-        return times
-    ahead_s: FloatArray | float = 0.0
-    if offset and "utc" not in heading.key:
-        ahead_s = read_offsets_s(offset)
-        offset.require_read(np.isnan(ahead_s), "not an offset. Write it as -07:00.", TOLERATED)
-    elif heading.zone and times.dated:
-        ahead_s = offset_s(re.sub("[ h]", "", heading.zone))
-        if np.isnan(ahead_s):
-            raise InputError(
-                f"{heading.text} names a time zone, and such names are ambiguous. "
-                "Put its offset in the heading instead, as in Time (UTC-4).",
-                time.place(0),
-            )
-    elif "local" in heading.key or "lcl" in heading.key:
-        notes.append(f"{heading.text} has no offset from UTC, and is taken as UTC.")
-    return replace(times, seconds=times.seconds - ahead_s)
-
-
 def _altitudes_m(
     table: Table,
     on_ground: BoolArray,
@@ -248,6 +244,8 @@ def _altitudes_m(
 
 def _decide_unit(column: Column, values: FloatArray, source: _Source, notes: list[str]) -> str:
     unit, reason = evident_unit(values)
+    if unit is None and column.heading.key == "palt":
+        unit, reason = "ft", "avionics log the pressure altitude so"
     if source.altitude_unit and unit in (None, source.altitude_unit):
         unit, reason = source.altitude_unit, f"the headings are those of {source.name}"
     elif source.altitude_unit:

@@ -1,6 +1,7 @@
 """Starting a local cluster or joining the user's, and knowing which of its workers are fit."""
 
 import logging
+import os
 import tempfile
 import uuid
 import warnings
@@ -158,7 +159,7 @@ def _local_cluster(workers: int, scratch: Path) -> Iterator[Cluster]:
     """Processes on loopback, which end when this one does, however it ends."""
     settings = _LOCAL_SETTINGS | {"temporary-directory": str(scratch)}
     settings["distributed.worker.multiprocessing-method"] = start_method()
-    with _quiet(), dask.config.set(settings), ExitStack() as stack:
+    with _quiet(), dask.config.set(settings), _environment_kept(), ExitStack() as stack:
         try:
             cluster = LocalCluster(
                 n_workers=workers,
@@ -177,6 +178,22 @@ def _local_cluster(workers: int, scratch: Path) -> Iterator[Cluster]:
             ) from error
         stack.callback(_close, cluster)
         yield Cluster(stack.enter_context(Client(cluster, set_as_default=False)), b"", {})
+
+
+@contextmanager
+def _environment_kept() -> Iterator[None]:
+    """dask sets its workers' variables, such as PYTHONHASHSEED, in our own process."""
+    names = {"PYTHONHASHSEED", "__DASK_PARENT_PID"}
+    names |= {*dask.config.get("distributed.nanny.pre-spawn-environ", {})}
+    before = {name: os.environ.get(name) for name in names}
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
 
 
 @contextmanager

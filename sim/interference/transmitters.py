@@ -20,6 +20,7 @@ from ..link_budget import LinkBudget
 from .emitter import Change, Culprit, Emitter, Heard, Receivers
 
 _SAME_AIRCRAFT_M = 50.0  # planning and maps put receivers of that flight elsewhere: not aboard
+_WIDE_HZ = 20e6  # across which the free-space loss changes by 0.2 dB
 _MSK_REACH = 3  # in chip rates from the carrier; beyond, MSK's PSD is over 40 dB down
 
 
@@ -95,10 +96,11 @@ class Transmitters(Emitter):
         paths = paths.take(paths.beyond_horizon_m <= self._budget.reach_m)
         if len(paths.point) == 0:
             return
-        # One gain serves all of a terminal's frequencies that a receiver hears.
+        # One gain serves all that a receiver hears of a terminal's frequencies, or of a wide band.
+        is_wide = isinstance(sent.shape, Steady) and np.ptp(sent.shape.span_hz) > _WIDE_HZ
         tuned_hz = (
             receivers.carrier_hz[paths.point]
-            if len(emissions) > 1
+            if len(emissions) > 1 or is_wide
             else frequency_hz[0] + 0.0 * paths.point
         )
         gain = self._budget.gain(paths, tuned_hz, receivers.antenna, ISOTROPIC)

@@ -3,10 +3,11 @@
 from .folders import OwnFolder, files_in, is_claimed, staged_files, staged_folder, write_json
 from .harm import verdict as harm_verdict
 from .run_folder import provenance
-from .storage import read_csv
+from .storage import blamed_if_damaged, read_csv
 
 __all__ = [
     "OwnFolder",
+    "blamed_if_damaged",
     "files_in",
     "harm_verdict",
     "is_claimed",

@@ -50,7 +50,15 @@ class Result(Shown):
     @cached_property
     def totals(self) -> pd.DataFrame:
         """A row for each system and direction, over all flights."""
-        return self._needed("totals")
+        totals = self._needed("totals")
+        settings = self.scenario.settings
+        flown = {(each.name, way) for each in settings.systems for way in settings.directions}
+        if flown != set(zip(totals["system"], totals["direction"], strict=True)):
+            raise InputError(
+                "The run's totals.csv and its scenario.yaml name different systems or directions, "
+                "so one is damaged or was changed. Undo that, or run the scenario again."
+            )
+        return totals
 
     @cached_property
     def events(self) -> pd.DataFrame:

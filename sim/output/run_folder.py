@@ -1,9 +1,11 @@
 """A run on disk."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -17,10 +19,11 @@ from .flown import flights_of_run, flights_sha256
 from .folders import staged_folder
 from .log_format import FORMAT_VERSION
 from .result import Result
-from .storage import FolderStore
+from .storage import FolderStore, damaged, text_sha256
 
 PACKAGES = ("skygap", "numpy", "scipy", "numba", "simpy", "pyproj", "pandas", "pyarrow", "pydantic")
 DATA = ("ourairports", "airportsdata", "basemap-data", "openap")
+_IN_EVERY_RECORD = {"seed": int, "packages": dict, "data": dict, "input_sha256": dict}
 
 
 def versions_of(packages: Iterable[str]) -> dict[str, str]:
@@ -55,13 +58,16 @@ def provenance(scenario: LoadedScenario) -> dict[str, Any]:
 @contextmanager
 def run_folder(scenario: LoadedScenario, folder: str | os.PathLike[str]) -> Iterator[Path]:
     """A place for a run's files that becomes `folder` only when the block ends well."""
-    with staged_folder(Path(folder), "run.json", provenance(scenario)) as staging:
+    facts = provenance(scenario)
+    with staged_folder(Path(folder), "run.json", facts) as staging:
         paths = copy_paths(scenario.inputs)
         for written, path in paths.items():
             (staging / path).parent.mkdir(parents=True, exist_ok=True)
             (staging / path).write_bytes(scenario.inputs[written].data)
         (staging / "scenario.yaml").write_text(scenario.to_yaml(paths), encoding="utf-8")
         yield staging
+        texts = [staging / "scenario.yaml", *sorted(staging.glob("*.csv"))]
+        facts["text_sha256"] = {each.name: text_sha256(each) for each in texts}
 
 
 def open_run(folder: str | os.PathLike[str]) -> Result:
@@ -80,7 +86,30 @@ def open_run(folder: str | os.PathLike[str]) -> Result:
             f"This run has format {format_version}, newer than this Skygap's. Upgrade Skygap.",
             str(folder),
         )
+    if not all(isinstance(facts.get(key), kind) for key, kind in _IN_EVERY_RECORD.items()):
+        raise damaged(path / "run.json")
     # Users may keep files of their own here, under any name.
-    store = FolderStore(path.resolve(), facts.get("files"))
+    store = FolderStore(path.resolve(), facts.get("files"), facts.get("text_sha256"))
     flown = partial(flights_of_run, store, facts.get("flights_sha256"))
-    return Result(load_stored(path / "scenario.yaml", flown), store, facts)
+    scenario = load_stored(path / "scenario.yaml", flown)
+    if edited := _edited_inputs(path, facts):
+        note = (
+            f"{', '.join(edited)} of this run changed after it was flown, so nothing can be worked "
+            "out again that would fit its log. Undo that, or run the scenario again."
+        )
+        scenario = replace(scenario, missing=(*scenario.missing, note))
+    return Result(scenario, store, facts)
+
+
+def _edited_inputs(folder: Path, facts: dict[str, Any]) -> list[str]:
+    """Of the scenario and the copies of its files, those that differ from their hashes."""
+    name = "scenario.yaml"
+    found = text_sha256(folder / name)
+    edited = [name] if facts.get("text_sha256", {}).get(name, found) != found else []
+    for name, sha256 in facts["input_sha256"].items():
+        if name.startswith("inputs/") and (folder / name).is_file():
+            data = (folder / name).read_bytes()
+            unix = data.replace(b"\r\n", b"\n")  # version control may have changed its line ends
+            spellings = data, unix, unix.replace(b"\n", b"\r\n")
+            edited += [name] * all(hashlib.sha256(x).hexdigest() != sha256 for x in spellings)
+    return edited

@@ -1,7 +1,10 @@
 """Where a run's tables go: into memory, or streaming into a folder."""
 
+import hashlib
+import io
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
 from typing import Any, Protocol
@@ -53,11 +56,18 @@ class MemoryStore:
 class FolderStore:
     """Long tables are Parquet files and short ones CSV files. `close` it before reading.
 
-    Where the run's own `files` are listed, no other is taken for a table.
+    Where the run's own `files` are listed, no other is taken for a table. One that has a hash in
+    `sha256` must still match it.
     """
 
-    def __init__(self, folder: Path, files: Collection[str] | None = None) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        files: Collection[str] | None = None,
+        sha256: Mapping[str, str] | None = None,
+    ) -> None:
         self.folder, self._files = folder, files
+        self._sha256 = sha256 or {}
         self._writers: dict[str, pq.ParquetWriter] = {}
         self._waiting: defaultdict[str, list[pa.Table]] = defaultdict(list)
 
@@ -75,7 +85,10 @@ class FolderStore:
         if name not in self._writers:
             text = [field.name for field in table.schema if field.type == pa.string()]
             self._writers[name] = pq.ParquetWriter(
-                self.folder / f"{name}.parquet", table.schema, use_dictionary=text
+                self.folder / f"{name}.parquet",
+                table.schema,
+                use_dictionary=text,
+                write_page_checksum=True,
             )
         self._writers[name].write_table(table)
 
@@ -91,12 +104,35 @@ class FolderStore:
         names = [f"{name}.parquet", f"{name}.csv"]
         ours = [self.folder / each for each in names if self._files is None or each in self._files]
         path = next(filter(Path.exists, ours), None)
-        try:
-            if path and path.suffix == ".parquet":
+        if path is None:
+            return None
+        with blamed_if_damaged(path):
+            if path.suffix == ".parquet":
                 return _read_parquet(path, columns, among).to_pandas()
-            return read_csv(path) if path else None
-        except (ValueError, pa.ArrowException):
-            raise InputError("This file is damaged. Run the scenario again.", str(path)) from None
+            if self._sha256.get(path.name, found := text_sha256(path)) != found:
+                raise ValueError
+            return read_csv(path)
+
+
+@contextmanager
+def blamed_if_damaged(path: Path) -> Iterator[None]:
+    """Name the file of a run that the block fails to read."""
+    try:
+        yield
+    except (ValueError, OSError, pa.ArrowException) as error:
+        if getattr(error, "errno", None):  # the machine's fault, and not the file's
+            raise
+        raise damaged(path) from None
+
+
+def damaged(path: Path) -> InputError:
+    cure = "Put back the file that the run wrote, or run the scenario again."
+    return InputError(f"This file is damaged, or was changed after the run. {cure}", str(path))
+
+
+def text_sha256(path: Path) -> str:
+    """The hash of a text file, whatever its line ends."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def _matches(table: pa.Table, among: Among) -> pa.Array:
@@ -108,7 +144,7 @@ def _matches(table: pa.Table, among: Among) -> pa.Array:
 
 def _read_parquet(path: Path, columns: Sequence[str] | None, among: Among | None) -> pa.Table:
     """One group of rows at a time, so that only what is asked for is ever held."""
-    with pq.ParquetFile(path) as file:
+    with pq.ParquetFile(path, page_checksum_verification=True) as file:
         if not among:
             return file.read(columns, use_threads=False)
         parts = [file.schema_arrow.empty_table().select(columns or file.schema_arrow.names)]
@@ -122,5 +158,9 @@ def _read_parquet(path: Path, columns: Sequence[str] | None, among: Among | None
 def read_csv(path: Path) -> pd.DataFrame:
     """One of our own CSV files, exactly as it was written."""
     types = dict.fromkeys(TEXT_COLUMNS, str)
-    table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
+    with blamed_if_damaged(path):
+        data = path.read_bytes()
+        table = pd.read_csv(io.BytesIO(data), dtype=types, keep_default_na=False, na_values=[""])
+        if not data.endswith(b"\n") or not all(map(str.isidentifier, table.columns[:1])):
+            raise ValueError  # it is cut short, or has other separators
     return unescape_formulas(table).infer_objects()

@@ -22,7 +22,8 @@ from ..geometry.paths import EFFECTIVE_RADIUS_M, LOWEST_ANTENNA_M, Paths
 from ..geometry.trajectories import Points
 from .bullington import CLEAR, LIGHT_M_PER_S, level_db, profile_db
 
-SAMPLE_M = 90.0  # the spacing of the samples that are searched
+SAMPLE_M = 90.0  # no ground within half of this from an antenna is an obstacle
+_LEAST_STEPS = 1200  # across a degree, at which even a coarse raster is searched
 
 _EVEN = (1 - np.cos(np.pi * np.arange(41) / 40)) / 2  # crowded towards the antennas
 _HIGHEST_GROUND_M = float(ELEVATION_RANGE_M[1])
@@ -173,7 +174,6 @@ def _search(
     regions = min(int(span_deg * REGIONS) + 1, 500)
     within = BLOCKS // REGIONS
     step = 1 / (regions * within)
-    samples = int(length_m * step / SAMPLE_M) + 1
     for region in range(regions):
         start = region / regions
         end = (region + 1) / regions
@@ -198,20 +198,34 @@ def _search(
                     _consider(x_m[k], height_m[k], ray, best)
             if top_m <= max(least_m, -LIFT_M):
                 continue
-            # Across one block, the path is straight in degrees.
+            # Across one block, the path is straight in degrees. The ground between samples is
+            # linear, so its crests lie where the path crosses a row or a column of them.
             lat_deg = _at(lat, start)
             lon_deg = _at(lon, start)
             north_deg = _at(lat, end) - lat_deg
             east_deg = _at(lon, end) - lon_deg
-            for k in range(samples):
-                way = k * (1 / samples)
-                at_deg = lat_deg + way * north_deg, lon_deg + way * east_deg
-                ground_m = height_at(grids, at_deg[0], at_deg[1], missed)
-                if np.isnan(ground_m):
-                    ground_m, whole = surface_m, False
-                if ground_m > least_m:
-                    _consider((start + way * step) * length_m, ground_m, ray, best)
+            per_deg = max(
+                _steps_at(grids, lat_deg, lon_deg),
+                _steps_at(grids, lat_deg + north_deg, lon_deg + east_deg),
+            )
+            for from_deg, by_deg in ((lat_deg, north_deg), (lon_deg, east_deg)):
+                first = math.ceil(min(from_deg, from_deg + by_deg) * per_deg)
+                for line in range(first, math.ceil(max(from_deg, from_deg + by_deg) * per_deg)):
+                    way = (line / per_deg - from_deg) / by_deg
+                    at_deg = lat_deg + way * north_deg, lon_deg + way * east_deg
+                    ground_m = height_at(grids, at_deg[0], at_deg[1], missed)
+                    if np.isnan(ground_m):
+                        ground_m, whole = surface_m, False
+                    if ground_m > least_m:
+                        _consider((start + way * step) * length_m, ground_m, ray, best)
     return even, whole
+
+
+@compiled_in_place
+def _steps_at(grids: Grids, lat_deg: float, lon_deg: float) -> int:
+    """The raster's own steps across a degree there, or a multiple of them."""
+    steps = grids.steps[min(max(int(lat_deg + 90), 0), 179), int(lon_deg + 540) % 360]
+    return int(steps * max(_LEAST_STEPS // steps, 1))
 
 
 @compiled

@@ -59,11 +59,14 @@ def test_the_netem_script_carries_them_too_and_runs_no_name(skygap, tmp_path):
     script = 'tc() { echo "$@"; }; sleep() { echo "$@"; }; ' + "\n" + Path("link.sh").read_text()
     printed = subprocess.check_output(["sh", "-c", script, "sh", "veth0"], text=True)
     assert not (tmp_path / "pwned").exists()
-    pattern = r"dev veth0 root netem rate (\d+)bit delay ([\d.]+)ms loss ([\d.]+)%\n([\d.]+)"
-    rate_bps, delay_ms, loss, length_s = np.array(re.findall(pattern, printed), float).T
+    pattern = (
+        r"dev veth0 root netem limit (\d+) rate (\d+)bit delay ([\d.]+)ms loss ([\d.]+)%\n([\d.]+)"
+    )
+    limit, rate_bps, delay_ms, loss, length_s = np.array(re.findall(pattern, printed), float).T
     row = result.summary.iloc[0]
     assert length_s.sum() == pytest.approx(row["duration_s"])
-    delivered_bits = rate_bps * (1 - loss / 100) @ length_s
+    delivered_bits = rate_bps * (loss < 100) @ length_s  # netem drops before it limits
+    assert (limit * 12_000 / rate_bps < 0.4).all()
     assert delivered_bits == pytest.approx(
         row["mean_throughput_bps"] * row["duration_s"], rel=0.002
     )

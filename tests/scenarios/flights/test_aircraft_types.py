@@ -181,7 +181,7 @@ def test_a_fleet_draws_its_types_and_by_default_its_airports():
 
 
 def test_a_flight_with_no_type_is_as_it_was_released():
-    flight = flown("EDDF/18 LIRF")
+    flight = flown("EDDF LIRF")
     assert steps(flight)["speed"].to_numpy() == pytest.approx(450 * KT)
     assert (len(flight.time_s), flight.alt_m.max()) == (4, 35_000 * FT)
 

@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
+from ruamel.yaml import YAML
 
 from skygap import sim
 from skygap.scenarios import InputError, load, navdata
@@ -61,7 +62,7 @@ def own(tmp_path):
         ["EDDF", "DCT", "DKB", "DCT", "LIRF"],
         "eddf dct dkb ifr lirf",
         "EDDF..DKB..LIRF",
-        ["EDDF/25C DKB6F", "DKB STAR LIRF"],
+        ["EDDF/1230 DKB6F", "DKB STAR LIRF"],
         "N0450F350 EDDF SID DKB ELKAP2A LIRF",
     ],
 )
@@ -86,15 +87,18 @@ def test_an_airway_passes_through_its_points_either_way():
     ("route", "words"),
     [
         (
-            "EDDF ANEKI Y163 GERSA",
-            r"route\[2\] is the airway Y163, which does not join ANEKI and GERSA",
+            "ANEKI Y163 GERSA",
+            r"route\[1\] is the airway Y163, which does not join ANEKI and GERSA",
         ),
         ("NATOR UN850 LUGUS", "N850 does"),
-        ("EDDF ANEKI Y999 NATOR", "'Y999', which is no airway"),
-        ("EGLL DOGAL NATB KJFK", "organised track"),
+        ("ANEKI Y999 NATOR", "'Y999', which is no airway"),
+        ("DOGAL NATB KJFK", "organised track"),
         ("EDDF DKB/FAST LIRF", "no speed and level"),
         ("EDDF DKB/N0000F350 LIRF", "impossible speed"),
-        ("EDDB OKC EYVI", r"route\[1\] is 'OKC'.* detour of 1\d,\d+ km"),
+        ("EDDF QQQQQ LIRF", "'QQQQQ', not a known airport"),
+        ("EDDF DKB EDMM LIRF", "'EDMM', not a known airport"),
+        ("EDDN-EDDM.fms", "which is a file"),
+        ("(FPL-TST1-IS -A320/M-S/S -EDDF1200 -N0450F330 DKB)", "lacks one of the fields"),
     ],
 )
 def test_a_route_that_cannot_be_flown_is_refused_by_name(route, words):
@@ -203,3 +207,57 @@ def test_ordinary_flights_get_none(route):
 def test_a_low_flight_is_warned_among_mountains_and_not_among_hills(route, warns):
     notes = scenario(route, cruise_ft=6000, speed_kt=110).notes
     assert any("Set `terrain`" in each for each in notes) == warns
+
+
+@pytest.mark.parametrize(
+    ("filed", "flown", "told"),
+    [
+        (
+            "EDDF ANEKI Y163 NATOR Q9999 QQQQQ DCT LSZH",
+            "EDDF ANEKI Y163 NATOR LSZH",
+            "Q9999, QQQQQ",
+        ),
+        ("EDDF ANEKI Y163 QQQQQ Y163 NATOR LSZH", "EDDF ANEKI Y163 NATOR LSZH", "past QQQQQ,"),
+        ("EDDF ANEKI Y163 GERSA", "EDDF ANEKI GERSA", "past Y163"),
+        ("EGLL DOGAL NATB KJFK", "EGLL DOGAL KJFK", "past NATB"),
+        ("EGLL GPS EGLC", "EGLL EGLC", "Left out GPS"),
+        ("EDDB OKC EYVI", "EDDB EYVI", "Left out OKC"),
+    ],
+)
+def test_what_is_unknown_or_across_the_world_is_flown_past(filed, flown, told):
+    assert km(flight(filed)) == pytest.approx(km(flight(flown)))
+    assert told in scenario(filed).notes[0]
+
+
+def test_a_flight_with_no_type_uses_the_runways_that_it_names():
+    found = flight("EDDF/25C ANEKI1L/25C ANEKI Y163 NATOR LSZH/14")
+    courses_deg = WGS84.inv(
+        found.lon_deg[:-1], found.lat_deg[:-1], found.lon_deg[1:], found.lat_deg[1:]
+    )[0]
+    assert courses_deg[[0, -1]] % 360 == pytest.approx([249.6, 137.2], abs=1)
+    assert "no runway 01 at EDDF" in scenario("EDDF/01 LIRF").notes[0]
+
+
+MESSAGE = """FF EDDFZPZX
+(FPL-TST{}-IS
+-A320/M-SDE2FGIRWY/LB1
+-EDDF{}
+-N0450F330 ANEKI Y163 NATOR
+-LSZH0045 LFSB
+-PBN/B1D1 DOF/{} REG/DABCD)"""
+
+
+def test_whole_messages_keep_their_names_types_and_times():
+    plans = [MESSAGE.format(1, "2350", "250301"), MESSAGE.format(2, "0020", "250302")]
+    loaded = load({"flights": [{"route": each} for each in plans]})
+    first, second = loaded.flights
+    assert (first.id, first.route, first.flown_as[:4]) == ("TST1", "EDDF-LSZH", "A320")
+    assert (first.time_s[0], second.time_s[0]) == (0, 1800)
+    again = load(YAML(typ="safe").load(loaded.to_yaml()))
+    assert [each.time_s[0] for each in again.flights] == [0, 1800]
+
+
+def test_a_plans_own_keys_win_over_its_message():
+    plan = {"route": MESSAGE.format(1, "1200", "250301"), "aircraft": "B738", "departure_s": 60}
+    (found,) = load({"flights": [plan]}).flights
+    assert (found.flown_as[:4], found.time_s[0]) == ("B738", 60)

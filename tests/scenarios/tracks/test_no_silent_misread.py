@@ -166,7 +166,7 @@ def test_a_remark_that_is_not_understood_is_named():
         ("$GPGGA,160000,4707.5,N,00830.9,W,1,08,0.9,6096,M,,,,*47\n" * 5, "NMEA"),
         ("<flight-plan><waypoint-table/></flight-plan>", "flight plan.*`route`"),
         ("I\n1100 Version\nCYCLE 2401\nADEP EDDF\n", "X-Plane flight plan"),
-        ("(FPL-ABC1-IS\n-A320/M\n-N0450F350 DCT DKB)", "field 15"),
+        ("(FPL-ABC1-IS\n-A320/M\n-N0450F350 DCT DKB)", "as a flight's `route`"),
         ("*8D4840D6202CC371C32CE0576098;\n" * 3, "raw Mode S"),
         (b"%PDF-1.7\n\xff\xfe", "PDF"),
         (b"\x89HDF\r\n\x1a\n\0\0", "HDF5"),

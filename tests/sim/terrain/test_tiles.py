@@ -93,10 +93,10 @@ def test_a_ridge_over_the_antimeridian_blocks_the_path(tmp_path):
         (lambda x: x.rename(x.with_name("alps.hgt")), "Only its name says where"),
         (lambda x: np.fromfile(x, ">i2").astype("<i2").tofile(x), "big-endian"),
         (lambda x: x.rename(x.with_suffix(".zip")), "cannot be read"),
-        (lambda x: x.rename(x.with_suffix(".tif")), "no TIFF"),
-        (lambda x: x.rename(x.with_suffix(".dt2")), "does not begin as a DTED"),
+        (lambda x: x.rename(x.with_suffix(".tif")), "no GeoTIFF"),
+        (lambda x: x.rename(x.with_suffix(".dt2")), "no DTED"),
         (lambda x: x.unlink(), "holds no .hgt"),
-        (lambda x: write_tiff(x.parent, slope, 1, 1, model=1), "not in degrees.*gdalwarp"),
+        (lambda x: write_tiff(x.parent, slope, 500, 1, model=1), "not in degrees.*projection"),
         (
             lambda x: (y := write_tiff(x.parent, slope, 0, 0, 241)).write_bytes(
                 y.read_bytes()[:9000]
