@@ -1,5 +1,9 @@
-"""The coded abstraction against the modems, on links that no calibration saw."""
+"""The coded abstraction against the modems, on links that no calibration saw.
 
+The arguments may name some of the sets of links.
+"""
+
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +19,8 @@ from thresholds import PERS, at_level, measured_thresholds, predicted_db
 from skygap.analysis.style import MUTED, look
 from skygap.phy.measurement import predict_choice
 
-COUNTS = {"fading": 60, "reverse-fading": 80, "static": 40, "reverse": 40}
+COUNTS = {"fading": 60, "reverse-fading": 120, "static": 40, "reverse": 60}
+FIRST_SEED = {"reverse-fading": 1000, "reverse": 1000}  # the model was developed on lower ones
 
 
 def compare(links: str, seed: int) -> list[dict[str, object]]:
@@ -36,6 +41,9 @@ def compare(links: str, seed: int) -> list[dict[str, object]]:
                 "snr_db": level_db,
                 "noise_db": noise_db,
                 "floor": floor,
+                "trusted": predict_choice(
+                    choice, at_level(link, min(ours_db, level_db, 50))
+                ).trusted[0],
                 "error_db": 0.0 if floor and np.isinf(ours_db) else ours_db - level_db,
                 "per_ratio": np.nan
                 if floor
@@ -69,12 +77,13 @@ def draw(table: pd.DataFrame) -> Figure:
 
 if __name__ == "__main__":
     results = [
-        in_parallel(partial(compare, links), range(count)) for links, count in COUNTS.items()
+        in_parallel(partial(compare, links), FIRST_SEED.get(links, 0) + np.arange(COUNTS[links]))
+        for links in sys.argv[1:] or COUNTS
     ]
     table = pd.DataFrame([row for links in results for link in links for row in link])
     table["size_db"] = table["error_db"].abs()
-    unblanked = table[table["links"].isin(["static", "reverse"]) & (table["blanking"] == "off")]
-    sets = pd.concat([table, unblanked.assign(links=unblanked["links"] + ", blanking off")])
+    trusted = table[table["trusted"]]
+    sets = pd.concat([table, trusted.assign(links=trusted["links"] + ", trusted")])
     summary = sets.groupby(["links", "per"], sort=False).agg(
         count=("size_db", "size"),
         within_half_db=("size_db", lambda size: (size <= 0.5).mean()),
@@ -91,4 +100,5 @@ if __name__ == "__main__":
         .round(2)
         .to_string()
     )
-    draw(table).savefig(Path(__file__).parents[1] / "docs/figures/coded.png", dpi=110)
+    if not sys.argv[1:]:
+        draw(table).savefig(Path(__file__).parents[1] / "docs/figures/coded.png", dpi=110)

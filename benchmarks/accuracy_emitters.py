@@ -11,7 +11,7 @@ from accuracy_hard import as_chosen
 from emitter_links import KINDS, compare, emitter_link
 from thresholds import at_level
 
-COUNT = 100
+SEEDS = range(1000, 1150)  # the range that is trusted was set on lower ones
 
 
 def judged(task: tuple[str, str, int]) -> dict[str, object]:
@@ -39,7 +39,7 @@ def summary(rows: pd.DataFrame) -> pd.Series:
 
 if __name__ == "__main__":
     name = sys.argv[1] if sys.argv[1:] else "judging"
-    tasks = [(name, kind, seed) for kind in KINDS for seed in range(COUNT)]
+    tasks = [(name, kind, seed) for kind in KINDS for seed in SEEDS]
     table = pd.DataFrame(in_parallel(judged, tasks))
     for keys in (["kind"], ["kind", "direction"]):
         print(table.groupby(keys).apply(summary).to_string())

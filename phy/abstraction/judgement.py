@@ -20,11 +20,11 @@ from .calibration import LEAST_RATE
 from .coded.awgn_curves import curve
 from .coded.channel_ber import channel_ber, mixed_ber
 from .coded.features import features, wide_features
-from .coded.packet_error_rate import Assessment, assess
+from .coded.packet_error_rate import Assessment, assess, steepness_per_db
 from .interference import Interference, split_interference
 from .result import Choices, Performance
 from .subcarrier_powers import subcarrier_powers
-from .trust import doubts
+from .trust import Doubt, doubts, least_steepness
 from .uncoded.error_rates import uncoded_rates
 
 
@@ -113,7 +113,12 @@ def coded_performance(
             ber = channel_ber(radio, mixed, inputs, wide_features(radio, deficit)[link[rows]])
         ber_uncoded[rows] = ber
     rates = _ErrorRates(ber_uncoded, assessment.ber[link, scheme], assessment.per[link, scheme])
-    return _completed(radio, choices, rates, doubts(radio, strong, powers, described))
+    doubt = doubts(radio, strong, powers, described)
+    least = least_steepness(radio, strong, powers, rates.per)
+    if len(rows := np.flatnonzero((least > 0) & (doubt == Doubt.NONE))):
+        is_flat = steepness_per_db(radio, assessment, link[rows], scheme[rows]) < least[rows]
+        doubt[rows[is_flat]] = Doubt.ERROR_FLOOR
+    return _completed(radio, choices, rates, doubt)
 
 
 class _ErrorRates(NamedTuple):

@@ -36,6 +36,8 @@ class Doubt(IntEnum):
     OVERDRIVEN = 15
     PUNCTURED_TILE = 16
     NARROW_PREAMBLE = 17
+    ERROR_FLOOR = 18
+    JAMMED_LDACS = 19
 
 
 REASONS = {
@@ -56,6 +58,8 @@ REASONS = {
     Doubt.OVERDRIVEN: "its amplifier has less back-off than any that was checked",
     Doubt.PUNCTURED_TILE: "its short reverse packets use many subcarriers with almost no power",
     Doubt.NARROW_PREAMBLE: "its reverse bursts are too narrow for their preamble to be found",
+    Doubt.ERROR_FLOOR: "it is near an error floor, where a slight error is worth many dB",
+    Doubt.JAMMED_LDACS: "its interleaver spreads a jammed band better than the model allows for",
 }
 
 
@@ -116,6 +120,8 @@ def doubts(
             Doubt.CUT_BURSTS: (strong_bursts & present).any(axis=1)
             & (powers.blanked & present).any(axis=1),
         }
+        if not radio.shapes and not radio.layout.bursts:
+            tests[Doubt.JAMMED_LDACS] = _is_jammed(powers)
         if radio.layout.bursts:
             tests[Doubt.JAMMED_TILE] = _is_jammed(powers)
             tests[Doubt.BURST_ON_TILE] = (bites & links.slow).any(axis=1)
@@ -127,6 +133,34 @@ def doubts(
     for kind, holds in sorted(tests.items()):
         doubt = np.where(holds, kind, doubt)
     return doubt
+
+
+def least_steepness(
+    radio: Radio, links: Links, powers: SubcarrierPowers, per: FloatArray
+) -> FloatArray:
+    """The fall of z = Φ⁻¹(PER) in each dB, under which the model's error in z is over 0.5 dB.
+
+    It is 0 for a link that needs no such test: its curve is steep, or its PER is not at stake.
+    """
+    signal_w = np.where(powers.signal_w, powers.signal_w, np.inf)
+    harmless_w = calibration.HARMLESS_HIT * signal_w
+    is_other = links.of_each_source(lambda pulse: pulse.is_burst) * links.rate_per_s > 0
+    is_hit = ((powers.strongest_w > harmless_w[:, None]).any(axis=2) & is_other).any(axis=1)
+    is_jammed = (powers.steady_w > harmless_w).any(axis=1) & _is_uneven(powers)
+    z_error = np.where(
+        is_hit | is_jammed,
+        calibration.Z_ERROR_AMONG_EMITTERS,
+        calibration.Z_ERROR_IN_REVERSE * radio.layout.bursts,
+    )
+    least_per, most_per = calibration.PER_AT_STAKE
+    return np.asarray(z_error / calibration.TRUSTED_DB * ((least_per < per) & (per < most_per)))
+
+
+def _is_uneven(powers: SubcarrierPowers) -> BoolArray:
+    """Whether the steady noise on one subcarrier in use is over twice that on another."""
+    on = powers.signal_w > 0
+    least_w = powers.noise_w.min(axis=1, where=on, initial=np.inf)
+    return np.asarray(powers.noise_w.max(axis=1, where=on, initial=0) > 2 * least_w)
 
 
 def erased_subcarriers(power: FloatArray) -> IntArray:

@@ -27,7 +27,7 @@ class Slots:
             each[:: frame.grid.slots].reshape(-1, *frame.known.shape)[:, frame.is_pilot]
             for each in (self.values, self.noise)
         )
-        return seen / frame.known[frame.is_pilot], noise
+        return seen / frame.known[frame.is_pilot], noise.real
 
 
 def equalised_by_pilots(slots: Slots, frame: Frame, fading: Fading) -> Slots:

@@ -33,7 +33,7 @@ def levels(bits: int) -> FloatArray:
 def _label(place: NDArray[np.integer], bits: int) -> NDArray[np.integer]:
     """The reflected Gray code of a place from the positive end, with all but the sign inverted."""
     magnitude_bits = 2 ** (bits // 2 - 1) - 1
-    return place ^ (place >> 1) ^ magnitude_bits
+    return np.asarray(place ^ (place >> 1) ^ magnitude_bits)
 
 
 def to_labels(channel_bits: ByteArray, bits: int) -> ByteArray:
@@ -50,7 +50,7 @@ def decide(axes: FloatArray, bits: int) -> ByteArray:
     last = 2 ** (bits // 2) - 1
     place = np.float32(last / 2 + 0.5) - axes * np.float32(last / 2 / levels(bits).max())
     nearest = np.clip(place, 0, last).astype(np.uint8)
-    return np.asarray(_label(nearest, bits))
+    return _label(nearest, bits).astype(np.uint8, copy=False)
 
 
 def soft_bits(axes: FloatArray, sinr: FloatArray, bits: int) -> NDArray[np.int8]:

@@ -8,21 +8,17 @@ from ..air_interface.amplifier import amplified, distortion
 from ..air_interface.schemes import FORWARD_BLOCK_PDUS, Scheme
 from ..arrays import ByteArray, ComplexArray, FloatArray, IntArray
 from ..channel.fading import Fading, dispersion_noise
-from ..channel.pulses import Pulse
-from ..channel.recording import Recording
 from ..coding.chain import Codec
 from ..links import Link
 from ..radio import Radio
 from ..rates import data_power_share
 from ..receiver.blanker import CONVERTER_HZ
 from ..receiver.filters import filter_response
-from ..receiver.front_end import overload_s
 from ..receiver.mitigation import mitigate
 from ..receiver.steady_response import steady_response
 from . import qam
-from .channel import Multipath, shut, white_noise
+from .air import Air, Arrived
 from .equaliser import Slots, equalised_by_pilots
-from .interference import add_steady, add_train, arrivals
 from .known_bursts import Bursts
 from .receiver import Receiver
 from .synchronisation import Offset, Search, acquire, common_phase, refine
@@ -52,28 +48,6 @@ class Errors:
 
     channel: IntArray  # [block]: before any decoding
     packets: IntArray  # [block, packet]: as delivered
-
-
-@dataclass(frozen=True)
-class Arrived:
-    """What reaches the converter."""
-
-    samples: ComplexArray
-    awake: FloatArray | None  # 0 for each sample that the receiver does not hear, and else 1
-    multipath: Multipath | None
-    bursts: list[Bursts]  # of every source of pulses, with their times
-    interference: ComplexArray | None  # its part of the samples, where that was asked for
-    offset: Offset  # the signal's; the receiver is not told it
-
-    def retimed(self, offset: Offset, sample_rate_hz: float) -> "Arrived":
-        """As a receiver takes it in that has tuned itself to `offset`."""
-        late = offset.whole_samples(sample_rate_hz)
-        return replace(
-            self,
-            samples=offset.removed(self.samples, sample_rate_hz),
-            awake=None if self.awake is None else np.roll(self.awake, -late),
-            bursts=[replace(each, at=each.at - late) for each in self.bursts],
-        )
 
 
 @dataclass(frozen=True)
@@ -118,25 +92,11 @@ class Transceiver:
         self._sample_rate_hz = sample_rate_hz
         self.modem = radio.waveform.modem(sample_rate_hz)
         unit_w = self._unit_w = link.noise_w_per_hz * grid.spacing_hz
-        self._sources: list[tuple[Pulse, float, float]] = [
-            (
-                each.pulse.with_skirts(radio.skirts),
-                each.peak_w / unit_w,
-                each.rate_per_s,
-            )
-            for each in sorted(link.interferers, key=lambda each: -each.peak_w)
-        ]
         power = share * link.signal_w / unit_w
         self._fading = radio.fading
-        pulses = [each[0] for each in self._sources]
-        self._steady_sources = [(each.spectrum, each.power_w / unit_w) for each in link.steady]
-        known = [
-            (each.floor, level * each.floor_share) if isinstance(each, Recording) else (each, level)
-            for each, level in self._steady_sources
-        ]
-        for each in (x for x, _ in self._steady_sources if isinstance(x, Recording)):
-            pulses += [pulse.with_skirts(radio.skirts) for pulse in each.expected]
-        self._receiver = Receiver(radio, self.modem, power, pulses, known)
+        self._air = Air(radio, link, sample_rate_hz)
+        known = self._air.known_spectra()
+        self._receiver = Receiver(radio, self.modem, power, self._air.expected_pulses(), known)
         self._active: IntArray = np.flatnonzero(sent.decoded)
         self._frame = radio.frame(sent.decoded)
         self._mean_power = float(power.sum())
@@ -295,37 +255,8 @@ class Transceiver:
         self, rng: np.random.Generator, sent: ComplexArray, apart: bool = False
     ) -> Arrived:
         """`sent` with its fading, noise and interference; the last also `apart`, on request."""
-        multipath, rate_hz = None, self._sample_rate_hz
-        if self._fading:
-            multipath = Multipath.draw(rng, self._fading, len(sent), rate_hz)
-            sent = multipath.apply(sent)
-        offset = Offset()
-        if self._search:
-            offset = self._search.drawn_offset(rng)
-            sent = offset.applied(sent, rate_hz) * np.complex64(np.exp(2j * np.pi * rng.random()))
-        samples = white_noise(rng, len(sent), self.modem.size)
-        samples += sent
-        clean = samples.copy() if apart else None
-        for spectrum, power in self._steady_sources:
-            add_steady(samples, rng, spectrum, rate_hz, power)
-
-        level = self._radio.receiver.saturation_w / self._unit_w
-        awake = None
-        limited = np.zeros_like(samples)
-        times = arrivals(rng, [(each[0], each[2]) for each in self._sources], len(sent), rate_hz)
-        trains = []
-        for (pulse, peak, _), train in zip(self._sources, times, strict=True):
-            trains.append(Bursts(pulse, min(peak, level), train.at))
-            deafens = pulse.is_gap or peak > level
-            add_train(limited if deafens else samples, rng, pulse, rate_hz, train, min(peak, level))
-            if deafens:
-                awake = np.ones(len(samples), np.float32) if awake is None else awake
-                length = overload_s(pulse) * rate_hz
-                recovery = 0 if pulse.is_gap else self._radio.receiver.recovery_s * rate_hz
-                shut(awake, train.at - length / 2, length + recovery)
-        samples = samples if awake is None else samples * awake + limited
-        alone = None if clean is None else samples - (clean if awake is None else clean * awake)
-        return Arrived(samples, awake, multipath, trains, alone, offset)
+        offset = self._search.drawn_offset(rng) if self._search else None
+        return self._air.carry(rng, sent, offset, apart)
 
     def synchronise(self, arrived: Arrived) -> Offset:
         """The offset that the receiver finds in `arrived`."""
@@ -353,7 +284,7 @@ class Transceiver:
     def _slots(self, arrived: Arrived, offset: Offset | None) -> Slots:
         """The burst's frames, demodulated at any `offset`, over any fading that is told."""
         grid = self._grid
-        gain = 1 / np.sqrt(self._heard)
+        gain: FloatArray | ComplexArray = 1 / np.sqrt(self._heard)
         if offset is not None:
             arrived = arrived.retimed(offset, self._sample_rate_hz)
             gain = gain * offset.fraction_removed(grid.frequencies_hz, self._sample_rate_hz)

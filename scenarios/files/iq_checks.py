@@ -37,7 +37,7 @@ def levels_of(
             )
         total += float(np.square(size, dtype=float).sum())
         peak = max(peak, float(size.max()))
-        clipped += np.count_nonzero(np.abs(samples.view(np.float32)) >= full_scale - 1)
+        clipped += int(np.sum(np.abs(samples.view(np.float32)) >= full_scale - 1))
     if total == 0:
         raise InputError("Every sample is 0. Give a recording of something.", name)
 

@@ -8,14 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any
 
 import numpy as np
 
-from ...phy.arrays import ComplexArray
 from ...phy.channel.recording import Samples
 from ..errors import InputError
 from .iq_checks import levels_of
+from .sigmf_dataset import Dataset, Place, Section, capture_bytes, check_hash, note_gaps, number
 from .source import InputFile, read_file
 from .text import as_utf8
 
@@ -33,8 +32,6 @@ _OTHERS = (  # by their first bytes
     (rb"\x1f\x8b\x08|\xfd7zXZ|PK\x03\x04", "a compressed archive", "Unpack it first."),
     (rb"", "no SigMF recording; it may be raw samples", _DESCRIBE),
 )
-
-Section = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -54,73 +51,24 @@ class SigmfRecording:
         )
 
 
-@dataclass(frozen=True)
-class _Place:
-    """Where a dataset's bytes lie."""
-
-    path: Path
-    first_byte: int
-    size: int
-
-
-class _Dataset:
-    """The samples of all captures, one after another. It pickles as its metadata."""
-
-    def __init__(self, facts: Section, place: _Place, spans: list[tuple[int, int]]) -> None:
-        self._given = facts, place, spans
-        self._parts = [self._opened(facts, place, *span) for span in spans]
-        self._ends = np.cumsum([each.sample_count for each in self._parts])
-        self.count = int(self._ends[-1])
-        # An unsigned converter's zero lies between its two middle codes.
-        bits = re.match(r"cu(\d+)", facts["core:datatype"])
-        self._zero = np.complex64((1 + 1j) * (2 ** int(bits[1]) - 1) / 2 if bits else 0)
-
-    @staticmethod
-    def _opened(facts: Section, place: _Place, start: int, end: int) -> Any:
-        from sigmf import SigMFFile
-
-        part = SigMFFile(global_info={"core:datatype": facts["core:datatype"]}, autoscale=False)
-        offset = place.first_byte + start
-        part.set_data_file(place.path, skip_checksum=True, offset=offset, size_bytes=end - start)
-        return part
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Dataset, self._given
-
-    def __call__(self, start: int, count: int) -> ComplexArray:
-        pieces = [np.zeros(0, np.complex64)]
-        for n in range(int(np.searchsorted(self._ends, start, "right")), len(self._parts)):
-            part = self._parts[n]
-            first = max(start - int(self._ends[n]) + part.sample_count, 0)
-            if (wanted := min(count - sum(map(len, pieces)), part.sample_count - first)) <= 0:
-                break
-            with np.errstate(over="ignore", invalid="ignore"):
-                pieces.append(part.read_samples(first, wanted) - self._zero)
-        if sum(map(len, pieces)) < count:
-            raise InputError(
-                "This has been cut short since it was opened.", str(self._given[1].path)
-            )
-        return np.concatenate(pieces)
-
-
 def read_sigmf(path: Path, notes: list[str] | None = None) -> SigmfRecording:
     """The recording that `path` names: either of its two files, their stem, or an archive."""
     notes = [] if notes is None else notes
     meta, place = _archive(path) if path.suffix == ARCHIVE else _pair(path)
     facts, captures, annotations = _sections(meta)
     _check_facts(meta, facts)
-    rate_hz = _number(meta, facts, "core:sample_rate")
+    rate_hz = number(meta, facts, "core:sample_rate")
     if rate_hz is None:
         raise meta.error("core:sample_rate is missing. Add it to `global`, in samples a second.")
     if not _RATES_HZ[0] <= rate_hz <= _RATES_HZ[1]:
         raise meta.error(
             "core:sample_rate must be from 10e3 to 250e6 samples a second. Correct it."
         )
-    centres_hz = {_number(meta, each, "core:frequency") for each in captures} - {None}
+    centres_hz = {number(meta, each, "core:frequency") for each in captures} - {None}
     if len(centres_hz) > 1:
         raise meta.error("Its captures differ in frequency. Cut one of them out.")
-    _check_hash(facts, place)
-    spans = _capture_bytes(meta, facts, captures, annotations, place.size, notes)
+    check_hash(facts, place)
+    spans = capture_bytes(meta, facts, captures, annotations, place.size, notes)
     if spans is None:
         raise InputError(
             f"Its {place.size:,} bytes are not the {facts['core:datatype']} samples that the "
@@ -128,13 +76,13 @@ def read_sigmf(path: Path, notes: list[str] | None = None) -> SigmfRecording:
             "correct that.",
             str(place.path),
         )
-    _note_gaps(meta, captures, notes)
+    note_gaps(meta, captures, notes)
     with warnings.catch_warnings(action="ignore"):
-        dataset = _Dataset(facts, place, spans)
+        dataset = Dataset(facts, place, spans)
     mean, peak = levels_of(dataset, dataset.count, facts["core:datatype"], str(place.path), notes)
     samples = Samples(dataset, dataset.count, rate_hz, mean)
     return SigmfRecording(
-        samples, peak, next(iter(centres_hz), None), _number(meta, facts, UNIT_KEY)
+        samples, peak, next(iter(centres_hz), None), number(meta, facts, UNIT_KEY)
     )
 
 
@@ -159,69 +107,7 @@ def _check_facts(meta: InputFile, facts: Section) -> None:
             )
 
 
-def _check_hash(facts: Section, place: _Place) -> None:
-    """The checksum is of the whole dataset, with any headers."""
-    from sigmf.hashing import calculate_sha512
-
-    if stated := facts.get("core:sha512"):
-        found = calculate_sha512(filename=place.path, offset=place.first_byte, size=place.size)
-        if found != str(stated).lower():
-            raise InputError("This does not match its core:sha512. Copy it again.", str(place.path))
-
-
-def _capture_bytes(
-    meta: InputFile,
-    facts: Section,
-    captures: list[Section],
-    annotations: list[Section],
-    size: int,
-    notes: list[str],
-) -> list[tuple[int, int]] | None:
-    """The runs of bytes that hold samples, or None if the metadata do not fit the `size`."""
-    from sigmf.sigmffile import dtype_info
-
-    def whole(section: Section, key: str) -> int:
-        return int(_number(meta, section, key) or 0)
-
-    sample_bytes = int(dtype_info(facts["core:datatype"])["sample_size"])
-    before = whole(facts, "core:offset")  # indices count from before a split
-    starts = [max(whole(each, "core:sample_start") - before, 0) for each in captures] or [0]
-    headers = [whole(each, "core:header_bytes") for each in captures] or [0]
-    trailer = whole(facts, "core:trailing_bytes")
-    count, odd = divmod(size - sum(headers) - trailer, sample_bytes)
-    last = max([*starts, *(whole(each, "core:sample_start") - before for each in annotations)])
-    if min(trailer, *headers) < 0 or starts != sorted(starts):
-        raise meta.error("Its captures are out of order, or a size is negative. Correct them.")
-    if odd or count <= last:
-        return None
-    if starts[0]:
-        notes.append(f"Not used: the {starts[0]:,} samples ahead of its first capture.")
-    spans = list[tuple[int, int]]()
-    skipped = np.cumsum(headers).tolist()
-    for start, end, ahead in zip(starts, [*starts[1:], count], skipped, strict=True):
-        first = start * sample_bytes + ahead
-        if spans and spans[-1][1] == first:
-            first = spans.pop()[0]
-        spans += [(first, end * sample_bytes + ahead)] if end * sample_bytes + ahead > first else []
-    if len(spans) > 200:
-        raise meta.error("It has over 200 captures with headers. Save the samples without them.")
-    return spans
-
-
-def _note_gaps(meta: InputFile, captures: list[Section], notes: list[str]) -> None:
-    lost = [
-        index - (_number(meta, each, "core:sample_start") or 0)
-        for each in captures
-        if (index := _number(meta, each, "core:global_index")) is not None
-    ]
-    if len(set(lost)) > 1:
-        notes.append(
-            f"By core:global_index, {max(lost) - min(lost):,.0f} samples were lost between its "
-            "captures. What is left is played without the gaps."
-        )
-
-
-def _pair(path: Path) -> tuple[InputFile, _Place]:
+def _pair(path: Path) -> tuple[InputFile, Place]:
     stem = str(path).removesuffix(META).removesuffix(DATA)
     if path.is_file() and not Path(stem + META).is_file():
         with _blamed(path), path.open("rb") as file:
@@ -233,7 +119,7 @@ def _pair(path: Path) -> tuple[InputFile, _Place]:
     with _blamed(Path(meta.name)):
         data = path.parent / PurePath(str(named)).name if named else Path(stem + DATA)
         if data.is_file():
-            return meta, _Place(data, 0, data.stat().st_size)
+            return meta, Place(data, 0, data.stat().st_size)
     raise meta.error(f"Its samples, {data.name}, are missing. Put them beside it.")
 
 
@@ -245,7 +131,7 @@ def _blamed(path: Path) -> Iterator[None]:
         raise InputError(f"This cannot be read ({error}). Copy it again.", str(path)) from None
 
 
-def _archive(path: Path) -> tuple[InputFile, _Place]:
+def _archive(path: Path) -> tuple[InputFile, Place]:
     """`sigmf` would take the ._ members that macOS adds for the recording."""
     try:
         with tarfile.open(path, "r:") as archive:
@@ -264,7 +150,7 @@ def _archive(path: Path) -> tuple[InputFile, _Place]:
             f"a {META} file.",
             str(path),
         ) from None
-    return as_utf8(InputFile(str(path), text), []), _Place(path, data.offset_data, data.size)
+    return as_utf8(InputFile(str(path), text), []), Place(path, data.offset_data, data.size)
 
 
 def _sections(meta: InputFile) -> tuple[Section, list[Section], list[Section]]:
@@ -278,11 +164,4 @@ def _sections(meta: InputFile) -> tuple[Section, list[Section], list[Section]]:
     for name, given in zip(("captures", "annotations"), lists, strict=True):
         if not (isinstance(given, list) and all(isinstance(each, dict) for each in given)):
             raise meta.error(f"`{name}` is no list of objects. Write it as [{{...}}].")
-    return facts, *lists
-
-
-def _number(meta: InputFile, section: Section, key: str) -> float | None:
-    value = section.get(key)
-    if value is not None and not (type(value) in (int, float) and abs(value) < 1e18):
-        raise meta.error(f"{key} is {str(value)[:40]!r}, but must be a number. Correct it.")
-    return value
+    return facts, lists[0], lists[1]

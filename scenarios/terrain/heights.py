@@ -29,11 +29,8 @@ class Grid(NamedTuple):
 
 def without_undeclared_voids(values: Heights, notes: list[str]) -> Heights:
     """`values` as they are stored, with NaN for the numbers that programs write for a void."""
-    for void in (
-        _USUAL_VOIDS
-        if not -999 < np.nan_to_num(values).min() <= np.nan_to_num(values).max() < 65535
-        else ()
-    ):
+    lowest, highest = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+    for void in (each for each in _USUAL_VOIDS if lowest <= each <= highest):
         is_void = values == void
         # A sea bed passes through such a depth as often as through the next.
         if (count := np.count_nonzero(is_void)) > 10 * np.count_nonzero(values == void + 1):

@@ -68,14 +68,14 @@ def _in_degrees(raster: Any) -> tuple[Any, int, int, str | None]:
         return transform, raster.width, raster.height, None
     if crs.is_geographic and is_upright and crs.units_factor[0] == "degree":
         return transform, raster.width, raster.height, None
-    x, y = zip(
-        *(raster.xy(a * raster.height, b * raster.width, offset="ul") for a, b in np.ndindex(2, 2)),
-        strict=True,
-    )
+    x, y = raster.xy([0, 0, raster.height, raster.height], [0, raster.width] * 2, offset="ul")
     (middle_deg,), _ = warp.transform(crs, "EPSG:4326", [np.mean(x)], [np.mean(y)])
     target = f"+proj=longlat +datum=WGS84 +lon_wrap={middle_deg:.0f}"  # keeps it in one piece
     box = min(x), min(y), max(x), max(y)
-    return *warp.calculate_default_transform(crs, target, raster.width, raster.height, *box), target
+    warped, columns, rows = warp.calculate_default_transform(
+        crs, target, raster.width, raster.height, *box
+    )
+    return warped, columns, rows, target
 
 
 def raster_heights(name: str, driver: str, notes: list[str]) -> Heights:

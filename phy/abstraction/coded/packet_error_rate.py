@@ -25,8 +25,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from ...arrays import BoolArray, FloatArray
+from ...arrays import BoolArray, FloatArray, IntArray
 from ...radio import Radio
+from ...units import from_db
 from .. import calibration
 from ..interference import Interference
 from ..slow_sources import OFF, slow_sources
@@ -53,12 +54,17 @@ class Assessment:
     deficit: BlockDeficit
     per: FloatArray  # [link, scheme]
     ber: FloatArray  # [link, scheme]: after decoding
+    # What was assessed.
+    interference: Interference
+    share: FloatArray
+    carrier: BoolArray | None
 
 
 def assess(
     radio: Radio, interference: Interference, share: FloatArray, carrier: BoolArray | None = None
 ) -> Assessment:
     """Predict every scheme on the allocations `share` [link, subcarrier], or on one `carrier`."""
+    assessed = interference, share, carrier
     links = interference.strong
     slow = list(slow_sources(interference.strong))
     if slow:
@@ -70,9 +76,20 @@ def assess(
     # The model says how many bits of a lost packet are wrong.
     ber = np.minimum(corrected * ber / np.maximum(per, 1e-300), 0.5)
     if not slow:
-        return Assessment(deficit, corrected, ber)
+        return Assessment(deficit, corrected, ber, *assessed)
     among = per_among(radio, deficit, corrected, slow)
-    return Assessment(deficit, among, ber + (among - corrected) * calibration.BURST_BER)
+    return Assessment(deficit, among, ber + (among - corrected) * calibration.BURST_BER, *assessed)
+
+
+def steepness_per_db(
+    radio: Radio, assessment: Assessment, link: IntArray, scheme: IntArray
+) -> FloatArray:
+    """How far a further dB of signal lowers z = Φ⁻¹(PER), for each `link` with its `scheme`."""
+    met = assessment.interference.of(link)
+    stronger = replace(met.strong, signal_w=met.strong.signal_w * from_db(1.0))
+    again = assess(radio, replace(met, strong=stronger), assessment.share[link], assessment.carrier)
+    per = again.per[np.arange(len(link)), scheme]
+    return np.asarray(probit(assessment.per[link, scheme]) - probit(per))
 
 
 def uncorrected_rates(radio: Radio, deficit: BlockDeficit) -> tuple[FloatArray, FloatArray]:
