@@ -123,6 +123,35 @@ def so6():
     )
 
 
+def basestation():
+    when = spelt(reports(), "%Y/%m/%d,%H:%M:%S.000")
+    lines = [f"MSG,1,1,1,3C6444,1,{when[0]},{when[0]},ABC1,,,,,,,,,,,0"]
+    for n, (_, lat, lon, alt) in enumerate(reports().to_numpy()):
+        lines.append(f"MSG,3,1,1,3C6444,1,{when[n]},{when[n]},,{alt:.0f},,,{lat},{lon},,,0,0,0,0")
+        lines.append(f"MSG,4,1,1,3C6444,1,{when[n]},{when[n]},,,430,0,,,0,,,,,0")
+    return "\n".join(lines) + "\n"
+
+
+def icartt():
+    header = (
+        "18, 1001\nA, B\nPlace\nNavigation\nTRIAL\n1, 1\n2024, 05, 30, 2024, 06, 01\n0\n"
+        "Time_Start, seconds\n3\n1, 1, 0.001\n-9999, -9999, -9999\n"
+        "G_LAT, degree_N\nG_LONG, degree_E\nGPS_ALT, km\n0\n1\nTime_Start, G_LAT, G_LONG, GPS_ALT\n"
+    )
+    rows = [
+        f"{t % 86400}, {lat}, {lon}, {alt * FOOT_M}\n" for t, lat, lon, alt in reports().to_numpy()
+    ]
+    return header + "".join(rows) + "57800, 48, -8.5, -9999\n"
+
+
+def igc():
+    return (
+        "AXYZ123\r\nHFDTEDATE:311224,01\r\nHFGIDGLIDERID:D-1234\r\n"
+        "B2359303330000S07045000WA0100001050\r\nB0000303331000S07045000WA0102001070\r\n"
+        "B0001303332000S07045000WV0104000000\r\nB00023033\r\n"
+    )
+
+
 EARTH_NAV_810 = """I
 810 Version - made up
 
@@ -141,3 +170,13 @@ NDB,NDB,OPERATIONAL IFR,40,N,40.5,9,9.0,,,,200,,365,
 VOR,VOR,OPERATIONAL IFR,41,N,41.5,9,9.0,,,,200,,115.0,
 OFF,DME,SHUTDOWN,42,N,42.5,9,9.0,,,,200,20X,,H
 """
+NAVDATA = {
+    "earth_fix.dat": "I\n1101 Version - data cycle 2401\n\n"
+    " 1.0 1.0 AAAAA ENRT GG 2105430\n 2.0 2.0 BBBBB ENRT GG 2105430\n"
+    " 40.0 2.0 BBBBB ENRT LE 2105430\n 1.0 4.0 DDDDD ENRT GG 2105430\nodd\n99\n",
+    "earth_nav.dat": "I\n1150 Version\n\n"
+    "3 2.0 3.0 100 11420 130 0.0 CCC ENRT GG CHARLIE VOR/DME\n"
+    "12 2.0 3.0 100 11420 130 0.0 CCC ENRT GG CHARLIE VOR/DME\n99\n",
+    "earth_awy.dat": "I\n1100 Version\n\nAAAAA GG 11 BBBBB GG 11 N 1 50 245 Q1-Q2\n"
+    "CCC GG 3 BBBBB GG 11 N 1 50 245 Q1\nCCC GG 3 DDDDD GG 11 F 1 50 245 Q1\n99\n",
+}

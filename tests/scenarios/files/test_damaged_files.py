@@ -1,43 +1,18 @@
 """Whatever is done to a file, a reader gives a valid result or raises our input error."""
 
 import contextlib
-import gzip
 
-import made_up
-import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from made_up import assert_valid, file_of, read, reports, spelt
+from made_up import assert_valid, read
+from parsers import PARSERS
 
-from skygap.scenarios import InputError, load
-from skygap.scenarios.channel_plans import DmeChannel
+from skygap.scenarios import InputError
 from skygap.scenarios.files.formulas import escape_formulas, unescape_formulas
 from skygap.scenarios.files.source import InputFile
-from skygap.scenarios.stations.formats import read_stations
 
-TRACKS = {
-    "csv": reports().assign(callsign="A", onground=False).to_csv(index=False).encode(),
-    "spreadsheet": reports()
-    .assign(time=spelt(reports(), "%d.%m.%Y %H:%M:%S"))
-    .to_csv(sep=";", decimal=",")
-    .encode(),
-    "json": reports().to_json(orient="records").encode(),
-    "parquet": reports().to_parquet(),
-    "gzip": gzip.compress(reports().to_csv().encode(), mtime=0),
-    "kml": made_up.kml_track().encode(),
-    "gpx": made_up.gpx().encode(),
-    "readsb": made_up.readsb().encode(),
-    "so6": made_up.so6().encode(),
-}
-STATIONS = {"x-plane": made_up.EARTH_NAV_810.encode(), "faa": made_up.FAA.encode()}
-SCENARIO = b"""flights:
-  - {id: A, route: [[50, 8], [51, 9]], cruise_ft: FL350}
-dme: {source: none, stations: [{ident: B, lat_deg: 1, lon_deg: 2, channel: 34x}], exclude: B}
-ground: {channels: Worst, stations: auto}
-systems: [paper-ldacs, {base: paper-ss-fbmc, k: 2}]
-"""
 PIECES = [b"", b"\n", b"\0", b"\xff", b"1e308", b"-1e308", b"nan", b"null", b"9" * 30, b"\\ud800"]
 PIECES += [bytes([each]) for each in b'",;.:- \t[]{}<>&*!%09']
 
@@ -50,13 +25,21 @@ def damaged(draw, data):
     return data
 
 
-@pytest.mark.parametrize("name", TRACKS)
+SAMPLES = [(name, sample) for name, parser in PARSERS.items() for sample in parser.samples]
+
+
+@pytest.mark.parametrize(("name", "sample"), SAMPLES)
+def test_the_whole_samples_are_read(name, sample, tmp_path):
+    assert PARSERS[name].read(PARSERS[name].samples[sample], tmp_path) is not None
+
+
+@pytest.mark.parametrize(("name", "sample"), SAMPLES)
 @settings(max_examples=30)
 @given(data=st.data())
-def test_damaged_tracks(name, data):
+def test_damaged_files(name, sample, data, tmp_path_factory):
+    content = data.draw(damaged(PARSERS[name].samples[sample]))
     with contextlib.suppress(InputError):
-        for track in read(data.draw(damaged(TRACKS[name]))).tracks:
-            assert_valid(track.flight)
+        PARSERS[name].read(content, tmp_path_factory.getbasetemp())
 
 
 @given(
@@ -80,26 +63,6 @@ def test_any_rows_are_all_kept_or_counted(rows):
         assert recording.points + dropped == len(rows)
         for track in recording.tracks:
             assert_valid(track.flight)
-
-
-@pytest.mark.parametrize("name", STATIONS)
-@settings(max_examples=40)
-@given(data=st.data())
-def test_damaged_station_lists(name, data):
-    with contextlib.suppress(InputError):
-        stations = read_stations(file_of(data.draw(damaged(STATIONS[name])))).stations
-        sites = stations[["lat_deg", "lon_deg", "elevation_m"]].to_numpy()
-        assert (np.abs(sites) <= [90, 180, 9000]).all()
-        assert all(str(DmeChannel.parse(each)) == each for each in stations["channel"])
-
-
-@given(text=damaged(SCENARIO))
-def test_damaged_scenarios(tmp_path_factory, text):
-    path = tmp_path_factory.getbasetemp() / "damaged.yaml"
-    path.write_bytes(text)
-    with contextlib.suppress(InputError):
-        for flight in load(path).flights:
-            assert_valid(flight)
 
 
 @given(st.text() | st.text("a.-_ /NUL", max_size=90))

@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
+from made_up import NAVDATA
 from ruamel.yaml import YAML
 
 from skygap import sim
@@ -12,16 +13,6 @@ from skygap.scenarios import InputError, load, navdata
 from skygap.scenarios.geodesy import WGS84
 
 FOOT_M = 0.3048
-OWN = {
-    "earth_fix.dat": "I\n1101 Version - data cycle 2401\n\n"
-    " 1.0 1.0 AAAAA ENRT GG 2105430\n 2.0 2.0 BBBBB ENRT GG 2105430\n"
-    " 40.0 2.0 BBBBB ENRT LE 2105430\n 1.0 4.0 DDDDD ENRT GG 2105430\nodd\n99\n",
-    "earth_nav.dat": "I\n1150 Version\n\n"
-    "3 2.0 3.0 100 11420 130 0.0 CCC ENRT GG CHARLIE VOR/DME\n"
-    "12 2.0 3.0 100 11420 130 0.0 CCC ENRT GG CHARLIE VOR/DME\n99\n",
-    "earth_awy.dat": "I\n1100 Version\n\nAAAAA GG 11 BBBBB GG 11 N 1 50 245 Q1-Q2\n"
-    "CCC GG 3 BBBBB GG 11 N 1 50 245 Q1\nCCC GG 3 DDDDD GG 11 F 1 50 245 Q1\n99\n",
-}
 
 
 def scenario(route, top=None, **keys):
@@ -51,7 +42,7 @@ def no_package(monkeypatch):
 @pytest.fixture
 def own(tmp_path):
     (tmp_path / "X/Custom Data").mkdir(parents=True)
-    for name, text in OWN.items():
+    for name, text in NAVDATA.items():
         (tmp_path / "X/Custom Data" / name).write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
     return {"navdata": str(tmp_path / "X")}
 

@@ -6,7 +6,18 @@ import made_up
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import FOOT_M, START_S, assert_is_the_flight, only, read, reports, spelt
+from made_up import (
+    FOOT_M,
+    START_S,
+    assert_is_the_flight,
+    basestation,
+    icartt,
+    igc,
+    only,
+    read,
+    reports,
+    spelt,
+)
 
 from skygap.scenarios import InputError
 
@@ -57,33 +68,6 @@ def opensky_states():
     return "\n".join(
         json.dumps({"time": t, "states": [["3c6444", "ABC1", "", t, t, lon, lat, alt * FOOT_M, 0]]})
         for t, lat, lon, alt in T.to_numpy()
-    )
-
-
-def basestation():
-    when = spelt(T, "%Y/%m/%d,%H:%M:%S.000")
-    lines = [f"MSG,1,1,1,3C6444,1,{when[0]},{when[0]},ABC1,,,,,,,,,,,0"]
-    for n, (_, lat, lon, alt) in enumerate(T.to_numpy()):
-        lines.append(f"MSG,3,1,1,3C6444,1,{when[n]},{when[n]},,{alt:.0f},,,{lat},{lon},,,0,0,0,0")
-        lines.append(f"MSG,4,1,1,3C6444,1,{when[n]},{when[n]},,,430,0,,,0,,,,,0")
-    return "\n".join(lines) + "\n"
-
-
-def icartt():
-    header = (
-        "18, 1001\nA, B\nPlace\nNavigation\nTRIAL\n1, 1\n2024, 05, 30, 2024, 06, 01\n0\n"
-        "Time_Start, seconds\n3\n1, 1, 0.001\n-9999, -9999, -9999\n"
-        "G_LAT, degree_N\nG_LONG, degree_E\nGPS_ALT, km\n0\n1\nTime_Start, G_LAT, G_LONG, GPS_ALT\n"
-    )
-    rows = [f"{t % 86400}, {lat}, {lon}, {alt * FOOT_M}\n" for t, lat, lon, alt in T.to_numpy()]
-    return header + "".join(rows) + "57800, 48, -8.5, -9999\n"
-
-
-def igc():
-    return (
-        "AXYZ123\r\nHFDTEDATE:311224,01\r\nHFGIDGLIDERID:D-1234\r\n"
-        "B2359303330000S07045000WA0100001050\r\nB0000303331000S07045000WA0102001070\r\n"
-        "B0001303332000S07045000WV0104000000\r\nB00023033\r\n"
     )
 
 
