@@ -4,6 +4,7 @@ Each gets so many seconds of one core. Anything but a valid result or an `InputE
 and so is an input that takes over 20 s or 2 GB. Inputs and faults are kept in build/fuzz.
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -55,7 +56,8 @@ def fuzz(name: str, seconds: str) -> None:
 
 def faults_of(name: str, seconds: str) -> int:
     command = [sys.executable, __file__, "--one", name, seconds]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    plain = os.environ | {"NUMBA_DISABLE_JIT": "1"}  # Numba cannot compile instrumented code
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", env=plain)
     faults = done.stdout.splitlines() + done.stderr.splitlines()[-8:] * bool(done.returncode)
     runs = re.findall(r"Done (\d+ runs)", done.stderr)
     print(f"{name}:", *runs, f"and {len(faults)} faults", *(f"\n  {x}" for x in faults), flush=True)

@@ -90,11 +90,12 @@ def headings_with_units(
     for n, text in enumerate(units[: len(headings)]):
         headings[n] = headings[n].with_unit(text)
     for n in range(1, len(headings)):
-        # Whatever it is called, a column of N and S that follows a known one is its hemisphere.
+        # A column of N and S that follows a known one is its hemisphere, unless it is known as
+        # something else: sites may be named North and South.
         cells = [row[n] for row in rows[first:-1] if n < len(row)]
         if headings[n - 1].key in keys and holds_hemispheres(cells):
-            follows_angle = re.search("lat|lon|lng", headings[n - 1].key + headings[n].key)
-            if follows_angle or headings[n].key not in keys:
+            key = headings[n].key
+            if key not in keys or re.search("lat|lon|lng", key):
                 headings[n] = replace(headings[n], key="hemisphere")
     return headings, first
 

@@ -70,6 +70,16 @@ def numbers(column: Column, mark: str | None = ".") -> FloatArray:
     return np.where(np.isfinite(values), values, np.nan)
 
 
+def note_if_like_thousands(column: Column, mark: str | None, notes: list[str]) -> None:
+    """Say so where only the table's decimal comma tells that 20,000 is no twenty thousand."""
+    if mark == "," and column.is_text and not shown_mark(column):
+        for cell in column.cells.filter(_matches(column.cells, r"^[1-9]\d?,\d{3}$"))[:1]:
+            notes.append(
+                f"In {column.heading.text}, {cell} is read with a decimal comma, as the positions "
+                "are. If it marks thousands, remove it."
+            )
+
+
 def angles_deg(column: Column, hemispheres: str, unit_deg: float = 1.0) -> FloatArray:
     """Latitudes (`hemispheres` is NS) or longitudes (EW), as decimals or in minutes and seconds.
 

@@ -22,7 +22,7 @@ from ..files.lengths import (
     require_sea_level,
     unit_column_m,
 )
-from ..files.numbers import decimal_mark, numbers, split_position
+from ..files.numbers import decimal_mark, note_if_like_thousands, numbers, split_position
 from ..files.other_formats import refuse_known_text
 from ..files.positions import HEMISPHERE_KEYS, angle_columns, coordinate_deg, main_column
 from ..files.source import InputFile, UnknownFormatError
@@ -223,6 +223,7 @@ def _altitudes_m(
     require_sea_level(table, column)
     column, in_cells = without_unit(column)
     values = np.clip(numbers(column, mark), -1e9, 1e9)
+    note_if_like_thousands(column, mark, notes)
     column.require_read(np.isnan(values) & ~on_ground, "not a number. Correct it.", TOLERATED)
     stated = in_cells or heading.unit or _UNIT_KEYS.get(heading.key)
     if hints.altitude_unit:

@@ -136,3 +136,15 @@ def test_a_regions_rings_are_taken_as_drawn(saved, content, area, is_odd):
     loaded = load(FLIGHT | {"region": saved(content, "region.geojson")})
     assert loaded.territory.outline.area == area
     assert any("as drawn" in each for each in loaded.notes) == is_odd
+
+
+def test_sites_named_north_and_south_keep_their_names_and_their_hemisphere(saved):
+    sites = saved("lon,lat,name,elevation_m\n11.1,49.4,North,300\n11.7,48.3,South,450\n")
+    stations = load(FLIGHT | {"ground": {"stations": sites}}).settings.ground.stations
+    assert [(each.id, each.lat_deg) for each in stations] == [("North", 49.4), ("South", 48.3)]
+
+
+def test_altitudes_that_may_have_thousands_among_decimal_commas_get_a_note(saved):
+    track = saved("time_s;lat;lon;alt_ft\n0;47,1;8,5;20,000\n600;47,9;8,5;21,000\n")
+    notes = load(FLIGHT | {"flights": [{"track": track}]}).notes
+    assert any("20,000 is read with a decimal comma" in each for each in notes)

@@ -68,11 +68,12 @@ def test_it_switches_at_its_true_times():
     assert result.totals["longest_outage_s"].item() == pytest.approx(7, abs=0.25)
 
 
-def test_while_it_is_off_the_rows_are_those_without_it():
+@pytest.mark.parametrize("later", [[], [NOISE | {"id": "Z", "centre_mhz": 995.5}]])
+def test_while_it_is_off_the_rows_are_those_without_it(later):
     brief = NOISE | {"id": "B", "centre_mhz": 995.4, "from_s": 60, "until_s": 63}
     with_it, without = (
         fly(FLIGHTS, emitters=each, systems=["ss-fbmc"]).log.set_index("time_s")["per"].drop(60)
-        for each in ([NOISE, brief], [NOISE])
+        for each in ([NOISE, brief, *later], [NOISE, *later])
     )
     assert with_it.to_numpy() == pytest.approx(without.to_numpy(), rel=1e-6)
 
