@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := $(CURDIR)/.venv/bin
 PACKAGES := analysis cli phy scenarios sim
 
-.PHONY: demo test lint types unit lowest bench accuracy findings networks tables calibrate reference
+.PHONY: demo test lint types unit lowest bench accuracy findings drawn fuzz networks tables calibrate reference
 
 demo: .venv/usable
 	"$(BIN)/skygap" run dublin-brussels
@@ -41,6 +41,13 @@ findings: .venv/installed
 	"$(BIN)/skygap" sensitivity fair-rivals --samples 32 -o build/sensitivity
 	"$(BIN)/skygap" curve three-tacans --snr 5:12:0.25 --waveform -o build/curve
 	cp build/sensitivity/sensitivity.png build/curve/curve.png docs/figures
+
+drawn: .venv/installed
+	"$(BIN)/python" benchmarks/drawn.py 0 2000
+
+fuzz: .venv/installed
+	"$(BIN)/pip" install --quiet --constraint constraints.txt --editable ".[fuzz]"
+	"$(BIN)/python" benchmarks/fuzz.py 600
 
 networks: .venv/installed
 	"$(BIN)/python" benchmarks/make_networks.py
