@@ -59,17 +59,6 @@ def test_wide_systems_under_their_masks_are_not_flattered(wide_rows):
     assert (wide_rows["ber_uncoded"] > 0.6 * wide_rows["measured_ber_uncoded"]).all()
 
 
-STRONG_REVERSE_FBMC = "system == 'ss-fbmc-wide' and direction == 'reverse' and phase != 'en-route'"
-OVERSTATED = pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="See Wide links in docs/accuracy.md."
-)
-
-
-@pytest.mark.parametrize(
-    "which", [f"not ({STRONG_REVERSE_FBMC})", pytest.param(STRONG_REVERSE_FBMC, marks=OVERSTATED)]
-)
-def test_nor_are_their_errors_overstated(wide_rows, which):
-    rows = wide_rows.query(which)
-    assert not rows["per_too_low"].any()
-    # On strong links the uncoded BER is overstated.
-    assert (rows["ber_uncoded"] < 1.4 * rows["measured_ber_uncoded"]).all()
+def test_nor_are_their_errors_overstated(wide_rows):
+    assert not wide_rows["per_too_low"].any()
+    assert (wide_rows["ber_uncoded"] < 1.4 * wide_rows["measured_ber_uncoded"]).all()

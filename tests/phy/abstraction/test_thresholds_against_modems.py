@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from calibration_data import flown_link
 from coded_links import random_link
 from emitter_links import emitter_link
 from scipy.special import ndtri
@@ -68,27 +69,33 @@ def rms(values):
     return np.sqrt(np.mean(np.square(values)))
 
 
+def drawn_forward(n):
+    return varied_wide_link([77, n], "forward")
+
+
+def flown_in_reverse_under_masks(n):
+    return flown_link([0, 77, n], "reverse", wide=True, masked=True)
+
+
 @pytest.mark.parametrize(
-    ("direction", "packets", "most_z"), [("forward", 300, 9), ("reverse", 1500, 9)]
+    ("draw", "packets", "most_z"),
+    [(drawn_forward, 300, 0.45), (flown_in_reverse_under_masks, 1500, 0.1)],
 )
 def test_wide_links_are_near_their_thresholds_and_would_not_be_without_the_networks(
-    direction, packets, most_z, without
+    draw, packets, most_z, without
 ):
     points = []
     for n in range(16):
-        choice, link = varied_wide_link([77, n], direction)
+        choice, link = draw(n)
         if np.isfinite(level_db := predicted_db(choice, link, 0.2)):
             link = at_level(link, level_db)
             per = measured_per(choice, link, packets).rate
             points.append((choice, link, np.clip(per, 0.5 / packets, 1 - 0.5 / packets)))
     assert len(points) >= 10
-    print(direction, rms(z_errors(points)))
     assert rms(z_errors(points)) < most_z
-    without("wide")
-    print(rms(z_errors(points)))
-    without("")
-    print(rms(z_errors(points)))
-    assert rms(z_errors(points)) > most_z
+    for names in ("wide", ""):
+        without(names)
+        assert rms(z_errors(points)) > most_z
 
 
 @pytest.mark.parametrize("base", ["ldacs", "ss-ofdm", "ss-fbmc"])
