@@ -134,11 +134,14 @@ class _Search:
             self._climb(Filled(windows, near), uneven)
 
         if some.links.masks and radio.cuts_to_mask and not radio.grid.core[span].all():
+            # Afresh, as `best-flat` searches them: what was learnt among cuts would mislead.
+            rival = _Search(self._adaptation, fills=False)
+            rival._headroom.anchor_in_white_noise(borne)
             flat = replace(radio, keeps_flat=True)
-            # What was learnt among cuts would mislead here.
-            self._headroom = Headroom.unknown(*self._headroom.level.shape)
-            self._headroom.anchor_in_white_noise(borne)
-            self._climb(Windows(flat, disturbances, some.links.masks, span), links)
+            rival._climb(Windows(flat, disturbances, some.links.masks, span), links)
+            self.best.offer(links, rival.best.take(links))
+            self._floor_bps = np.maximum(self._floor_bps, rival._floor_bps)
+            self._headroom = rival._headroom
 
     def _climb(self, family: Family, links: IntArray) -> None:
         """Try the family's likeliest candidate on the full model, until none is likely to gain."""

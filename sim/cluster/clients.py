@@ -209,10 +209,14 @@ def _remote_cluster(address: str, parcel: bytes, versions: Mapping[str, str]) ->
                 "the address that it prints, as in tcp://127.0.0.1:8786.",
                 address,
             ) from None
-        with client:
+        try:
             cluster = Cluster(client, parcel, versions)
             _check(cluster, address)
             yield cluster
+        finally:
+            # A client that has lost its scheduler is closing itself, and a second close can fail.
+            with suppress(RuntimeError, TimeoutError):
+                client.close()
 
 
 def _check(cluster: Cluster, address: str) -> None:

@@ -68,7 +68,7 @@ def test_shaping_can_do_what_best_flat_does(direction):
     links = under_masks(60, 6)
     links = replace(links, signal_w=links.signal_w * 30)
     shaped, flat = (phy.predict(x.towards(direction), links).throughput_bps for x in (FAR, FLAT))
-    assert (shaped > 0.975 * flat).all()
+    assert (shaped > 0.999 * flat).all()
 
 
 @pytest.mark.parametrize("side", [-1, 1])
