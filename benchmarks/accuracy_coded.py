@@ -5,7 +5,6 @@ The arguments may name some of the sets of links.
 
 import sys
 from functools import partial
-from pathlib import Path
 
 from measure import in_parallel
 
@@ -13,10 +12,8 @@ from measure import in_parallel
 import numpy as np
 import pandas as pd
 from coded_links import random_link
-from matplotlib.figure import Figure
 from thresholds import PERS, at_level, measured_thresholds, predicted_db
 
-from skygap.analysis.style import MUTED, look
 from skygap.phy.measurement import predict_choice
 
 COUNTS = {"fading": 60, "reverse-fading": 120, "static": 40, "reverse": 60}
@@ -53,28 +50,6 @@ def compare(links: str, seed: int) -> list[dict[str, object]]:
     return rows
 
 
-@look()
-def draw(table: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(10, 2.8), layout="constrained")
-    edges_db = np.arange(-2.1, 2.11, 0.2)
-    for axes, links in zip(figure.subplots(1, len(COUNTS)), COUNTS, strict=True):
-        rows = table[table["links"] == links]
-        errors_db = [rows.loc[rows["per"] == per, "error_db"].clip(-2, 2) for per in PERS]
-        axes.axvspan(-0.5, 0.5, color=MUTED, alpha=0.15, lw=0)
-        axes.hist(
-            errors_db,
-            edges_db,
-            color=["#56b4e9", "#1c2430"],
-            label=[f"PER {per:.0%}" for per in PERS],
-        )
-        axes.set_title(f"{links}: {COUNTS[links]} links")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside right center")
-    figure.supxlabel(
-        "Predicted less measured signal level, dB (the outer bars hold all beyond ±2)", size=9
-    )
-    return figure
-
-
 if __name__ == "__main__":
     results = [
         in_parallel(partial(compare, links), FIRST_SEED.get(links, 0) + np.arange(COUNTS[links]))
@@ -100,5 +75,3 @@ if __name__ == "__main__":
         .round(2)
         .to_string()
     )
-    if not sys.argv[1:]:
-        draw(table).savefig(Path(__file__).parents[1] / "docs/figures/coded.png", dpi=110)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..files.archives import PARQUET_MAGIC
 from ..files.source import InputFile
 from . import basestation, icartt, igc, json_tracks, readsb, so6, table, xml_tracks
 from .reports import Hints, Reports
@@ -33,5 +34,6 @@ FORMATS = (
 
 def read_reports(file: InputFile, hints: Hints, notes: list[str]) -> Reports:
     """The reports in `file`, which is a table unless one of `FORMATS` recognises it."""
-    read = next((each.read for each in FORMATS if each.recognise(file)), table.read_track_table)
+    of_text = () if file.data.startswith(PARQUET_MAGIC) else FORMATS
+    read = next((each.read for each in of_text if each.recognise(file)), table.read_track_table)
     return read(file, hints, notes)

@@ -122,13 +122,16 @@ def test_verify_prints_logged_against_measured(skygap, tmp_path):
     assert skygap("verify", "run", "--rows", 0)[0] == 2
 
 
+# The rivals have reverse links near an error floor, and the approach has LDACS under a jammer.
+LEAST_TRUSTED = {"fair-rivals": 0.98, "fair-rivals-dense": 0.97, "jammed-approach": 0.8}
+LEAST_TRUSTED |= {"dublin-brussels": 0.9}
+
+
 @pytest.mark.parametrize("name", bundled())
 def test_the_bundled_scenarios_are_trusted(name):
     changes = {"step_s": 60, "traffic": [], "protection.enabled": False}
     changes |= {"flights.0.fleet": 40} if name == "europe-hour" else {}
-    assert sim.run(load(name, changes)).log["trusted"].mean() >= (
-        0.9 if name == "dublin-brussels" else 0.99
-    )
+    assert sim.run(load(name, changes)).log["trusted"].mean() >= LEAST_TRUSTED.get(name, 0.99)
 
 
 def test_a_few_subcarriers_apart_from_the_others_are_not_trusted_in_fading():

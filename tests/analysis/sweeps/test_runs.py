@@ -246,6 +246,19 @@ def test_a_lost_scheduler_fails_only_what_is_left(scenario, tmp_path):
     assert "scheduler was lost" in result.points["error"].iloc[-1]
 
 
+def test_a_client_that_fails_to_close_loses_no_result(scenario, tmp_path, address, monkeypatch):
+    close = Client.close
+
+    def close_and_fail(client):
+        monkeypatch.setattr(Client, "close", close)
+        close(client)
+        raise RuntimeError("Cannot change state of expiring Timeout")
+
+    monkeypatch.setattr(Client, "close", close_and_fail)
+    result = sweep(scenario, tmp_path / "out", scheduler=address)
+    assert set(result.points["status"]) == {"flown"}
+
+
 def test_an_unreachable_scheduler(skygap, scenario, monkeypatch):
     monkeypatch.setattr(clients, "CONNECT_S", 0.2)
     with socket.socket() as closed:
