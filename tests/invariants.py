@@ -11,6 +11,7 @@ from skygap import analysis, sim
 from skygap.scenarios import InputError, load
 
 KEYS = ["flight", "system", "direction", "time_s"]
+HANDOVERS = ["ground_station", "handover_share"]
 ALWAYS_KNOWN = ["lat_deg", "lon_deg", "alt_m", "throughput_bps", "capacity_bps", "share_bps"]
 KNOWN_WHILE_UP = ["signal_dbm", "noise_dbm", "range_km", "per", "ber", "ber_uncoded"]
 
@@ -91,17 +92,29 @@ def explain_agrees_with_the_log(result, rng):
 
 
 def additions_change_nothing(data, result):
-    """A flight on the other side of the earth, and one more system, on the same network."""
+    """A flight on the other side of the earth, and one more system, on the same network.
+
+    Systems share their handovers, so one with another control may move them all. Where it does,
+    a twin of each system is added instead, which leaves the choice of cell as it was.
+    """
+    log = _with_additions(data, result, [{"base": "ldacs"}])
+    if not _plain(log)[HANDOVERS].equals(_plain(result.log)[HANDOVERS]):
+        log = _with_additions(data, result, data["systems"])
+    pd.testing.assert_frame_equal(_plain(log), _plain(result.log), rtol=1e-6, atol=1e-12)
+
+
+def _with_additions(data, result, systems):
     lat_deg, lon_deg = result.log[["lat_deg", "lon_deg"]].iloc[0]
     far_lat_deg, far_lon_deg = -0.9 * lat_deg, (lon_deg + 360) % 360 - 180
     far = {"id": "A far one", "route": [[far_lat_deg + each, far_lon_deg] for each in (0, 0.7)]}
     more = copy.deepcopy(data)
-    more["systems"].insert(0, {"base": "ldacs", "name": "one more"})
+    added = {f"more {n}": each for n, each in enumerate(systems)}
+    more["systems"][:0] = [each | {"name": name} for name, each in added.items()]
     if stations := result.ground_stations.to_dict("records"):  # a pole has no airport in reach
         more["flights"].insert(0, far)
         more["ground"]["stations"] = stations
-    log = sim.run(more).log.query("flight != 'A far one' and system != 'one more'")
-    pd.testing.assert_frame_equal(_plain(log), _plain(result.log), rtol=1e-6, atol=1e-12)
+    log = sim.run(more).log
+    return log[(log["flight"] != far["id"]) & ~log["system"].isin(added)]
 
 
 def _plain(log):

@@ -272,8 +272,9 @@ def test_steady_sources_and_bursts():
     steady = tuple(phy.SteadyInterferer(spectrum=each, power_w=1e-14) for each in (band, measured))
     link = phy.Link(1e-13, 4e-21, (phy.Interferer(burst, 1e-12, 5),), steady=steady)
     predicted = phy.predict(phy.preset("ldacs"), link)
-    assert predicted.trusted[0]
     assert predicted.throughput_bps[0] > 0
+    assert not predicted.trusted[0]  # under these bands the modems need 0.6 dB less
+    assert phy.predict(phy.preset("ldacs"), phy.Link(1e-13, 4e-21, link.interferers)).trusted[0]
 
 
 def test_wide_systems_and_their_studies(tmp_path):

@@ -142,7 +142,6 @@ LONGEST_PULSE_S = 10e-6
 MOST_MISSED_DEFICIT = 0.5  # what unweighted pulses add, over the deficit that the scheme bears
 RANGE_SLACK = 0.1  # of a feature's range over the calibration links, to each side
 MOST_TILE_JAMMING = 4.0  # the greatest steady noise on a reverse link's subcarriers over the least
-ERASING_JAMMER = 1.0  # of the signal; over it, a band acts as erased, which the interleaver spreads
 ERASED = 0.05  # of the strongest subcarrier's power
 MOST_TILE_ERASED = 6  # subcarriers; with 15, the modems lost 50 times as many tiles as the model
 TRUSTED_DB = 0.5  # the error in the signal level for a PER that a trusted link should stay within

@@ -121,9 +121,9 @@ def doubts(
             & (powers.blanked & present).any(axis=1),
         }
         if not radio.shapes and not radio.layout.bursts:
-            tests[Doubt.JAMMED_LDACS] = _is_jammed(powers, calibration.ERASING_JAMMER)
+            tests[Doubt.JAMMED_LDACS] = _is_jammed(powers)
         if radio.layout.bursts:
-            tests[Doubt.JAMMED_TILE] = _is_jammed(powers, calibration.HARMLESS_HIT)
+            tests[Doubt.JAMMED_TILE] = _is_jammed(powers)
             tests[Doubt.BURST_ON_TILE] = (bites & links.slow).any(axis=1)
             width_hz = np.count_nonzero(powers.signal_w, axis=1) * radio.grid.spacing_hz
             tests[Doubt.NARROW_PREAMBLE] = width_hz < calibration.LEAST_PREAMBLE_HZ
@@ -209,11 +209,11 @@ def _is_unlike(radio: Radio, features: dict[str, FloatArray]) -> BoolArray:
     return np.asarray(outside[:, 1:].any(axis=1))
 
 
-def _is_jammed(powers: SubcarrierPowers, of_signal: float) -> BoolArray:
-    """Whether steady interference is far stronger on some subcarriers, and over `of_signal`."""
+def _is_jammed(powers: SubcarrierPowers) -> BoolArray:
+    """Whether steady interference is far stronger on some subcarriers in use, and harms there."""
     on = powers.signal_w > 0
     least_w = powers.noise_w.min(axis=1, where=on, initial=np.inf, keepdims=True)
-    harms = powers.steady_w > of_signal * powers.signal_w
+    harms = powers.steady_w > calibration.HARMLESS_HIT * powers.signal_w
     return np.asarray(
         (on & harms & (powers.noise_w > calibration.MOST_TILE_JAMMING * least_w)).any(axis=1)
     )

@@ -8,11 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from spectra import band_powers
 
-from skygap import analysis, phy
+from skygap import analysis, phy, sim
 from skygap.analysis.causes import STEPS, find_causes
 from skygap.phy.air_interface.emissions import Bands
 from skygap.phy.units import dbm_to_w, to_db
 from skygap.phy.waveforms.ldacs import LDACS
+from skygap.scenarios import load
 from skygap.scenarios.geodesy import WGS84
 from skygap.sim.building import build_world
 from skygap.sim.geometry.paths import Paths
@@ -225,3 +226,20 @@ def test_each_cause_is_the_difference_between_two_runs():
     assert list(steps.loc["best-rate", list(STEPS[:6])]) == pytest.approx(np.diff(mean[:7]), abs=1)
     assert steps.loc["best-rate", "Fitting the mask"] > 0
     assert steps.loc["ldacs-dual", "Width"] == pytest.approx(mean["ldacs-dual"] - mean["ldacs"])
+
+
+def test_where_masks_bind_nothing_plain_beats_best_rate():
+    wide = {"base": "ss-fbmc-wide"}
+    plain = [wide | {"name": each, "allocator": each} for each in ("widest-flat", "best-flat")]
+    scenario = {
+        "step_s": 60,
+        "flights": [{"route": ["KPWM", "KRIC"]}],
+        "systems": [wide, "ss-fbmc", *plain],
+        "ground": {"channels": "median"},
+        "radio": {"backoff_db": 8},
+        "protection": {"enforce": True},
+    }
+    log = sim.run(load(scenario, {"systems.*.hold_s": 0})).log
+    rates = log.pivot(index="time_s", columns="system", values="throughput_bps")
+    assert (rates["ss-fbmc-wide"] >= 0.999 * rates.max(axis=1)).all()
+    assert (rates["ss-fbmc-wide"] > 1.01 * rates["best-flat"]).any()

@@ -80,3 +80,15 @@ def test_escaped_text_starts_no_formula_and_comes_back(text):
     escaped = escape_formulas(table)
     assert not escaped["name"][0].lstrip().startswith(tuple("=+-@"))
     assert unescape_formulas(escaped).to_numpy().tolist() == [[text, -1.5]]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("tracks", b"PAR1\xc0\n" + PARSERS["tracks"].samples["so6"]),
+        ("scenarios", b"flights: [{route: [A;B, [51, 9:]]}]"),
+    ],
+)
+def test_what_fuzzing_found_is_refused(name, content, tmp_path):
+    with pytest.raises(InputError):
+        PARSERS[name].read(content, tmp_path)
