@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .margins import leads
     from .report.drawing import figures
     from .report.page import write_report
+    from .resilience_study import Resilience, resilience
     from .runs import compare
     from .sensitivities.study import Sensitivity, sensitivity
     from .sweeps import SweepResult, sweep
@@ -21,6 +22,7 @@ __all__ = [
     "Coverage",
     "Curves",
     "Explanation",
+    "Resilience",
     "Sensitivity",
     "SweepResult",
     "Verification",
@@ -31,6 +33,7 @@ __all__ = [
     "export",
     "figures",
     "leads",
+    "resilience",
     "sensitivity",
     "sweep",
     "trace",
@@ -45,6 +48,8 @@ _HOMES = {
     "Verification": "verification",
     "verify": "verification",
     "compare": "runs",
+    "Resilience": "resilience_study",
+    "resilience": "resilience_study",
     "Sensitivity": "sensitivities.study",
     "sensitivity": "sensitivities.study",
     "Curves": "curves.study",

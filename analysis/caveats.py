@@ -52,8 +52,8 @@ def _on_throughput(result: Result) -> list[str]:
     notes = range_notes(result.totals, settings.systems)
     if len(result.scenario.flights) > 1:
         notes.append(
-            "Throughput is for an aircraft alone in its cell. Where a table says shared, the "
-            "cell's time is divided among its aircraft."
+            "Throughput, availability and outages are for an aircraft alone in its cell. Where a "
+            "table says shared, the cell's time is divided among its aircraft."
         )
     notes += _on_fairness(settings.systems)
     fading = {system.shapes for system in settings.systems if system.fades}

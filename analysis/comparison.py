@@ -107,6 +107,11 @@ def rival(system: System, systems: Sequence[System]) -> System:
     return max(alike, key=lambda each: each.radio.has_carriers_apart, default=baseline(systems))
 
 
+def is_shared(table: pd.DataFrame) -> bool:
+    """Whether the aircraft of a summary share cells enough for it to show."""
+    return bool((table["mean_share_bps"] < 0.9995 * table["mean_throughput_bps"]).any())
+
+
 def answers(result: Result) -> dict[str, str]:
     """The result in each direction, in a sentence or two."""
     settings, sentences = result.scenario.settings, {}
@@ -114,6 +119,7 @@ def answers(result: Result) -> dict[str, str]:
     for direction, rows in result.totals.groupby("direction", sort=False):
         mean_bps = rows.set_index("system")["mean_throughput_bps"]
         others, where = mean_bps.drop(base), f"On the {direction} link"
+        average = "on average" + " to a lone aircraft" * is_shared(rows)
         if mean_bps.max() == 0:
             uncovered = bool((rows["no_coverage_share"] == 1).all())
             sentences[direction] = (
@@ -122,7 +128,7 @@ def answers(result: Result) -> dict[str, str]:
             continue
         if others.empty:
             sentences[direction] = (
-                f"{where}, {base} delivers {mean_bps[base] / 1e3:,.0f} kbit/s on average."
+                f"{where}, {base} delivers {mean_bps[base] / 1e3:,.0f} kbit/s {average}."
             )
             continue
         best = next(each for each in settings.systems if each.name == others.idxmax())
@@ -134,7 +140,7 @@ def answers(result: Result) -> dict[str, str]:
             losers.append(match)
         margins = " and ".join(_margin(mean_bps[winner], mean_bps[each], each) for each in losers)
         sentences[direction] = (
-            f"{where}, {winner} delivers {mean_bps[winner] / 1e3:,.0f} kbit/s on average. "
+            f"{where}, {winner} delivers {mean_bps[winner] / 1e3:,.0f} kbit/s {average}. "
             f"That is {margins}."
         )
     return sentences
@@ -179,7 +185,7 @@ def comparison_table(table: pd.DataFrame) -> pd.DataFrame:
         "Mean kbit/s": table["mean_throughput_bps"].map(kbps),
         "Worst 5 % kbit/s": table["p05_throughput_bps"].map(kbps),
     }
-    if (table["mean_share_bps"] < 0.9995 * table["mean_throughput_bps"]).any():
+    if is_shared(table):
         columns["Shared kbit/s"] = table["mean_share_bps"].map(kbps)
     columns |= {
         "Available": table["availability"].map(nines),

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, ListedColormap
 
-from ..sim.coverage import Survey
+from ..sim.coverage import HEIGHTS_FT, Survey
 from .basemap import MapView
 from .style import INK, Figure, look
 
@@ -16,6 +16,7 @@ _MOST_COLUMNS = 4
 _GAIN = LinearSegmentedColormap.from_list(
     "gain", ["#a8430a", "#eba873", "#f4f4f2", "#7fb8dc", "#04507f"]
 )
+_SITES = ListedColormap(["#d55e00", "#f0d98c", "#8fc7a6"])
 _WIDTH = LinearSegmentedColormap.from_list("width", ["#f1eedd", "#8fc7a6", "#0b6b57"])
 
 
@@ -102,3 +103,25 @@ def difference_maps(survey: Survey, difference: pd.DataFrame) -> Figure:
             mesh = sheet.draw(panels[1], usable_khz, title, cmap=_WIDTH, **look)
             sheet.figure.colorbar(mesh, shrink=0.7, label="kHz at full power under the cell's mask")
     return sheet.titled("For a lone aircraft")
+
+
+@look()
+def redundancy_maps(survey: Survey) -> Figure:
+    tiles = survey.redundancy
+    assert tiles is not None
+    sheet = _Sheet(survey, 1, 2, 4.6)
+    left, right = sheet.panels[0]
+    title = f"Stations that serve at {survey.territory.altitude_ft:,.0f} ft"
+    mesh = sheet.draw(left, tiles["sites"], title, cmap=_SITES, vmin=-0.5, vmax=2.5)
+    sheet.figure.colorbar(mesh, shrink=0.7).set_ticks(
+        [0, 1, 2], labels=["none", "one", "two or more"]
+    )
+    norm = BoundaryNorm(np.arange(len(HEIGHTS_FT) + 1) - 0.5, 256)
+    place = tiles["lowest_ft"].map({feet: n for n, feet in enumerate(HEIGHTS_FT)})
+    mesh = sheet.draw(right, place, "Lowest height covered", cmap="viridis_r", norm=norm)
+    bar = sheet.figure.colorbar(mesh, shrink=0.7, label="ft above the ground; blank is never")
+    bar.set_ticks(range(len(HEIGHTS_FT)), labels=[f"{each:,.0f}" for each in HEIGHTS_FT])
+    bar.minorticks_off()
+    ways = "both ways" if survey.tiles["direction"].nunique() > 1 else survey.tiles["direction"][0]
+    sheet.figure.suptitle(f"A lone aircraft with {tiles['system'][0]}, {ways}", x=0.01, ha="left")
+    return sheet.figure

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.figure import Figure
@@ -20,8 +21,8 @@ from ..scenarios.loading.scenario import Source, loaded
 from ..scenarios.polygons import area_km2, wrapped
 from ..sim.coverage import Survey, survey
 from ..sim.output import provenance, staged_folder
-from .comparison import featured, rival
-from .coverage_figures import difference_maps, throughput_maps
+from .comparison import baseline, featured, rival
+from .coverage_figures import difference_maps, redundancy_maps, throughput_maps
 from .style import save
 
 
@@ -65,6 +66,16 @@ class Coverage(Shown, Survey):
         """For each direction a map of `difference`, and under masks one of the usable widths."""
         return difference_maps(self, self.difference(system, baseline))
 
+    def redundancy_figure(self) -> Figure:
+        """Maps of where two stations serve, and of the lowest height that is covered."""
+        return redundancy_maps(self)
+
+    def two_site_share(self) -> float:
+        """The part of the area in which two stations or more would each serve."""
+        assert self.redundancy is not None
+        sizes_km2 = area_km2(self.territory.tiles.shapes)
+        return float(np.average(self.redundancy["sites"] >= 2, weights=sizes_km2))
+
     def geojson(self) -> dict[str, Any]:
         """A feature for each tile, with a property `SYSTEM_DIRECTION_bps` for each throughput."""
         tiles = self.tiles.assign(
@@ -72,6 +83,8 @@ class Coverage(Shown, Survey):
         )
         table = tiles.pivot(index="tile", columns="name", values="throughput_bps").round()
         table.insert(0, "ground_station", tiles.drop_duplicates("tile")["ground_station"].array)
+        if self.redundancy is not None:
+            table = table.join(self.redundancy[["sites", "lowest_ft"]])
         return _features(table.assign(geometry=list(map(wrapped, self.territory.tiles.shapes))))
 
     def areas_geojson(self) -> dict[str, Any]:
@@ -117,17 +130,21 @@ def coverage(
     altitude_ft: float | None = None,
     difference: tuple[str, str] | None = None,
     progress: Callable[[int, int], None] | None = None,
+    redundancy: bool = True,
 ) -> Coverage:
     """Map the scenario's `region`, or else the surroundings of its flights.
 
     The ground stations are those that a run would use. With `output`, that folder gets the
     figures, GeoJSON and tables. `difference` names the two systems whose difference it maps.
+    `redundancy` is worked out for LDACS, or else for the first system.
     """
     scenario = loaded(scenario)
     systems, pair = scenario.settings.systems, None
     if difference or len(systems) > 1:
         pair = compared(systems, *difference or (None, None))
-    found = Coverage(**vars(survey(scenario, altitude_ft, progress)))
+    found = Coverage(
+        **vars(survey(scenario, altitude_ft, progress, baseline(systems) if redundancy else None))
+    )
     if output is None:
         return found
     with staged_folder(Path(output), "coverage.json", provenance(scenario)) as staging:
@@ -136,7 +153,9 @@ def coverage(
             shapes["service_volumes"] = _features(found.service_volumes)
         for name, each in shapes.items():
             (staging / f"{name}.geojson").write_text(json.dumps(each), encoding="utf-8")
-        tables = {"masks": found.masks, "widths": found.widths}
+        tables = {"masks": found.masks, "widths": found.widths, "redundancy": found.redundancy}
+        if redundancy:
+            save(found.redundancy_figure(), staging / "redundancy")
         save(found.figure(), staging / "coverage")
         if pair:
             tables["difference"] = found.difference(*pair)

@@ -4,17 +4,24 @@ import math
 
 import pandas as pd
 
-from .comparison import labels, milliseconds, nines, seconds
+from ..scenarios.settings.requirements import WHOLE_FLIGHT
+from ..scenarios.settings.scenario import Scenario
+from ..sim.output import LONE, VERDICTS, assumed
+from .comparison import kbps, labels, milliseconds, nines, seconds
 
-_MOST_PLACES = 8
+_MOST_PLACES = 5
 
 
 def verdict_table(verdicts: pd.DataFrame, route_names: dict[str, str]) -> pd.DataFrame:
     """A run's `verdicts`, those that fail first."""
-    rank = verdicts["verdict"].map({"fails": 0, "too short": 1, "met": 2})
+    rank = verdicts["verdict"].map(VERDICTS.index)
     verdicts = verdicts.loc[rank.sort_values(kind="stable").index]
     columns = ["Requirement", "Required", "Measured", "Margin"]
     figures = pd.DataFrame(map(_figures, verdicts.itertuples()), verdicts.index, columns)
+    if "phase" in verdicts:  # which older runs lack
+        basis = (verdicts["basis"] == LONE).map({True: ", alone", False: ", shared"})
+        phase = (", " + verdicts["phase"]).where(verdicts["phase"] != WHOLE_FLIGHT, "")
+        figures["Requirement"] += basis + phase
     leading = pd.DataFrame({"Route": verdicts["route"].map(route_names), **labels(verdicts)})
     return leading.assign(
         Verdict=verdicts["verdict"].replace("too short", "too short to tell")
@@ -27,6 +34,11 @@ def _figures(row: pd.Series) -> tuple[str, str, str, str]:
         times = [milliseconds(each) + " ms" * math.isfinite(each) for each in values]
         margin = f"{1e3 * row.margin:+,.0f} ms" if math.isfinite(row.margin) else ""
         return name.replace("latency_s", "latency", 1), times[0], times[1], margin
+    if name == "throughput_bps":
+        rates = [
+            f"{kbps(each)} kbit/s" if math.isfinite(each) else "" for each in (*values, row.margin)
+        ]
+        return "throughput", rates[0], rates[1], "+" * (row.margin >= 0) + rates[2]
     if name == "longest_outage_s":
         return (
             "longest outage",
@@ -44,8 +56,8 @@ def verdict_alert(verdicts: pd.DataFrame | None) -> str:
     return f"Requirements fail on {routes:,} of {verdicts['route'].nunique():,} route(s)."
 
 
-def verdict_notes(verdicts: pd.DataFrame) -> list[str]:
-    """The verdict for each system, and the places at which it fails."""
+def verdict_notes(verdicts: pd.DataFrame, settings: Scenario) -> list[str]:
+    """The verdict for each system, the places at which it fails, and what it assumes."""
     notes = []
     for system, rows in verdicts.groupby("system", sort=False):
         routes = {kind: each["route"].nunique() for kind, each in rows.groupby("verdict")}
@@ -58,19 +70,25 @@ def verdict_notes(verdicts: pd.DataFrame) -> list[str]:
                 "run is too short to tell."
             )
         else:
-            notes.append(f"{system} meets the requirements on every route.")
+            is_alone = "basis" not in rows or (rows["basis"] == LONE).all()
+            alone = ", for an aircraft alone in its cell" * is_alone
+            notes.append(f"{system} meets the requirements on every route{alone}.")
     failed = verdicts[verdicts["verdict"] == "fails"].drop_duplicates(
         ["system", "direction", "where"]
     )
     notes += [
-        f"{each.system} {each.direction} fails with {each.where}."
+        f"{each.system} {each.direction} fails on {each.route} with {each.where}."
         for each in failed.head(_MOST_PLACES).itertuples()
     ]
     if len(failed) > _MOST_PLACES:
         notes.append("verdicts.csv and outages.csv have all the places.")
     if (verdicts["verdict"] == "too short").any():
         notes.append(
-            "To show a probability p takes 3/(1 - p) steps, transactions or messages on the route: "
-            "for 99.999 % at a step of 1 s, 83 hours. Fly more flights."
+            "Where chance decides, a probability p takes 3/(1 - p) messages on the route, or with "
+            "estimate_error_db so many steps of one flight. A phase needs a step in it."
         )
+    notes.append(
+        f"These verdicts assume {assumed(settings)}. `skygap resilience` loses each station, and "
+        "takes availability over fading and over the stations' mtbf_h and mttr_h."
+    )
     return notes

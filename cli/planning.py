@@ -18,11 +18,15 @@ from .scenario import (
     load_scenario,
     write_new,
 )
-from .terminal import progress_bar, say, show_table
+from .terminal import progress_bar, say, show_frame, show_table
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..analysis.coverage_map import Coverage
     from ..scenarios import LoadedScenario
+
+_MOST_ROWS = 30
 
 
 def plan(
@@ -36,10 +40,13 @@ def plan(
 ) -> None:
     """Place ground stations over the region, or else the routes, and assign their channels."""
     from .. import analysis, sim
-    from ..analysis.comparison import percent
+    from ..analysis import channel_text
+    from ..scenarios.files.formulas import escape_formulas
 
+    loaded = load_scenario(scenario, assignments)
     with progress_bar("Planning"):
-        planned = sim.plan(load_scenario(scenario, assignments))
+        planned = sim.plan(loaded)
+        channels = sim.channel_plan(loaded, planned)
     path = output or Path(f"{file_stem(planned.settings.name)}-planned.yaml")
     home = Path(planned.source.name).parent if planned.source else Path()
     moved = {
@@ -49,31 +56,41 @@ def plan(
     write_new(path, planned.to_yaml(moved, sweep=True))
     stations = planned.settings.ground.stations or []
     with progress_bar("Mapping") as progress:
-        found = analysis.coverage(planned, progress=progress)
-    names = (path.with_name(f"{path.stem}{f'-{n}' * (n > 1)}.geojson") for n in itertools.count(1))
-    areas_path = next(each for each in names if not os.path.lexists(each))
+        found = analysis.coverage(planned, progress=progress, redundancy=False)
+    areas_path = _beside(path, ".geojson")
     write_new(areas_path, json.dumps(found.areas_geojson()))
-    shares = found.areas[found.areas["kind"] == "cell"].set_index("ground_station")["share"]
-    rows: list[tuple[str, ...]] = [
-        (
-            each.id,
-            f"{each.lat_deg:.3f}",
-            f"{each.lon_deg:.3f}",
-            f"{each.forward_mhz:g}",
-            percent(shares.get(each.id, 0.0)),
-        )
-        for each in stations
-    ]
-    headings = ["Station", "Latitude", "Longitude", "Forward MHz", "Share of the area"]
-    if found.widths is not None:
-        widest = found.widths.groupby(["ground_station", "direction"])["usable_khz"].max()
-        headings.append(f"Usable kHz, {' / '.join(planned.settings.directions)}")
-        rows = [(*row, " / ".join(widest[row[0]].map("{:.0f}".format))) for row in rows]
-    show_table(headings, rows)
+    channels_path = _beside(path, "-channels.csv")
+    write_new(channels_path, escape_formulas(channels).to_csv(index=False))
+
+    _show_channels(channels, found)
+    say()
+    for note in channel_text.notes(loaded, planned, channels):
+        say(note)
     say()
     _show_coverage(planned, found)
+    say(f"Each station's channel and runners-up: {channels_path}")
     say(f"Cells, and covered and uncovered areas: {areas_path}")
     say(f"Wrote {path} with {len(stations):,} stations. Edit it, then: skygap run {path}")
+
+
+def _beside(path: Path, ending: str) -> Path:
+    """A new file's path, named for `path`."""
+    names = (path.with_name(f"{path.stem}{f'-{n}' * (n > 1)}{ending}") for n in itertools.count(1))
+    return next(each for each in names if not os.path.lexists(each))
+
+
+def _show_channels(channels: "pd.DataFrame", found: "Coverage") -> None:
+    from ..analysis.channel_text import channel_table
+    from ..analysis.comparison import percent
+
+    table = channel_table(channels)
+    shares = found.areas[found.areas["kind"] == "cell"].set_index("ground_station")["share"]
+    table["Share of the area"] = [percent(shares.get(each, 0.0)) for each in table["Station"]]
+    if found.widths is not None:
+        widest = found.widths.groupby(["ground_station", "direction"])["usable_khz"].max()
+        heading = f"Usable kHz, {' / '.join(widest.index.levels[1])}"
+        table[heading] = [" / ".join(widest[x].map("{:.0f}".format)) for x in table["Station"]]
+    show_frame(table)
 
 
 def _show_coverage(scenario: "LoadedScenario", found: "Coverage") -> None:
@@ -83,7 +100,7 @@ def _show_coverage(scenario: "LoadedScenario", found: "Coverage") -> None:
     where = "region" if scenario.territory else "box around the flights"
     say(
         f"{scenario.settings.name} at {found.territory.altitude_ft:,.0f} ft, over the "
-        f"{size_km2:,.0f} km² of the {where}. Covered means at least "
+        f"{size_km2:,.0f} km² of the {where}. Covered means that a lone aircraft gets "
         f"{scenario.settings.outputs.available_bps / 1e3:g} kbit/s."
     )
     say()
@@ -93,6 +110,12 @@ def _show_coverage(scenario: "LoadedScenario", found: "Coverage") -> None:
     ]
     show_table(["System", "Direction", "Mean kbit/s", "Covered", "Uncovered"], rows, 2)
     say()
+    if found.redundancy is not None:
+        say(
+            f"With {found.redundancy['system'].iloc[0]}, two stations or more serve "
+            f"{percent(round(found.two_site_share(), 12))} of it. redundancy.png shows where, and "
+            "the lowest height that is covered."
+        )
     for note in found.notes:
         say(note)
 
@@ -134,3 +157,38 @@ def coverage(
     for note in (*mask_notes(loaded.settings), *station_notes(loaded.settings)):
         say(note)
     say(f"Figures, GeoJSON and tables: {folder}")
+
+
+def resilience(
+    scenario: ScenarioArgument,
+    output: OutputOption = None,
+    assignments: SetOption = None,
+    plugins: PluginOption = None,
+) -> None:
+    """Lose each ground station in turn, and take availability over failures and fading."""
+    from .. import analysis
+
+    loaded = load_scenario(scenario, assignments)
+    folder = output or fresh_folder(f"{loaded.settings.name}-resilience")
+    with progress_bar("Flying") as progress:
+        found = analysis.resilience(loaded, folder, progress=progress)
+    for sentence in found.answers():
+        say(sentence)
+    for title, table, file in (
+        ("With one station lost:", found.loss_table(), "resilience.csv"),
+        (
+            "Over the stations' failures and repairs:",
+            found.availability_table(),
+            "availability.csv",
+        ),
+    ):
+        if len(table):
+            say()
+            say(title)
+            show_frame(table.head(_MOST_ROWS))
+        if len(table) > _MOST_ROWS:
+            say(f"These are the worst. {file} has all.")
+    say()
+    for note in found.notes:
+        say(note)
+    say(f"Tables and resilience.png: {folder}")

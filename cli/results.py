@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from ..sim import Result
 
-_MOST_ROUTES, _MOST_VERDICTS = 12, 40
+_MOST_ROUTES, _MOST_SITES, _MOST_VERDICTS = 12, 24, 20
 
 RunArgument = Annotated[
     Path, typer.Argument(metavar="DIR", help="A folder that `skygap run` wrote.")
@@ -27,13 +27,15 @@ FlightOption = Annotated[
 
 def show_result(result: "Result") -> None:
     """Print a run's answer, its routes, its other tables and the notes on them."""
-    from ..analysis import comparison, harm, margins, outages, routes, verdicts
+    from ..analysis import comparison, harm, load, margins, outages, routes, verdicts
     from ..analysis.caveats import caveats
 
     by_route = routes.route_table(result)
     for sentence in comparison.answers(result).values():
         say(sentence)
     say(routes.routes_sentence(by_route, outages.merged(outages.outage_table(result))))
+    for alert in filter(None, [load.load_alert(result), verdicts.verdict_alert(result.verdicts)]):
+        say(alert)
     _show_routes(by_route)
     say()
     say("All flights:")
@@ -51,12 +53,13 @@ def show_result(result: "Result") -> None:
     if result.traffic is not None:
         show_frame(comparison.traffic_table(result.traffic))
     if result.verdicts is not None:
+        _show_load(result)
         table = verdicts.verdict_table(result.verdicts, routes.route_names(result))
-        show_frame(table.head(_MOST_VERDICTS))
+        show_frame(table.drop(columns="Margin").head(_MOST_VERDICTS))
         say()
         if len(result.verdicts) > _MOST_VERDICTS:
             say(f"verdicts.csv and the report have all {len(result.verdicts):,} rows.")
-        for note in verdicts.verdict_notes(result.verdicts):
+        for note in verdicts.verdict_notes(result.verdicts, result.scenario.settings):
             say(note)
     if (harms := harm.harm_of(result)) is not None:
         say()
@@ -67,6 +70,20 @@ def show_result(result: "Result") -> None:
     for note in caveats(result):
         say(note)
     say()
+
+
+def _show_load(result: "Result") -> None:
+    from ..analysis import load
+
+    if result.phases is not None:
+        show_frame(load.phase_table(result.phases))
+    if len(result.sites):
+        show_frame(load.site_table(result.sites).head(_MOST_SITES))
+        say()
+        more = f" The report has all {len(result.sites):,} rows." * (
+            len(result.sites) > _MOST_SITES
+        )
+        say(load.site_note(result) + more)
 
 
 def _show_routes(by_route: "pd.DataFrame") -> None:

@@ -215,6 +215,6 @@ def _headline(loaded: "LoadedScenario") -> str:
     what = names or "1 flight" if len(flights) == 1 else f"{len(flights):,} flights"
     minutes = sum(flight.duration_s for flight in flights) / 60
     ground = settings.ground
-    assigned = not ground.stations or any(each.forward_mhz is None for each in ground.stations)
+    assigned = ground.places_stations or not all(x.forward_mhz for x in ground.stations or ())
     channels = f", {ground.channels} channels" if assigned else ""
     return f"{settings.name}: {what}, {minutes:,.0f} min, band {ground.band}{channels}"

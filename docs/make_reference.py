@@ -41,6 +41,7 @@ SECTIONS: dict[type[BaseModel], str] = {
     network.Failure: "failures",
     network.TrafficClass: "traffic",
     requirements.Requirements: "requirements",
+    requirements.Limits: "requirements: airport, terminal and en_route",
     requirements.LatencyLimit: "requirements.latency",
     network.Protection: "protection",
     Region: "region",
@@ -165,7 +166,9 @@ def json_schema() -> str:
     also(keys["terrain"], text)
     also(keys["radio"], {"enum": ["ldacs", "paper"]})
     also(keys["directions"], keys["directions"]["items"])
-    also(models["Ground"]["properties"]["stations"], text, {"type": "array", "items": text})
+    entry = {"anyOf": [text, {"$ref": "#/$defs/GroundStation"}]}
+    also(models["Ground"]["properties"]["stations"], text, {"type": "array", "items": entry})
+    also(models["Ground"]["properties"]["exclude_mhz"], {"type": "number"})
     also(models["Dme"]["properties"]["exclude"]["items"], text)
     system = models["System"]["properties"]
     also(system["blanking"], {"type": "boolean"})

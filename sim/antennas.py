@@ -9,6 +9,7 @@ from ..phy.arrays import FloatArray
 from ..scenarios.files.patterns import Pattern
 from ..scenarios.settings.radio import Radio
 from .geometry.paths import Paths
+from .geometry.trajectories import Points
 
 # Sun and Matolak's fit to the median shadowing in turns at 968 MHz, on an S-3B with its antennas
 # underneath: 9.6 dB at a bank of 16.1°, and 0.09 dB more for each degree.
@@ -38,6 +39,8 @@ class Mounted:
     level_db: float = 0.0  # to which the pattern adds
     pattern: Pattern | None = None
     shadowed: bool = False  # by the airframe
+    azimuth_deg: float = 0.0  # by which it is turned
+    power_db: float = 0.0  # its transmitter's EIRP over that of its `RadioEnd`
 
     @classmethod
     def receiving(
@@ -53,23 +56,56 @@ class Mounted:
         """The same against its EIRP, which holds at the peak of a pattern in dBi."""
         pattern = self.pattern
         peak_db = float(pattern.table_db.max()) if pattern and pattern.is_absolute else 0.0
-        return Mounted(-peak_db, pattern, self.shadowed)
+        return Mounted(self.power_db - peak_db, pattern, self.shadowed, self.azimuth_deg)
 
     @property
     def peak_db(self) -> float:
         return self.level_db + (float(self.pattern.table_db.max()) if self.pattern else 0.0)
+
+    def peaks_db(self, sites: Points) -> FloatArray:
+        """`peak_db` at each of `sites`."""
+        return np.full(len(sites), self.peak_db)
 
     def gain_db(self, paths: Paths) -> FloatArray | float:
         if not (self.pattern or self.shadowed):
             return self.level_db
         azimuth_deg, elevation_deg, bank_deg = _in_own_axes(paths)
         gain_db = self.level_db + (
-            self.pattern.gain_db(azimuth_deg, elevation_deg) if self.pattern else 0
+            self.pattern.gain_db(azimuth_deg - self.azimuth_deg, elevation_deg)
+            if self.pattern
+            else 0
         )
         return gain_db - (airframe_loss_db(bank_deg, elevation_deg) if self.shadowed else 0)
 
 
 ISOTROPIC = Mounted()
+
+
+@dataclass(frozen=True)
+class SiteAntennas(Mounted):
+    """Those of our stations, where some have their own power, pattern or azimuth."""
+
+    kinds: tuple[Mounted, ...] = ()  # by `Points.equipment`; the first is the usual one
+
+    @property
+    def sending(self) -> "SiteAntennas":
+        return SiteAntennas(kinds=tuple(each.sending for each in self.kinds))
+
+    @property
+    def peak_db(self) -> float:
+        return max(each.peak_db for each in self.kinds)
+
+    def peaks_db(self, sites: Points) -> FloatArray:
+        assert sites.equipment is not None
+        return np.array([each.peak_db for each in self.kinds])[sites.equipment]
+
+    def gain_db(self, paths: Paths) -> FloatArray:
+        assert paths.sites.equipment is not None
+        kind = paths.sites.equipment[paths.site]
+        gain_db = np.empty(len(kind))
+        for n in np.unique(kind):
+            gain_db[kind == n] = self.kinds[n].gain_db(paths.take(kind == n))
+        return gain_db
 
 
 def airframe_loss_db(bank_deg: FloatArray, elevation_deg: FloatArray) -> FloatArray:

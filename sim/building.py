@@ -16,7 +16,6 @@ from .cells import CellMasks, GroundNetwork
 from .failures import Downtime
 from .fleet import Fleet
 from .geometry.paths import Sites
-from .geometry.trajectories import Points
 from .interference import emitters_of
 from .interference.dme_stations import DmeStations
 from .interference.environment import Environment
@@ -24,6 +23,7 @@ from .interference.other_cells import OtherCells
 from .link_budget import LinkBudget
 from .masks import MaskPlanner
 from .planning.channels import ChannelRanking, assign_channels
+from .planning.choices import channel_table
 from .planning.sites import sited_stations, tile_points
 from .reception import Medium
 from .world import World
@@ -38,7 +38,7 @@ def build_world(scenario: LoadedScenario, ground_stations: pd.DataFrame | None =
     masks = MaskPlanner(settings, environment.of(DmeStations), budget)
     if ground_stations is None:
         ground_stations = sited_stations(scenario, fleet.trajectories, budget)
-        ranking = ChannelRanking(settings, environment, budget.aircraft.antenna, masks)
+        ranking = ChannelRanking(settings, environment, budget, masks)
         ground_stations["forward_mhz"] = assign_channels(settings.ground, ground_stations, ranking)
     cells = _ground_network(scenario, ground_stations, budget, masks)
     medium = Medium(
@@ -57,7 +57,7 @@ def _ground_network(
 ) -> GroundNetwork:
     settings = scenario.settings
     ground = settings.ground
-    points = Points.on_masts(table, table["mast_m"])
+    points = budget.on_masts(table)
     forward_mhz = table["forward_mhz"].to_numpy(float)
     carrier_hz = {way: (1e6 * ground.carrier_mhz(forward_mhz, way)).round(3) for way in DIRECTIONS}
     masks: dict[Direction, CellMasks] = {}
@@ -96,16 +96,34 @@ def plan(scenario: LoadedScenario | Source) -> LoadedScenario:
             f"No airport is within reach of the {what}. List ground.stations yourself."
         )
     # The keys that chose the carriers have no effect once those are listed.
-    spent = {key: Ground.model_fields[key].default for key in ("channels", "reuse_nm")}
-    stations = [GroundStation(**row) for row in rows]
+    spent = {key: Ground.model_fields[key].default for key in ("channels", "reuse_nm", "fill_gaps")}
+    stations = [GroundStation.model_validate(row) for row in rows]
     ground = settings.ground.model_copy(update=spent | {"stations": stations})
-    inputs = {name: file for name, file in scenario.inputs.items() if name != scenario.ground_file}
+    files = scenario.station_files
+    inputs = {name: file for name, file in scenario.inputs.items() if name not in files.ids}
     return replace(
         scenario,
         settings=settings.model_copy(update={"ground": ground}),
         inputs=inputs,
-        ground_file=None,
+        station_files=replace(files, ids={}),
     )
+
+
+def channel_plan(
+    scenario: LoadedScenario | Source, planned: LoadedScenario | None = None
+) -> pd.DataFrame:
+    """Each station's channel as `plan` assigns it, with its margins and its runners-up.
+
+    `planned` is what `plan` gave, where that is at hand. Beside the user's own stations, those of
+    a bundled network are left out.
+    """
+    scenario = loaded(scenario)
+    world = build_world(_region_alone(planned or scenario))
+    masks = MaskPlanner(scenario.settings, world.dme, world.budget)
+    ranking = ChannelRanking(scenario.settings, world.environment, world.budget, masks)
+    stations = world.cells.table
+    is_own = ~stations["id"].isin(scenario.station_files.of_networks)
+    return channel_table(stations, np.flatnonzero(is_own | (not is_own.any())), ranking)
 
 
 def _region_alone(scenario: LoadedScenario) -> LoadedScenario:

@@ -9,6 +9,7 @@ import pyarrow as pa
 from pydantic import TypeAdapter
 
 from ..phy import System
+from ..phy.units import FOOT_M
 from ..scenarios import LoadedScenario
 from ..scenarios.settings.flights import AltitudeFt
 from ..scenarios.settings.region import Region
@@ -17,8 +18,9 @@ from ..scenarios.territory import Territory, box, widest_gap_deg
 from .building import build_world
 from .geometry.areas import areas
 from .geometry.service_volumes import polygons
-from .geometry.trajectories import Trajectories
+from .geometry.trajectories import Points, Trajectories
 from .interference.transmitters import Transmitters
+from .lone_links import serving_count
 from .masks import NOBODY
 from .network.scanning import OFF, CellSearch
 from .outcomes import evaluate
@@ -29,6 +31,9 @@ from .output.rows import Rows
 from .planning.sites import tile_points
 from .positions import NO_CELL, Requests
 from .world import World
+
+# Above the ground: those among which the lowest that is covered is found.
+HEIGHTS_FT = 100.0 * np.array([1, 2, 5, 10, 15, 20, 30, 50, 75, 100, 150, 200, 250, 300, 400])
 
 _BATCH = 1024
 _MARGIN_DEG = 2.0
@@ -62,12 +67,15 @@ class Survey:
     masks: pd.DataFrame | None = None
     widths: pd.DataFrame | None = None
     service_volumes: pd.DataFrame | None = None
+    # For one `system`, a row for each `tile`: how many `sites` serve it, up to 2, and `lowest_ft`.
+    redundancy: pd.DataFrame | None = None
 
 
 def survey(
     scenario: LoadedScenario,
     altitude_ft: float | None = None,
     progress: Callable[[int, int], None] | None = None,
+    redundancy_of: System | None = None,
 ) -> Survey:
     """The scenario's region or else its flights' surroundings, with the stations of a run."""
     territory = scenario.territory or _around(Trajectories(scenario.flights))
@@ -76,10 +84,12 @@ def survey(
     settings = scenario.settings
     stations = build_world(scenario).cells.table
     world = build_world(replace(scenario, territory=territory), stations)
-    tiles = _tiles(world, territory, progress)
+    tiles, redundancy = _tiles(world, territory, progress, redundancy_of)
     found = areas(territory, tiles, settings.outputs.available_bps)
     notes = _notes(settings, world.environment.of(Transmitters))
-    result = Survey(territory, tiles, stations, found, settings.systems, notes)
+    result = Survey(
+        territory, tiles, stations, found, settings.systems, notes, redundancy=redundancy
+    )
     cells = world.cells
     if not cells.masks:
         return result
@@ -129,9 +139,12 @@ def _around(trajectories: Trajectories) -> Territory:
 
 
 def _tiles(
-    world: World, territory: Territory, progress: Callable[[int, int], None] | None
-) -> pd.DataFrame:
-    """A row for each `tile`, system and direction, at the start of the run.
+    world: World,
+    territory: Territory,
+    progress: Callable[[int, int], None] | None,
+    redundancy_of: System | None,
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """A row for each `tile`, system and direction at the start of the run, and any `redundancy`.
 
     The aircraft stands still in the best cell, so its estimate of the link is exact.
     """
@@ -140,6 +153,7 @@ def _tiles(
     search = CellSearch.of(world)
     tabulator = Tabulator(world)
     parts = []
+    redundant = []
     for tiles in np.array_split(np.arange(len(points)), -(-len(points) // _BATCH)):
         here = points.take(tiles)
         time_s = np.zeros(len(tiles))
@@ -152,8 +166,34 @@ def _tiles(
         air = world.medium.at(requests, here)
         rows = Rows.of(air, systems, evaluate(air, systems))
         parts.append(tabulator.table(LOG, rows.columns).select(_COLUMNS))
+        if redundancy_of:
+            redundant.append(_redundancy(world, redundancy_of, here).assign(tile=tiles))
         if progress:
             progress(int(tiles[-1]) + 1, len(points))
     table = pa.concat_tables(parts).to_pandas()
     table.insert(0, "tile", np.repeat(np.arange(len(points)), len(systems)))
-    return table
+    return table, pd.concat(redundant, ignore_index=True) if redundant else None
+
+
+def _redundancy(world: World, system: System, points: Points) -> pd.DataFrame:
+    """A station counts where it gives `system` a link in every direction that is flown."""
+    links = world.settings.as_used(system)
+    available_bps = world.settings.outputs.available_bps
+    # The lowest of HEIGHTS_FT that is covered, by bisection: what is higher is taken to be so too.
+    low = np.zeros(len(points), np.int64)
+    high = np.full(len(points), len(HEIGHTS_FT))
+    while len(rows := np.flatnonzero(low < high)):
+        middle = (low + high)[rows] // 2
+        below = points.take(rows)
+        raised = replace(below, alt_m=below.ground_m + HEIGHTS_FT[middle] * FOOT_M)
+        is_covered = serving_count(world.medium, links, available_bps, raised, most=1) > 0
+        low[rows] = np.where(is_covered, low[rows], middle + 1)
+        high[rows] = np.where(is_covered, middle, high[rows])
+    columns = {
+        "system": system.name,
+        "lat_deg": points.lat_deg,
+        "lon_deg": points.lon_deg,
+        "sites": serving_count(world.medium, links, available_bps, points, most=2),
+        "lowest_ft": np.append(HEIGHTS_FT, np.nan)[high],
+    }
+    return pd.DataFrame(columns)

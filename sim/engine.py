@@ -1,7 +1,7 @@
 """Gathers the processes' requests into batches, has them evaluated, and feeds the sinks."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 
 import numpy as np
@@ -17,6 +17,7 @@ from .output.log import Channels, Log
 from .output.mask_tables import MaskTables
 from .output.messages import Messages
 from .output.outages import Outages
+from .output.phases import Phases
 from .output.sink import Batch, Event, Sink, Tables
 from .output.storage import Store
 from .output.summary import Summary
@@ -29,6 +30,7 @@ SINKS: list[type[Sink]] = [
     Log,
     Outages,
     Summary,
+    Phases,
     Events,
     Channels,
     Allocations,
@@ -55,7 +57,11 @@ class Engine:
     """
 
     def __init__(
-        self, workers: Workers, store: Store, progress: Callable[[int, int], None] | None
+        self,
+        workers: Workers,
+        store: Store,
+        progress: Callable[[int, int], None] | None,
+        sinks: Sequence[type[Sink]],
     ) -> None:
         world = workers.world
         fleet = self._fleet = world.fleet
@@ -64,7 +70,7 @@ class Engine:
         self._store = store
         self._progress = progress
         self._schedulers = [scheduler_for(world.settings.cells, fleet) for _ in world.systems]
-        self.sinks = [kind(world) for kind in SINKS if kind.wanted(world)]
+        self.sinks = [kind(world) for kind in sinks if kind.wanted(world)]
         # An allocator that remembers needs each step's outcome before the next can begin.
         self._step_by_step = any(system.remembers for system in world.systems)
         self._history = History(fleet.step_s)

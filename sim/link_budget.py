@@ -3,9 +3,10 @@
 received = sent + one antenna - free space - excess loss - terrain + the other antenna, in dB
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.constants import Boltzmann
 
 from ..phy.air_interface.numerology import CHANNEL_WIDTH_HZ
@@ -13,8 +14,9 @@ from ..phy.air_interface.schemes import Direction
 from ..phy.arrays import FloatArray
 from ..phy.units import REFERENCE_TEMPERATURE_K, dbm_to_w, from_db, to_db, w_to_dbm
 from ..scenarios import LoadedScenario
+from ..scenarios.settings.propagation import VARYING_MODEL
 from ..scenarios.terrain import mosaic_of
-from .antennas import Antenna, DmeAntenna, Mounted
+from .antennas import Antenna, DmeAntenna, Mounted, SiteAntennas
 from .geometry.paths import Paths, Sites
 from .geometry.trajectories import Points
 from .propagation import free_space_gain
@@ -38,6 +40,26 @@ class RadioEnd:
     def pattern(self) -> Mounted:
         """When it sends, against its EIRP."""
         return self.antenna.sending
+
+
+def _ground_antennas(scenario: LoadedScenario) -> tuple[Mounted, dict[str, int]]:
+    """Our stations' antennas, and by id the kind at each station that has its own."""
+    radio = scenario.settings.radio
+    usual = Mounted.receiving(
+        radio.ground_gain_dbi, radio.ground_loss_db, scenario.patterns.get("ground")
+    )
+    kinds = {usual: 0}
+    equipment = {}
+    for station in scenario.settings.ground.stations or ():
+        own = usual
+        if pattern := scenario.site_patterns.get(station.pattern or ""):
+            own = Mounted.receiving(radio.ground_gain_dbi, radio.ground_loss_db, pattern)
+        if station.eirp_dbm is not None:
+            own = replace(own, power_db=station.eirp_dbm - radio.ground_eirp_dbm)
+        if station.azimuth_deg and own.pattern:
+            own = replace(own, azimuth_deg=station.azimuth_deg)
+        equipment[station.id] = kinds.setdefault(own, len(kinds))
+    return usual if len(kinds) == 1 else SiteAntennas(kinds=tuple(kinds)), equipment
 
 
 class LinkBudget:
@@ -66,14 +88,15 @@ class LinkBudget:
             ),
             radio.aircraft_noise_figure_db,
         )
-        ground = RadioEnd(
-            False,
-            radio.ground_eirp_dbm,
-            Mounted.receiving(radio.ground_gain_dbi, radio.ground_loss_db, patterns.get("ground")),
-            radio.ground_noise_figure_db,
-        )
+        antenna, self._equipment = _ground_antennas(scenario)
+        ground = RadioEnd(False, radio.ground_eirp_dbm, antenna, radio.ground_noise_figure_db)
         self.sender: dict[Direction, RadioEnd] = {"forward": ground, "reverse": air}
         self.receiver: dict[Direction, RadioEnd] = {"forward": air, "reverse": ground}
+
+    def on_masts(self, stations: pd.DataFrame) -> Points:
+        """The antennas of a table of our stations, each with its own equipment."""
+        kind = np.array([self._equipment.get(name, 0) for name in stations["id"]], np.int64)
+        return replace(Points.on_masts(stations, stations["mast_m"]), equipment=kind)
 
     def index(self, sites: Points, *keys: FloatArray) -> Sites:
         """`sites` in an index that finds every path in radio range. `keys` are as for `Sites`."""
@@ -118,11 +141,21 @@ class LinkBudget:
         """Whether the wanted signal is taken at 50 % of the time, where it has no `fade_db`."""
         return self._settings.time_percent == 50
 
-    def fade_db(self, paths: Paths, frequency_hz: FloatArray, fades: bool) -> FloatArray:
-        """The loss at `time_percent` over the median. A system that `fades` has its multipath."""
-        if self.is_median:
+    @property
+    def varies(self) -> bool:
+        """Whether the model has a law for how a path's loss varies with time."""
+        return self._settings.propagation == VARYING_MODEL
+
+    def fade_db(
+        self, paths: Paths, frequency_hz: FloatArray, fades: bool, percent: float | None = None
+    ) -> FloatArray:
+        """The loss at `percent` of the time, or at `time_percent`, over the median.
+
+        A system that `fades` has its own multipath.
+        """
+        percent = percent or self._settings.time_percent
+        if percent == 50:
             return np.zeros(len(frequency_hz))
-        percent = self._settings.time_percent
         ends = paths.ground_distance_m, paths.point_height_m, paths.site_height_m
         return p528_fade_db(*ends, frequency_hz, percent, multipath=not fades)
 

@@ -23,6 +23,7 @@ from ..phy.units import NAUTICAL_MILE_M, dbm_to_w, from_db
 from ..phy.waveforms.ldacs import LDACS
 from ..scenarios.geodesy import WGS84
 from ..scenarios.settings.scenario import Scenario
+from .antennas import ISOTROPIC
 from .cells import CellMasks
 from .geometry.paths import LOWEST_GROUND_M, SHORTEST_PATH_M, Paths, radio_horizon_m
 from .geometry.service_volumes import LAYERS, Layer
@@ -86,6 +87,7 @@ class MaskPlanner:
         dme = self.dme
         budget = self.budget
         sender = self.budget.sender[direction]
+        peak_gain = from_db(sender.pattern.peaks_db(cells))
         gain = np.zeros(channel_hz.shape)
         victim = np.full(channel_hz.shape, NOBODY)
         own = _Cylinders(cells, Layer(0, 0, 0), False)
@@ -108,7 +110,8 @@ class MaskPlanner:
             cell, n = np.nonzero(near & (column >= 0) & (column < len(_STEPS)))
             paths = _closest(own, cell, theirs, stations[n], bool(budget.terrain))
             antenna = budget.aircraft.antenna if theirs.airborne else budget.dme_antenna
-            found = budget.most_gain(paths, frequency_hz[stations[n]], sender.pattern, antenna)
+            found = budget.most_gain(paths, frequency_hz[stations[n]], ISOTROPIC, antenna)
+            found *= peak_gain[cell]
             if own.airborne and theirs.airborne:  # where they meet, the receiver may be its own
                 found[paths.slant_m <= SHORTEST_PATH_M] = 1.0
             at = cell, column[cell, n]

@@ -1,7 +1,7 @@
 """Running a scenario."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -17,11 +17,12 @@ from .aircraft import Aircraft
 from .building import build_world
 from .clock import at, now_s
 from .cluster import require_one_cluster
-from .engine import Engine
+from .engine import SINKS, Engine
 from .network.handover import Handover
 from .network.scanner import Scanner
 from .output.result import Result
 from .output.run_folder import provenance, run_folder
+from .output.sink import Sink
 from .output.storage import FolderStore, MemoryStore, Store
 from .workers import Workers
 
@@ -74,11 +75,16 @@ def run(
 
 # The matrices are small, so threads would only spin; and one thread sums in one order everywhere.
 @threadpool_limits.wrap(limits=1)  # type: ignore[untyped-decorator]
-def simulate(workers: Workers, store: Store, progress: Progress | None = None) -> Engine:
+def simulate(
+    workers: Workers,
+    store: Store,
+    progress: Progress | None = None,
+    sinks: Sequence[type[Sink]] = SINKS,
+) -> Engine:
     """Start a process for each failure and each aircraft, and let the clock run."""
     world = workers.world
     env = simpy.Environment()
-    engine = Engine(workers, store, progress)
+    engine = Engine(workers, store, progress, sinks)
     scanner = Scanner(workers)
     fleet: list[Aircraft] = []
 

@@ -76,7 +76,7 @@ class Drawing:
         data["interrogators"] = self.block("Interrogators")
         data["suppression"] = self.block("Suppression", enabled=self.happens(0.25))
         data["protection"] = self.block("Protection", enforce=self.happens(0.25))
-        data["requirements"] = self.block("Requirements")
+        data["requirements"] = self.block("Requirements", terminal=self.block("Limits"))
         data["outputs"] = self.block("Outputs")
         data["propagation"] = rng.choice(["smooth-earth"] * 2 + ["free-space", "two-ray"])
         if self.happens(0.2):
@@ -183,7 +183,11 @@ class Drawing:
         if self.happens(0.3):
             return "auto"
         count = self.rng.randint(1, 4)
-        return [self.block("GroundStation", id=f"G{n}", **self.site()) for n in range(count)]
+        stations = [self.block("GroundStation", id=f"G{n}", **self.site()) for n in range(count)]
+        if self.happens(0.2):
+            sector = "az,el,gain_dbi\n0,0,9\n0,45,3\n180,0,-9\n180,45,-9\n"
+            stations[0]["pattern"] = self.file("sector.csv", sector)
+        return stations
 
     def dme_station(self, n):
         channel = f"{self.rng.choice([*range(23, 50), self.rng.randint(1, 126)])}X"

@@ -57,6 +57,10 @@ def figures_are_numbers(result):
     for table in (result.summary, result.routes, result.totals):
         assert np.isfinite(table[["mean_throughput_bps", "p05_throughput_bps"]]).all().all()
         assert table["availability"].between(0, 1).all()
+    phases = result.phases
+    assert phases["shared_availability"].between(0, phases["availability"]).all()
+    whole = phases[phases["phase"] == "all"]
+    np.testing.assert_allclose(whole["availability"], result.routes["availability"], atol=1e-7)
 
 
 def outages_agree_with_the_log(result):
@@ -112,9 +116,16 @@ def _with_additions(data, result, systems):
     more["systems"][:0] = [each | {"name": name} for name, each in added.items()]
     if stations := result.ground_stations.to_dict("records"):  # a pole has no airport in reach
         more["flights"].insert(0, far)
-        more["ground"]["stations"] = stations
+        more["ground"] |= {"stations": _with_own_patterns(stations, data), "fill_gaps": False}
     log = sim.run(more).log
     return log[(log["flight"] != far["id"]) & ~log["system"].isin(added)]
+
+
+def _with_own_patterns(stations, data):
+    """A run's folder has its own copies of those."""
+    listed = [] if data["ground"]["stations"] == "auto" else data["ground"]["stations"]
+    patterns = {each["id"]: each.get("pattern") for each in listed}
+    return [each | {"pattern": patterns.get(each["id"])} for each in stations]
 
 
 def _plain(log):

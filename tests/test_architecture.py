@@ -90,6 +90,7 @@ def test_every_package_is_shipped():
 
 def test_analysis_and_cli_enter_sim_by_its_doors():
     doors = {"sim", "sim.replay", "sim.coverage", "sim.output", "sim.propagation", "sim.cluster"}
+    doors |= {"sim.resilience"}
     used = {
         ".".join(node.module.split(".")[:2]) if ".cluster" in node.module else node.module
         for layer in ("analysis", "cli")

@@ -18,6 +18,8 @@ def tables_of(subject: Subject) -> dict[str, pd.DataFrame]:
         "route_interferers": subject.blame.by_route,
         "harm": harm_of(result),
         "verdicts": result.verdicts,
+        "phases": result.phases,
+        "by_station": result.sites,
         "traffic": result.traffic,
     }
     return {name: table for name, table in tables.items() if table is not None}

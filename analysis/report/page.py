@@ -14,7 +14,7 @@ from markupsafe import Markup
 from ...scenarios.files.formulas import escape_formulas
 from ...scenarios.places.place import data_file
 from ...sim import Result
-from .. import comparison, harm, margins, verdicts
+from .. import comparison, harm, load, margins, verdicts
 from ..caveats import caveats
 from ..outages import merged
 from ..routes import routes_sentence
@@ -38,7 +38,7 @@ def write_report(
     size_in: float | tuple[float, float] | None = None,
     systems: Sequence[str] | None = None,
 ) -> None:
-    """Write report.html, the tables of interferers, and figures/ as PNG and PDF into `folder`.
+    """Write report.html, the tables of stations and interferers, and figures/ into `folder`.
 
     The page opens on `flight`, which may be a route. The last two are as for `figures`.
     """
@@ -54,7 +54,8 @@ def write_subject(subject: Subject, choice: Choice, folder: Path) -> None:
         f"{name}.csv": escape_formulas(table).to_csv(index=False, lineterminator="\n")
         for name, table in tables_of(subject).items()
     }
-    for name in ("interferers.csv", "route_interferers.csv") if subject.replay.possible else ():
+    blame = ["interferers.csv", "route_interferers.csv"] * subject.replay.possible
+    for name in ("by_station.csv", *blame):
         (folder / name).write_text(downloads[name], encoding="utf-8")
     (folder / "report.html").write_text(_page(subject, downloads), encoding="utf-8")
 
@@ -76,12 +77,19 @@ def _page(subject: Subject, downloads: dict[str, str]) -> str:
         settings=subject.settings,
         answers=comparison.answers(result).values(),
         on_routes=routes_sentence(subject.routes, outages),
-        alerts=[verdicts.verdict_alert(result.verdicts), harm.harm_alert(harms)],
+        site_note=load.site_note(result),
+        alerts=[
+            load.load_alert(result),
+            verdicts.verdict_alert(result.verdicts),
+            harm.harm_alert(harms),
+        ],
         credits=[tables.credit(subject, each) for each in subject.settings.directions],
         causes=tables.cause_bars(subject),
         caveats=caveats(result),
         leads_note=margins.NOTE,
-        verdicts=[] if result.verdicts is None else verdicts.verdict_notes(result.verdicts),
+        verdicts=[]
+        if result.verdicts is None
+        else verdicts.verdict_notes(result.verdicts, subject.settings),
         harm=None if harms is None else harm.harm_sentences(result, harms),
         tables=made,
         followed=len(followed.names),

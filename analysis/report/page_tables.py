@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import comparison, harm, margins, verdicts
+from .. import comparison, harm, load, margins, verdicts
 from . import tables
 from .subject import Subject
 
@@ -93,8 +93,10 @@ def page_tables(subject: Subject, outages: pd.DataFrame, macros: Any) -> dict[st
         made["unprotected"] = plain(harm.harm_table(harms, protected=False))
     if result.widths is not None:
         made["widths"] = plain(tables.widths(subject, result.widths))
-    if subject.is_fleet:
-        made["phases"] = plain(tables.by_phase(subject))
+    made["phases"] = plain(tables.by_phase(subject))
+    if result.phases is not None:
+        made["phase-availability"] = plain(load.phase_table(result.phases))
+    made["sites"] = plain(load.site_table(result.sites), is_live=True)
     return {key: table for key, table in made.items() if table.rows}
 
 

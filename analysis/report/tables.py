@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...phy.channel.fading import PHASES
 from ...phy.units import FOOT_M
+from ...scenarios.remarks import span
 from ..causes import (
     FRAMING,
     INTERFERENCE,
@@ -212,7 +213,7 @@ def widths(subject: Subject, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_phase(subject: Subject) -> pd.DataFrame:
-    rows, available_bps = [], subject.settings.outputs.available_bps
+    rows = []
     for name in subject.colours:
         for direction in subject.settings.directions:
             log = subject.result.read_log(
@@ -221,26 +222,8 @@ def by_phase(subject: Subject) -> pd.DataFrame:
             for phase, each in log.groupby("phase"):
                 rates = each["throughput_bps"]
                 speeds = map(kbps, (rates.mean(), rates.quantile(0.05), each["share_bps"].mean()))
-                rows.append(
-                    (
-                        phase,
-                        name,
-                        direction,
-                        percent(len(each) / len(log)),
-                        *speeds,
-                        percent((rates >= available_bps).mean()),
-                    )
-                )
-    columns = [
-        "Phase",
-        "System",
-        "Direction",
-        "Share of flying time",
-        "Mean kbit/s",
-        "Worst 5 % kbit/s",
-        "Shared kbit/s",
-        "Available",
-    ]
+                rows.append((phase, name, direction, *speeds))
+    columns = ["Phase", "System", "Direction", "Alone kbit/s", "Its worst 5 %", "Shared kbit/s"]
     return pd.DataFrame(sorted(rows, key=lambda row: PHASES.index(row[0])), columns=columns)
 
 
@@ -257,10 +240,12 @@ def assumptions(subject: Subject) -> pd.DataFrame:
     ground = settings.ground
     tiles = subject.result.scenario.tiles
     cells, stations = settings.cells, len(subject.result.scenario.dme_stations)
+    own_dbm = subject.result.ground_stations.get("eirp_dbm", pd.Series([np.nan]))
+    eirps_dbm = own_dbm.fillna(radio.ground_eirp_dbm)
     rows = {
         "Band": f"{ground.band}; {ground.channels} channels for stations with none of their own",
         "Propagation": settings.propagation,
-        "EIRP": f"{radio.ground_eirp_dbm:g} dBm on the ground, "
+        "EIRP": f"{span(eirps_dbm, 'dBm', 1)} on the ground, "
         f"{radio.aircraft_eirp_dbm:g} dBm in the air",
         "Noise figure": f"{radio.ground_noise_figure_db:g} dB on the ground, "
         f"{radio.aircraft_noise_figure_db:g} dB in the air",

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...phy import System
+from ...sim.output import worst_verdict
 from ..comparison import baseline
 from ..intervals import half_width, ratio_half_width
 
@@ -109,6 +110,10 @@ def overview(
                 "shaped_share": own["shaped_share"].mean(),
                 "no_coverage_share": own["no_coverage_share"].mean(),
                 "routes": routes.count,
+                "availability": own["availability"].mean(),
+                "longest_outage_s": own["longest_outage_s"].max(),
+                "share_bps": own["mean_share_bps"].mean(),
+                "verdict": worst_verdict(own["verdict"]) if "verdict" in own else "",
             }
             table.append(setting | figures)
     return pd.DataFrame(table)

@@ -16,7 +16,7 @@ from ...scenarios.loading.scenario import LoadedSweep, Source, load_sweep
 from ...scenarios.loading.sweep import Entry, Point
 from ...scenarios.settings.scenario import Scenario
 from ...sim.cluster import require_one_cluster
-from ...sim.output import read_csv
+from ...sim.output import read_csv, worst_verdict
 from ..caveats import range_notes
 from .differences import overview, paired_differences
 from .folder import SweepFolder, claim
@@ -185,11 +185,16 @@ class Flown:
     def systems(self) -> list[System]:
         return list({each.name: each for point in self.settings for each in point.systems}.values())
 
-    def gathered(self, file: str) -> pd.DataFrame:
-        """One table of every finished run, with the values of its point."""
+    def gathered(self, file: str, *, optional: bool = False) -> pd.DataFrame:
+        """One table of every finished run that has it, with the values of its point."""
+        paths = {name: self.place.points / name / file for name in self.names}
         parts = [
-            read_csv(self.place.points / name / file).assign(point=name) for name in self.names
+            read_csv(path).assign(point=name)
+            for name, path in paths.items()
+            if path.exists() or not optional
         ]
+        if not parts:
+            return pd.DataFrame()
         # `flights` may be a swept key.
         rows = pd.concat(parts).rename(columns={"flights": "flight_count"})
         return self.plan.table.merge(rows, on="point")
@@ -252,6 +257,9 @@ def _compare(flown: Flown) -> SweepResult:
     from .figures import write_figures  # workers import this package, and need no matplotlib
 
     results, totals = flown.gathered("summary.csv"), flown.gathered("totals.csv")
+    if len(verdicts := flown.gathered("verdicts.csv", optional=True)):
+        link = ["point", "system", "direction"]
+        totals = totals.join(verdicts.groupby(link)["verdict"].agg(worst_verdict), on=link)
     differences = paired_differences(totals, results, keys, systems)
     means = overview(totals, results, keys, systems)
     flown.write(results=results, totals=totals, differences=differences)

@@ -22,7 +22,7 @@ _TAG = "tag:yaml.org,2002:"
 # Where 007 and 1e5 are names, not numbers, and keep their letter case.
 _NAME_KEYS = {"id", "ident", "name", "select", "exclude", "track", "file"}
 _NAME_KEYS |= {"flight", "terrain", "navdata", "schedule", "aircraft"}
-_NAME_KEYS |= {"ground_pattern", "aircraft_pattern", "dme_pattern"}
+_NAME_KEYS |= {"pattern", "ground_pattern", "aircraft_pattern", "dme_pattern"}
 
 
 @dataclass

@@ -35,7 +35,8 @@ from ..settings.scenario import Scenario
 from ..settings.systems import DEFAULT_SYSTEMS
 from ..settings.validation import validate
 from ..stations.dme_table import station_table
-from ..stations.ground_table import expand_station_table
+from ..stations.ground_checks import idle_site_notes, read_site_patterns, reuse_notes
+from ..stations.ground_sources import StationFiles, expand_stations
 from ..terrain import TileSet, find_tiles
 from ..terrain.survey import survey
 from ..territory import Territory, territory_of
@@ -60,7 +61,7 @@ class LoadedScenario(Shown):
     notes: tuple[str, ...] = ()  # what reading its files decided and dropped, for the user
     source: InputFile | None = None  # the scenario's own file
     inputs: Mapping[str, InputFile] = field(default_factory=dict)  # by their paths as written
-    ground_file: str | None = None  # the one of `inputs` that `ground.stations` came from
+    station_files: StationFiles = field(default_factory=StationFiles)  # of `ground.stations`
     territory: Territory | None = None  # what `region` stands for
     navdata_files: tuple[str, ...] = ()  # those of `inputs` that `navdata` stands for
     data_packages: Mapping[str, str] = field(default_factory=dict)  # optional ones, with versions
@@ -69,6 +70,7 @@ class LoadedScenario(Shown):
     tiles: TileSet | None = None  # what `terrain` stands for; they alone are read from disk later
     missing: tuple[str, ...] = ()  # of a stored run: why its world cannot be built again
     understood: tuple[str, ...] = ()  # what its files were taken to hold
+    site_patterns: Mapping[str, Pattern] = field(default_factory=dict)  # by their paths as written
 
     @property
     def log_rows(self) -> int:
@@ -99,8 +101,9 @@ class LoadedScenario(Shown):
         """
         left_out = {key for key in STUDIES if not (sweep and getattr(self.settings, key))}
         data = self.settings.model_dump(exclude=left_out, exclude_none=True, context=paths)
-        if self.ground_file:
-            data["ground"]["stations"] = (paths or {}).get(self.ground_file, self.ground_file)
+        if self.station_files.ids:
+            ground = data["ground"]
+            ground["stations"] = self.station_files.written(ground["stations"], dict(paths or {}))
         if paths and self.navdata_files:
             data["navdata"] = [paths[each] for each in self.navdata_files]
         if paths is not None and self.tiles:
@@ -218,7 +221,7 @@ def load_sweep(source: Source, overrides: Mapping[str, Any] | None = None) -> Lo
 
 
 def _validate(document: Document, files: dict[str, InputFile]) -> Scenario:
-    expand_station_table(_SharedInputs(document, shared=files))
+    expand_stations(_SharedInputs(document, shared=files))
     return validate(Scenario, document)
 
 
@@ -226,7 +229,7 @@ def _build(
     document: Document, files: dict[str, InputFile], flown: Flown | None = None
 ) -> LoadedScenario:
     inputs, stored = _SharedInputs(document, shared=files), flown is not None
-    ground_file = expand_station_table(inputs)
+    station_files = expand_stations(inputs)
     settings = validate(Scenario, document, stored)
     navdata = cache(partial(open_navdata, settings.navdata, inputs))
     workload, missing = Workload(settings, document, limited=not stored), list[str]()
@@ -252,10 +255,15 @@ def _build(
         emitters = enumerate(settings.emitters)
         parts["emissions"] = tuple(emissions(each, n, inputs) for n, each in emitters)
         parts["patterns"] = read_patterns(settings.radio, inputs)
+        parts["site_patterns"] = read_site_patterns(settings.ground, inputs)
     if tiles and not stored:
         survey(tiles, cells_under(flights, settings.ground), inputs)
     notes = document.notes + inputs.notes + workload.notes()
-    notes += [] if stored else idle_notes(settings)
+    if not stored:
+        ground = settings.ground
+        notes += idle_notes(settings)
+        notes += idle_site_notes(ground, parts["site_patterns"], parts["patterns"].get("ground"))
+        notes += reuse_notes(ground, ground.stations or (), station_files.of_networks)
     notes += [] if missing else doubts(flights, settings.ground, tiles)
     return LoadedScenario(
         settings,
@@ -264,7 +272,7 @@ def _build(
         tuple(dict.fromkeys(notes)),
         document.file,
         inputs.files,
-        ground_file,
+        station_files,
         navdata_files=tuple(name for name, file in inputs.files.items() if file.name in own),
         data_packages={PACKAGE: version(PACKAGE)} if used and not used.is_own else {},
         tiles=tiles,
@@ -316,7 +324,9 @@ def _check_failures(settings: Scenario, dme_stations: pd.DataFrame, document: Do
         listed = [station.id for station in settings.ground.stations or ()]
         known = dme_stations["ident"].tolist() if failure.dme else listed
         # Stations that are placed automatically are checked once they are known.
-        if name.upper() not in map(str.upper, known) and (failure.dme or listed):
+        if name.upper() not in map(str.upper, known) and (
+            failure.dme or not settings.ground.places_stations
+        ):
             cure = did_you_mean(name, known, "Name one of the scenario's stations.")
             raise document.error(("failures", n, key), f"is {name!r}, not a station. {cure}")
 

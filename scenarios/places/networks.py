@@ -39,7 +39,7 @@ def network_stations(names: Sequence[str], band: str) -> list[dict[str, Any]]:
 def as_file(name: str, stations: list[dict[str, Any]]) -> InputFile:
     """A table of `stations` such as users give."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, stations[0], lineterminator="\n")
+    writer = csv.DictWriter(text, max(stations, key=len), lineterminator="\n")
     writer.writeheader()
     writer.writerows(stations)
     return InputFile(f"{name}.csv", text.getvalue().encode())

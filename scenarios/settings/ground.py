@@ -3,17 +3,39 @@
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from ...phy.air_interface.schemes import Direction
 from ...phy.arrays import FloatArray
 from ..channel_plans import BANDS
 from ..errors import SettingError
 from ..places.networks import bundled_networks
-from .quantities import ElevationM, LatitudeDeg, LongitudeDeg, LossDb, MastM, Name
+from .quantities import (
+    ElevationM,
+    FilePath,
+    LatitudeDeg,
+    LevelDbm,
+    LongitudeDeg,
+    LossDb,
+    MastM,
+    Name,
+    listed,
+)
 from .validation import Settings, require_unique
 
 CarrierMhz = Annotated[float, Field(ge=960, le=1215)]
+Hours = Annotated[float, Field(gt=0, le=1e9)]
+
+SAME_CHANNEL_MHZ = 0.5  # carriers that are nearer than this overlap
+# The keys of a station that only some have. Tables hold them where any does.
+OWN_KEYS = ("eirp_dbm", "pattern", "azimuth_deg", "mtbf_h", "mttr_h")
 
 
 class GroundStation(Settings):
@@ -31,6 +53,27 @@ class GroundStation(Settings):
     """By default `ground.mast_m`."""
     forward_mhz: float | None = None
     """The carrier, anywhere within the band. By default it is assigned."""
+    eirp_dbm: LevelDbm | None = None
+    """By default `radio.ground_eirp_dbm`."""
+    pattern: FilePath | None = None
+    """By default `radio.ground_pattern`."""
+    azimuth_deg: Annotated[float, Field(ge=-360, le=360)] | None = None
+    """Where the pattern's azimuth 0 points, clockwise from true north. By default north."""
+    mtbf_h: Hours | None = None
+    """By default `ground.mtbf_h`."""
+    mttr_h: Hours | None = None
+    """By default `ground.mttr_h`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_cells(cls, given: Any) -> Any:
+        """A row of a run's `ground_stations` has NaN where a station sets nothing."""
+        if not isinstance(given, dict):
+            return given
+        empty = [
+            key for key in OWN_KEYS if isinstance(x := given.get(key), float) and math.isnan(x)
+        ]
+        return {key: value for key, value in given.items() if key not in empty}
 
 
 class Ground(Settings):
@@ -44,10 +87,18 @@ class Ground(Settings):
     """The highest forward carrier. By default the band's."""
     duplex_mhz: Annotated[float, Field(ge=-250, le=250)] | None = None
     """From a forward carrier to its reverse carrier. By default the band's: 63 or -146."""
-    channels: Literal["quietest", "median", "worst"] = "quietest"
-    """Which free channel a station without `forward_mhz` gets, ranked by forward interference."""
+    channels: Literal["quietest", "median", "worst", "quietest-both-ways"] = "quietest"
+    """Which free channel a station gets. All but the last rank by forward interference alone."""
+    exclude_mhz: Annotated[list[CarrierMhz], BeforeValidator(listed)] = []
+    """Forward carriers that no station may use."""
     stations: Annotated[list[GroundStation], Field(min_length=1)] | None = None
-    """A list, a file, [bundled networks](wide.md#networks), or `auto` to place them by routes."""
+    """Stations, files, [networks](wide.md#networks) and `auto`: [one, or a mix](planning.md)."""
+    fill_gaps: bool = False
+    """Whether stations are placed where the listed ones leave gaps. `auto` among them sets it."""
+    mtbf_h: Hours | None = None
+    """A station's mean time between failures, for `skygap resilience`. By default none fails."""
+    mttr_h: Hours = 4.0
+    """Its mean time to repair. Assumed."""
     mast_m: MastM = 15.0
     """The antenna's height above its site. Assumed."""
     cell_radius_nm: Annotated[float, Field(ge=5, le=500)] = 120.0
@@ -71,6 +122,20 @@ class Ground(Settings):
         return [first_mhz + n for n in range(math.floor(last_mhz - first_mhz + 1e-9) + 1)]
 
     @property
+    def places_stations(self) -> bool:
+        return self.fill_gaps or not self.stations
+
+    def is_barred(self, forward_mhz: float) -> bool:
+        return any(abs(forward_mhz - each) < SAME_CHANNEL_MHZ for each in self.exclude_mhz)
+
+    def down_share(self, station_id: str) -> float:
+        """The chance that a station is under repair at any moment: MTTR / (MTBF + MTTR)."""
+        own = next((each for each in self.stations or () if each.id == station_id), self)
+        mtbf_h = own.mtbf_h or self.mtbf_h or math.inf
+        mttr_h = own.mttr_h or self.mttr_h
+        return mttr_h / (mtbf_h + mttr_h)
+
+    @property
     def reverse_shift_mhz(self) -> float:
         return BANDS[self.band].duplex_mhz if self.duplex_mhz is None else self.duplex_mhz
 
@@ -89,8 +154,9 @@ class Ground(Settings):
         return None if given == "auto" else given
 
     @field_serializer("stations")
-    def _write_auto(self, stations: list[GroundStation] | None) -> Any:
-        return [each.model_dump(exclude_none=True) for each in stations] if stations else "auto"
+    def _write_auto(self, stations: list[GroundStation] | None, info: SerializationInfo) -> Any:
+        rows = [each.model_dump(exclude_none=True, context=info.context) for each in stations or ()]
+        return rows or "auto"
 
     @field_validator("stations")
     @classmethod
@@ -111,5 +177,27 @@ class Ground(Settings):
                     ("stations", n, "forward_mhz"),
                     f"is {station.forward_mhz:g}, outside {self.band} ({low_mhz:g} to "
                     f"{high_mhz:g} MHz). Change it, or set ground.band.",
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _barred_rightly(self) -> "Ground":
+        channels_mhz = self.channels_mhz
+        for n, barred_mhz in enumerate(self.exclude_mhz):
+            if min(abs(barred_mhz - each) for each in channels_mhz) >= SAME_CHANNEL_MHZ:
+                raise SettingError(
+                    ("exclude_mhz", n),
+                    f"is {barred_mhz:g}, which is no forward carrier. Those are 1 MHz apart from "
+                    f"{channels_mhz[0]:g} to {channels_mhz[-1]:g}, and each one's reverse carrier "
+                    f"lies {self.reverse_shift_mhz:+g} MHz from it.",
+                )
+        if all(map(self.is_barred, channels_mhz)):
+            raise SettingError(("exclude_mhz",), "leaves no channel. Bar fewer.")
+        for n, station in enumerate(self.stations or ()):
+            if station.forward_mhz and self.is_barred(station.forward_mhz):
+                raise SettingError(
+                    ("stations", n, "forward_mhz"),
+                    f"is {station.forward_mhz:g}, which exclude_mhz bars. Change it, or leave it "
+                    "out to have one assigned.",
                 )
         return self

@@ -7,16 +7,35 @@ from .scenario import Scenario
 
 def idle_notes(settings: Scenario) -> Iterator[str]:
     """A note for each such key of a scenario, unless a study varies what makes it idle."""
-    stations, protection = settings.ground.stations, settings.protection
+    ground, protection = settings.ground, settings.protection
+    stations = ground.stations or ()
     cells = settings.cells
     plugin = cells.plugin
     # Whether keys are idle, those keys, the keys that this depends on, and the cause and the cure.
     rules = (
         (
-            stations and all(each.forward_mhz for each in stations),
+            not ground.places_stations and all(each.forward_mhz for each in stations),
             "ground.channels ground.reuse_nm",
             "ground.stations",
             "every station has its carrier. List stations without forward_mhz",
+        ),
+        (
+            not stations,
+            "ground.fill_gaps",
+            "ground.stations",
+            "all stations are placed. List some",
+        ),
+        (
+            not ground.mtbf_h and not any(each.mtbf_h for each in stations),
+            "ground.mttr_h",
+            "ground.mtbf_h ground.stations",
+            "no station fails. Set ground.mtbf_h",
+        ),
+        (
+            not ground.places_stations and all(each.eirp_dbm is not None for each in stations),
+            "radio.ground_eirp_dbm",
+            "ground.stations",
+            "every station has its own eirp_dbm. Change those",
         ),
         (
             not (plugin.remembers if plugin else cells.scheduler == "proportional-fair"),

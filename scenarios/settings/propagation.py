@@ -5,3 +5,5 @@ from typing import Any
 from ...phy.plugins.registry import Registry
 
 PROPAGATION: Registry[Any] = Registry("propagation", ["smooth-earth", "free-space", "two-ray"])
+
+VARYING_MODEL = "smooth-earth"  # the one with P.528's variability over time

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from ..documents.inputs import Inputs
-from ..errors import SettingError
+from ..errors import KeyPath, SettingError
 from ..files.patterns import Pattern, read_pattern
 from .quantities import FilePath, GainDb, LevelDbm, LossDb
 from .validation import Settings
@@ -93,15 +93,21 @@ class Radio(Settings):
         return _PAPER | settings if is_paper else settings
 
 
+def pattern_from(inputs: Inputs, written: str, key: KeyPath) -> Pattern:
+    """The pattern in the file that the setting `key` names."""
+    file, notes = inputs.read(written, key), list[str]()
+    pattern = read_pattern(file, notes)
+    inputs.note(file, notes)
+    inputs.describe(file.name, f"a pattern with {pattern.summary()}")
+    return pattern
+
+
 def read_patterns(radio: Radio, inputs: Inputs) -> dict[str, Pattern]:
     """The patterns that `radio` names, under ground, aircraft and dme."""
     patterns = {}
     for end in ("ground", "aircraft", "dme"):
         if written := getattr(radio, f"{end}_pattern"):
-            file, notes = inputs.read(written, ("radio", f"{end}_pattern")), list[str]()
-            patterns[end] = read_pattern(file, notes)
-            inputs.note(file, notes)
-            inputs.describe(file.name, f"a pattern with {patterns[end].summary()}")
+            patterns[end] = pattern_from(inputs, written, ("radio", f"{end}_pattern"))
             idle = [f"{end}_gain_dbi"] * patterns[end].is_absolute
             idle += ["dme_tilt_deg", "dme_beamwidth_deg", "dme_sidelobe_db"] * (end == "dme")
             with inputs.blaming("radio"):

@@ -13,11 +13,11 @@ from .emitters import MAX_EMITTERS, Transmitter
 from .flights import FlightPlan, RoutePlan
 from .ground import Ground
 from .network import Cells, Failure, Interrogators, Protection, Suppression, TrafficClass
-from .propagation import PROPAGATION
+from .propagation import PROPAGATION, VARYING_MODEL
 from .quantities import FilePath, listed
 from .radio import Radio
 from .region import Region
-from .requirements import Requirements
+from .requirements import WHOLE_FLIGHT, Requirements
 from .systems import Systems, WithSystems
 from .validation import Settings, needs_plugins, require_unique
 
@@ -83,6 +83,12 @@ class Scenario(WithSystems):
     """For `skygap sweep`: dotted keys, each with the values to try."""
     uncertain: dict[str, Annotated[list[Any], Field(min_length=2)]] = {}
     """For `skygap sensitivity`: dotted keys, each with its [range](sweeps.md#sensitivity)."""
+
+    def needed_bps(self, phase: str = WHOLE_FLIGHT) -> float:
+        """What an aircraft needs of its shared cell in `phase`."""
+        rules = self.requirements
+        asked_bps = rules.by_phase[phase].throughput_bps or rules.throughput_bps
+        return asked_bps or self.outputs.available_bps
 
     def transmitter(self, system: System) -> System:
         """`system` with the radio's amplifier, and if it is coded with its cap on density."""
@@ -154,7 +160,7 @@ class Scenario(WithSystems):
                 cure = did_you_mean(limit.name, names, "Add it to traffic.")
                 message = f"is {limit.name!r}, which is no traffic class. {cure}"
                 raise SettingError(("requirements", "latency", n, "name"), message)
-        if self.time_percent != 50 and self.propagation != "smooth-earth":
+        if self.time_percent != 50 and self.propagation != VARYING_MODEL:
             raise SettingError(("time_percent",), "is P.528's. Set propagation: smooth-earth.")
         for key in ("surface", "roughness_m"):
             if (

@@ -7,22 +7,35 @@ import numpy as np
 import pandas as pd
 
 from ...phy.arrays import FloatArray
-from ..documents.inputs import Inputs
+from ...phy.units import w_to_dbm
 from ..files.archives import read_each
 from ..files.lengths import LENGTHS_M
 from ..files.source import InputFile
 from ..files.tables import read_table
-from ..files.text import fold
-from ..places.networks import as_file, bundled_networks, network_stations
-from ..remarks import span
-from ..settings.ground import Ground
-from ..settings.quantities import listed
+from ..files.unused import is_stored
+from ..remarks import some_of, span
 from .listing import extent
-from .sites import SITE_KEYS, SiteTable, site_keys
+from .sites import SITE_KEYS, SiteTable, Units, site_keys
 
 _MAST = ("mast", "mastheight", "antenna", "antennaheight", "towerheight", "antennaelevation")
 _CARRIER = ("forward", "forwardfrequency", "carrier", "frequency", "freq", "channel")
 _MAST_M = (1, 1000)
+_PATTERN = ("pattern", "antennapattern", "patternfile")
+_HOURS: Units = {"h": 1.0, "days": 24.0, "min": 1 / 60}
+_DBM: Units = {
+    "dbm": 1.0,
+    "dbw": lambda level: level + 30,
+    "w": lambda power: w_to_dbm(power.clip(1e-40)),
+    "kw": lambda power: w_to_dbm(1e3 * power.clip(1e-40)),
+}
+# What only some stations have: the keys of its headings, their units, and its range.
+_OWN: dict[str, tuple[tuple[str, ...], Units, tuple[float, float]]] = {
+    "eirp_dbm": (("eirp",), _DBM, (-250, 100)),
+    "azimuth_deg": (("azimuth", "antennaazimuth"), {None: 1.0, "rad": 180 / np.pi}, (-360, 360)),
+    "mtbf_h": (("mtbf",), _HOURS, (1e-6, 1e9)),
+    "mttr_h": (("mttr",), _HOURS, (1e-6, 1e9)),
+}
+FILE_NAME = re.compile(r"\.\w|[/\\]")  # has an extension or a folder
 
 Row = tuple[str, dict[str, Any]]
 
@@ -33,7 +46,8 @@ def read_ground_stations(file: InputFile, notes: list[str]) -> list[Row]:
 
 
 def _read(file: InputFile, notes: list[str]) -> list[Row]:
-    table = read_table(file, site_keys().union(_MAST, _CARRIER), notes)
+    roles = [_MAST, _CARRIER, _PATTERN, *(keys for keys, *_ in _OWN.values())]
+    table = read_table(file, site_keys().union(*roles), notes)
     sites = SiteTable.of(file, table, notes)
     megahertz = {None: 1.0, "mhz": 1.0, "khz": 1e-3, "hz": 1e-6, "ghz": 1e3}
     elevation_m = sites.elevation_m(None, "Call it elevation_m or elevation_ft.", notes)
@@ -49,15 +63,43 @@ def _read(file: InputFile, notes: list[str]) -> list[Row]:
         "forward_mhz": sites.quantity(carriers, megahertz, (960, 1215), "Call it forward_mhz."),
     }
     names = sites.names()
-    sites.account([_MAST, _CARRIER], notes)
+    patterns = {}
+    # A run that used these columns has their values in its scenario, and no table.
+    if not is_stored.get():
+        values |= _own_values(sites, notes)
+        patterns = _patterns(sites, notes)
+    sites.account(roles, notes)
     return [
         (
             table.columns[0].place(row),
             {"id": names[row]}
-            | {key: float(each[row]) for key, each in values.items() if np.isfinite(each[row])},
+            | {key: float(each[row]) for key, each in values.items() if np.isfinite(each[row])}
+            | ({"pattern": patterns[row]} if row in patterns else {}),
         )
         for row in np.flatnonzero(sites.usable(notes)).tolist()
     ]
+
+
+def _own_values(sites: SiteTable, notes: list[str]) -> dict[str, FloatArray]:
+    values = {}
+    for key, (headings, units, within) in _OWN.items():
+        columns = sites.table.each(headings)
+        for column in (each for each in columns if each.heading.unit not in units):
+            notes.append(f"{column.heading.text} names no unit that fits it. Call it {key}.")
+        columns = [each for each in columns if each.heading.unit in units]
+        values[key] = sites.quantity(columns, units, within, f"Call it {key}.")
+    return values
+
+
+def _patterns(sites: SiteTable, notes: list[str]) -> dict[int, str]:
+    """The file that each row names, by its number."""
+    if not (column := sites.table.first(_PATTERN)):
+        return {}
+    sites.used.append(column)
+    codes, names = column.names()
+    if words := [each for each in names if each and not FILE_NAME.search(each)]:
+        notes.append(f"Not used in {column.heading.text}, as no file's name: {some_of(words)}.")
+    return {row: names[code] for row, code in enumerate(codes) if FILE_NAME.search(names[code])}
 
 
 def _masts_m(sites: SiteTable, elevation_m: FloatArray, notes: list[str]) -> FloatArray:
@@ -80,43 +122,14 @@ def _masts_m(sites: SiteTable, elevation_m: FloatArray, notes: list[str]) -> Flo
     return mast_m
 
 
-def _summary(rows: list[Row]) -> str:
+def summary(rows: list[Row]) -> str:
     sites = pd.DataFrame([values for _, values in rows])
     parts = [f"{len(sites):,} ground station(s) {extent(sites)}"]
     for key, what, unit in (("mast_m", "masts", "m"), ("forward_mhz", "carriers", "MHz")):
         given = sites[key].dropna() if key in sites else ()
         some = "" if len(given) == len(sites) else f" for {len(given):,}"
         parts.append(f"{what} of {span(given, unit, 1)}{some}" if len(given) else f"no {what}")
+    for key, what, unit in (("eirp_dbm", "EIRPs", "dBm"), ("mtbf_h", "MTBFs", "h")):
+        if key in sites:
+            parts.append(f"{what} of {span(sites[key].dropna(), unit, 1)}")
     return "; ".join(parts)
-
-
-def expand_station_table(inputs: Inputs) -> str | None:
-    """Put in the rows of what `ground.stations` names, and give its key in `inputs.files`.
-
-    Bundled networks count as a file too, so that a run keeps its copy of them.
-    """
-    document, key = inputs.document, ("ground", "stations")
-    ground = document.data.get("ground")
-    written = ground.get("stations") if isinstance(ground, dict) else None
-    given = written.split(",") if isinstance(written, str) else listed(written) or ()
-    names = [fold(each) for each in given if isinstance(each, str)]
-    if names and len(names) == len(given) and set(names) <= set(bundled_networks()):
-        band = fold(str(ground.get("band", Ground.model_fields["band"].default)))
-        ground["stations"] = network_stations(names, band)
-        inputs.files[", ".join(names)] = as_file("-".join(names), ground["stations"])
-        return ", ".join(names)
-    if names and isinstance(written, list):
-        networks = ", ".join(bundled_networks())
-        raise document.error(key, f"must list stations, or else networks out of {networks}.")
-    # A word with no extension or folder is `auto` or a slip of it, which validation explains.
-    if not isinstance(written, str) or not re.search(r"\.\w|[/\\]", written):
-        return None
-    file = inputs.read(written, key)
-    notes: list[str] = []
-    rows = read_ground_stations(file, notes)
-    inputs.note(file, notes)
-    if rows:
-        inputs.describe(file.name, _summary(rows))
-    ground["stations"] = [values for _, values in rows]
-    document.places |= {(*key, n): place for n, (place, _) in enumerate(rows)}
-    return written

@@ -16,7 +16,7 @@ from ...scenarios.geodesy import WGS84, ecef_m
 from ...scenarios.terrain import Mosaic
 from .turning import Turns
 
-_PHASE_CEILINGS_M = (50 * FOOT_M, 10_000 * FOOT_M)  # above the ground; assumed
+PHASE_CEILINGS_M = (50 * FOOT_M, 10_000 * FOOT_M)  # above the ground; assumed
 _RUNWAY_SLACK_M = 50.0
 _ROUNDING_M = 0.01
 
@@ -30,6 +30,7 @@ class Points(Columns):
     alt_m: FloatArray  # above sea level
     ground_m: FloatArray  # the elevation of the ground below
     attitude_deg: FloatArray | None = None  # [point, (heading, bank to the right)], if it matters
+    equipment: IntArray | None = None  # of our stations: each one's place in `SiteAntennas.kinds`
 
     @classmethod
     def on_masts(cls, stations: pd.DataFrame, mast_m: ArrayLike) -> "Points":
@@ -53,7 +54,7 @@ class Points(Columns):
     @property
     def phase(self) -> IntArray:
         """The flight phase of each point, as an index into PHASES."""
-        return np.searchsorted(_PHASE_CEILINGS_M, self.alt_m - self.ground_m)
+        return np.searchsorted(PHASE_CEILINGS_M, self.alt_m - self.ground_m)
 
 
 class Trajectories:
@@ -64,6 +65,7 @@ class Trajectories:
     ) -> None:
         """With a `mosaic` the ground is its own, and with `attitude` the points have theirs."""
         self._mosaic = mosaic
+        self.has_terrain = mosaic is not None
         self.departure_s = np.array([flight.time_s[0] for flight in flights])
         self.arrival_s = np.array([flight.time_s[-1] for flight in flights])
         self._knots = Points(

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...phy import Links, Pulse, Steady
 from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy.air_interface.schemes import Direction
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.channel.pulses import band_energy_s
 from ..antennas import Antenna
@@ -105,12 +106,43 @@ class Environment:
 
         Unless it is `timed`, everything is switched on.
         """
+        heard, load, kind, parts = self._in_channels(
+            positions, antenna, channels_mhz, "forward", timed
+        )
+        count = len(positions.time_s)
+        summed = np.bincount(kind + len(parts) * heard.receiver, load, count * len(parts))
+        return np.asarray(summed.reshape(count, len(parts)) @ parts)
+
+    def source_power_w(
+        self,
+        positions: Positions,
+        antenna: Antenna,
+        channels_mhz: Sequence[float],
+        direction: Direction,
+    ) -> FloatArray:
+        """The same by source, as a mean over `positions` with everything on: [source, channel]."""
+        heard, load, kind, parts = self._in_channels(
+            positions, antenna, channels_mhz, direction, timed=False
+        )
+        power_w = np.zeros((len(self.names), len(channels_mhz)))
+        np.add.at(power_w, heard.source, load[:, None] * parts[kind])
+        return power_w / len(positions.time_s)
+
+    def _in_channels(
+        self,
+        positions: Positions,
+        antenna: Antenna,
+        channels_mhz: Sequence[float],
+        direction: Direction,
+        timed: bool,
+    ) -> tuple[Heard, FloatArray, IntArray, FloatArray]:
+        """What is heard, each one's load and kind, and a load's power by [kind, channel]."""
         channels_hz = tuple(each * 1e6 for each in channels_mhz)
         span_hz = float(np.ptp(channels_hz)) / 2
         count = len(positions.time_s)
         receivers = Receivers(
-            direction="forward",
-            airborne=True,
+            direction=direction,
+            airborne=direction == "forward",
             points=positions.aircraft,
             antenna=antenna,
             carrier_hz=np.full(count, np.mean(channels_hz)),
@@ -123,10 +155,8 @@ class Environment:
         heard = self._pairs(receivers)
         kinds, kind = self._distinct(heard.shape, heard.frequency_hz)
         load = heard.power_w * np.where(heard.rate_per_s > 0, heard.rate_per_s, 1)
-        summed = np.bincount(kind + len(kinds) * heard.receiver, load, count * len(kinds))
         parts = [_in_each_channel(shape, hz, channels_hz) for shape, hz in kinds]
-        shape = len(kinds), len(channels_hz)
-        return np.asarray(summed.reshape(count, len(kinds)) @ np.reshape(parts, shape))
+        return heard, load, kind, np.reshape(parts, (len(kinds), len(channels_hz)))
 
     def _pairs(self, receivers: Receivers) -> Heard:
         parts = []

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...phy import System
 from ...phy.arrays import BoolArray, FloatArray, IntArray
 from ...phy.columns import Columns
 from ...phy.compiling import compiled
@@ -137,23 +138,34 @@ def _in_proportion(cell: IntArray, weights: FloatArray) -> FloatArray:
 
 
 def time_left(rules: Cells, requests: Requests, outcome: Outcome) -> FloatArray:
-    """The part of a cell's time for data that is left once its further aircraft are paid for.
-
-    A link's throughput has paid for one. Each further one has its allocation signalled, and on
-    the reverse link sends a request, with its tails, in as many frames as there are slots for it.
-    """
+    """`time_left_to` the aircraft with a link in each link's cell."""
     cell = requests.group
-    radio = outcome.system.radio
-    if not radio.coded:
-        return np.ones(len(cell))
     up = outcome.throughput_bps > 0
     members = np.maximum(np.bincount(cell, up), 1)
+    signalling = up * signalling_share(rules, outcome.system, outcome.mean.throughput_bps)
+    return time_left_to(outcome.system, members, np.bincount(cell, signalling))[cell]
+
+
+def signalling_share(rules: Cells, system: System, rate_bps: FloatArray) -> FloatArray:
+    """The part of a cell's time that signalling its allocation takes, on links of these rates."""
+    if not system.radio.coded or rules.allocate_in_common(system):
+        return np.zeros(len(rate_bps))
+    return np.asarray(feedback_bps(system.radio) / np.maximum(rate_bps, _SLOWEST_BPS))
+
+
+def time_left_to(system: System, members: np.ndarray, signalling: FloatArray) -> FloatArray:
+    """The part of a cell's time for data that is left once its further aircraft are paid for.
+
+    A link's throughput has paid for one of the `members`, whose `signalling_share` sums to
+    `signalling`. Each further one has its allocation signalled, and on the reverse link sends a
+    request, with its tails, in as many frames as there are slots for it.
+    """
+    radio = system.radio
+    if not radio.coded:
+        return np.ones(len(members))
     askers = np.minimum(members, max(request_slots(radio), 1))
-    taken = (askers - 1) * request_tails_share(radio)
-    if not rules.allocate_in_common(outcome.system):
-        rate_bps = np.maximum(outcome.mean.throughput_bps, _SLOWEST_BPS)
-        taken += np.bincount(cell, up * feedback_bps(radio) / rate_bps) * (1 - 1 / members)
-    return np.asarray(np.maximum(1 - taken, 0))[cell]
+    taken = (askers - 1) * request_tails_share(radio) + signalling * (1 - 1 / members)
+    return np.asarray(np.maximum(1 - taken, 0))
 
 
 @compiled

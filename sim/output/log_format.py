@@ -57,4 +57,6 @@ TEXT_COLUMNS = (
     "kind",
     "where",
     "requirement",
+    "station",
+    "pattern",
 )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...scenarios import InputError, LoadedScenario
 from ...scenarios.display import Shown
+from .site_table import site_table
 from .storage import Among, Store
 
 
@@ -118,6 +119,16 @@ class Result(Shown):
     def outages(self) -> pd.DataFrame | None:
         """Each outage with its true times, cause and place. Runs of the first release have none."""
         return self._store.read("outages")
+
+    @cached_property
+    def phases(self) -> pd.DataFrame | None:
+        """Each route's availability by phase of flight, alone and shared. Older runs have none."""
+        return self._store.read("phases")
+
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """What each ground station carried, and how many aircraft it could, from the log."""
+        return site_table(self.scenario.settings, self.read_log)
 
     @cached_property
     def verdicts(self) -> pd.DataFrame | None:

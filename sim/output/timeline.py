@@ -33,14 +33,20 @@ class Spans(Columns):
 
     def mean_rate_bps(self, flight: IntArray, time_s: FloatArray, step_s: float) -> FloatArray:
         """The mean over the step that each `flight` begins at its `time_s`."""
+        step, length_s = self.in_steps(flight, time_s, step_s)
+        return np.asarray(np.bincount(step, self.rate_bps * length_s, len(flight)) / step_s)
+
+    def in_steps(
+        self, flight: IntArray, time_s: FloatArray, step_s: float
+    ) -> tuple[IntArray, FloatArray]:
+        """In which of those steps each span lies, and its length; 0 before its flight's first."""
         starts = flight + 1j * time_s  # complex numbers sort by their real part first
         order = np.argsort(starts)
         step = order[np.searchsorted(starts[order], self.flight + 1j * self.from_s, "right") - 1]
         within = (flight[step] == self.flight) & (time_s[step] <= self.from_s)
         follows = np.append(np.diff(self.flight) == 0, False)
         until_s = np.where(follows, np.roll(self.from_s, -1), time_s[step] + step_s)
-        bits = self.rate_bps * (until_s - self.from_s) * within
-        return np.asarray(np.bincount(step, bits, len(flight)) / step_s)
+        return step, (until_s - self.from_s) * within
 
 
 @dataclass(frozen=True)

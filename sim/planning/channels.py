@@ -6,15 +6,19 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
+from ...phy.air_interface.numerology import CHANNEL_WIDTH_HZ
+from ...phy.air_interface.schemes import DIRECTIONS, Direction
 from ...phy.arrays import FloatArray, IntArray
 from ...phy.units import FOOT_M, NAUTICAL_MILE_M
 from ...scenarios.geodesy import WGS84, arc_m
-from ...scenarios.settings.ground import Ground
+from ...scenarios.settings.ground import SAME_CHANNEL_MHZ, Ground
 from ...scenarios.settings.scenario import Scenario
-from ..antennas import Antenna
 from ..geometry.paths import radio_horizon_m
 from ..geometry.trajectories import Points
+from ..interference.dme_stations import DmeStations
 from ..interference.environment import Environment
+from ..interference.transmitters import Transmitters
+from ..link_budget import LinkBudget
 from ..masks import MaskPlanner
 from ..positions import NO_CELL, Positions, Requests
 
@@ -27,23 +31,50 @@ class ChannelRanking:
 
     settings: Scenario
     environment: Environment
-    antenna: Antenna  # an aircraft's
+    budget: LinkBudget
     masks: MaskPlanner
 
     def best_first(self, site: Points, free: IntArray) -> IntArray:
         """The `free` channels, by the room under their masks, and then by their interference."""
         ground = self.settings.ground
-        ceiling_m = ground.planning_ft * FOOT_M
-        cell = _cell_points(site, ground.cell_radius_nm * NAUTICAL_MILE_M, ceiling_m)
-        nobody = np.zeros(len(cell), np.int64)
-        requests = Requests.alone(np.zeros(len(cell)), nobody, np.full(len(cell), NO_CELL))
-        positions = Positions(requests, requests.time_s, cell)
-        power_w = self.environment.channel_power_w(
-            positions, self.antenna, ground.channels_mhz, timed=False
-        )
+        channels_mhz = np.array(ground.channels_mhz)
+        if ground.channels == "quietest-both-ways":
+            levels = [self.over_noise(site, way, channels_mhz).sum() for way in DIRECTIONS]
+            level = np.max(levels, axis=0)
+        else:
+            level = self.environment.channel_power_w(
+                self._over_cell(site),
+                self.budget.aircraft.antenna,
+                ground.channels_mhz,
+                timed=False,
+            ).mean(axis=0)
         sites = site.take(np.zeros(len(free), np.int64))
-        room = self._room(sites, np.array(ground.channels_mhz)[free])
-        return free[np.lexsort([power_w.mean(axis=0)[free], -room])]
+        room = self._room(sites, channels_mhz[free])
+        return free[np.lexsort([level[free], -room])]
+
+    def over_noise(
+        self, site: Points, direction: Direction, forward_mhz: FloatArray
+    ) -> pd.DataFrame:
+        """Each source's mean power over the noise: a row by its name, and a column by channel.
+
+        Forward it is the mean over the cell. In reverse it is at the mast, with no aircraft near.
+        """
+        ground = self.settings.ground
+        environment, positions = self.environment, self._over_cell(site)
+        if not self.budget.receiver[direction].airborne:
+            fixed = [environment.of(DmeStations), environment.of(Transmitters)]
+            environment, positions = Environment(fixed), _standing(site)
+        channels_mhz = ground.carrier_mhz(forward_mhz, direction).tolist()
+        antenna = self.budget.receiver[direction].antenna
+        power_w = environment.source_power_w(positions, antenna, channels_mhz, direction)
+        noise_w = self.budget.noise_w_per_hz(direction) * CHANNEL_WIDTH_HZ
+        names = [environment.culprits[n][1] for n in environment.culprit_of]
+        return pd.DataFrame(power_w / noise_w, names)
+
+    def _over_cell(self, site: Points) -> Positions:
+        ground = self.settings.ground
+        radius_m = ground.cell_radius_nm * NAUTICAL_MILE_M
+        return _standing(_cell_points(site, radius_m, ground.planning_ft * FOOT_M))
 
     def _room(self, sites: Points, channels_mhz: FloatArray) -> FloatArray:
         """A score for each candidate carrier: higher where its emission masks are looser.
@@ -72,25 +103,48 @@ def assign_channels(ground: Ground, stations: pd.DataFrame, ranking: ChannelRank
     nearest user is farthest is reused. Free channels are ranked by what a lone aircraft hears over
     the cell, its own interrogators included. Where masks are enforced, their room ranks first.
     """
-    ceiling_m = ground.planning_ft * FOOT_M
     channels_mhz = np.array(ground.channels_mhz)
-    sites = Points.on_masts(stations, stations["mast_m"])
-    distance_m = arc_m(cdist(sites.foot_m, sites.foot_m))
-    reach_m = radio_horizon_m(np.maximum(sites.alt_m, sites.alt_m - sites.ground_m))
-    reach_m = reach_m + radio_horizon_m(np.array(ceiling_m))
-    reuse_m = ground.reuse_nm * NAUTICAL_MILE_M if ground.reuse_nm else reach_m[:, None] + reach_m
-    audible = distance_m < reuse_m
-
+    sites = ranking.budget.on_masts(stations)
+    reuse = Reuse(ground, sites)
     carrier_mhz: FloatArray = stations["forward_mhz"].to_numpy(float, copy=True)
-    order = np.argsort(-audible.sum(axis=1), kind="stable")
+    order = np.argsort(-reuse.audible.sum(axis=1), kind="stable")
     for n in order[np.isnan(carrier_mhz[order])]:
-        uses = audible[n] & (np.abs(carrier_mhz - channels_mhz[:, None]) < 0.5)
-        nearest_m = np.where(uses, distance_m[n], np.inf).min(axis=1)
-        free = np.flatnonzero(nearest_m == nearest_m.max())
+        free = reuse.free(n, carrier_mhz)
         ranked = ranking.best_first(sites.take(np.array([n])), free)
-        pick = {"quietest": 0, "median": len(free) // 2, "worst": -1}[ground.channels]
+        pick = {"median": len(free) // 2, "worst": -1}.get(ground.channels, 0)
         carrier_mhz[n] = channels_mhz[ranked[pick]]
     return carrier_mhz
+
+
+class Reuse:
+    """Which stations are too near to share a channel."""
+
+    def __init__(self, ground: Ground, sites: Points) -> None:
+        self._channels_mhz = np.array(ground.channels_mhz)
+        self._is_barred = np.array([ground.is_barred(each) for each in ground.channels_mhz])
+        self._distance_m = arc_m(cdist(sites.foot_m, sites.foot_m))
+        reach_m = radio_horizon_m(np.maximum(sites.alt_m, sites.alt_m - sites.ground_m))
+        reach_m = reach_m + radio_horizon_m(np.array(ground.planning_ft * FOOT_M))
+        reuse_m = (
+            ground.reuse_nm * NAUTICAL_MILE_M if ground.reuse_nm else reach_m[:, None] + reach_m
+        )
+        self.audible = self._distance_m < reuse_m
+
+    def free(self, station: int, carrier_mhz: FloatArray) -> IntArray:
+        """The channels that no audible station uses, or else those whose user is farthest."""
+        uses = np.abs(carrier_mhz - self._channels_mhz[:, None]) < SAME_CHANNEL_MHZ
+        uses[:, station] = False
+        nearest_m = np.where(uses & self.audible[station], self._distance_m[station], np.inf).min(
+            axis=1
+        )
+        nearest_m[self._is_barred] = -1
+        return np.flatnonzero(nearest_m == nearest_m.max())
+
+
+def _standing(points: Points) -> Positions:
+    nobody = np.zeros(len(points), np.int64)
+    requests = Requests.alone(np.zeros(len(points)), nobody, np.full(len(points), NO_CELL))
+    return Positions(requests, requests.time_s, points)
 
 
 def _cell_points(site: Points, radius_m: float, alt_m: float) -> Points:

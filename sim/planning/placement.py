@@ -11,7 +11,7 @@ from ...phy.air_interface.schemes import Direction
 from ...phy.arrays import BoolArray, IntArray
 from ...phy.units import NAUTICAL_MILE_M
 from ...scenarios.places.airports import airports, nearest_airports
-from ...scenarios.settings.ground import Ground, GroundStation
+from ...scenarios.settings.ground import OWN_KEYS, Ground, GroundStation
 from ..geometry.paths import Paths, Sites, radio_horizon_m
 from ..geometry.trajectories import Points
 from ..link_budget import LinkBudget
@@ -21,6 +21,7 @@ ROUTE_SPACING_M = 8e3
 # All of these are assumed.
 _HILL_M, _MOST_TERRAIN_DB = 300.0, 10.0
 _RUNWAY_SNR_DB = 15.0  # with which a link stands the Rayleigh fading on the ground
+_ROUTE_SNR_DB = 8.0  # with which the slowest scheme stands the fading in the air
 _AIRFIELD_M = 8e3  # from an airport's reference point to its farthest runway
 
 
@@ -42,28 +43,29 @@ def stations_for_routes(
     routes = _thinned(routes)
     uncovered = np.ones(len(routes), bool)
 
-    def covers_of(table: pd.DataFrame) -> csr_array:
+    def covers_of(masts: Points) -> csr_array:
         """[site, point]: what it is worth that a site covers a point that is still uncovered."""
-        sites = Sites(Points.on_masts(table, ground.mast_m), range_m=radius_m)
+        sites = Sites(masts, range_m=radius_m)
         left = np.flatnonzero(uncovered)
         parts = []
         for some in np.array_split(left, len(left) // 4096 + 1):
             paths = sites.paths_from(routes.take(some))
-            paths = paths.take(_is_open(paths, ground, budget))
+            paths = paths.take(_is_open(paths, ground, budget) & _is_strong(paths, ground, budget))
             # Of two airports that cover as much, the nearer wins.
             worth = 1 - 1e-3 * paths.ground_distance_m / radius_m
             parts.append((worth, paths.site, some[paths.point]))
         worth, site, point = map(np.concatenate, zip(*parts, strict=True))
-        return csr_array((worth, (site, point)), (len(table), len(routes)))
+        return csr_array((worth, (site, point)), (len(masts), len(routes)))
 
     if placed:
-        uncovered[covers_of(_table(placed)).indices] = False
+        uncovered[covers_of(budget.on_masts(station_table(placed, ground))).indices] = False
     chosen = []
-    has_iata = airports()["iata"] != ""
-    for table in (airports()[has_iata], airports()[~has_iata]):
+    free = airports().drop([each.id.upper() for each in placed], errors="ignore")
+    has_iata = free["iata"] != ""
+    for table in (free[has_iata], free[~has_iata]):
         if not uncovered.any():
             break
-        covers = covers_of(table)
+        covers = covers_of(Points.on_masts(table, ground.mast_m))
         for best in _cover(covers):
             chosen.append(station_at(table.index[best]))
             uncovered[_reached(covers, best)] = False
@@ -84,7 +86,7 @@ def stations_for_runways(
     is_served = np.zeros(len(runways), bool)
     if placed:
         range_m = ground.max_range_nm * NAUTICAL_MILE_M
-        sites = Sites(Points.on_masts(_table(placed), ground.mast_m), range_m=range_m)
+        sites = Sites(budget.on_masts(station_table(placed, ground)), range_m=range_m)
         paths = sites.paths_from(runways)
         forward_mhz = np.full(len(paths.point), np.mean(ground.channels_mhz))
         snr_db = [
@@ -94,11 +96,28 @@ def stations_for_runways(
         is_served[paths.point[np.min(snr_db, axis=0) >= _RUNWAY_SNR_DB]] = True
     nearest = nearest_airports(runways.foot_m[~is_served])
     lacking = set(nearest.icao[nearest.distance_m < _AIRFIELD_M])
-    return [station_at(icao) for icao in sorted(lacking - {each.id for each in placed})]
+    return [station_at(icao) for icao in sorted(lacking - {each.id.upper() for each in placed})]
 
 
-def _table(stations: Sequence[GroundStation]) -> pd.DataFrame:
-    return pd.DataFrame([each.model_dump() for each in stations])
+def station_table(stations: Sequence[GroundStation], ground: Ground) -> pd.DataFrame:
+    """With the keys of `GroundStation` as columns. Of `OWN_KEYS` it has those that any sets."""
+    table = pd.DataFrame(
+        [x.model_dump() for x in stations], columns=list(GroundStation.model_fields)
+    )
+    table = table.drop(columns=[key for key in OWN_KEYS if table[key].isna().all()])
+    numbers = table.columns.difference(["id", "pattern"])
+    return table.astype(dict.fromkeys(numbers, float)).fillna({"mast_m": ground.mast_m})
+
+
+def _is_strong(paths: Paths, ground: Ground, budget: LinkBudget) -> BoolArray:
+    """Whether a station with its own power or pattern reaches each point. The usual one does."""
+    is_strong = np.ones(len(paths.site), bool)
+    if paths.sites.equipment is not None:
+        own = np.flatnonzero(paths.sites.equipment[paths.site])
+        carrier_hz = np.full(len(own), np.mean(ground.channels_mhz) * 1e6)
+        snr_db = budget.snr_db("forward", paths.take(own), carrier_hz, fades=True)
+        is_strong[own] = snr_db >= _ROUTE_SNR_DB
+    return is_strong
 
 
 def _is_open(paths: Paths, ground: Ground, budget: LinkBudget) -> BoolArray:

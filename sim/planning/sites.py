@@ -11,33 +11,35 @@ from ...scenarios.settings.ground import GroundStation
 from ...scenarios.territory import Territory
 from ..geometry.trajectories import Points, Trajectories
 from ..link_budget import LinkBudget
-from .placement import ROUTE_SPACING_M, stations_for_routes, stations_for_runways
+from .placement import ROUTE_SPACING_M, station_table, stations_for_routes, stations_for_runways
 
 
 def sited_stations(
     scenario: LoadedScenario, trajectories: Trajectories, budget: LinkBudget
 ) -> pd.DataFrame:
     """Our stations, with the keys of `GroundStation` as columns and only their channels open."""
-    ground, stations = scenario.settings.ground, scenario.settings.ground.stations
-    if not stations:
-        stations = _placed(scenario, trajectories, budget)
-    rows = [each.model_dump() for each in sorted(stations, key=lambda station: station.id)]
-    table = pd.DataFrame(rows, columns=list(GroundStation.model_fields))
-    table = table.astype(dict.fromkeys(table.columns[1:], float)).fillna({"mast_m": ground.mast_m})
+    ground = scenario.settings.ground
+    stations = ground.stations or []
+    if ground.places_stations:
+        stations = _filled(scenario, stations, trajectories, budget)
+    table = station_table(sorted(stations, key=lambda station: station.id), ground)
     if terrain := budget.terrain:
         table = terrain.stood(table)
     return table
 
 
-def _placed(
-    scenario: LoadedScenario, trajectories: Trajectories, budget: LinkBudget
+def _filled(
+    scenario: LoadedScenario,
+    listed: list[GroundStation],
+    trajectories: Trajectories,
+    budget: LinkBudget,
 ) -> list[GroundStation]:
-    """Stations for the routes and the region, and then for the runways that those leave out."""
+    """`listed`, with stations for the routes, the region and the runways that they leave out."""
     ground, directions = scenario.settings.ground, scenario.settings.directions
     wanted = [trajectories.sampled(ROUTE_SPACING_M)]
     wanted += [tile_points(scenario.territory)] if scenario.territory else []
     routes = trajectories.on_terrain(Points.joined([replace(x, attitude_deg=None) for x in wanted]))
-    stations = stations_for_routes(ground, routes, budget)
+    stations = listed + stations_for_routes(ground, routes, budget, listed)
     runways = trajectories.on_the_ground()
     return stations + stations_for_runways(ground, runways, budget, directions, stations)
 

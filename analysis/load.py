@@ -1,0 +1,88 @@
+"""A run under its load, as text: by phase of flight, by ground station, and what sharing costs."""
+
+import pandas as pd
+
+from ..scenarios.settings.requirements import WHOLE_FLIGHT
+from ..sim import Result
+from .comparison import is_shared, kbps, labels, nines, percent, seconds
+
+_LINK = ["system", "direction"]
+_NOTICED = 1e-3  # of the time
+
+
+def over_routes(phases: pd.DataFrame) -> pd.DataFrame:
+    """A run's `phases` for all its routes together."""
+    shares = ["availability", "shared_availability"]
+    timed = phases.assign(**phases[shares].mul(phases["flown_s"], axis=0))
+    how = dict.fromkeys(["flown_s", *shares], "sum") | dict.fromkeys(
+        ["longest_outage_s", "needed_bps"], "max"
+    )
+    table = timed.groupby(["phase", *_LINK], sort=False).agg(how)
+    return table.assign(**table[shares].div(table["flown_s"], axis=0).round(8)).reset_index()
+
+
+def load_alert(result: Result) -> str:
+    """A sentence for the top of a report, where a shared cell gives less than is needed."""
+    if result.phases is None or not is_shared(result.totals):
+        return ""
+    whole = over_routes(result.phases)
+    whole = whole[whole["phase"] == WHOLE_FLIGHT]
+    worst = whole.loc[(whole["availability"] - whole["shared_availability"]).idxmax()]
+    if worst["availability"] - worst["shared_availability"] < _NOTICED:
+        return ""
+    is_judged = any(
+        x.throughput_bps for x in result.scenario.settings.requirements.by_phase.values()
+    )
+    return (
+        f"In its shared cell, an aircraft gets under {worst['needed_bps'] / 1e3:g} kbit/s for "
+        f"{percent(1 - worst['shared_availability'])} of the time ({worst['system']}, "
+        f"{worst['direction']})."
+        + " Set requirements.throughput_bps to judge that."
+        * (not is_judged)
+    )
+
+
+def phase_table(phases: pd.DataFrame) -> pd.DataFrame:
+    """A run's `phases` as text, over all routes."""
+    rows = over_routes(phases)
+    rows = rows[rows["phase"] != WHOLE_FLIGHT]
+    columns = {
+        "Share of flying time": (
+            rows["flown_s"] / rows.groupby(_LINK)["flown_s"].transform("sum")
+        ).map(percent),
+        "Available alone": rows["availability"].map(nines),
+        "Longest outage s": rows["longest_outage_s"].round(1).map(seconds),
+        "Needed kbit/s": rows["needed_bps"].map(kbps),
+        "Available shared": rows["shared_availability"].map(nines),
+    }
+    return pd.DataFrame({"Phase": rows["phase"], **labels(rows), **columns})
+
+
+def site_table(sites: pd.DataFrame) -> pd.DataFrame:
+    """A run's `sites` as text, those that are fullest for their capacity first."""
+    fullness = sites["most_aircraft"] / sites["capacity_aircraft"].clip(lower=0.5)
+    order = (
+        fullness.groupby(sites["ground_station"])
+        .transform("max")
+        .sort_values(ascending=False, kind="stable")
+    )
+    rows = sites.loc[order.index]
+    columns = {
+        "Most aircraft": rows["most_aircraft"].map("{:,}".format),
+        "Can carry": rows["capacity_aircraft"].map("{:,}".format),
+        "Alone kbit/s": rows["mean_throughput_bps"].map(kbps),
+        "Shared kbit/s": rows["mean_share_bps"].map(kbps),
+        "Available shared": rows["shared_availability"].map(percent),
+    }
+    return pd.DataFrame({"Station": rows["ground_station"], **labels(rows), **columns})
+
+
+def site_note(result: Result) -> str:
+    settings = result.scenario.settings
+    share = settings.requirements.held_share(WHOLE_FLIGHT)
+    return (
+        "Can carry is the most aircraft at once that each get "
+        f"{settings.needed_bps() / 1e3:g} kbit/s for {100 * share:g} % of their time with a link, "
+        "if they share the cell's time equally and fly where these did. Shared figures suppose "
+        "that every aircraft always has data."
+    )
