@@ -20,7 +20,7 @@ def channel_table(channels: pd.DataFrame) -> pd.DataFrame:
         "Reverse MHz": used["reverse_mhz"].map("{:g}".format),
         "Reverse margin dB": used["reverse_margin_db"].map("{:.1f}".format),
         "Reverse limited by": used["reverse_limited_by"],
-        "Runners-up MHz": used["station"].map(runners_up).fillna("none").astype(str),
+        "Runners-up MHz": [runners_up.get(each, "none") for each in used["station"]],
     }
     return pd.DataFrame(columns)
 

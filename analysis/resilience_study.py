@@ -83,17 +83,26 @@ class Resilience(Shown, Losses):
         return " ".join(parts)
 
     def loss_table(self) -> pd.DataFrame:
-        """`harmful` as text."""
+        """`harmful` as text: those that fail, if any do."""
         rows = self.harmful()
+        if (fails := rows["verdict"] == "fails").any():
+            rows = rows[fails]
         columns = {"Lost": rows["station"], "Route": rows["route"], **labels(rows)}
-        if (self.losses["verdict"] != "").any():
-            columns["Verdict"] = rows["verdict"]
         columns["Available alone"] = rows["availability"].map(nines)
         if self._asks_throughput:
             columns["Shared"] = rows["shared_availability"].map(nines)
         return pd.DataFrame(
             columns | {"Longest outage s": rows["longest_outage_s"].round(1).map(seconds)}
         )
+
+    def failing_notes(self) -> list[str]:
+        """Which requirements fail with each station lost."""
+        failing = self.harmful().groupby("station", sort=False)["failing"].agg("; ".join)
+        names = {
+            x: [each for each in dict.fromkeys(text.split("; ")) if each]
+            for x, text in failing.items()
+        }
+        return [f"Without {x}, these fail: {', '.join(each)}." for x, each in names.items() if each]
 
     def availability_table(self) -> pd.DataFrame:
         """`availability` as text, the least first."""

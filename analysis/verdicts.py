@@ -70,7 +70,7 @@ def verdict_notes(verdicts: pd.DataFrame, settings: Scenario) -> list[str]:
                 "run is too short to tell."
             )
         else:
-            is_alone = "basis" not in rows or (rows["basis"] == LONE).all()
+            is_alone = "basis" not in rows or set(rows["basis"]) == {LONE}
             alone = ", for an aircraft alone in its cell" * is_alone
             notes.append(f"{system} meets the requirements on every route{alone}.")
     failed = verdicts[verdicts["verdict"] == "fails"].drop_duplicates(

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ..analysis.coverage_map import Coverage
     from ..scenarios import LoadedScenario
 
-_MOST_ROWS = 30
+_MOST_ROWS = 12
 
 
 def plan(
@@ -172,10 +172,10 @@ def resilience(
     folder = output or fresh_folder(f"{loaded.settings.name}-resilience")
     with progress_bar("Flying") as progress:
         found = analysis.resilience(loaded, folder, progress=progress)
-    for sentence in found.answers():
+    for sentence in (*found.answers(), *found.failing_notes()[:_MOST_ROWS]):
         say(sentence)
     for title, table, file in (
-        ("With one station lost:", found.loss_table(), "resilience.csv"),
+        ("With one station lost, over the whole flights:", found.loss_table(), "resilience.csv"),
         (
             "Over the stations' failures and repairs:",
             found.availability_table(),

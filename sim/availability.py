@@ -26,7 +26,7 @@ from .reception import Air
 from .world import World
 
 # Fades are worked out at these standard deviations from the median, and are linear between them.
-_LADDER = np.array([-2.3, -1.28, 0.0, 1.28, 3.1, 5.5])
+_LADDER = np.array([-2.3, -1.28, -0.6, 0.0, 0.6, 1.28, 2.2, 3.1, 4.3, 5.5])
 _HALVINGS = 7  # which leave q within a factor of 1.2
 _SHORTEST_PART_S = 10.0
 _BATCH = 4096

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pydantic import TypeAdapter
+from scipy.spatial import KDTree
 
 from ..phy import System
 from ..phy.units import FOOT_M
@@ -179,12 +180,17 @@ def _redundancy(world: World, system: System, points: Points) -> pd.DataFrame:
     """A station counts where it gives `system` a link in every direction that is flown."""
     links = world.settings.as_used(system)
     available_bps = world.settings.outputs.available_bps
+    ground = points
+    if not world.budget.terrain and len(sites := world.cells.points):
+        # Over ground at sea level, a station on a plateau would stand as on a tower.
+        nearest = KDTree(sites.foot_m).query(points.foot_m)[1]
+        ground = replace(points, ground_m=sites.ground_m[nearest])
     # The lowest of HEIGHTS_FT that is covered, by bisection: what is higher is taken to be so too.
     low = np.zeros(len(points), np.int64)
     high = np.full(len(points), len(HEIGHTS_FT))
     while len(rows := np.flatnonzero(low < high)):
         middle = (low + high)[rows] // 2
-        below = points.take(rows)
+        below = ground.take(rows)
         raised = replace(below, alt_m=below.ground_m + HEIGHTS_FT[middle] * FOOT_M)
         is_covered = serving_count(world.medium, links, available_bps, raised, most=1) > 0
         low[rows] = np.where(is_covered, low[rows], middle + 1)

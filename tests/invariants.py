@@ -64,8 +64,14 @@ def figures_are_numbers(result):
 
 
 def outages_agree_with_the_log(result):
-    """A step with a handover is left out, since its throughput is a mean over the step."""
-    available_bps = result.scenario.settings.outputs.available_bps
+    """A step with a handover is left out, since its throughput is a mean over the step.
+
+    Where estimates age within a step, a row has the age of some moment in it. Then only a link
+    that is down at every age must lie in an outage, and only an outage of the whole step must show.
+    """
+    settings = result.scenario.settings
+    step_s = {x.name: settings.step_s * bool(x.estimate_period_s) for x in settings.systems}
+    available_bps = settings.outputs.available_bps
     summary = result.summary.set_index(KEYS[:3])
     flown_s = {each.id: each.duration_s for each in result.scenario.flights}
     outages = dict(iter(result.outages.groupby(KEYS[:3], observed=True)))
@@ -73,10 +79,14 @@ def outages_agree_with_the_log(result):
         own = outages.get(link, result.outages[:0])
         from_s, until_s = own[["from_s", "until_s"]].to_numpy(float).T
         time_s = rows["time_s"].to_numpy()[:, None]
-        inside = ((from_s + 1e-5 < time_s) & (time_s < until_s - 1e-5)).any(axis=1)
+        inside = ((from_s + 1e-5 < time_s) & (time_s + step_s[link[1]] < until_s - 1e-5)).any(
+            axis=1
+        )
         touching = ((from_s - 1e-5 < time_s) & (time_s < until_s + 1e-5)).any(axis=1)
         is_down = rows["throughput_bps"].to_numpy() < available_bps
         assert is_down[inside].all(), f"{link} is up in an outage"
+        if step_s[link[1]]:
+            is_down &= ~rows["state"].isin(["misjudged", "up"]).to_numpy()
         assert touching[is_down].all(), f"{link} is down outside its outages"
         down = (until_s - from_s).sum() / flown_s[link[0]]
         assert abs(1 - down - summary.loc[link, "availability"]) < 1e-5

@@ -28,6 +28,7 @@ FOLLOWED = [
     "bench.md",
     "guides.md",
     "report.md",
+    "planning.md",
 ]
 
 
@@ -37,10 +38,10 @@ def blocks(page):
 
 @pytest.mark.parametrize("name", FOLLOWED)
 def test_a_page_can_be_followed_from_top_to_bottom(skygap, tmp_path, name):
-    """A YAML block that begins with its file's name is saved; commands and Python are run."""
+    """A block that begins with its file's name is saved; commands and Python are run."""
     scope, steps = {"__name__": "__main__"}, 0
     for language, text in blocks(ROOT / "docs" / name):
-        if language == "yaml" and (named := re.match(r"# (\S+\.yaml)\n", text)):
+        if named := re.match(r"# (\S+\.(yaml|csv))\n", text):
             (tmp_path / named[1]).write_text(text)
         elif language == "sh":
             for line in re.findall(r"^skygap (.*)", text, re.M):
@@ -61,8 +62,8 @@ def test_scenarios_are_valid_and_links_lead_somewhere(page):
     for language, text in blocks(page):
         if language == "yaml" and "signal_dbm" not in text:
             data = {"flights": [{"route": ["EDDF", "LIRF"]}]} | parse_yaml(text, page.name).data
-            if data.get("ground") == {"stations": "world"}:  # it is looked up ahead of the schema
-                del data["ground"]
+            if isinstance(data.get("ground", {}).get("stations"), str):  # read ahead of the schema
+                del data["ground"]["stations"]
             assert validate(Scenario, Document(data, page.name))
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
@@ -112,6 +113,8 @@ def test_the_outputs_page_names_every_column():
         "protection",
         "outages",
         "verdicts",
+        "phases",
+        "sites",
     )
     assert [
         column for name in names for column in getattr(result, name) if f"`{column}`" not in page

@@ -21,7 +21,7 @@ _WORK = ".sweep-work"
 _TABLES = ("results.csv", "totals.csv", "differences.csv", "spread.csv", "effects.csv")
 _FIGURES = tuple(
     f"{name}.{kind}"
-    for name in ("throughput", "differences", "sensitivity")
+    for name in ("throughput", "availability", "differences", "sensitivity")
     for kind in ("png", "pdf")
 )
 

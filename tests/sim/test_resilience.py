@@ -104,7 +104,7 @@ def test_over_fading_it_is_the_mean_of_runs_at_each_percentile(system):
 
 
 def test_a_rare_fade_costs_nines_that_the_median_does_not_show():
-    data = scenario([leg("A", 1.5, 1.51, cruise_ft=12_000)], [G0], step_s=1)
+    data = scenario([leg("A", 1.7, 1.71, cruise_ft=12_000)], [G0], step_s=1)
     found = analysis.resilience(data | {"requirements": {"availability": 0.999999}})
     assert found.availability["availability"].item() == 1
     assert ndtr(2.3) < found.availability["with_fading"].item() < 0.999999
@@ -122,7 +122,7 @@ def test_the_map_shows_where_two_sites_serve_and_the_lowest_height_covered(tmp_p
     found = analysis.coverage(data | {"region": region | {"altitude_ft": 10_000}}, tmp_path / "map")
     tiles = found.redundancy
     apart_m = 111_319.5 * np.hypot(
-        tiles["lon_deg"].to_numpy()[:, None] - [0, 2], tiles[["lat_deg"]]
+        tiles["lon_deg"].to_numpy()[:, None] - [0, 2], tiles[["lat_deg"]].to_numpy()
     )
 
     def reach_m(height_ft):

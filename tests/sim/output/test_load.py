@@ -85,8 +85,9 @@ def test_a_phase_is_judged_on_its_own_outages():
     limits = {"availability": 0.99, "longest_outage_s": 5}
     changes = {"requirements": dict.fromkeys(["airport", "terminal", "en_route"], limits)}
     changes |= {"ground.stations": [{"id": "G", "lat_deg": 49.4, "lon_deg": 8.9, "mast_m": 1000}]}
+    changes |= {"radio.ground_eirp_dbm": 60}
     flown_s = sim.run(load(HOP)).phases.set_index("phase")["flown_s"]
-    changes["failures"] = [{"ground": "G", "from_s": 700, "until_s": 720}]
+    changes["failures"] = [{"ground": "G", "from_s": 500, "until_s": 520}]
     found = verdicts_of(sim.run(load(HOP, changes)))
     assert found.loc["terminal", "verdict"].tolist() == ["met", "met"]
     assert found.loc["en-route", "verdict"].tolist() == ["fails", "fails"]

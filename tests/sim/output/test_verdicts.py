@@ -47,7 +47,7 @@ def test_each_requirement_is_measured_with_its_margin_and_places():
         .startswith("HIT at 100.0 s (0.00°, 0.41°): 8 s, no-coverage; HIT at 4.0 s")
     )
     assert hit["where"].iloc[4].startswith("HIT: 1")
-    assert list(later["verdict"]) == ["met", "met", "too short", "met", "met"]
+    assert list(later["verdict"]) == ["met"] * 5
 
 
 def test_the_terminal_and_the_report_give_the_verdicts(skygap, tmp_path):
@@ -59,7 +59,7 @@ def test_the_terminal_and_the_report_give_the_verdicts(skygap, tmp_path):
         for words in (
             "ldacs fails the requirements on 1 of 2",
             "HIT at 100.0 s",
-            "too short",
+            "assume median propagation, no terrain and no further failure",
             "99.900 %",
         ):
             assert words in text

@@ -175,7 +175,7 @@ def test_the_reverse_margin_is_that_which_a_run_logs():
     changes = {"ground.duplex_mhz": 125, "directions": ["reverse"], "step_s": 100}
     scenario = load(
         scenario.settings.model_dump(exclude_none=True),
-        changes | {"systems": [{"base": "ldacs", "skirts": "measured"}]},
+        changes | {"systems": ["ldacs"]},
     )
     planned = sim.channel_plan(scenario).iloc[0]
     logged = sim.run(scenario).log.iloc[0]
@@ -185,7 +185,7 @@ def test_the_reverse_margin_is_that_which_a_run_logs():
 
 
 def test_ranking_both_ways_avoids_a_loud_reverse_carrier():
-    beacons = [beacon(0.1, "34Y"), beacon(4, "35X", "FAR")]
+    beacons = [beacon(0.02, "34Y"), beacon(4, "35X", "FAR")]
     keys = {"beacons": beacons, "first_mhz": 993.5, "last_mhz": 996.5, "duplex_mhz": 127}
     forward, both = (
         sim.channel_plan(channels(channels=each, **keys)).iloc[0]
