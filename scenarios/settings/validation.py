@@ -100,7 +100,7 @@ def _fold_word(data: Any, path: KeyPath) -> bool:
 
 def _child(data: Any, key: str | int) -> Any:
     if isinstance(data, list):
-        return data[key] if key in range(len(data)) else None
+        return data[key] if isinstance(key, int) and key < len(data) else None
     return data.get(key) if isinstance(data, dict) else None
 
 

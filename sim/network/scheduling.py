@@ -153,7 +153,7 @@ def signalling_share(rules: Cells, system: System, rate_bps: FloatArray) -> Floa
     return np.asarray(feedback_bps(system.radio) / np.maximum(rate_bps, _SLOWEST_BPS))
 
 
-def time_left_to(system: System, members: np.ndarray, signalling: FloatArray) -> FloatArray:
+def time_left_to(system: System, members: np.ndarray, signalling: np.ndarray) -> FloatArray:
     """The part of a cell's time for data that is left once its further aircraft are paid for.
 
     A link's throughput has paid for one of the `members`, whose `signalling_share` sums to
