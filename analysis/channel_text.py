@@ -5,6 +5,7 @@ import pandas as pd
 from ..scenarios import LoadedScenario
 from ..scenarios.remarks import some_of
 from ..scenarios.stations.ground_checks import reuse_notes
+from .caveats import station_notes
 
 
 def channel_table(channels: pd.DataFrame) -> pd.DataFrame:
@@ -42,4 +43,4 @@ def notes(scenario: LoadedScenario, planned: LoadedScenario, channels: pd.DataFr
             f"In reverse, interference is over the noise at {some_of(loud)}."
             + " Set ground.channels: quietest-both-ways to rank by it too." * (not is_ranked)
         )
-    return found
+    return [*found, *station_notes(scenario.settings)]

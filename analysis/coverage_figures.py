@@ -7,12 +7,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, ListedColormap
+from matplotlib.patheffects import withStroke
 
 from ..sim.coverage import HEIGHTS_FT, Survey
 from .basemap import MapView
 from .style import INK, Figure, look
 
 _MOST_COLUMNS = 4
+_MOST_NAMED = 30  # stations
+_HALO = withStroke(linewidth=2, foreground="white")
 _GAIN = LinearSegmentedColormap.from_list(
     "gain", ["#a8430a", "#eba873", "#f4f4f2", "#7fb8dc", "#04507f"]
 )
@@ -45,9 +48,13 @@ class _Sheet:
         view.outline(axes, cells, color="white", lw=0.4)
         view.outline(axes, [survey.territory.outline], color=INK, lw=0.8)
         stations = survey.ground_stations
-        size = 6 if len(stations) < 30 else 3.5
+        size = 6 if len(stations) < _MOST_NAMED else 3.5
         stations_km = view.project(stations["lat_deg"], stations["lon_deg"])
         axes.plot(*stations_km.T, "^", color=INK, mec="white", mew=0.1 * size, ms=size)
+        for name, at_km in zip(stations["id"], stations_km, strict=True):
+            if len(stations) < _MOST_NAMED:
+                place = {"xytext": (4, 3), "textcoords": "offset points", "size": 7}
+                axes.annotate(name, at_km, path_effects=[_HALO], **place)
         view.draw(axes, self._aspect)
         axes.set_title(title)
         return mesh
@@ -123,5 +130,9 @@ def redundancy_maps(survey: Survey) -> Figure:
     bar.set_ticks(range(len(HEIGHTS_FT)), labels=[f"{each:,.0f}" for each in HEIGHTS_FT])
     bar.minorticks_off()
     ways = "both ways" if survey.tiles["direction"].nunique() > 1 else survey.tiles["direction"][0]
-    sheet.figure.suptitle(f"A lone aircraft with {tiles['system'][0]}, {ways}", x=0.01, ha="left")
+    sheet.figure.suptitle(
+        f"A lone aircraft with {tiles['system'][0]}, {ways}. White lines part the cells",
+        x=0.01,
+        ha="left",
+    )
     return sheet.figure

@@ -30,9 +30,8 @@ def load_alert(result: Result) -> str:
     worst = whole.loc[(whole["availability"] - whole["shared_availability"]).idxmax()]
     if worst["availability"] - worst["shared_availability"] < _NOTICED:
         return ""
-    is_judged = any(
-        x.throughput_bps for x in result.scenario.settings.requirements.by_phase.values()
-    )
+    rules = result.scenario.settings.requirements
+    is_judged = bool(rules.asking_throughput)
     return (
         f"In its shared cell, an aircraft gets under {worst['needed_bps'] / 1e3:g} kbit/s for "
         f"{percent(1 - worst['shared_availability'])} of the time ({worst['system']}, "
@@ -79,10 +78,14 @@ def site_table(sites: pd.DataFrame) -> pd.DataFrame:
 
 def site_note(result: Result) -> str:
     settings = result.scenario.settings
-    share = settings.requirements.held_share(WHOLE_FLIGHT)
+    rules = settings.requirements
+    needs = " and ".join(
+        f"{settings.needed_bps(phase) / 1e3:g} kbit/s for {100 * rules.held_share(phase):g} % of "
+        f"their {f'{phase} ' * (phase != WHOLE_FLIGHT)}time with a link"
+        for phase in rules.asking_throughput or [WHOLE_FLIGHT]
+    )
     return (
-        "Can carry is the most aircraft at once that each get "
-        f"{settings.needed_bps() / 1e3:g} kbit/s for {100 * share:g} % of their time with a link, "
-        "if they share the cell's time equally and fly where these did. Shared figures suppose "
-        "that every aircraft always has data."
+        f"Can carry is the most aircraft at once that each get {needs}, if they share the cell's "
+        "time equally and fly where these did. The slowest links decide it. Shared figures "
+        "suppose that every aircraft always has data."
     )

@@ -13,11 +13,14 @@ from ..scenarios.display import Shown
 from ..scenarios.files.formulas import escape_formulas
 from ..scenarios.loading.scenario import Source, loaded
 from ..scenarios.remarks import some_of
+from ..scenarios.settings.requirements import WHOLE_FLIGHT
 from ..scenarios.settings.scenario import Scenario
 from ..sim.output import assumed, provenance, staged_folder
 from ..sim.resilience import LINK, Losses, lose_each
+from .caveats import station_notes
 from .comparison import labels, nines, seconds
 from .style import INK, Figure, look, save
+from .verdicts import fleet_notes, verdict_table
 
 _MOST_DRAWN = 30  # stations, and routes
 _NOTICED = 1e-7  # of the availability
@@ -30,126 +33,133 @@ class Resilience(Shown, Losses):
     settings: Scenario
 
     def harmful(self) -> pd.DataFrame:
-        """The `losses` that make a route fail, or lower its availability: the worst first."""
+        """The `losses` that lower a route's availability, the longest outage first."""
         rows = self.losses.merge(self.intact, on=LINK, suffixes=("", "_intact"))
         is_lower = rows["availability"] < rows["availability_intact"] - _NOTICED
-        rows = rows[
-            is_lower | (rows["verdict"] == "fails") & (rows["failing"] != rows["failing_intact"])
-        ]
-        rows = rows.assign(passes=rows["verdict"] != "fails")
-        order = rows.sort_values(["passes", "longest_outage_s"], ascending=[True, False])
-        return order[self.losses.columns]
+        return self.losses[is_lower].sort_values("longest_outage_s", ascending=False, kind="stable")
+
+    def failures(self) -> pd.DataFrame:
+        """The `verdicts` that fail with all working, and those that a loss makes fail or worse."""
+        if self.verdicts.empty:
+            return self.verdicts
+        keys = [*LINK, "phase", "requirement"]
+        intact = self.verdicts.groupby(keys)["margin"].transform("first")
+        is_new = (self.verdicts["station"] == "") | (self.verdicts["margin"] < intact - _NOTICED)
+        return self.verdicts[is_new & (self.verdicts["verdict"] == "fails")]
 
     def answers(self) -> list[str]:
         """For each system, whether it survives the loss of any station."""
-        return [self._answer(each.name) for each in self.settings.systems]
+        answer = self._on_outages if self.verdicts.empty else self._on_verdicts
+        return [answer(each.name) for each in self.settings.systems]
 
-    def _answer(self, system: str) -> str:
-        intact, harmful, overall = (
-            each[each["system"] == system]
-            for each in (self.intact, self.harmful(), self.availability)
+    def _on_outages(self, system: str) -> str:
+        harmful = _of(self.harmful(), system)
+        if harmful.empty:
+            return f"{system} gets no further outage from the loss of {self._any_station}."
+        return (
+            f"{system} has further outages on {self._routes(harmful)}, with the loss of "
+            f"{some_of(harmful['station'].unique())}."
         )
-        routes = f"of {intact['route'].nunique():,} route(s)"
-        any_station = f"any one of {self.losses['station'].nunique():,} stations"
-        if (intact["verdict"] == "").all():
-            if harmful.empty:
-                return f"{system} gets no further outage from the loss of {any_station}."
-            return (
-                f"{system} has further outages on {harmful['route'].nunique():,} {routes}, "
-                f"with the loss of {some_of(harmful['station'].unique())}."
-            )
+
+    def _on_verdicts(self, system: str) -> str:
+        failures = _of(self.failures(), system)
         parts = []
-        if len(failing := intact.loc[intact["verdict"] == "fails", "route"].unique()):
-            parts.append(f"{system} fails with every station working, on {some_of(failing)}.")
-        if len(fatal := harmful[harmful["verdict"] == "fails"]):
+        if len(always := failures[failures["station"] == ""]):
+            parts.append(f"{system} fails with every station working, on {self._routes(always)}.")
+        if len(fatal := failures[failures["station"] != ""]):
             parts.append(
-                f"{system} does not survive the loss of {some_of(fatal['station'].unique())}: "
-                f"{fatal['route'].nunique():,} {routes} fail."
+                f"{system} does not survive the loss of {some_of(fatal['station'].unique())}, "
+                f"on {self._routes(fatal)}."
             )
         if not parts:
-            is_sure = (
-                self.losses.loc[self.losses["system"] == system, "verdict"] != "too short"
-            ).all()
-            meets = (
-                "meets the requirements"
-                if is_sure
-                else "fails none, but the run is too short to tell,"
+            is_sure = set(_of(self.verdicts, system)["verdict"]) == {"met"}
+            meets = "meets the requirements" if is_sure else "fails none, in too short a run,"
+            parts.append(
+                f"{system} {meets} on every route through the loss of {self._any_station}."
             )
-            parts.append(f"{system} {meets} on every route through the loss of {any_station}.")
-        if len(short := overall.loc[overall["verdict"] == "fails", "route"].unique()):
-            parts.append(f"Over failures and fading, it falls short on {len(short):,} {routes}.")
+        overall = _of(self.availability, system)
+        lasting = f", if {some_of(self._lasting)} never fail(s)" if self._lasting else ""
+        if len(short := overall[overall["verdict"] == "fails"]):
+            parts.append(f"Over failures and fading, it falls short on {self._routes(short)}.")
         elif (overall["verdict"] == "met").any():
-            parts.append("Over failures and fading, it has the availability that is asked.")
+            parts.append(f"Over failures and fading, it is as available as is asked{lasting}.")
         return " ".join(parts)
 
-    def loss_table(self) -> pd.DataFrame:
-        """`harmful` as text: those that fail, if any do."""
-        rows = self.harmful()
-        if (fails := rows["verdict"] == "fails").any():
-            rows = rows[fails]
-        columns = {"Lost": rows["station"], "Route": rows["route"], **labels(rows)}
-        columns["Available alone"] = rows["availability"].map(nines)
-        if self._asks_throughput:
-            columns["Shared"] = rows["shared_availability"].map(nines)
-        return pd.DataFrame(
-            columns | {"Longest outage s": rows["longest_outage_s"].round(1).map(seconds)}
-        )
+    @property
+    def _any_station(self) -> str:
+        return f"any one of {self.losses['station'].nunique():,} stations"
 
-    def failing_notes(self) -> list[str]:
-        """Which requirements fail with each station lost."""
-        failing = self.harmful().groupby("station", sort=False)["failing"].agg("; ".join)
-        names = {
-            x: [each for each in dict.fromkeys(text.split("; ")) if each]
-            for x, text in failing.items()
-        }
-        return [f"Without {x}, these fail: {', '.join(each)}." for x, each in names.items() if each]
+    @property
+    def _lasting(self) -> list[str]:
+        """The stations that have no MTBF."""
+        stations = self.losses["station"].unique()
+        return [each for each in stations if not self.settings.ground.down_share(each)]
+
+    def _routes(self, rows: pd.DataFrame) -> str:
+        routes = rows["route"].unique()
+        return f"{len(routes):,} of {self.intact['route'].nunique():,} route(s): {some_of(routes)}"
+
+    def loss_table(self) -> tuple[str, pd.DataFrame]:
+        """A title and a table of text: what fails, or the nearest misses, or else the outages."""
+        if self.verdicts.empty:
+            rows = self.harmful()
+            columns = {"Lost": rows["station"], "Route": rows["route"], **labels(rows)}
+            columns["Available alone"] = rows["availability"].map(nines)
+            columns["Longest outage s"] = rows["longest_outage_s"].round(1).map(seconds)
+            return "With one station lost:", pd.DataFrame(columns)
+        title, rows = "What fails:", self.failures()
+        if rows.empty:
+            ranked = self.verdicts.sort_values("margin", kind="stable")
+            title = "The least margin of each requirement:"
+            rows = ranked.drop_duplicates(["system", "phase", "requirement"]).sort_index()
+        table = verdict_table(rows, {each: each for each in rows["route"]})
+        table.insert(0, "Lost", rows["station"].replace("", "none"))
+        return title, table.drop(columns=["Verdict", "Margin"])
 
     def availability_table(self) -> pd.DataFrame:
-        """`availability` as text, the least first."""
-        rows = self.availability.sort_values("with_fading", kind="stable")
+        """`by_phase` as text, the worst first: in the phases that are judged, or else in all."""
+        is_judged = self.by_phase["verdict"] != ""
+        rows = self.by_phase[
+            is_judged if is_judged.any() else self.by_phase["phase"] == WHOLE_FLIGHT
+        ]
+        rows = rows.sort_values(["verdict", "with_fading"], kind="stable")
         columns = {"Route": rows["route"], **labels(rows)}
-        if (rows["verdict"] != "").any():
-            columns["Verdict"] = rows["verdict"]
+        if is_judged.any():
+            columns |= {"Phase": rows["phase"], "Verdict": rows["verdict"]}
         columns["Alone, over failures"] = rows["availability"].map(nines)
         if self.has_fading:
             columns["And over fading"] = rows["with_fading"].map(nines)
-        if self._asks_throughput:
-            columns["And in the shared cell"] = rows["shared_with_fading"].map(nines)
+        if self.settings.requirements.asking_throughput:
+            columns["And shared"] = rows["shared_with_fading"].map(nines)
         return pd.DataFrame(columns)
-
-    @property
-    def _asks_throughput(self) -> bool:
-        return any(each.throughput_bps for each in self.settings.requirements.by_phase.values())
 
     @property
     def notes(self) -> list[str]:
         """What the figures rest on."""
-        settings, ground = self.settings, self.settings.ground
-        stations = self.losses["station"].unique()
+        settings = self.settings
         notes = [
-            f"Each station in range of a flight is lost for the whole run, under "
+            "Each station in range of a flight is lost for the whole run, under "
             f"{assumed(settings, 'further ')}. Available means at least "
-            f"{settings.outputs.available_bps / 1e3:g} kbit/s."
+            f"{settings.outputs.available_bps / 1e3:g} kbit/s.",
+            *fleet_notes(settings),
         ]
-        if lasting := [each for each in stations if not ground.down_share(each)]:
-            notes.append(
-                f"A station with no mtbf_h is taken never to fail: {some_of(lasting)}. Set it "
-                "there, or in ground.mtbf_h."
-            )
-        if len(lasting) < len(stations):
+        if self._lasting:
+            notes.append("A station with no mtbf_h never fails. Set its own, or ground.mtbf_h.")
+        if len(self._lasting) < self.losses["station"].nunique():
             notes.append(
                 "Stations fail independently. Where one has no mttr_h, a repair is assumed to "
-                f"take {ground.mttr_h:g} h."
+                f"take {settings.ground.mttr_h:g} h."
             )
         notes.append(
-            "Fading is ITU-R P.528's variation with the weather, alike on all paths. Beyond 99 % "
-            "of the time its law is extrapolated, so nines that hang on it are rough."
+            "Fading is ITU-R P.528's variation with the weather, for better or worse, and alike on "
+            "all paths. Beyond 99 % of the time its law is extrapolated, so nines that hang on it "
+            "are rough."
             if self.has_fading
             else f"There is no fading with time: {settings.propagation} has no law for it."
         )
-        if (self.intact["verdict"] == "").all():
+        if self.verdicts.empty:
             notes.append("For verdicts, set requirements, such as availability and throughput_bps.")
-        return notes
+        return [*notes, *station_notes(settings)]
 
     def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         more = "See .losses, .availability, .by_phase and .figure()."
@@ -188,9 +198,13 @@ class Resilience(Shown, Losses):
             axes.set_yticks(np.arange(len(routes)) + 0.5, routes)
             axes.invert_yaxis()
             axes.set(title=system, xlabel="Station lost")
-        title = "Longest outage of a lone aircraft, s. ✖ marks a route that fails a requirement"
+        title = "Longest outage over the whole flight, s. ✖ fails a requirement, in any phase"
         figure.suptitle(title, x=0.01, ha="left", fontsize=10)
         return figure
+
+
+def _of(table: pd.DataFrame, system: str) -> pd.DataFrame:
+    return table[table["system"] == system]
 
 
 def resilience(
@@ -211,6 +225,7 @@ def resilience(
         tables = {
             "resilience": found.losses,
             "intact": found.intact,
+            "verdicts": found.verdicts,
             "availability": found.availability,
             "availability_by_phase": found.by_phase,
             "ground_stations": found.ground_stations,

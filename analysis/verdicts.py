@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from ..scenarios.settings.flights import FleetPlan
 from ..scenarios.settings.requirements import WHOLE_FLIGHT
 from ..scenarios.settings.scenario import Scenario
 from ..sim.output import LONE, VERDICTS, assumed
@@ -91,4 +92,13 @@ def verdict_notes(verdicts: pd.DataFrame, settings: Scenario) -> list[str]:
         f"These verdicts assume {assumed(settings)}. `skygap resilience` loses each station, and "
         "takes availability over fading and over the stations' mtbf_h and mttr_h."
     )
-    return notes
+    return [*notes, *fleet_notes(settings)]
+
+
+def fleet_notes(settings: Scenario) -> list[str]:
+    if not any(isinstance(each, FleetPlan) for each in settings.flights):
+        return []
+    return [
+        f"The fleet is one draw, with seed {settings.seed}. Another flies other routes and loads "
+        "the cells otherwise, so try several, as with --set seed=2."
+    ]

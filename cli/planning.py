@@ -172,22 +172,18 @@ def resilience(
     folder = output or fresh_folder(f"{loaded.settings.name}-resilience")
     with progress_bar("Flying") as progress:
         found = analysis.resilience(loaded, folder, progress=progress)
-    for sentence in (*found.answers(), *found.failing_notes()[:_MOST_ROWS]):
+    for sentence in found.answers():
         say(sentence)
-    for title, table, file in (
-        ("With one station lost, over the whole flights:", found.loss_table(), "resilience.csv"),
-        (
-            "Over the stations' failures and repairs:",
-            found.availability_table(),
-            "availability.csv",
-        ),
+    for title, table in (
+        found.loss_table(),
+        ("Over the stations' failures and repairs:", found.availability_table()),
     ):
         if len(table):
             say()
             say(title)
             show_frame(table.head(_MOST_ROWS))
         if len(table) > _MOST_ROWS:
-            say(f"These are the worst. {file} has all.")
+            say(f"These are {_MOST_ROWS} of {len(table):,} rows. The folder's tables have all.")
     say()
     for note in found.notes:
         say(note)

@@ -58,7 +58,7 @@ def show_result(result: "Result") -> None:
         show_frame(table.drop(columns="Margin").head(_MOST_VERDICTS))
         say()
         if len(result.verdicts) > _MOST_VERDICTS:
-            say(f"verdicts.csv and the report have all {len(result.verdicts):,} rows.")
+            say(f"Those that fail come first. verdicts.csv has all {len(result.verdicts):,} rows.")
         for note in verdicts.verdict_notes(result.verdicts, result.scenario.settings):
             say(note)
     if (harms := harm.harm_of(result)) is not None:
@@ -80,7 +80,7 @@ def _show_load(result: "Result") -> None:
     if len(result.sites):
         show_frame(load.site_table(result.sites).head(_MOST_SITES))
         say()
-        more = f" The report has all {len(result.sites):,} rows." * (
+        more = f" `skygap report` writes all {len(result.sites):,} rows." * (
             len(result.sites) > _MOST_SITES
         )
         say(load.site_note(result) + more)

@@ -97,9 +97,10 @@ def plan(scenario: LoadedScenario | Source) -> LoadedScenario:
         )
     # The keys that chose the carriers have no effect once those are listed.
     spent = {key: Ground.model_fields[key].default for key in ("channels", "reuse_nm", "fill_gaps")}
+    files = scenario.station_files
+    rows.sort(key=lambda row: row["id"] in files.of_networks)  # the user's own first
     stations = [GroundStation.model_validate(row) for row in rows]
     ground = settings.ground.model_copy(update=spent | {"stations": stations})
-    files = scenario.station_files
     inputs = {name: file for name, file in scenario.inputs.items() if name not in files.ids}
     return replace(
         scenario,

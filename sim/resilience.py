@@ -35,7 +35,7 @@ from .world import World
 LINK = ["route", "system", "direction"]
 
 _SAMPLE_M = 4e3  # along the flights, to find the stations in range
-_FIGURES = ["availability", "longest_outage_s", "verdict", "shared_availability", "failing"]
+_FIGURES = ["availability", "longest_outage_s", "verdict", "shared_availability"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +43,9 @@ class Losses:
     ground_stations: pd.DataFrame
     intact: pd.DataFrame  # a row for each route, system and direction
     losses: pd.DataFrame  # the same with each `station` lost
+    verdicts: pd.DataFrame  # those of the runs, by the `station` lost, which is empty for none
     availability: pd.DataFrame  # over failures and repairs, for the whole flights
-    by_phase: pd.DataFrame  # the same for each `phase`
+    by_phase: pd.DataFrame  # the same for each `phase`, with its own verdict
     has_fading: bool  # whether the propagation model varies with time
 
 
@@ -57,25 +58,27 @@ def lose_each(
     if len(lost := np.unique(in_range.site)) == 0:
         raise InputError("No ground station is in range of a flight. Check ground.stations.")
     names = [world.cells.names[n] for n in lost]
-    runs = [_flown(world)]
+    flown = [_flown(world)]
     for name in names:
         if progress:
-            progress(len(runs), len(names) + 2)
-        runs.append(_flown(build_world(_without(scenario, name), world.cells.table)))
+            progress(len(flown), len(names) + 2)
+        flown.append(_flown(build_world(_without(scenario, name), world.cells.table)))
+    runs = [phases for phases, _ in flown]
+    verdicts = pd.concat([each for _, each in flown], keys=["", *names], names=["station"])
     intact, *others = (run.loc[run["phase"] == WHOLE_FLIGHT, LINK + _FIGURES] for run in runs)
     losses = pd.concat(others, keys=names, names=["station"]).reset_index("station")
 
     table = _over_failures(world, runs, lost)
     table["verdict"] = list(_verdicts(table, world.settings.requirements))
-    is_whole = table["phase"] == WHOLE_FLIGHT
     overall = table.groupby(LINK, sort=False)["verdict"].agg(worst).to_numpy()
-    whole = table[is_whole].drop(columns="phase").assign(verdict=overall)
+    whole = table[table["phase"] == WHOLE_FLIGHT].drop(columns="phase").assign(verdict=overall)
     return Losses(
         ground_stations=world.cells.table,
         intact=intact.reset_index(drop=True),
         losses=losses.reset_index(drop=True),
+        verdicts=verdicts.reset_index("station").reset_index(drop=True),
         availability=whole.reset_index(drop=True),
-        by_phase=table[~is_whole].reset_index(drop=True),
+        by_phase=table,
         has_fading=world.budget.varies,
     )
 
@@ -85,21 +88,18 @@ def _without(scenario: LoadedScenario, station: str) -> LoadedScenario:
     return replace(scenario, settings=scenario.settings.model_copy(update={"failures": failures}))
 
 
-def _flown(world: World) -> pd.DataFrame:
-    """A run's table of phases, with each link's `verdict` and its `failing` requirements."""
+def _flown(world: World) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A run's table of phases, with each link's worst `verdict`, and all its verdicts."""
     messages = [Messages] * bool(world.settings.requirements.latency)
     store = MemoryStore()
     simulate(Workers(world), store, sinks=[Outages, Phases, Allocations, *messages, Verdicts])
     phases, verdicts = store.read("phases"), store.read("verdicts")
     assert phases is not None
-    if verdicts is None or verdicts.empty:
-        return phases.assign(verdict="", failing="")
-    where = (" (" + verdicts["phase"] + ")").where(verdicts["phase"] != WHOLE_FLIGHT, "")
-    verdicts["failing"] = (verdicts["requirement"] + where).where(verdicts["verdict"] == "fails")
-    judged = verdicts.groupby(LINK).agg(
-        {"verdict": worst, "failing": lambda x: "; ".join(x.dropna())}
-    )
-    return phases.join(judged, on=LINK).fillna({"verdict": "", "failing": ""})
+    if verdicts is None:
+        verdicts = pd.DataFrame(columns=[*LINK, "verdict"], dtype=str)
+    judged = verdicts.groupby(LINK)["verdict"].agg(worst).to_dict()
+    links = phases[LINK].itertuples(index=False, name=None)
+    return phases.assign(verdict=[judged.get(each, "") for each in links]), verdicts
 
 
 def _over_failures(world: World, runs: list[pd.DataFrame], lost: IntArray) -> pd.DataFrame:

@@ -23,6 +23,7 @@ _SPELLINGS = {
     "min": "min minutes arcmin",
     "h": "h hours",
     "days": "days",
+    "years": "years yrs",
     "w": "w watt watts",
     "kw": "kw",
     "dbm": "dbm",

@@ -188,8 +188,8 @@ class Ground(Settings):
                 raise SettingError(
                     ("exclude_mhz", n),
                     f"is {barred_mhz:g}, which is no forward carrier. Those are 1 MHz apart from "
-                    f"{channels_mhz[0]:g} to {channels_mhz[-1]:g}, and each one's reverse carrier "
-                    f"lies {self.reverse_shift_mhz:+g} MHz from it.",
+                    f"{channels_mhz[0]:g} to {channels_mhz[-1]:g}. To bar a reverse carrier, name "
+                    f"its forward one: here {barred_mhz - self.reverse_shift_mhz:g}.",
                 )
         if all(map(self.is_barred, channels_mhz)):
             raise SettingError(("exclude_mhz",), "leaves no channel. Bar fewer.")

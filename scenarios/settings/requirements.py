@@ -59,6 +59,11 @@ class Requirements(Limits):
         own = {"airport": self.airport, "terminal": self.terminal, "en-route": self.en_route}
         return {WHOLE_FLIGHT: self} | {name: each or Limits() for name, each in own.items()}
 
+    @property
+    def asking_throughput(self) -> list[str]:
+        """Those of `by_phase` that have a `throughput_bps`."""
+        return [name for name, limits in self.by_phase.items() if limits.throughput_bps]
+
     def held_share(self, phase: str) -> float:
         """The share of the time for which a `throughput_bps` must hold in `phase`."""
         return self.by_phase[phase].availability or self.availability or USUAL_AVAILABILITY

@@ -21,7 +21,7 @@ _MAST = ("mast", "mastheight", "antenna", "antennaheight", "towerheight", "anten
 _CARRIER = ("forward", "forwardfrequency", "carrier", "frequency", "freq", "channel")
 _MAST_M = (1, 1000)
 _PATTERN = ("pattern", "antennapattern", "patternfile")
-_HOURS: Units = {"h": 1.0, "days": 24.0, "min": 1 / 60}
+_HOURS: Units = {"h": 1.0, "days": 24.0, "years": 8766.0, "min": 1 / 60}
 _DBM: Units = {
     "dbm": 1.0,
     "dbw": lambda level: level + 30,

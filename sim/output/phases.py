@@ -32,8 +32,7 @@ class Phases(Sink):
         self._clock = PhaseClock(fleet.flights, fleet.trajectories)
         self._route, self._routes = pd.factorize(pd.Series([x.route for x in fleet.flights]), True)
         self._needed_bps = np.array([settings.needed_bps(each) for each in NAMES])
-        limits = settings.requirements.by_phase
-        self._asked = [n for n, name in enumerate(NAMES) if limits[name].throughput_bps]
+        self._asked = [NAMES.index(each) for each in settings.requirements.asking_throughput]
         self._shape = len(self._routes), len(self._systems), len(NAMES)
         self._up_s = np.zeros(self._shape)
         self._short_s = np.zeros(self._shape)

@@ -58,7 +58,7 @@ def test_a_route_that_one_site_serves_is_as_available_as_that_site():
     assert figures.iloc[0].tolist() == pytest.approx([2000 / 2003] * 3, abs=1e-9)
     assert found.availability["verdict"].item() == "fails"
     assert found.intact["verdict"].item() == "met"
-    assert found.by_phase["phase"].tolist() == ["en-route"]
+    assert found.by_phase["phase"].tolist() == ["all", "en-route"]
 
 
 def test_two_sites_that_both_serve_fail_only_together():
@@ -109,6 +109,18 @@ def test_a_rare_fade_costs_nines_that_the_median_does_not_show():
     assert found.availability["availability"].item() == 1
     assert ndtr(2.3) < found.availability["with_fading"].item() < 0.999999
     assert found.availability["verdict"].item() == "fails"
+
+
+def test_the_answer_names_what_fails_and_says_so_without_requirements():
+    data = scenario([leg("A", 0.2, 5.5), leg("B", 0.6, 1.4)], [G0, G1, G2])
+    plain = analysis.resilience(data)
+    assert (
+        "further outages on 1 of 2 route(s): 0N0.2E-0N5.5E, with the loss of G2"
+        in plain.answers()[0]
+    )
+    assert plain.loss_table()[1]["Lost"].tolist() == ["G2"]
+    judged = analysis.resilience(data | {"requirements": {"en_route": {"longest_outage_s": 5}}})
+    assert judged.loss_table()[1][["Lost", "Required"]].to_numpy().tolist() == [["G2", "5 s"]]
 
 
 def test_flights_that_no_station_reaches_are_refused():

@@ -97,8 +97,9 @@ def test_a_phase_is_judged_on_its_own_outages():
 
 def test_a_phase_has_its_own_throughput():
     needs = {"throughput_bps": 100e3, "en_route": {"throughput_bps": 400e3}}
-    found = verdicts_of(fly(together(4), requirements=needs))
-    assert found["verdict"].to_dict() == {
+    result = fly(together(4), requirements=needs)
+    assert result.sites["capacity_aircraft"].item() == 3
+    assert verdicts_of(result)["verdict"].to_dict() == {
         ("all", "throughput_bps"): "met",
         ("en-route", "throughput_bps"): "fails",
     }

@@ -79,6 +79,7 @@ def test_a_table_gives_the_powers_and_what_has_no_effect_is_named(tmp_path):
         ("EIRP (W)", 50, "eirp_dbm", 46.99),
         ("EIRP [dBW]", 17, "eirp_dbm", 47),
         ("MTBF (days)", 100, "mtbf_h", 2400),
+        ("MTBF (years)", 2, "mtbf_h", 17_532),
         ("MTTR (min)", 30, "mttr_h", 0.5),
         ("EIRP", 47, "eirp_dbm", None),
         ("MTBF", 900, "mtbf_h", None),
