@@ -89,7 +89,7 @@ def verdict_notes(verdicts: pd.DataFrame, settings: Scenario) -> list[str]:
             "estimate_error_db so many steps of one flight. A phase needs a step in it."
         )
     notes.append(
-        f"These verdicts assume {assumed(settings)}. `skygap resilience` loses each station, and "
+        f"These verdicts assume {assumed(settings)}. skygap resilience loses each station, and "
         "takes availability over fading and over the stations' mtbf_h and mttr_h."
     )
     return [*notes, *fleet_notes(settings)]

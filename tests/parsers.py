@@ -87,7 +87,9 @@ def dme_stations(data, folder):
 
 @parser(
     csv="Name,Latitude,Longitude,Elevation (m),Height AGL (m),Channel (MHz)\n"
-    "North,1.375,1.125,453,40,995.5\nSouth,-0.625,1.25,1210,12.5,997.5\n"
+    "North,1.375,1.125,453,40,995.5\nSouth,-0.625,1.25,1210,12.5,997.5\n",
+    own="id,lat_deg,lon_deg,elevation_m,EIRP (W),Azimuth,MTBF (years),mttr_h\n"
+    "A,1.375,1.125,453,50,270,2.5,4\nB,-0.625,1.25,1210,12.5,90,3,0.5\n",
 )
 def ground_stations(data, folder):
     ground = {"stations": written(data, folder / "sites.csv")}
