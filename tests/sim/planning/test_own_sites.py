@@ -36,7 +36,7 @@ def test_a_sites_power_changes_its_own_forward_signal_alone():
 
 
 def test_a_site_with_its_own_power_equals_that_power_for_all_in_masks_and_harm():
-    more = {"beacons": [beacon(1.5, "35X")], "protection": {"enforce": True, "limit_dbm": -60}}
+    more = {"beacons": [beacon(1.5, "35X")], "protection": {"enforce": True, "limit_dbm": -80}}
     more |= {"systems": ["ss-fbmc-wide"], "step_s": 200}
     own = fly([leg("A", 0.2, 1.8)], [G0 | {"eirp_dbm": 38}], **more)
     for_all = fly([leg("A", 0.2, 1.8)], radio={"ground_eirp_dbm": 38}, **more)
