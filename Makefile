@@ -1,11 +1,18 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := $(CURDIR)/.venv/bin
 PACKAGES := analysis cli phy scenarios sim
+# The tests that fly few flights and send few bits.
+QUICK := tests/scenarios tests/test_architecture.py tests/test_doctests.py tests/cli/test_help.py \
+  $(addprefix tests/phy/,air_interface coding receiver) \
+  $(addprefix tests/sim/,geometry output planning propagation)
 
-.PHONY: demo test lint types unit lowest bench accuracy findings drawn fuzz networks tables calibrate reference
+.PHONY: demo quick test lint types unit lowest bench accuracy findings drawn fuzz networks tables calibrate reference
 
 demo: .venv/usable
 	"$(BIN)/skygap" run dublin-brussels
+
+quick: lint types
+	"$(BIN)/pytest" -q -n 2 --dist worksteal $(QUICK)
 
 test: lint types unit
 

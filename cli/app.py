@@ -1,4 +1,4 @@
-"""The commands, and how they end.
+"""The program, and how it ends.
 
 Each command imports the rest of Skygap only when it runs, so that `--help` answers at once.
 """
@@ -15,7 +15,7 @@ from typing import Annotated
 
 import typer
 
-from . import explain, files, link, paper, planning, results, scenario, sweep, trace, verify
+from .commands import JOBS, ByJob
 from .terminal import warn
 
 # By default Python would search the libraries' objects for cycles many times over as they load.
@@ -23,6 +23,9 @@ _OBJECTS_BEFORE_COLLECTING = 100_000
 
 app = typer.Typer(
     help="Fly aircraft among the real DME stations, and compare spectral shaping with LDACS.",
+    epilog="skygap COMMAND -h has its options, and an example.",
+    cls=ByJob,
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -46,25 +49,9 @@ def _options(
     """Holds the options that come before a command."""
 
 
-app.command()(scenario.run)
-app.command()(scenario.new)
-app.command()(scenario.check)
-app.command("list")(scenario.list_bundled)
-app.command()(sweep.sweep)
-app.command()(sweep.sensitivity)
-app.command()(link.link)
-app.command()(link.curve)
-app.command()(paper.paper)
-app.command()(files.track)
-app.command()(files.stations)
-app.command()(explain.explain)
-app.command()(verify.verify)
-app.command()(planning.plan)
-app.command()(planning.coverage)
-app.command()(planning.resilience)
-app.command()(results.report)
-app.command()(results.compare)
-app.command()(trace.trace)
+for _command in (each for commands in JOBS.values() for each in commands):
+    # A paragraph that begins with a backspace is not wrapped.
+    app.command(_command.name, epilog=f"\b\nExample: {_command.example}")(_command.function)
 
 
 class _SayOnce(logging.Handler):

@@ -10,7 +10,9 @@ from .terminal import progress_bar, say, show_table
 
 
 def paper(
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR")] = Path("paper-figures"),
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the figures.")
+    ] = Path("paper-figures"),
     quick: Annotated[bool, typer.Option("--quick", help="Fewer bits, wider intervals.")] = False,
 ) -> None:
     """Draw the paper's figures from our modems, and print its numbers beside ours."""

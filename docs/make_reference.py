@@ -1,11 +1,17 @@
-"""Write scenario.md and scenario.schema.json from the schema. `make reference` runs this."""
+"""Write what follows from the code: the reference pages, the JSON Schema, the cited version."""
 
+import configparser
+import inspect
 import json
+import re
 from pathlib import Path
 from typing import Any
 
+import typer
 from pydantic import BaseModel
 
+from skygap.cli.app import app
+from skygap.cli.commands import JOBS
 from skygap.phy.channel.fading import MEASURED, PROFILE_SETS, Fading
 from skygap.phy.presets import PRESETS
 from skygap.phy.system import System
@@ -195,6 +201,44 @@ def json_schema() -> str:
     return json.dumps(whole, indent=1, ensure_ascii=False) + "\n"
 
 
+def commands() -> str:
+    lines = [
+        "# Commands",
+        "",
+        "This page is generated from the commands by `make reference`.",
+    ]
+    parsers = typer.main.get_command(app).commands
+    for job, listed in JOBS.items():
+        lines += ["", f"## {job}"]
+        for command in listed:
+            lines += ["", f"### `skygap {command.name}`", "", inspect.getdoc(command.function)]
+            lines += ["", f"    {command.example}"]
+            if rows := [parameter_row(each) for each in parsers[command.name].params]:
+                lines += ["", "| Takes | Meaning |", "|---|---|", *rows]
+    return "\n".join(lines) + "\n"
+
+
+def parameter_row(parameter: Any) -> str:
+    if parameter.param_type_name == "argument":
+        written = (parameter.metavar or parameter.name).upper()
+    else:
+        written = " ".join(
+            filter(None, [", ".join(parameter.opts + parameter.secondary_opts), parameter.metavar])
+        )
+    cells = (each.replace("|", r"\|") for each in (f"`{written}`", parameter.help or ""))
+    return f"| {' | '.join(cells)} |"
+
+
+def citation() -> str:
+    """CITATION.cff with the version of setup.cfg, which is its one home."""
+    config = configparser.ConfigParser()
+    config.read(HERE.parent / "setup.cfg")
+    text = (HERE.parent / "CITATION.cff").read_text(encoding="utf-8")
+    return re.sub(r"(?m)^version: .*", f"version: {config['metadata']['version']}", text)
+
+
 if __name__ == "__main__":
+    (HERE.parent / "CITATION.cff").write_text(citation(), encoding="utf-8")
+    (HERE / "commands.md").write_text(commands(), encoding="utf-8")
     (HERE / "scenario.md").write_text(reference(), encoding="utf-8")
     (HERE / "scenario.schema.json").write_text(json_schema(), encoding="utf-8")

@@ -18,7 +18,7 @@ from skygap.scenarios.settings.scenario import Scenario
 from skygap.scenarios.settings.validation import validate
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FOLLOWED = [
     "tutorial.md",
     "api.md",
@@ -71,6 +71,7 @@ def test_scenarios_are_valid_and_links_lead_somewhere(page):
 
 def test_the_reference_is_current():
     assert (ROOT / "docs/scenario.md").read_text(encoding="utf-8") == make_reference.reference()
+    assert (ROOT / "docs/commands.md").read_text(encoding="utf-8") == make_reference.commands()
     schema = json.loads((ROOT / "docs/scenario.schema.json").read_bytes())
     assert schema == json.loads(make_reference.json_schema())
 
