@@ -53,8 +53,9 @@ class _Sheet:
         axes.plot(*stations_km.T, "^", color=INK, mec="white", mew=0.1 * size, ms=size)
         for name, at_km in zip(stations["id"], stations_km, strict=True):
             if len(stations) < _MOST_NAMED:
-                place = {"xytext": (4, 3), "textcoords": "offset points", "size": 7}
-                axes.annotate(name, at_km, path_effects=[_HALO], **place)
+                axes.annotate(
+                    name, at_km, (4, 3), textcoords="offset points", size=7, path_effects=[_HALO]
+                )
         view.draw(axes, self._aspect)
         axes.set_title(title)
         return mesh
