@@ -34,7 +34,7 @@ def notes(scenario: LoadedScenario, planned: LoadedScenario, channels: pd.DataFr
         "A margin is how far the mean interference lies under the noise, up to 60 dB: forward over "
         f"the cell at {ground.planning_ft:,.0f} ft, and in reverse at the mast. Runners-up are "
         "free while every other station keeps its channel.",
-        *reuse_notes(ground, stations, scenario.station_files.of_networks),
+        *reuse_notes(ground, stations),
     ]
     loud = channels.loc[(channels["rank"] == 0) & (channels["reverse_margin_db"] < 0), "station"]
     if len(loud):

@@ -263,7 +263,7 @@ def _build(
         ground = settings.ground
         notes += idle_notes(settings)
         notes += idle_site_notes(ground, parts["site_patterns"], parts["patterns"].get("ground"))
-        notes += reuse_notes(ground, ground.stations or (), station_files.of_networks)
+        notes += reuse_notes(ground, ground.stations or ())
     notes += [] if missing else doubts(flights, settings.ground, tiles)
     return LoadedScenario(
         settings,

@@ -1,6 +1,6 @@
 """The patterns that our stations name, and notes on what their planner may have overlooked."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -9,6 +9,7 @@ from ...phy.units import NAUTICAL_MILE_M
 from ..documents.inputs import Inputs
 from ..files.patterns import Pattern
 from ..geodesy import arc_m, ecef_m
+from ..places.networks import bundled_networks
 from ..remarks import some_of
 from ..settings.ground import SAME_CHANNEL_MHZ, Ground, GroundStation
 from ..settings.radio import pattern_from
@@ -45,14 +46,13 @@ def idle_site_notes(
         yield f"mttr_h has no effect at {some_of(lasting)}, which never fails. Give it an mtbf_h."
 
 
-def reuse_notes(
-    ground: Ground, stations: Sequence[GroundStation], given: Collection[str] = ()
-) -> list[str]:
-    """A warning for near stations on one channel, unless both are among those `given`.
+def reuse_notes(ground: Ground, stations: Sequence[GroundStation]) -> list[str]:
+    """A warning for near stations on one channel, unless a bundled network has them so.
 
     They are near within `reuse_nm`, or by default where their cells overlap.
     """
     tuned = [each for each in stations if each.forward_mhz]
+    given = _planned_together(tuned, ground.band) if tuned else set()
     own = np.flatnonzero([each.id not in given for each in tuned])
     if len(own) == 0:
         return []
@@ -78,3 +78,13 @@ def reuse_notes(
     if len(pairs) > _MOST_PAIRS:
         notes.append(f"{len(pairs):,} pairs of near stations share a channel in all.")
     return notes
+
+
+def _planned_together(stations: Sequence[GroundStation], band: str) -> set[str]:
+    """The ids of those that have their channels from one bundled network: the most that do."""
+    tuned = {(each.id, each.forward_mhz) for each in stations}
+    of_each = (
+        {row["id"] for row in rows if (row["id"], float(row[band])) in tuned}
+        for rows in bundled_networks().values()
+    )
+    return max(of_each, key=len)

@@ -97,6 +97,8 @@ SPECIAL = {
     "dme.source": ("none", {}),
     "ground.first_mhz": (1005.5, {}),
     "ground.last_mhz": (988.5, {}),
+    "ground.exclude_mhz": ([1008.5], {"ground.first_mhz": 1007.5}),
+    "ground.fill_gaps": (True, {"ground.stations": "brazil"}),
     "ground.duplex_mhz": (60, {}),
     "ground.reuse_nm": (10, {"ground.first_mhz": 1007.5}),
     "ground.max_range_nm": (30, {}),
@@ -131,6 +133,8 @@ ELSEWHERE = {
     "allocator_parameters",
     "scheduler_parameters",
     "allocations",
+    "mtbf_h",
+    "mttr_h",
 }
 ELSEWHERE |= {"exclude", "overrides", "elevation_unit", "failures", "region", "directions"}
 ELSEWHERE |= {"emitters", "terrain", "navdata", "ground_pattern", "aircraft_pattern", "dme_pattern"}

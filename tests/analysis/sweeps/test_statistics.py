@@ -20,7 +20,7 @@ SETTINGS = load("frankfurt-rome").settings
 def totals(**values):
     """Of one flight, so that they are its results too."""
     rest = {"direction": "forward", "shaped_share": 0.0, "no_coverage_share": 0.0}
-    rest |= {"route": "A-B", "duration_s": 100.0}
+    rest |= {"route": "A-B", "duration_s": 100.0, "longest_outage_s": 0.0}
     return pd.DataFrame(
         {"point": f"p{seed}", "system": name.replace("_", "-"), **rest}
         | dict.fromkeys(METRICS, value)

@@ -192,7 +192,7 @@ def test_ground_stations_come_from_a_table_whose_lines_errors_name(tmp_path):
     path = tmp_path / "sites.csv"
     path.write_text("ID;Lat;Lon;Elev (ft);Mast m;Forward MHz\nA;50,5;8,5;1000;20;995,5\nB;51;8;0\n")
     one, other = load(ROUTE | {"ground": {"stations": str(path)}}).settings.ground.stations
-    assert list(one.model_dump().values()) == ["A", 50.5, 8.5, 304.8, 20, 995.5]
+    assert list(one.model_dump(exclude_none=True).values()) == ["A", 50.5, 8.5, 304.8, 20, 995.5]
     assert (other.mast_m, other.forward_mhz) == (None, None)
     with pytest.raises(InputError, match=r"sites.csv:2: .*outside ldacs-2019"):
         load(ROUTE | {"ground": {"stations": str(path), "band": "ldacs-2019"}})

@@ -223,6 +223,8 @@ def test_near_sites_on_one_channel_get_a_warning(skygap, tmp_path):
     same = {"forward_mhz": G0["forward_mhz"]}
     assert "G0 and G1 are 223 km apart and share 995.5 MHz" in channels([G0, G1 | same]).notes[0]
     assert not channels([G0, G1 | same | {"lon_deg": 5}]).notes
+    assert not load(POLAND | {"ground": {"stations": "world"}}).notes
+    assert "share" in load(POLAND | {"ground": {"stations": ["europe", "world"]}}).notes[0]
     assigned = channels([G0, G1 | {"forward_mhz": None}], first_mhz=995.5, last_mhz=995.5)
     written(tmp_path, "s.yaml", assigned.to_yaml())
     assert "share 995.5 MHz" in " ".join(skygap("plan", "s.yaml", "-o", "p.yaml")[1].split())
