@@ -59,7 +59,7 @@ class _Reader:
                 "This is JSON, but not GeoJSON as RFC 7946 has it. Export the region again."
             ) from None
         area = polygonal(shapely.union_all(shapes))
-        if area.is_empty:
+        if area.area < _ROUNDING_DEG**2:
             raise self._file.error("This has no area. Give a Polygon or a MultiPolygon.")
         return area
 

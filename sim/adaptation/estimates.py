@@ -78,7 +78,8 @@ class Estimates:
         keys = air.medium.fleet.keys[requests.flight[requests.covered]]
         key = self._key(keys, requests.time_s[requests.covered]) + np.uint64(1 + error)
         # The last column is for all steady sources together.
-        sources = np.column_stack([reception.pulses.source, np.full(len(key), -1)]).view(np.uint64)
+        pulsed = air.medium.environment.keys[reception.pulses.source]
+        sources = np.column_stack([pulsed, np.full(len(key), -1).view(np.uint64)])
         draws = np.full((len(key), 1), self.errors[error]), _normal(_mix(key)[:, None] + sources)
         return links.misjudged(self.system.estimate_error_db * np.hstack(draws))
 

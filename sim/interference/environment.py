@@ -1,5 +1,6 @@
 """All the emitters together: the interference at any receiver, on any channel."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -52,6 +53,15 @@ class Environment:
         """For each source, its place in `culprits`."""
         places = {culprit: n for n, culprit in enumerate(self.culprits)}
         return np.array([places[x] for each in self.emitters for x in each.culprits()], np.int64)
+
+    @cached_property
+    def keys(self) -> np.ndarray:
+        """A hash of each source's name, for its random draws. Its number moves as others come."""
+        named = (
+            f"{name} {channel}".encode()
+            for name, channel in zip(self.names, self.channels, strict=True)
+        )
+        return np.frombuffer(b"".join(hashlib.sha256(each).digest()[:8] for each in named), "<u8")
 
     def of(self, kind: type[_Kind]) -> _Kind:
         return next(each for each in self.emitters if isinstance(each, kind))

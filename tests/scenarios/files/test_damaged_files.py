@@ -86,6 +86,7 @@ def test_escaped_text_starts_no_formula_and_comes_back(text):
     ("name", "content"),
     [
         ("tracks", b"PAR1\xc0\n" + PARSERS["tracks"].samples["so6"]),
+        ("regions", b'{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1e-13]]]}'),
         ("scenarios", b"flights: [{route: [A;B, [51, 9:]]}]"),
     ],
 )
