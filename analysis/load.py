@@ -14,9 +14,8 @@ def over_routes(phases: pd.DataFrame) -> pd.DataFrame:
     """A run's `phases` for all its routes together."""
     shares = ["availability", "shared_availability"]
     timed = phases.assign(**phases[shares].mul(phases["flown_s"], axis=0))
-    how = dict.fromkeys(["flown_s", *shares], "sum") | dict.fromkeys(
-        ["longest_outage_s", "needed_bps"], "max"
-    )
+    how = dict.fromkeys(["flown_s", *shares], "sum")
+    how |= {"longest_outage_s": "max", "needed_bps": "max"}
     table = timed.groupby(["phase", *_LINK], sort=False).agg(how)
     return table.assign(**table[shares].div(table["flown_s"], axis=0).round(8)).reset_index()
 
@@ -30,14 +29,12 @@ def load_alert(result: Result) -> str:
     worst = whole.loc[(whole["availability"] - whole["shared_availability"]).idxmax()]
     if worst["availability"] - worst["shared_availability"] < _NOTICED:
         return ""
-    rules = result.scenario.settings.requirements
-    is_judged = bool(rules.asking_throughput)
+    is_judged = result.scenario.settings.requirements.asking_throughput
+    cure = "" if is_judged else " Set requirements.throughput_bps to judge that."
     return (
         f"In its shared cell, an aircraft gets under {worst['needed_bps'] / 1e3:g} kbit/s for "
         f"{percent(1 - worst['shared_availability'])} of the time ({worst['system']}, "
-        f"{worst['direction']})."
-        + " Set requirements.throughput_bps to judge that."
-        * (not is_judged)
+        f"{worst['direction']}).{cure}"
     )
 
 
@@ -45,10 +42,9 @@ def phase_table(phases: pd.DataFrame) -> pd.DataFrame:
     """A run's `phases` as text, over all routes."""
     rows = over_routes(phases)
     rows = rows[rows["phase"] != WHOLE_FLIGHT]
+    time_share = rows["flown_s"] / rows.groupby(_LINK)["flown_s"].transform("sum")
     columns = {
-        "Share of flying time": (
-            rows["flown_s"] / rows.groupby(_LINK)["flown_s"].transform("sum")
-        ).map(percent),
+        "Share of flying time": time_share.map(percent),
         "Available alone": rows["availability"].map(nines),
         "Longest outage s": rows["longest_outage_s"].round(1).map(seconds),
         "Needed kbit/s": rows["needed_bps"].map(kbps),
@@ -60,12 +56,8 @@ def phase_table(phases: pd.DataFrame) -> pd.DataFrame:
 def site_table(sites: pd.DataFrame) -> pd.DataFrame:
     """A run's `sites` as text, those that are fullest for their capacity first."""
     fullness = sites["most_aircraft"] / sites["capacity_aircraft"].clip(lower=0.5)
-    order = (
-        fullness.groupby(sites["ground_station"])
-        .transform("max")
-        .sort_values(ascending=False, kind="stable")
-    )
-    rows = sites.loc[order.index]
+    fullest = fullness.groupby(sites["ground_station"]).transform("max")
+    rows = sites.loc[fullest.sort_values(ascending=False, kind="stable").index]
     columns = {
         "Most aircraft": rows["most_aircraft"].map("{:,}".format),
         "Can carry": rows["capacity_aircraft"].map("{:,}".format),
