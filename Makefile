@@ -5,16 +5,28 @@ PACKAGES := analysis cli phy scenarios sim
 QUICK := tests/scenarios tests/test_architecture.py tests/test_doctests.py tests/cli/test_help.py \
   $(addprefix tests/phy/,air_interface coding receiver) \
   $(addprefix tests/sim/,geometry output planning propagation)
+# A third process fills the time in which a test waits for a browser or a cluster.
+PYTEST := pytest -q -n 3 --dist worksteal
+# glibc would hand each large array back to the kernel, and fault it in again.
+KEEP_MEMORY := MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=1073741824
 
-.PHONY: demo quick test lint types unit lowest bench accuracy findings drawn fuzz networks tables calibrate reference
+.PHONY: demo quick test prepared compiled lint types unit lowest bench accuracy findings drawn fuzz networks tables calibrate reference
 
 demo: .venv/usable
 	"$(BIN)/skygap" run dublin-brussels
 
-quick: lint types
-	"$(BIN)/pytest" -q -n 2 --dist worksteal $(QUICK)
+quick: prepared
+	$(KEEP_MEMORY) "$(BIN)"/$(PYTEST) $(QUICK)
 
-test: lint types unit
+test: prepared
+	$(MAKE) unit
+
+prepared: .venv/installed
+	$(MAKE) -j 2 compiled lint types
+
+# Once, so that each test process does not compile the same loops.
+compiled: .venv/installed
+	"$(BIN)/python" tests/warm_up.py
 
 lint: .venv/installed
 	"$(BIN)/ruff" check .
@@ -27,14 +39,15 @@ types: .venv/installed
 	  --cache-dir "$(CURDIR)/.mypy_cache" $(addprefix skygap/,$(PACKAGES) examples)
 
 unit: .venv/installed
-	"$(BIN)/pytest" -q -n 2 --dist worksteal
+	$(KEEP_MEMORY) "$(BIN)"/$(PYTEST)
 
 # The tests with the oldest version of each dependency that setup.cfg allows.
 lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n '/^install_requires/,/^$$/{s/\[.*\]//;s/>=/==/p;}' setup.cfg > .venv-lowest/lowest.txt
 	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[test]"
-	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/compiled .venv-lowest/bin/pytest -q -n 2 --dist worksteal
+	export NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/compiled" && \
+	.venv-lowest/bin/python tests/warm_up.py && $(KEEP_MEMORY) .venv-lowest/bin/$(PYTEST)
 
 bench: .venv/installed
 	"$(BIN)/python" benchmarks/machine.py

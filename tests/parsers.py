@@ -1,9 +1,15 @@
 """Each parser of ours, with samples to damage. `read` checks what it read, and returns it."""
 
 import gzip
+import io
 import json
+import shutil
+import tarfile
+import tempfile
+import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import made_up
 import numpy as np
@@ -161,6 +167,44 @@ def recordings(data, folder):
     written(data, folder / "r.sigmf-meta")
     samples = read_sigmf(folder / "r.sigmf-meta").samples
     return samples.count, f"{samples.mean_power:.4g}"
+
+
+def zipped(name, data):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr(zipfile.ZipInfo(name), data)
+    return packed.getvalue()
+
+
+def tarred(**members):
+    with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w") as archive:
+        for suffix, data in members.items():
+            (entry := tarfile.TarInfo(f"r/r.sigmf-{suffix}")).size = len(data)
+            archive.addfile(entry, io.BytesIO(data))
+    return packed.getvalue()[:7168]  # without most of its padding
+
+
+_HGT = np.arange(100, 221).astype(">i2").tobytes()
+
+
+@parser(
+    hgt=_HGT,
+    gzip=gzip.compress(_HGT, mtime=0),
+    zip=zipped("N01E001.hgt", _HGT),
+    nested=zipped("a/b.gz", gzip.compress(PARSERS["patterns"].samples["cut"], mtime=0)),
+    tar=tarred(meta=json.dumps({"global": _GLOBAL}).encode(), data=_SAMPLES[:4100]),
+)
+def containers(data, folder):
+    """SRTM tiles, archives and SigMF's tar files. Each is read as what it is most like."""
+    if data.startswith(b"r/"):
+        return read_sigmf(Path(written(data, folder / "r.sigmf"))).samples.count
+    if b"a/b" in data:
+        return patterns(data, folder)
+    suffix = {b"PK": ".zip", b"\x1f\x8b": ".gz"}.get(data[:2], "")
+    path = written(data, Path(tempfile.mkdtemp(dir=folder)) / f"N01E001.hgt{suffix}")
+    try:
+        return [x.findings() for x in load(HOP | {"terrain": path}).tiles.tiles]
+    finally:
+        shutil.rmtree(Path(path).parent)
 
 
 @parser(

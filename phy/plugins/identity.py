@@ -9,7 +9,7 @@ import sys
 import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -22,7 +22,12 @@ def is_users_own(module: ModuleType | None) -> bool:
     file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
     if module is None or not isinstance(file, str) or module.__name__.startswith("skygap."):
         return False
-    return not any(map(Path(file).is_relative_to, _INSTALLED))
+    return not _is_installed(file)
+
+
+@cache
+def _is_installed(file: str) -> bool:
+    return any(map(Path(file).is_relative_to, _INSTALLED))
 
 
 def _definition(function: Any) -> Any:

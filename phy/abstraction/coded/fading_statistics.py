@@ -12,7 +12,7 @@ theorem), which we call their *likeness*. The same for the channel's own power s
 averages out over a block.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
@@ -119,13 +119,15 @@ class EstimationErrors:
         covariances = wiener.expected, self.true
         return [each.between(cells, wiener.pilots) @ wiener.modes for each in covariances]
 
-    def among(self, cells: IntArray, noise: float) -> ComplexArray:
-        """Σ [cell, cell], with this `noise` on the pilots."""
+    def among(self, cells: IntArray, noises: FloatArray) -> Iterator[ComplexArray]:
+        """Σ [cell, cell], with each of these `noises` on the pilots."""
         expected, real = self.to_modes(cells)
-        weights = expected / (self.wiener.strengths + noise)
-        cross = weights @ real.conj().T
-        sigma = self.true.between(cells, cells) - cross - cross.conj().T
-        return np.asarray(sigma + (weights @ self.among_modes + noise * weights) @ weights.conj().T)
+        channel = self.true.between(cells, cells)
+        for noise in noises:
+            weights = expected / (self.wiener.strengths + noise)
+            cross = weights @ real.conj().T
+            estimate = (weights @ self.among_modes + noise * weights) @ weights.conj().T
+            yield channel - cross - cross.conj().T + estimate
 
 
 @stored
@@ -149,8 +151,7 @@ def _estimation_errors(frame: Frame, fading: Fading, block_cells: int) -> FloatA
     sample = rng.permuted(blocks, axis=1)[:, : _SAMPLED_CELLS // len(blocks)]
     in_one_block = np.kron(np.eye(len(sample)), 1 - np.eye(sample.shape[1])) > 0
     shapes = []
-    for each in from_db(-COARSE_SINRS_DB):
-        sigma = errors.among(sample.ravel(), each)
+    for sigma in errors.among(sample.ravel(), from_db(-COARSE_SINRS_DB)):
         power = np.abs(sigma.diagonal())
         likeness = np.mean(np.abs(sigma[in_one_block]) ** 2) / power.mean() ** 2
         shapes.append((power.var() / power.mean() ** 2, likeness * blocks.shape[1] / block_cells))

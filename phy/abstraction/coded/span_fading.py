@@ -130,10 +130,8 @@ def _spans(frame: Frame, fading: Fading) -> list[_Span]:
     for bits in _BITS:
         spans = _sampled_spans(frame, bits)
         powers, variances = zip(*(_power(errors.true, fading, each) for each in spans), strict=True)
-        # [SINR, span, cell, cell]
-        sigma = np.array(
-            [[errors.among(each, noise) for each in spans] for noise in from_db(-COARSE_SINRS_DB)]
-        )
+        of_spans = [list(errors.among(each, from_db(-COARSE_SINRS_DB))) for each in spans]
+        sigma = np.stack(of_spans, axis=1)  # [SINR, span, cell, cell]
         mean = np.einsum("nsii->ns", sigma).real / spans.shape[1]
         square = mean**2 + np.mean(np.abs(sigma) ** 2, axis=(2, 3))
         error_variance = square.mean(axis=1) / mean.mean(axis=1) ** 2 - 1
