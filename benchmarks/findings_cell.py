@@ -1,4 +1,4 @@
-"""What a shared cell delivers as it fills: the table of docs/models.md."""
+"""What a shared cell delivers as it fills: the table of docs/findings.md."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""The tables and pictures of `fair-rivals` in the README and docs/wide.md, and the demo's map."""
+"""The tables and pictures of `fair-rivals` in docs/findings.md, and the demo's map."""
 
 import sys
 from functools import partial

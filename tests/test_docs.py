@@ -36,6 +36,11 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
 @pytest.mark.parametrize("name", FOLLOWED)
 def test_a_page_can_be_followed_from_top_to_bottom(skygap, tmp_path, name):
     """A block that begins with its file's name is saved; commands and Python are run."""
@@ -65,8 +70,11 @@ def test_scenarios_are_valid_and_links_lead_somewhere(page):
             if isinstance(data.get("ground", {}).get("stations"), str):  # read ahead of the schema
                 del data["ground"]["stations"]
             assert validate(Scenario, Document(data, page.name))
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for file, anchor in links:
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), (file, anchor)
 
 
 def test_the_reference_is_current():

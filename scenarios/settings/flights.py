@@ -150,7 +150,7 @@ class RoutePlan(Profile):
     id: Name | None = None
     """By default the ends of the route, as in EDDF-LIRF."""
     route: Annotated[list[Waypoint], Field(min_length=2), BeforeValidator(_words)]
-    """Airports, navaids, fixes or [lat, lon], or a [filed plan](input-files.md#routes)."""
+    """Airports, navaids, fixes or [lat, lon], or a [filed plan](flights.md#routes)."""
     turn_deg_per_s: Annotated[float, Field(ge=0.1, le=30)] | None = None
     """By default 3, within 25° of bank. With no type and a fixed antenna, corners are sharp."""
     departure_utc: Annotated[str, BeforeValidator(_clock_or_utc)] | None = None
