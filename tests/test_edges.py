@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from ruamel.yaml.error import YAMLWarning
+from tiles import write_hgt
 
 from skygap import analysis, phy, sim
 from skygap.scenarios import InputError, load
@@ -70,9 +71,14 @@ def test_too_much_work_is_refused_before_any_flight_is_worked_out(monkeypatch):
     assert "expect a long run" in load({"flights": [{"route": "EDDF LIRF"}]} | chatter).notes[0]
 
 
-def test_without_the_compiler_the_results_are_the_same():
+def test_without_the_compiler_the_results_are_the_same(tmp_path):
+    tile = write_hgt(tmp_path, lambda lat, lon: 900 * (lat - 49), 49, 8)
+    low = {"route": [[49.2, 8.5], [49.5, 8.5]], "cruise_agl_ft": 400}
+    over_terrain = {"flights": [low], "terrain": str(tile)}
     script = (
         "import numpy as np; from skygap import sim; from skygap.phy.coding import viterbi;"
+        "from skygap.scenarios import load;"
+        f"print(round(load({over_terrain}).flights[0].alt_m.max()));"
         f"print(sim.run({SHORT | {'step_s': 400}}).log['throughput_bps'].round().tolist());"
         "print(viterbi.decode(np.random.default_rng(1).integers(-99, 99, (2, 300))).tolist())"
     )

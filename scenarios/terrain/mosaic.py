@@ -182,7 +182,7 @@ def _tops(heights: NDArray[np.int16]) -> NDArray[np.int16]:
 def height_at(grids: Grids, lat_deg: float, lon_deg: float, lacking: BoolArray) -> float:
     """Bilinear. Where it is not known it is NaN, and its square is marked in `lacking`."""
     y, x = min(max(lat_deg + 90, 0), 180 - 1e-9), lon_deg + 180
-    x -= 360 * ((x >= 360) - (x < 0))
+    x -= 360 * (int(x >= 360) - int(x < 0))
     row, column = int(y), min(int(x), 359)
     start, steps = grids.start[row, column], grids.steps[row, column]
     if start >= 0:
