@@ -2,7 +2,8 @@
 
 `airportsdata` is newer, and has the codes and time zones. But some of its airports lie tens of
 kilometres from their runways: all of Belgium's, and many that have moved to a new site. There
-OurAirports' place is taken. Every threshold is an assumption.
+OurAirports' place is taken. An elevation that it lacks is written as 0, and is filled in here.
+Every threshold is an assumption.
 """
 
 import numpy as np
@@ -16,6 +17,7 @@ from .ourairports import listed_airports, listed_runways
 _MISPLACED_M = 3e3
 _SAME_CITY_M = 60e3  # farther off, the code has passed to another airport
 _WRONG_ELEVATION_M = 100.0
+_NEIGHBOURS, _NEIGHBOURHOOD_M = 4, 100e3  # of an airport whose elevation neither list has
 _MOVED_SINCE = ("PAEW", "ZSJG")  # after OurAirports' list was made, so `airportsdata` is right
 
 
@@ -37,10 +39,25 @@ def mended(airports: pd.DataFrame) -> pd.DataFrame:
     airports = airports.copy()
     airports.update(moved[["lat_deg", "lon_deg", "elevation_m"]])
     airports.update(raised[["elevation_m"]])
+    airports["elevation_m"] = _elevations_m(airports, twins["elevation_m"])
     known = airports.join(twins[["ident", "size", "scheduled"]])
     return known.fillna({"ident": "", "size": "small", "scheduled": False}).astype(
         {"scheduled": bool}
     )
+
+
+def _elevations_m(airports: pd.DataFrame, listed_m: pd.Series) -> pd.Series:
+    """A 0 gives way to the other list's elevation, or else to that of the lowest airport nearby."""
+    from scipy.spatial import KDTree  # slow to import
+
+    elevation_m = airports["elevation_m"].replace(0, np.nan).fillna(listed_m)
+    is_known = elevation_m.notna()
+    tree = KDTree(_foot_m(airports[is_known]))
+    chord_m, row = tree.query(_foot_m(airports[~is_known]), k=_NEIGHBOURS)
+    near_m = np.where(chord_m < _NEIGHBOURHOOD_M, elevation_m[is_known].to_numpy()[row], np.nan)
+    has_two = chord_m[:, 1] < _NEIGHBOURHOOD_M
+    elevation_m[~is_known] = np.where(has_two, np.fmin.reduce(near_m, axis=1).clip(min=0), 0.0)
+    return elevation_m
 
 
 def _twins(airports: pd.DataFrame) -> pd.DataFrame:

@@ -22,6 +22,15 @@ def test_a_misplaced_airport_is_mended(icao, lat_deg, lon_deg):
     assert WGS84.inv(lon_deg, lat_deg, airport.lon_deg, airport.lat_deg)[2] < 2000
 
 
+@pytest.mark.parametrize(
+    ("icao", "elevation_m"),
+    [("MMSM", 2246), ("ZLXN", 2170), ("LSMI", 577), ("AGAT", 0)],
+    ids=["Santa Lucia", "Xining", "Interlaken, from its neighbours", "Atoifi, by the sea"],
+)
+def test_an_unknown_elevation_is_not_taken_for_sea_level(icao, elevation_m):
+    assert find_airport(icao).elevation_m == pytest.approx(elevation_m, abs=50)
+
+
 def test_every_large_airport_lies_among_its_runways():
     far = []
     for airport in map(find_airport, airports().query("size == 'large'").index):
@@ -37,6 +46,7 @@ def test_the_bundled_stations_stand_on_their_airports():
     theirs = airports().loc[[row["id"] for row in rows]]
     ours = np.array([(row["lon_deg"], row["lat_deg"]) for row in rows], float).T
     assert WGS84.inv(*ours, theirs["lon_deg"], theirs["lat_deg"])[2].max() < 100
+    assert np.allclose([float(row["elevation_m"]) for row in rows], theirs["elevation_m"], atol=1)
 
 
 def test_on_the_world_network_large_airports_have_a_link_on_their_runways():
