@@ -98,9 +98,13 @@ def _on_availability(result: Result) -> list[str]:
         notes.append(f"For {percent(uncovered)} of the time, no ground station is within reach.")
     if result.missing_tiles is not None and len(result.missing_tiles):
         notes.append(_missing_tiles_note(result.missing_tiles))
-    if not settings.terrain:
-        notes.append("There is no terrain: nothing but the earth's bulge blocks a path.")
-    return notes
+    return notes + terrain_notes(settings)
+
+
+def terrain_notes(settings: Scenario) -> list[str]:
+    if settings.terrain:
+        return []
+    return ["There is no terrain: nothing but the earth's bulge blocks a path."]
 
 
 def _on_error_rates(result: Result) -> list[str]:

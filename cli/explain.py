@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ..analysis.explanation import LinkExplanation
 
 _MOST_INTERFERERS = 12
+_MOST_BARS = 70  # fit on a line
 _BARS = "▁▂▃▄▅▆▇█"
 
 
@@ -176,10 +177,14 @@ def _show_levels(link: "LinkExplanation") -> None:
 
 def _show_spectra(links: list["LinkExplanation"]) -> None:
     def bars(heights: list[float]) -> str:
-        return "".join(_BARS[min(int(8 * each), 7)] if each > 0 else "·" for each in heights)
+        together = math.ceil(len(heights) / _MOST_BARS)
+        tops = (max(heights[n : n + together]) for n in range(0, len(heights), together))
+        return "".join(_BARS[min(int(8 * each), 7)] if each > 0 else "·" for each in tops)
 
     say()
-    say("Each system's subcarriers. Interference is drawn within ±20 dB of the noise.")
+    say("Each system's subcarriers, upwards. Interference is drawn within ±20 dB of the noise.")
+    if any(link.system.is_wide for link in links):
+        say("For a wide system it includes our own cells on other channels, which are not listed.")
     for link in links:
         power = link.spectrum["power_share"]
         say(f"{link.system.name}, ±{link.system.radio.span_hz / 2e3:.0f} kHz")

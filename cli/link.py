@@ -221,6 +221,10 @@ def show_links(results: dict[str, dict[str, Any]]) -> None:
     if rows:
         say()
         show_table(["System", "Rate", "Predicted", "Measured", "95 % interval", "Errors"], rows, 2)
+        say(
+            "Errors come in bursts, so the intervals are wider than for independent trials, and "
+            "widest where none was seen."
+        )
     names: dict[str, list[str]] = {}
     for name, each in results.items():
         for note in each["notes"]:

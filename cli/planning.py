@@ -135,7 +135,7 @@ def coverage(
 ) -> None:
     """Map throughput over the scenario's region, or around its flights, at one flight level."""
     from .. import analysis
-    from ..analysis.caveats import mask_notes, station_notes
+    from ..analysis.caveats import mask_notes, station_notes, terrain_notes
     from ..analysis.comparison import percent
 
     loaded = load_scenario(scenario, assignments)
@@ -154,7 +154,8 @@ def coverage(
                 f"On the {direction} link, {one} leads {other} on {percent(wins)} of the tiles in "
                 f"reach, and {other} leads on {percent(loses)}."
             )
-    for note in (*mask_notes(loaded.settings), *station_notes(loaded.settings)):
+    settings = loaded.settings
+    for note in (*terrain_notes(settings), *mask_notes(settings), *station_notes(settings)):
         say(note)
     say(f"Figures, GeoJSON and tables: {folder}")
 

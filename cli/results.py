@@ -36,6 +36,8 @@ def show_result(result: "Result") -> None:
     say(routes.routes_sentence(by_route, outages.merged(outages.outage_table(result))))
     for alert in filter(None, [load.load_alert(result), verdicts.verdict_alert(result.verdicts)]):
         say(alert)
+    if result.verdicts is not None and (result.verdicts["verdict"] == "met").all():
+        say("Every requirement is met, under the assumptions that follow the verdicts below.")
     _show_routes(by_route)
     say()
     say("All flights:")

@@ -61,13 +61,16 @@ def verify(
     say()
     say(
         f"Of {len(table):,} rows, {table['per_too_high'].sum():,} lose significantly more packets "
-        f"than twice the logged rate or 1e-3, and {table['per_too_low'].sum():,} fewer than half. "
+        f"than twice the logged rate or 1e-3, and {table['per_too_low'].sum():,} lose under half "
+        "the logged rate. "
         f"The uncoded BER is off by over 25 % on {table['ber_off'].sum():,} of the "
         f"{table['ber_judged'].sum():,} that have errors enough to tell."
     )
-    for each in table[table["per_too_high"]].head(10).itertuples():
-        say(
-            f"{each.flight} at {each.time_s:g} s, {each.system} {each.direction}: "
-            f"{rate(each.per)} logged, {rate(each.measured_per)} measured"
-            + ("." if each.trusted else "; it is marked as not trusted.")
-        )
+    misses = ("per_too_high", "PER", "per"), ("ber_off", "uncoded BER", "ber_uncoded")
+    for check, label, column in misses:
+        for each in table[table[check]].head(10).to_dict("records"):
+            say(
+                f"{each['flight']} at {each['time_s']:g} s, {each['system']} {each['direction']}: "
+                f"{label} {rate(each[column])} logged, {rate(each[f'measured_{column}'])} measured"
+                + ("." if each["trusted"] else "; it is marked as not trusted.")
+            )

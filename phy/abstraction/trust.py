@@ -42,7 +42,11 @@ class Doubt(IntEnum):
 
 REASONS = {
     Doubt.UNLIKE_CALIBRATION: "it is unlike any link that the model was fitted on",
-    Doubt.FEW_PILOTS: "it has too few subcarriers, or `grant_rows`, for its pilots",
+    Doubt.FEW_PILOTS: (
+        "too few pilots serve some of its subcarriers: it has under "
+        f"{calibration.LEAST_SUBCARRIERS}, or an isolated run of under {calibration.LEAST_ISLAND}, "
+        "or too few `grant_rows`"
+    ),
     Doubt.UNWEIGHTED: "much of its loss is to pulses that the receiver does not weight down",
     Doubt.BLANKED: "strong pulses keep its blanker shut for long",
     Doubt.BLANKED_ON_CHANNEL: "much of its loss is to pulses on its own channel, which it blanks",

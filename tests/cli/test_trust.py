@@ -117,8 +117,10 @@ def test_verify_prints_logged_against_measured(skygap, tmp_path):
     assert "Of 1 rows, 0 lose" in skygap("verify", "run", "--rows", 1)[1]
 
     log = pd.read_parquet("run/log.parquet")
-    log.assign(scheme="64qam-3/4", per=1e-8).to_parquet("run/log.parquet")
-    assert "1.0e-08 logged" in " ".join(skygap("verify", "run", "--rows", 2)[1].split())
+    log.assign(scheme="64qam-3/4", per=1e-8, ber_uncoded=0.5).to_parquet("run/log.parquet")
+    printed = " ".join(skygap("verify", "run", "--rows", 2)[1].split())
+    assert ": PER 1.0e-08 logged" in printed
+    assert ": uncoded BER " in printed
     assert skygap("verify", "run", "--rows", 0)[0] == 2
 
 
