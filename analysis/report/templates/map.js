@@ -2,6 +2,7 @@
 
 const NEAR_PX = 30, LEAST_VIEW_KM = 8, SEAM_KM = 20000;
 const MOST_TRACKS = 600, MOST_LABELS = 25, MOST_DME = 400, MOST_HOVERED = 15, MOST_OUTAGES = 1500;
+const LABEL_PX = { wide: 36, high: 10 };
 
 class RouteMap {
   // `onPoint(flight, point)` is told what the pointer is at.
@@ -44,9 +45,7 @@ class RouteMap {
       x_offset: 5 * side, y_offset: side > 0 ? -2 : 13,
     });
     marks.set({ x, y });
-    labels.set({ x, y, text: names });
-    labels.renderer.visible = false;
-    return { x, y, marks: marks.renderer, labels: labels.renderer };
+    return { x, y, names, marks: marks.renderer, labels };
   }
 
   async show() {
@@ -115,11 +114,19 @@ class RouteMap {
   thin() {
     const { x, y } = this.chart;
     for (const [kind, each] of Object.entries(this.places)) {
-      const seen = each.x.filter((at, n) => at > x.start && at < x.end && each.y[n] > y.start && each.y[n] < y.end).length;
-      each.labels.visible = seen <= MOST_LABELS;
-      if (kind === "dme") each.marks.visible = seen <= MOST_DME;
-      if (kind === "stations") each.marks.glyph.size = seen > 100 ? 4 : 8;
+      const seen = [...each.x.keys()].filter((n) => each.x[n] > x.start && each.x[n] < x.end && each.y[n] > y.start && each.y[n] < y.end);
+      this.name(each, seen.length <= MOST_LABELS ? seen : []);
+      if (kind === "dme") each.marks.visible = seen.length <= MOST_DME;
+      if (kind === "stations") each.marks.glyph.size = seen.length > 100 ? 4 : 8;
     }
+  }
+
+  // Of the places `seen`, those are named whose name would not cover an earlier one.
+  name({ x, y, names, labels }, seen) {
+    const kmPerPx = (this.chart.x.end - this.chart.x.start) / this.chart.box.clientWidth, named = [];
+    const covers = (a, b) => Math.abs(x[a] - x[b]) < LABEL_PX.wide * kmPerPx && Math.abs(y[a] - y[b]) < LABEL_PX.high * kmPerPx;
+    for (const n of seen) if (!named.some((earlier) => covers(n, earlier))) named.push(n);
+    labels.set({ x: named.map((n) => x[n]), y: named.map((n) => y[n]), text: named.map((n) => names[n]) });
   }
 
   fit(flights) {

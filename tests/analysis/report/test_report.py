@@ -348,3 +348,19 @@ def test_on_paper_each_plot_is_a_picture_of_the_pages_width(visit, three):
     widths = [each.bounding_box()["width"] for each in page.locator("#plots .printed canvas").all()]
     assert widths == pytest.approx([182 / 25.4 * 96] * 4, abs=1)
     assert page.locator("#rates").is_hidden()
+
+
+def test_a_name_that_would_cover_another_waits_for_a_closer_view(visit, tmp_path):
+    sites = [
+        {"id": name, "lat_deg": 53, "lon_deg": lon_deg}
+        for name, lon_deg in (("MID", 11), ("TWIN", 11.1), ("EAST", 11.9))
+    ]
+    hop = {"step_s": 300, "flights": [{"route": [[53, 10], [53, 13]]}], "systems": ["ldacs"]}
+    sim.run(hop | {"ground": {"stations": sites}}, tmp_path / "run", extras=analysis.write_report)
+    page = visit(tmp_path / "run")
+    names = "[...report.map.places.stations.labels.source.data.text].sort()"
+    assert len({"MID", "TWIN"} & set(page.evaluate(names))) == 1
+    assert "EAST" in page.evaluate(names)
+    for _ in range(2):
+        page.locator("#map-tools button").first.click()
+    assert page.evaluate(names) == ["MID", "TWIN"]
