@@ -184,7 +184,7 @@ def show_links(results: dict[str, dict[str, Any]]) -> None:
     show_table(
         [
             "System",
-            "Scheme",
+            "MCS",
             "Subcarriers",
             "Capacity kbit/s",
             "Uncoded BER",
@@ -208,7 +208,7 @@ def show_links(results: dict[str, dict[str, Any]]) -> None:
         text_columns=2,
     )
     if any(each["extrapolated"] for each in results.values()):
-        say("* Extrapolated below the lowest rate that was simulated for the scheme's table.")
+        say("* Extrapolated below the lowest rate that was simulated for this MCS.")
     rows = [
         [name, label, rate(each[key]), *_measured(each["measured"], key, errors, trials)]
         for name, each in results.items()

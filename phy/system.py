@@ -24,7 +24,7 @@ from .waveforms import WAVEFORMS
 
 
 class System(SystemKeys):
-    """A waveform with its allocator, scheme and receiver. Start from `preset`."""
+    """A waveform with its allocator, MCS and receiver. Start from `preset`."""
 
     __slots__ = ("_resolved",)  # unlike a cached property, a changed copy does not inherit it
 

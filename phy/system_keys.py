@@ -64,7 +64,7 @@ class SystemKeys(BaseModel):
     reach_khz: Annotated[float, Field(ge=250, le=750)] | None = None
     """How far from the carrier wide SS may go. By default half its width; two LDACS reach 750."""
     carrier_coding: Literal["joint", "separate"] = "joint"
-    """Whether two LDACS carriers share one code and scheme, or each has its own."""
+    """Whether two LDACS carriers share one code and MCS, or each has its own."""
     overlap: Literal[2, 3, 4] = 4
     """The length of FBMC's PHYDYAS prototype, in symbols."""
     prefix_us: Annotated[float, Field(ge=0, le=64)] = 17.6
@@ -76,13 +76,13 @@ class SystemKeys(BaseModel):
     allocator_parameters: ParametersKey = {}
     """Keyword arguments for an [allocator plug-in](plugins.md#an-allocator)."""
     k: Annotated[float, Field(gt=0)] = 1.0
-    """A subcarrier is used while its pulsed interference is under `k` times the floor."""
+    """A subcarrier is used while its pulsed interference is under `k` times the noise."""
     max_boost_db: Annotated[float, Field(ge=0, le=30)] | None = None
     """For a link file, a cap on the power density. A scenario has `radio.max_boost_db` for all."""
     backoff_db: Annotated[float, Field(ge=0, le=30)] | None = None
     """For a link file, the amplifier's input back-off. A scenario has `radio.backoff_db`."""
     scheme: SchemeName = "adaptive"
-    """A name without a rate is uncoded, and has no framing and no fading."""
+    """The MCS. A name without a rate is uncoded, and has no framing and no fading."""
     target_per: Annotated[float, Field(ge=1e-6, le=0.5)] = 0.01
     """Adaptation takes the highest throughput with at most this packet error rate."""
     target_ber: Annotated[float, Field(ge=1e-9, le=0.1)] | None = None
@@ -104,7 +104,7 @@ class SystemKeys(BaseModel):
     blanking_threshold_db: Annotated[float, Field(ge=9, le=40)] = 11.0
     """Over the mean of signal and noise; a clean sample passes 11 dB once in 300,000."""
     weighting: bool = True
-    """Weight soft bits down where a detected pulse hit."""
+    """LLR scaling: soft bits under a detected pulse count for less."""
     saturation_dbm: Annotated[float, Field(ge=-90, le=40)] | None = None
     """The input at which the front end limits a pulse. By default it is linear at any level."""
     recovery_us: Annotated[float, Field(ge=0, le=1000)] = 20.0

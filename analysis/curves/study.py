@@ -84,13 +84,13 @@ class Curves(Shown):
         ]
         if adapting := [each.name for each in self.systems if len(each.schemes) > 1]:
             notes.append(
-                f"The scheme of {', '.join(adapting)} changes with the level. For a waterfall, fix "
+                f"The MCS of {', '.join(adapting)} changes with the level. For a waterfall, fix "
                 "it: --set 'systems.*.scheme=16qam-1/2'."
             )
         thresholds = self.thresholds
         if (thresholds["ebn0_db"].isna() & thresholds["snr_db"].notna()).any():
             notes.append(
-                "Where the scheme or the number of subcarriers changes as the PER passes 1 %, no "
+                "Where the MCS or the number of subcarriers changes as the PER passes 1 %, no "
                 "one Eb/N0 belongs to that level. Go by the SNR."
             )
         if doubted := int((~self.table["trusted"]).sum()):

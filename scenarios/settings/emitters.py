@@ -39,7 +39,7 @@ class Transmitter(Settings):
     id: Name
     """Its name in the results."""
     kind: Literal["noise", "link16", "pulses"]
-    """Steady interference, a Link 16 terminal, or pulses at Poisson times."""
+    """Continuous interference, a Link 16 terminal, or pulses at Poisson times."""
     lat_deg: LatitudeDeg | None = None
     """North is positive."""
     lon_deg: LongitudeDeg | None = None

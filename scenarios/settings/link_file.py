@@ -183,7 +183,7 @@ class LinkFile(WithSystems):
     noise_dbm_per_hz: LevelDbm
     """kT at 290 K is -173.98."""
     interferers: list[PulseSource] = []
-    """The sources of pulses and of steady interference."""
+    """The sources of pulsed and of continuous interference."""
     systems: Systems
     """As in a scenario."""
     fading: Literal["none", "en-route", "terminal", "airport"] = "none"
