@@ -93,9 +93,10 @@ def raster_heights(name: str, driver: str, notes: list[str]) -> Heights:
             notes.append("It names no coordinate system, and is taken to be in degrees of WGS 84.")
         transform, columns, rows, target = _in_degrees(raster)
         if target:
-            heights, _ = warp.reproject(
+            projected, heights = heights, np.full((rows, columns), np.nan, np.float32)
+            warp.reproject(
+                projected,
                 heights,
-                np.full((rows, columns), np.nan, np.float32),
                 src_transform=raster.transform,
                 src_crs=raster.crs,
                 src_nodata=np.nan,
