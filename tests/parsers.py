@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import shutil
 import tarfile
 import tempfile
 import zipfile
@@ -200,11 +199,9 @@ def containers(data, folder):
     if b"a/b" in data:
         return patterns(data, folder)
     suffix = {b"PK": ".zip", b"\x1f\x8b": ".gz"}.get(data[:2], "")
-    path = written(data, Path(tempfile.mkdtemp(dir=folder)) / f"N01E001.hgt{suffix}")
-    try:
+    with tempfile.TemporaryDirectory(dir=folder) as fresh:  # tiles are cached by their path
+        path = written(data, Path(fresh, f"N01E001.hgt{suffix}"))
         return [x.findings() for x in load(HOP | {"terrain": path}).tiles.tiles]
-    finally:
-        shutil.rmtree(Path(path).parent)
 
 
 @parser(
